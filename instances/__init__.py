@@ -1,0 +1,1 @@
+"""What a problem is: immutable data, readers, generators and the catalogue."""

@@ -1,0 +1,60 @@
+"""An instance as bytes, for the store and the catalogue.
+
+The format is zlib over one line of JSON, then each array's little-endian 64-bit integers.
+"""
+
+import hashlib
+import json
+import math
+import zlib
+from dataclasses import astuple, fields
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from gestui.instances.model import KINDS, Instance
+from gestui.instances.scale import Scale
+
+_digests: WeakKeyDictionary[Instance, str] = WeakKeyDictionary()
+
+
+def encode(instance: Instance) -> bytes:
+    return zlib.compress(_serialise(instance), 1)
+
+
+def decode(data: bytes) -> Instance:
+    line, _, body = zlib.decompress(data).partition(b"\n")
+    head = json.loads(line)
+    values: dict[str, Any] = {
+        name: tuple(value) if isinstance(value, list) else value
+        for name, value in head["values"].items()
+    }
+    values |= {name: Scale(*scale) for name, scale in head["scales"].items()}
+    offset = 0
+    for name, shape in head["arrays"].items():
+        values[name] = np.frombuffer(body, "<i8", math.prod(shape), offset).reshape(shape)
+        offset += values[name].nbytes
+    return KINDS[head["problem"]](**values)
+
+
+def digest(instance: Instance) -> str:
+    """Equal for instances with the same name and content."""
+    if instance not in _digests:
+        _digests[instance] = hashlib.sha256(_serialise(instance)).hexdigest()[:32]
+    return _digests[instance]
+
+
+def _serialise(instance: Instance) -> bytes:
+    head: dict[str, Any] = {"problem": instance.problem, "values": {}, "scales": {}, "arrays": {}}
+    body = []
+    for field in fields(instance):
+        value = getattr(instance, field.name)
+        if isinstance(value, np.ndarray):
+            head["arrays"][field.name] = value.shape
+            body.append(value.astype("<i8").tobytes())
+        elif isinstance(value, Scale):
+            head["scales"][field.name] = astuple(value)
+        elif field.name != "notices":  # they describe a file, not the instance
+            head["values"][field.name] = value
+    return b"".join([json.dumps(head, default=int).encode(), b"\n", *body])

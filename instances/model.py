@@ -1,0 +1,246 @@
+"""The kinds of instance. All numbers are exact integers; a Scale gives the user's units."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gestui.instances import limits
+from gestui.instances.errors import InputError
+from gestui.instances.scale import WHOLE, Scale
+
+Integers = NDArray[np.int64]
+KINDS: dict[str, type["Instance"]] = {}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Instance(ABC):
+    """Items to split into groups. `best_known` is for display and scoring, never for a search."""
+
+    problem: ClassVar[str]
+    title: ClassVar[str]
+    item_word: ClassVar[str] = "item"
+    group_word: ClassVar[str] = "group"
+    objective_word: ClassVar[str] = "objective"
+    profile_word: ClassVar[str] = "sizes"
+
+    name: str = "instance"
+    labels: tuple[str, ...] = ()
+    best_known: float | None = None
+    notices: tuple[str, ...] = ()
+
+    def __init_subclass__(cls) -> None:
+        if "problem" in vars(cls):
+            KINDS[cls.problem] = cls
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            if field.type is Integers:
+                array = _frozen_integers(field.name, getattr(self, field.name))
+                object.__setattr__(self, field.name, array)
+        if len(self) == 0:
+            raise InputError("it holds no items")
+        limits.require_at_most(len(self), limits.MAX_ITEMS, "items")
+        if self.labels and len(self.labels) != len(self):
+            raise InputError(f"there are {len(self.labels)} labels for {len(self)} items")
+        self.validate()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name!r}: {self.summary()}>"
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def validate(self) -> None:
+        """Raise InputError if the data allows no solution, or passes a limit."""
+
+    @abstractmethod
+    def summary(self) -> str: ...
+
+    @abstractmethod
+    def profile(self) -> NDArray[np.float64]:
+        """One number an item, in the user's units, for the preview's histogram."""
+
+    @property
+    def objective_scale(self) -> Scale:
+        return WHOLE
+
+    def label(self, item: int) -> str:
+        return (self.labels[item] if self.labels else "") or f"#{item + 1}"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class SizedInstance(Instance):
+    """Items with sizes, in groups of one capacity. k items in a group lose k - 1 kerfs."""
+
+    sizes: Integers
+    capacity: int
+    kerf: int = 0
+    size_scale: Scale = WHOLE
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def validate(self) -> None:
+        for name in ("capacity", "kerf"):
+            object.__setattr__(self, name, int(_frozen_integers(name, [getattr(self, name)])[0]))
+        if self.capacity == 0:
+            raise InputError("the capacity must be above zero")
+        if self.sizes.ndim != 1:
+            raise InputError("sizes must be a flat list")
+        limits.require_exact(self.capacity + self.kerf, len(self))
+        if self.sizes.max() > self.capacity:
+            raise InputError(f"item {self.label(int(self.sizes.argmax()))} exceeds the capacity")
+
+    def summary(self) -> str:
+        kerf = f", kerf {self.size_scale.text(self.kerf)}" if self.kerf else ""
+        capacity = self.size_scale.text(self.capacity)
+        return f"{len(self):,} {self.item_word}s, capacity {capacity}{kerf}"
+
+    def profile(self) -> NDArray[np.float64]:
+        return self.sizes / self.size_scale.denominator
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class PackingInstance(SizedInstance):
+    """Bin packing: use the fewest bins."""
+
+    problem = "bpp"
+    title = "Bin packing"
+    group_word = "bin"
+    objective_word = "bins"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class BatchingInstance(SizedInstance):
+    """One batch machine: a batch lasts as long as its longest job; minimise the sum."""
+
+    problem = "sbmp"
+    title = "Batch machine"
+    item_word = "job"
+    group_word = "batch"
+    objective_word = "makespan"
+
+    times: Integers
+    time_scale: Scale = WHOLE
+
+    def validate(self) -> None:
+        super().validate()
+        if self.times.shape != self.sizes.shape:
+            raise InputError(f"there are {len(self.times)} times for {len(self)} sizes")
+        limits.require_exact(int(self.times.max()), len(self))
+
+    @property
+    def objective_scale(self) -> Scale:
+        return self.time_scale
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class MachinesInstance(Instance):
+    """Parallel machines: finish the last job soonest.
+
+    `times` holds a time per job, or a row per job with a time per machine. Machine m takes
+    `slowness[m]` times as long; leave it out for machines of one speed.
+    """
+
+    problem = "machines"
+    title = "Parallel machines"
+    item_word = "job"
+    group_word = "machine"
+    objective_word = "makespan"
+    profile_word = "times"
+
+    times: Integers
+    machines: int
+    slowness: Integers = ()  # type: ignore[assignment]
+    machine_names: tuple[str, ...] = ()
+    time_scale: Scale = WHOLE
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def validate(self) -> None:
+        if self.machines < 1:
+            raise InputError("there must be at least one machine")
+        limits.require_at_most(self.machines, limits.MAX_MACHINES, "machines")
+        object.__setattr__(self, "times", self.times.reshape(len(self), -1))
+        if not len(self.slowness):
+            object.__setattr__(self, "slowness", _frozen_integers("", [1] * self.machines))
+        if self.times.shape[1] not in (1, self.machines) or len(self.slowness) != self.machines:
+            raise InputError(f"the times or speeds are not those of {self.machines} machines")
+        if self.slowness.min() == 0:
+            raise InputError("slowness must be above zero")
+        limits.require_exact(int(self.times.max()) * int(self.slowness.max()), len(self))
+
+    @property
+    def objective_scale(self) -> Scale:
+        return self.time_scale
+
+    def durations(self, machine: int, jobs: Any) -> Integers:
+        return self.times[jobs, machine % self.times.shape[1]] * self.slowness[machine]
+
+    def machine_name(self, machine: int) -> str:
+        return self.machine_names[machine] if self.machine_names else str(machine + 1)
+
+    def summary(self) -> str:
+        kind = "identical machines" if np.ptp(self.slowness) == 0 else "machines with speeds"
+        if self.times.shape[1] > 1:
+            kind = "unrelated machines"
+        return f"{len(self):,} jobs, {self.machines} {kind}"
+
+    def profile(self) -> NDArray[np.float64]:
+        return self.times.min(axis=1) * self.slowness.min() / self.time_scale.denominator
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class ColouringInstance(Instance):
+    """Graph colouring: use the fewest colours. `edges` holds pairs of zero-based vertices."""
+
+    problem = "colouring"
+    title = "Graph colouring"
+    item_word = "vertex"
+    group_word = "colour"
+    objective_word = "colours"
+    profile_word = "degrees"
+
+    vertices: int
+    edges: Integers
+
+    def __len__(self) -> int:
+        return max(self.vertices, 0)
+
+    def validate(self) -> None:
+        limits.require_at_most(self.vertices, limits.MAX_VERTICES, "vertices")
+        if self.edges.size and self.edges.shape[1:] != (2,):
+            raise InputError("edges must be pairs of vertices")
+        pairs = np.sort(self.edges.reshape(-1, 2), axis=1)
+        if len(pairs) and pairs.max() >= self.vertices:
+            raise InputError(f"an edge leaves the {self.vertices} vertices")
+        if (pairs[:, 0] == pairs[:, 1]).any():
+            raise InputError("a vertex is joined to itself, so no colouring exists")
+        distinct = np.divmod(np.unique(pairs[:, 0] * self.vertices + pairs[:, 1]), self.vertices)
+        object.__setattr__(self, "edges", _frozen_integers("edges", np.column_stack(distinct)))
+        limits.require_at_most(len(self.edges), limits.MAX_EDGES, "edges")
+
+    def degrees(self) -> Integers:
+        return np.bincount(self.edges.ravel(), minlength=self.vertices)
+
+    def summary(self) -> str:
+        return f"{self.vertices:,} vertices, {len(self.edges):,} edges"
+
+    def profile(self) -> NDArray[np.float64]:
+        return self.degrees().astype(np.float64)
+
+
+def _frozen_integers(name: str, values: Any) -> Integers:
+    given = np.asarray(values)
+    if given.size and (given.dtype.kind not in "iu" or given.astype(np.int64).min() < 0):
+        raise InputError(
+            f"{name} must hold whole numbers from zero up", "gestui.load takes decimals."
+        )
+    array = given.astype(np.int64)
+    array.flags.writeable = False
+    return array

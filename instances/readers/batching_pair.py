@@ -1,0 +1,68 @@
+"""A batching instance in two files of `index:value` lines: size_X.txt and processing_X.txt."""
+
+import re
+
+from gestui.instances.errors import InputError, quoted
+from gestui.instances.readers.decimal_mark import choose_mark
+from gestui.instances.readers.draft import Draft
+from gestui.instances.readers.numbers import Column, Numbers, parse_column, parse_option
+from gestui.instances.readers.options import ReadOptions
+from gestui.instances.readers.source import Source
+
+HALF = re.compile(r"(size|processing)(_.*|\..*)", re.IGNORECASE)
+_LINE = re.compile(r'\s*"?(\d{1,9})\s*:\s*([^\s"]+)"?\s*')
+
+
+def is_pair_half(text: str) -> bool:
+    lines = [line for line in text[:500].split("\n")[:-1] or [text] if line.strip()]
+    return bool(lines) and all(map(_LINE.fullmatch, lines))
+
+
+def partner_name(name: str) -> str | None:
+    half = HALF.fullmatch(name)
+    if half is None:
+        return None
+    other = "processing" if half[1].lower() == "size" else "size"
+    spell = str.upper if half[1].isupper() else str.title if half[1].istitle() else str
+    return spell(other) + half[2]
+
+
+def read_pair(source: Source, options: ReadOptions) -> Draft:
+    wanted = partner_name(source.path.name)
+    if wanted is None:
+        cause = "index:value lines are half of a batching instance"
+        raise InputError(cause, "Name the two files size_X.txt and processing_X.txt.")
+    partner = source.sibling(wanted)
+    if partner is None:
+        raise InputError(f"its other half, {wanted}, is missing", "Put both files in one folder.")
+    halves = (partner, source) if wanted.lower().startswith("size") else (source, partner)
+    (jobs, lines, sizes), (timed, _, times) = (_read_half(half, options) for half in halves)
+    if jobs != timed:
+        cause = f"job {min(set(jobs) ^ set(timed))} is in only one of the two files"
+        raise InputError(cause, f"Check that {source.path.name} and {wanted} are whole.")
+    name = source.path.stem.partition("_")[2] or "batching"
+    draft = Draft(name, lines, source.notices, sizes, [times], labels=list(map(str, jobs)))
+    for folder in source.path.parent.parts[-2:]:
+        if re.fullmatch(r"\d{1,12}B", folder):
+            draft.capacity = parse_option("capacity", folder[:-1], "point")
+            draft.name = f"{folder}-{len(jobs)}-{name}"
+    return draft
+
+
+def _read_half(source: Source, options: ReadOptions) -> tuple[list[int], list[int], Numbers]:
+    entries: dict[int, tuple[int, str]] = {}
+    try:
+        for number, line in enumerate(source.text(options.encoding).split("\n"), 1):
+            match = _LINE.fullmatch(line)
+            if match and int(match[1]) not in entries:
+                entries[int(match[1])] = number, match[2]
+            elif line.strip():
+                cause = "repeats an index" if match else "is not index:value"
+                raise InputError(f"{quoted(line)} {cause}", "Correct it.", line=number)
+        jobs = sorted(entries)
+        column = Column("value", [entries[j][1] for j in jobs], [entries[j][0] for j in jobs])
+        mark = options.decimal or choose_mark([column], ",", None, [])
+        return jobs, list(column.lines), parse_column(column, mark)
+    except InputError as error:
+        error.source = source.shown
+        raise

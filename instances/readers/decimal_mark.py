@@ -1,0 +1,59 @@
+"""Decides whether a file writes one and a half as 1.5 or 1,5. `1,190` alone proves neither."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from gestui.instances.errors import quoted
+from gestui.instances.readers.numbers import Column, Exact, value_of
+
+_EITHER = re.compile(r"['+]*([1-9]\d{0,2})[.,](\d{3})(\s*[^\d.,]+\.?)?")
+
+
+def choose_mark(
+    columns: Sequence[Column], separator: str, capacity: Fraction | None, notices: list[str]
+) -> str:
+    """The mark that some cell proves; else the only sensible one. The first column is the size."""
+    doubtful: tuple[Column, list[str]] | None = None
+    for column in columns:
+        unclear = []
+        for cell in column.cells:
+            if ("." not in cell and "," not in cell) or type(cell) is Exact:
+                continue
+            if _EITHER.fullmatch(cell):
+                unclear.append(cell)
+            elif (value_of(cell, "point") is None) != (value_of(cell, "comma") is None):
+                return "comma" if value_of(cell, "point") is None else "point"
+        if unclear and doubtful is None:
+            doubtful = column, unclear
+    if doubtful is None:
+        return "point"
+    limit = capacity if doubtful[0] is columns[0] else None
+    return _settle(*doubtful, separator, limit, notices)
+
+
+def _settle(
+    column: Column, unclear: list[str], separator: str, limit: Fraction | None, notices: list[str]
+) -> str:
+    example = unclear[0]
+    as_decimal, as_thousands = ("point", "comma") if "." in example else ("comma", "point")
+    if as_decimal == "point" and separator == ",":
+        return "point"
+    usual = as_decimal == ("comma" if separator == ";" else "point")
+    plain = [int(cell) for cell in column.cells if cell.isdecimal() and len(cell) < 18]
+    largest = max(unclear, key=lambda cell: (len(cell), cell))
+    thousands_fit = limit is None or (value_of(largest, as_thousands) or 0) <= limit
+    if not thousands_fit and (usual or not plain):
+        return as_decimal
+    # Beside 795, nobody writes 1.19 as 1.190.
+    if max(plain, default=0) >= 100 and any(cell.endswith("0") for cell in unclear):
+        notices.append(f"Read {example} as {value_of(example, as_thousands)}; see --decimal.")
+        return as_thousands
+    if usual and limit is None and max(plain, default=0) < 100:
+        return as_decimal
+    large, small = value_of(example, as_thousands), float(value_of(example, as_decimal) or 0)
+    raise column.fault(
+        example,
+        f"{column.title} {quoted(example)} could be {large} or {small:g}",
+        f"Give --decimal {as_thousands} for {large}, or --decimal {as_decimal} for {small:g}.",
+    )

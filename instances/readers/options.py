@@ -1,0 +1,42 @@
+"""What a user may say about a file that the file itself leaves open."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gestui.instances.errors import unknown
+
+Quantity = str | int | float
+FORMATS = ("table", "list", "bpplib", "cutting-stock", "orlib", "machines", "dimacs", "edges")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Each field is the command line's option of the same name."""
+
+    capacity: Quantity | None = None
+    kerf: Quantity | None = None
+    machines: int | None = None
+    speeds: str | Sequence[Quantity] | None = None
+    size_column: str | None = None
+    time_column: str | None = None
+    name_column: str | None = None
+    quantity_column: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    format: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, "point", "comma"):
+            raise unknown("decimal mark", str(self.decimal), ("point", "comma"))
+        if self.format not in (None, *FORMATS):
+            raise unknown("format", str(self.format), FORMATS)
+
+    @property
+    def wants_machines(self) -> bool:
+        return self.machines is not None or self.speeds is not None
+
+    @property
+    def picks_columns(self) -> bool:
+        return any((self.size_column, self.time_column, self.name_column, self.quantity_column))

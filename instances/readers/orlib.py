@@ -1,0 +1,44 @@
+"""OR-Library's layout: a count, then for each instance a name, a header line and the sizes."""
+
+import re
+
+from gestui.instances.errors import InputError
+from gestui.instances.readers.decimal_mark import choose_mark
+from gestui.instances.readers.draft import Draft
+from gestui.instances.readers.numbers import is_bare_number, parse_column
+from gestui.instances.readers.options import ReadOptions
+from gestui.instances.readers.plain_numbers import Tokens
+from gestui.instances.readers.source import Source
+
+
+def is_orlib(text: str) -> bool:
+    head = Tokens.of(text[:2000])
+    counted = head.whole(0) is not None
+    widths, cells = head.widths[counted:], head.cells[counted:]
+    if head.widths[:1] != [1] or widths[:3] != [1, 3, 1] or is_bare_number(cells[0]):
+        return False
+    named = counted or bool(re.search(r"\d", cells[0]))  # "sizes" over a ragged list is no name
+    return named and all(map(is_bare_number, cells[1:5]))
+
+
+def read_orlib(source: Source, text: str, options: ReadOptions) -> list[Draft]:
+    tokens, drafts = Tokens.of(text), []
+    announced = tokens.whole(0)
+    starts = [place for place, cell in enumerate(tokens.cells) if re.match(r"[^\W\d]", cell)]
+    if not starts or starts[0] != (announced is not None):
+        raise InputError("it does not start as the orlib layout does", "Check --format.")
+    mark = options.decimal or choose_mark([tokens.column("size", slice(None))], ",", None, [])
+    for start, end in zip(starts, [*starts[1:], len(tokens.cells)]):
+        name, sizes = tokens.cells[start], tokens.column("size", slice(start + 4, end))
+        if not sizes.cells or tokens.whole(start + 2) != len(sizes.cells):
+            cause = f"{tokens.whole(start + 2) or 'no'} items were announced for {name}"
+            cause += f" and {len(sizes.cells)} found"
+            raise InputError(cause, "Check that the file is whole.", line=tokens.lines[start])
+        draft = Draft(name, sizes.lines, list(source.notices), parse_column(sizes, mark))
+        draft.capacity = parse_column(tokens.column("capacity", slice(start + 1, start + 2)), mark)
+        draft.best_known = tokens.whole(start + 3) or None
+        drafts.append(draft)
+    if announced not in (None, len(drafts)):
+        cause = f"{announced} instances were announced and {len(drafts)} found"
+        raise InputError(cause, "Check that the file is whole.")
+    return drafts

@@ -1,0 +1,98 @@
+"""A file's bytes, and the one place where they become text."""
+
+import codecs
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+from typing import BinaryIO
+
+from gestui.instances.errors import InputError, quoted
+from gestui.instances.limits import MAX_FILE_BYTES
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+# Western text has an accent here and there; other scripts come out as runs, or as symbols in words.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[A-Za-z][^\x00-\x7f\w’–—\xa0°×][A-Za-z]|[a-z][³¹][a-z]")
+
+
+@dataclass(frozen=True)
+class Source:
+    shown: str  # how messages name it
+    path: PurePosixPath
+    data: bytes
+    sibling: Callable[[str], "Source | None"] = lambda name: None
+    notices: list[str] = field(default_factory=list)
+
+    def text(self, encoding: str | None) -> str:
+        """The content with plain line ends and no byte-order mark."""
+        text = self._decode(encoding).replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a\x00")
+        if _CONTROL.search(text):
+            raise InputError("it is neither text nor a workbook", "Save it as CSV or xlsx.")
+        return re.sub("\r+\n?", "\n", text) if "\r" in text else text
+
+    def _decode(self, encoding: str | None) -> str:
+        stated = encoding or _marked_encoding(self.data)
+        try:
+            text = self.data.decode(stated or "utf-8")
+            text.encode()  # some codecs let lone surrogates through
+        except LookupError:
+            raise InputError(f"there is no encoding {quoted(str(encoding))}", "Try utf-8.") from None
+        except UnicodeError:
+            if stated:
+                raise InputError(f"it is not {stated} text", "Name its --encoding.") from None
+            text, guess = _guess(self.data)
+            self.notices.append(f"Read as {guess}; if names look wrong, give --encoding.")
+        return text
+
+
+def open_file(path: Path) -> Source:
+    try:
+        with path.open("rb") as stream:
+            data = read_limited(stream, str(path))
+    except OSError as error:
+        raise InputError(f"it cannot be read: {error.strerror}", source=str(path)) from None
+
+    def sibling(name: str) -> Source | None:
+        return open_file(path.with_name(name)) if path.with_name(name).is_file() else None
+
+    return Source(str(path), PurePosixPath(path.absolute().as_posix()), data, sibling)
+
+
+def read_limited(stream: BinaryIO, shown: str) -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(2**20):
+        chunks.append(chunk)
+        size += len(chunk)
+        if size > MAX_FILE_BYTES:
+            cause = f"it is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB"
+            raise InputError(cause, "Split the input.", source=shown)
+    return b"".join(chunks)
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    if head.count(0) > len(head) // 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return None
+
+
+def _guess(data: bytes) -> tuple[str, str]:
+    western = data.decode("cp1252", errors="replace")
+    if "\ufffd" not in western and not _NOT_WESTERN.search(western):
+        return western, "cp1252"
+    from charset_normalizer import from_bytes
+
+    # Only these keep digits, separators and line ends where they are.
+    usual = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
+    usual += ["cp932", "gb18030", "big5", "cp949", "koi8_r", "mac_roman", "cp850"]
+    match = from_bytes(data, cp_isolation=usual).best()
+    return (str(match), match.encoding) if match else (western, "cp1252")

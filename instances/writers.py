@@ -1,0 +1,32 @@
+"""Instances as text that the readers, and other tools, take back."""
+
+from gestui.instances.model import (
+    BatchingInstance,
+    ColouringInstance,
+    Instance,
+    MachinesInstance,
+    PackingInstance,
+)
+
+
+def as_text(instance: Instance) -> tuple[str, str]:
+    """A generated instance in its problem's usual layout, and the extension that goes with it."""
+    if isinstance(instance, PackingInstance):
+        return _lines(len(instance), instance.capacity, *instance.sizes.tolist()), ".txt"
+    if isinstance(instance, BatchingInstance):
+        jobs = zip(instance.sizes.tolist(), instance.times.tolist())
+        return _lines("size,time,capacity", *(f"{s},{t},{instance.capacity}" for s, t in jobs)), ".csv"
+    if isinstance(instance, ColouringInstance):
+        edges = (f"e {u + 1} {v + 1}" for u, v in instance.edges.tolist())
+        return _lines(f"p edge {len(instance)} {len(instance.edges)}", *edges), ".col"
+    assert isinstance(instance, MachinesInstance)
+    if instance.times.shape[1] == 1 and instance.slowness.max() == 1:
+        return _lines(instance.machines, len(instance), *instance.times[:, 0].tolist()), ".txt"
+    machines, number = range(instance.machines), instance.time_scale.number
+    columns = [map(number, instance.durations(m, slice(None)).tolist()) for m in machines]
+    header = ",".join(f"machine {machine + 1}" for machine in machines)
+    return _lines(header, *map(",".join, zip(*columns))), ".csv"
+
+
+def _lines(*values: object) -> str:
+    return "\n".join(map(str, values)) + "\n"
