@@ -1,5 +1,6 @@
 """Instances by name: the built-in ones, and those that the user imported."""
 
+import re
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ from gestui.instances import codec
 from gestui.instances.errors import InputError
 from gestui.instances.files import writing
 from gestui.instances.generators import FAMILIES
+from gestui.instances.generators.base import Family
 from gestui.instances.model import KINDS, Instance
 
 
@@ -43,6 +45,9 @@ class Catalogue:
         entries = self.entries()
         if pattern in entries:
             return [entries[pattern]]
+        generated = re.fullmatch(r"(.+)-n(\d{3,9})-(\d{2,18})", pattern)
+        if generated and generated[1] in FAMILIES:  # any size and seed, not only those listed
+            return [_generated(FAMILIES[generated[1]], int(generated[2]), int(generated[3]))]
         return [e for name, e in entries.items() if fnmatchcase(name.lower(), pattern.lower())]
 
     def add(self, instances: list[Instance]) -> list[str]:
@@ -51,7 +56,9 @@ class Catalogue:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             cause = f"it cannot be created: {error.strerror}"
-            raise InputError(cause, "Point GESTUI_HOME elsewhere.", source=str(self.folder)) from None
+            raise InputError(
+                cause, "Point GESTUI_HOME elsewhere.", source=str(self.folder)
+            ) from None
         taken = {name.lower(): entry for name, entry in self.entries().items()}
         return [self._add(instance, taken) for instance in instances]
 
@@ -77,12 +84,17 @@ class Catalogue:
 def _built_in(families: int) -> dict[str, Entry]:
     """The argument renews the cache when a family is registered."""
     entries = (
-        Entry(family.name_of(n, seed), family.problem, family.name, partial(family.make, n, seed))
+        _generated(family, n, seed)
         for family in FAMILIES.values()
         for n in family.built_in_sizes
         for seed in range(1, family.built_in_count + 1)
     )
     return {entry.name: entry for entry in entries}
+
+
+def _generated(family: Family, items: int, seed: int) -> Entry:
+    name = family.name_of(items, seed)
+    return Entry(name, family.problem, family.name, partial(family.make, items, seed))
 
 
 def _load(file: Path) -> Instance:

@@ -10,7 +10,7 @@ from pathlib import PurePosixPath
 from gestui.instances import readers
 from gestui.instances.errors import InputError
 from gestui.instances.model import Instance
-from gestui.instances.readers.options import ReadOptions
+from gestui.instances.options import ReadOptions
 from gestui.instances.readers.source import Source
 
 OR_LIBRARY = "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/"

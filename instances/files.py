@@ -15,7 +15,9 @@ def require_free(path: Path, overwrite: bool) -> None:
     if os.path.isdir(path):  # noqa: PTH112  # unlike Path, this never raises
         raise InputError("it is a folder", "Give a file name.", source=str(path))
     if os.path.lexists(path) and not overwrite:
-        raise InputError("it exists already", "Pick another name, or give --force.", source=str(path))
+        raise InputError(
+            "it exists already", "Pick another name, or give --force.", source=str(path)
+        )
     if not os.path.isdir(path.parent):  # noqa: PTH112
         raise InputError("its folder does not exist", "Create it first.", source=str(path))
 

@@ -14,7 +14,7 @@ from gestui.instances.errors import InputError, unknown
 from gestui.instances.model import Instance
 from gestui.instances.readers import archive, batching_pair, workbook
 from gestui.instances.readers.adjust import adjust
-from gestui.instances.readers.options import ReadOptions
+from gestui.instances.options import ReadOptions
 from gestui.instances.readers.source import Source, open_file, read_limited
 
 Report = Callable[[str], None]
@@ -29,7 +29,9 @@ def load_instances(
     """A bad file in a folder or zip is reported to `skipped`; without it, the file is an error."""
     if target == "-":
         data = read_limited(sys.stdin.buffer, "standard input")
-        return _read_source(Source("standard input", PurePosixPath("stdin"), data), options, skipped)
+        return _read_source(
+            Source("standard input", PurePosixPath("stdin"), data), options, skipped
+        )
     path = Path(target).expanduser() if target.startswith("~/") else Path(target)
     if target and _exists(path):
         return _read_path(path, options, skipped)
@@ -48,16 +50,22 @@ def load_instances(
     raise unknown("file, folder or catalogue instance", target, catalogue.entries(), hint)
 
 
-def with_distinct_names(instances: Iterable[Instance]) -> list[Instance]:
+def distinct(names: Iterable[str]) -> list[str]:
     """Tables are keyed by name, so a second `cuts` becomes `cuts (2)`."""
-    named: dict[str, Instance] = {}
-    for instance in instances:
-        name, number = instance.name, 1
-        while name in named:
+    taken: dict[str, None] = {}
+    for wanted in names:
+        name, number = wanted, 1
+        while name in taken:
             number += 1
-            name = f"{instance.name} ({number})"
-        named[name] = instance if number == 1 else replace(instance, name=name)
-    return list(named.values())
+            name = f"{wanted} ({number})"
+        taken[name] = None
+    return list(taken)
+
+
+def with_distinct_names(instances: Iterable[Instance]) -> list[Instance]:
+    given = list(instances)
+    names = distinct(instance.name for instance in given)
+    return [i if i.name == name else replace(i, name=name) for i, name in zip(given, names)]
 
 
 def _exists(path: Path) -> bool:

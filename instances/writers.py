@@ -15,7 +15,9 @@ def as_text(instance: Instance) -> tuple[str, str]:
         return _lines(len(instance), instance.capacity, *instance.sizes.tolist()), ".txt"
     if isinstance(instance, BatchingInstance):
         jobs = zip(instance.sizes.tolist(), instance.times.tolist())
-        return _lines("size,time,capacity", *(f"{s},{t},{instance.capacity}" for s, t in jobs)), ".csv"
+        return _lines(
+            "size,time,capacity", *(f"{s},{t},{instance.capacity}" for s, t in jobs)
+        ), ".csv"
     if isinstance(instance, ColouringInstance):
         edges = (f"e {u + 1} {v + 1}" for u, v in instance.edges.tolist())
         return _lines(f"p edge {len(instance)} {len(instance.edges)}", *edges), ".col"

@@ -16,4 +16,6 @@ def _draw(largest: int, dice: Dice, jobs: int) -> BatchingInstance:
 
 for _class, _largest in LARGEST_JOB.items():
     _description = f"Job sizes 1 to {_largest}, capacity 100, times 1 to 100"
-    register(Family(f"batch-{_class}", "sbmp", _description, partial(_draw, _largest), JOB_COUNTS, 10))
+    register(
+        Family(f"batch-{_class}", "sbmp", _description, partial(_draw, _largest), JOB_COUNTS, 10)
+    )

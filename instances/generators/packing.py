@@ -24,8 +24,18 @@ def _triplets(dice: Dice, items: int) -> PackingInstance:
 
 
 for _name, _description, _draw, _sizes in (
-    ("uniform", "Sizes 20 to 100, capacity 150", partial(_between, 20, 100, 150), (30, 120, 250, 1000)),
+    (
+        "uniform",
+        "Sizes 20 to 100, capacity 150",
+        partial(_between, 20, 100, 150),
+        (30, 120, 250, 1000),
+    ),
     ("triplet", "Three items fill each bin exactly", _triplets, (60, 120, 249)),
-    ("hardlike", "Sizes 20,000 to 35,000, capacity 100,000", partial(_between, 20_000, 35_000, 100_000), (200,)),
+    (
+        "hardlike",
+        "Sizes 20,000 to 35,000, capacity 100,000",
+        partial(_between, 20_000, 35_000, 100_000),
+        (200,),
+    ),
 ):
     register(Family(f"pack-{_name}", "bpp", _description, _draw, _sizes, 10))

@@ -3,10 +3,16 @@
 from dataclasses import replace
 
 from gestui.instances.errors import InputError
-from gestui.instances.model import BatchingInstance, Instance, Integers, MachinesInstance, SizedInstance
+from gestui.instances.model import (
+    BatchingInstance,
+    Instance,
+    Integers,
+    MachinesInstance,
+    SizedInstance,
+)
 from gestui.instances.readers.draft import Draft
 from gestui.instances.readers.numbers import Numbers
-from gestui.instances.readers.options import ReadOptions
+from gestui.instances.options import ReadOptions
 from gestui.instances.scale import Scale
 
 

@@ -25,7 +25,9 @@ def open_archive(data: bytes) -> zipfile.ZipFile:
     unpacked = sum(member.file_size for member in members)
     limits.require_at_most(unpacked, limits.MAX_UNPACKED_BYTES, "unpacked bytes")
     if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
-        raise InputError("it is packed by a method whose size cannot be limited", "Unpack it first.")
+        raise InputError(
+            "it is packed by a method whose size cannot be limited", "Unpack it first."
+        )
     return archive
 
 
@@ -48,7 +50,9 @@ class Member:
             with self.archive.open(self.name) as stream:
                 data = read_limited(stream, shown)  # type: ignore[arg-type]
         except Exception:
-            raise InputError("it is damaged or encrypted", "Unpack it first.", source=shown) from None
+            raise InputError(
+                "it is damaged or encrypted", "Unpack it first.", source=shown
+            ) from None
         return Source(shown, PurePosixPath(self.name), data, self._sibling)
 
     def _sibling(self, name: str) -> Source | None:

@@ -7,7 +7,7 @@ from gestui.instances.errors import InputError, quoted, unknown
 from gestui.instances.readers.grid import Grid
 from gestui.instances.readers.headers import is_unit, names_a_machine, role_of, unit_of, words_of
 from gestui.instances.readers.numbers import is_bare_number, is_number
-from gestui.instances.readers.options import ReadOptions
+from gestui.instances.options import ReadOptions
 
 CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
 _SEARCHED_ROWS = 60
@@ -82,7 +82,9 @@ def assign_roles(grid: Grid, header: Header, options: ReadOptions, notices: list
     sample = [row for row in grid.rows[header.first_row :][:500] if any(map(str.strip, row))]
     if not sample:
         raise InputError("the file holds no items", "Add a row for each item under the header.")
-    cells = [[r[c].strip() for r in sample if c < len(r) and r[c].strip()] for c in range(len(titles))]
+    cells = [
+        [r[c].strip() for r in sample if c < len(r) and r[c].strip()] for c in range(len(titles))
+    ]
     numeric = [c for c, some in enumerate(cells) if 2 * sum(map(_is_measure, some)) > len(some)]
     meaning = [role_of(title) if header.stated else None for title in titles]
     picks = {
@@ -162,4 +164,6 @@ def _picked(titles: list[str], wanted: str | None) -> list[int] | None:
 
 def _which(role: str, titles: list[str], columns: list[int]) -> InputError:
     listed = " and ".join(quoted(titles[column]) for column in sorted(columns)[:12])
-    return InputError(f"the {role} could be in the columns {listed}", f"Pick one with --{role}-column.")
+    return InputError(
+        f"the {role} could be in the columns {listed}", f"Pick one with --{role}-column."
+    )

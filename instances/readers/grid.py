@@ -32,7 +32,9 @@ def split_text(text: str, stated: str | None) -> Grid:
         text, stated = "\n" + text[hint.end() :], stated or hint[1]
     separator = _NAMED.get(stated.lower(), stated) if stated else _find_separator(text)
     if len(separator) > 1 or separator in ('"', "\n", "\r"):
-        raise InputError(f"{quoted(separator)} cannot be a separator", "Give one character, or tab.")
+        raise InputError(
+            f"{quoted(separator)} cannot be a separator", "Give one character, or tab."
+        )
     return _split(text, separator, strict=True)
 
 

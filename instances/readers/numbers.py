@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -139,11 +138,11 @@ def _parse_cell(column: Column, cell: str, mark: str) -> tuple[int, int, str]:
 
 def parse_option(name: str, given: str | float, mark: str | None) -> Numbers:
     """A number from the command line or the API. `2,400` alone could mean two things."""
-    cell = given.strip() if isinstance(given, str) else Exact(f"{Decimal(str(given)):f}")
+    cell = given.strip() if isinstance(given, str) else Exact(given)
     point, comma = value_of(cell, "point"), value_of(cell, "comma")
     if point is None or comma is None:
         mark = "comma" if point is None else "point"
-    elif mark is None and "," in cell:
+    elif mark is None and point != comma and "," in cell:
         cause = f"--{name} {cell} could be {point} or {float(comma):g}"
         raise InputError(cause, "Write it without a thousands separator, and with a decimal point.")
     return parse_column(Column(f"--{name}", [cell], [0]), mark or "point")

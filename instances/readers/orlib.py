@@ -6,7 +6,7 @@ from gestui.instances.errors import InputError
 from gestui.instances.readers.decimal_mark import choose_mark
 from gestui.instances.readers.draft import Draft
 from gestui.instances.readers.numbers import is_bare_number, parse_column
-from gestui.instances.readers.options import ReadOptions
+from gestui.instances.options import ReadOptions
 from gestui.instances.readers.plain_numbers import Tokens
 from gestui.instances.readers.source import Source
 

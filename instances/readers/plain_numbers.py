@@ -15,7 +15,7 @@ from gestui.instances.readers.numbers import (
     parse_column,
     parse_option,
 )
-from gestui.instances.readers.options import ReadOptions
+from gestui.instances.options import ReadOptions
 from gestui.instances.readers.source import Source
 
 # From this many items on, a count that matches the list below it is no accident.
@@ -38,7 +38,9 @@ class Tokens:
         text = _COMMENT.sub("", text).replace('"', " ").replace(";", " ").replace("|", " ")
         text = re.sub(r",(?!\d)|(?<!\d),", " ", text) if "," in text else text
         tokens = cls([], [], [])
-        for number, line in enumerate((text.replace(",", " ") if split_commas else text).split("\n")):
+        for number, line in enumerate(
+            (text.replace(",", " ") if split_commas else text).split("\n")
+        ):
             if words := line.split():
                 tokens.cells += words
                 tokens.lines += [number + 1] * len(words)
@@ -51,7 +53,9 @@ class Tokens:
         return Column(title, self.cells[part], self.lines[part])
 
     def whole(self, position: int) -> int | None:
-        cell = re.sub(r"[.,]0{1,2}$", "", self.cells[position]) if position < len(self.cells) else ""
+        cell = (
+            re.sub(r"[.,]0{1,2}$", "", self.cells[position]) if position < len(self.cells) else ""
+        )
         return int(cell) if cell.isdecimal() and len(cell) < 18 else None
 
 
@@ -117,7 +121,9 @@ def _recognise(source: Source, text: str, tokens: Tokens, options: ReadOptions) 
     return _despite_options(source, tokens, layout, options)
 
 
-def _despite_options(source: Source, tokens: Tokens, layout: str | None, options: ReadOptions) -> str:
+def _despite_options(
+    source: Source, tokens: Tokens, layout: str | None, options: ReadOptions
+) -> str:
     """With --capacity or --machines the file may be a plain list, whatever its first numbers."""
     rest, agrees = len(tokens.cells) - 2, False
     if options.capacity is not None and rest > 0:

@@ -42,7 +42,9 @@ class Source:
             text = self.data.decode(stated or "utf-8")
             text.encode()  # some codecs let lone surrogates through
         except LookupError:
-            raise InputError(f"there is no encoding {quoted(str(encoding))}", "Try utf-8.") from None
+            raise InputError(
+                f"there is no encoding {quoted(str(encoding))}", "Try utf-8."
+            ) from None
         except UnicodeError:
             if stated:
                 raise InputError(f"it is not {stated} text", "Name its --encoding.") from None

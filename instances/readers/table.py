@@ -22,7 +22,7 @@ from gestui.instances.readers.numbers import (
     parse_option,
     value_of,
 )
-from gestui.instances.readers.options import ReadOptions
+from gestui.instances.options import ReadOptions
 from gestui.instances.readers.plain_numbers import capacity_of
 
 
@@ -125,7 +125,9 @@ class Table:
         roles = self.roles
         label_column = 0 if roles.name is None else roles.name
         labels = self._cells(label_column)
-        suspects = {p: labels[p] for p in compress(range(len(labels)), map(STARTS_AS_TOTAL.match, labels))}
+        suspects = {
+            p: labels[p] for p in compress(range(len(labels)), map(STARTS_AS_TOTAL.match, labels))
+        }
         if len(labels) > 1:
             last = next(filter(STARTS_AS_TOTAL.match, self.rows[-1]), None)
             if last or (roles.name is not None and not labels[-1] and labels[-2]):
@@ -165,7 +167,9 @@ class Table:
                 raise column.fault(cell, f"time {quoted(cell)} is not h:mm like the others")
             seconds.append(3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3] or 0))
         values = np.array(seconds, np.int64)
-        numbers = Numbers(values, 0, "s") if (values % 60).any() else Numbers(values // 60, 0, "min")
+        numbers = (
+            Numbers(values, 0, "s") if (values % 60).any() else Numbers(values // 60, 0, "min")
+        )
         self.notices.append(f"Read times as h:mm or h:mm:ss, and counted them in {numbers.unit}.")
         return numbers
 

@@ -60,7 +60,9 @@ def _refuse_vast_sheets(archive: zipfile.ZipFile) -> None:
             except Exception:
                 raise InputError(*_UNREADABLE) from None
             far = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', xml))
-            last = re.match(rb'<row r="(\d{1,9})"', xml[xml.rfind(b"<row r=", 0, xml.rfind(b"</c>")) :])
+            last = re.match(
+                rb'<row r="(\d{1,9})"', xml[xml.rfind(b"<row r=", 0, xml.rfind(b"</c>")) :]
+            )
             if far and last:
                 letters = max(far, key=lambda column: (len(column), column))
                 width = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))

@@ -1,9 +1,10 @@
 """What a user may say about a file that the file itself leaves open."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
 
-from gestui.instances.errors import unknown
+from gestui.instances.errors import InputError, unknown
 
 Quantity = str | int | float
 FORMATS = ("table", "list", "bpplib", "cutting-stock", "orlib", "machines", "dimacs", "edges")
@@ -32,6 +33,17 @@ class ReadOptions:
             raise unknown("decimal mark", str(self.decimal), ("point", "comma"))
         if self.format not in (None, *FORMATS):
             raise unknown("format", str(self.format), FORMATS)
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> "ReadOptions":
+        """From values that no command line has checked."""
+        known = [field.name for field in fields(cls)]
+        for name in values.keys() - known:
+            raise unknown("option", name, known)
+        if not isinstance(values.get("machines") or 0, int):
+            raise InputError("machines must be a whole number")
+        numeric = ("capacity", "kerf", "machines", "speeds")
+        return cls(**{n: v if n in numeric or v is None else str(v) for n, v in values.items()})
 
     @property
     def wants_machines(self) -> bool:

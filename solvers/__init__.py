@@ -1,0 +1,1 @@
+"""How a problem is solved. Nothing here knows of instance files, terminals or storage."""

@@ -1,0 +1,80 @@
+"""What the application knows of an algorithm: its name, parameters, presets and needs."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from gestui.instances.model import KINDS, Instance
+from gestui.solvers.budget import Budget
+from gestui.solvers.parameters import Parameters, parameter
+from gestui.solvers.problems import PROBLEMS
+from gestui.solvers.problems.base import Problem
+from gestui.solvers.search import Search
+
+TRAITS = {
+    "open groups": "it creates and dissolves whole, interchangeable groups",
+    "sizes": "it needs items with sizes and a capacity",
+    "machines": "it schedules jobs on machines",
+    "graph": "it colours graphs",
+}
+ALGORITHMS: dict[str, "Algorithm"] = {}
+
+
+@dataclass(frozen=True)
+class Preset:
+    description: str
+    budget: Mapping[str, Any]
+    values: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    name: str
+    summary: str
+    parameters: type[Parameters]
+    start: Callable[[Problem[Any], Any, int], Search]
+    presets: Mapping[str, Preset]
+    signal: str = ""
+    """What the trace's signal is: alpha, diversity, velocity, temperature..."""
+    needs: tuple[str, ...] = ()
+    choose_preset: Callable[[Instance], str] | None = None
+
+    def usual_preset(self, instance: Instance | None) -> str:
+        if self.choose_preset and instance is not None:
+            return self.choose_preset(instance)
+        return self.name if self.name in self.presets else next(iter(self.presets))
+
+    def usual_budget(self, preset: str) -> Budget:
+        return Budget.parse(self.presets[preset].budget)
+
+    def objection(self, problem: str) -> str:
+        """Why the algorithm does not apply to a problem, or nothing if it does."""
+        for need in self.needs:
+            if need not in PROBLEMS[problem].traits:
+                title = KINDS[problem].title.lower()
+                return f"{self.name} does not apply to {title}: {TRAITS[need]}"
+        return ""
+
+
+def register(algorithm: Algorithm) -> None:
+    ALGORITHMS[algorithm.name] = algorithm
+
+
+def exponent_parameter() -> Any:
+    meaning = "Fitness is the mean of fill to this power. Packing and colouring only."
+    return parameter(2.0, "k", meaning, gt=1, le=16)
+
+
+def fit_parameter() -> Any:
+    meaning = "A loose item goes to the group that fits best, or to the first that fits."
+    return parameter("best", "", meaning, rare=True)
+
+
+def greedy_rate_parameter() -> Any:
+    meaning = "The chance that a group keeps its largest (longest) items, not a random subset."
+    return parameter(0.7, "R", meaning, ge=0, le=1)
+
+
+def elimination_rate_parameter(default: float) -> Any:
+    meaning = "The chance that a mutation dissolves a group. The emptiest, and three, always go."
+    return parameter(default, "", meaning, ge=0, le=1)

@@ -1,0 +1,107 @@
+"""The parameters of GES, and the paper's presets."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from gestui.instances.model import BatchingInstance, Instance
+from gestui.solvers.algorithms.base import (
+    Preset,
+    exponent_parameter,
+    fit_parameter,
+    greedy_rate_parameter,
+)
+from gestui.solvers.parameters import ParameterError, Parameters, parameter
+
+ALPHA_MAX = 1000.0  # the paper sets no limit; here nearly every group already dissolves
+
+
+class GesParameters(Parameters):
+    alpha0: float = parameter(
+        8.0,
+        "α⁰",
+        "Mutation strength at the start. A larger α keeps fewer items in each group.",
+        aliases=("alpha", "alpha_0", "α", "α0"),
+        ge=0.001,
+        le=ALPHA_MAX,
+    )
+    beta: float = parameter(
+        6.0, "β", "The fixed shape of the variation. A larger β keeps more items.", ge=0.01, le=1000
+    )
+    offspring: int = parameter(
+        3, "λ", "Offspring made in each iteration.", aliases=("lambda", "lam"), ge=1, le=10_000
+    )
+    alpha_min: float = parameter(0.65, "α_min", "α never falls below this.", ge=0.001, le=ALPHA_MAX)
+    adaptation: float = parameter(
+        0.98,
+        "a",
+        "After a good window α is divided by this, after a poor one multiplied. 1 freezes α.",
+        gt=0,
+        le=1,
+    )
+    window: int = parameter(6, "G", "Iterations between two changes of α.", ge=1, le=10**6)
+    success_threshold: float | None = parameter(
+        None,
+        "P_s",
+        "The share of successes that makes a window good. Fractions such as 1/5 are fine.",
+        aliases=("Ps", "ps", "p_s"),
+        blank="1/G",
+        ge=0,
+        le=1,
+    )
+    greedy_rate: float = greedy_rate_parameter()
+    exponent: float = exponent_parameter()
+    parents: int = parameter(
+        1, "μ", "Parents kept between iterations.", aliases=("mu",), rare=True, ge=1, le=1000
+    )
+    selection: Literal["plus", "comma"] = parameter(
+        "plus",
+        "",
+        "plus: parents compete with offspring. comma: only offspring survive.",
+        rare=True,
+    )
+    dissimilarity: Literal["jaccard", "sorensen-dice", "kulczynski", "tversky"] = parameter(
+        "jaccard", "", "How a drawn value turns into the number of items kept.", rare=True
+    )
+    tversky_weight: float = parameter(
+        0.75,
+        "",
+        "Tversky's weight on lost items: 1 gives Jaccard, 0.5 Sorensen-Dice.",
+        rare=True,
+        ge=0.001,
+        le=1000,
+    )
+    distribution: Literal["beta", "kumaraswamy", "triangular", "logit-normal"] = parameter(
+        "beta", "", "The law from which each group's dissimilarity is drawn.", rare=True
+    )
+    fit: Literal["best", "first"] = fit_parameter()
+
+    @model_validator(mode="after")
+    def _enough_offspring(self) -> Self:
+        if self.selection == "comma" and self.offspring < self.parents:
+            cause = "comma selection needs at least as many offspring as parents"
+            raise ParameterError("offspring", cause, "Raise offspring or lower parents.")
+        return self
+
+    @property
+    def threshold(self) -> float:
+        return 1 / self.window if self.success_threshold is None else self.success_threshold
+
+
+_USUAL = {"iterations": 2200}
+PRESETS = {
+    "packing": Preset("The paper's setting for bin packing", _USUAL),
+    "sm": Preset(
+        "Jobs up to 25% of the batch", {"iterations": 3000}, {"window": 12, "greedy_rate": 0.6}
+    ),
+    "sm-me": Preset("Jobs up to 50% of the batch", _USUAL),
+    "sm-rl": Preset("Jobs up to 75% of the batch", _USUAL, {"greedy_rate": 0.8}),
+    "sm-la": Preset("Jobs up to the whole batch", _USUAL, {"greedy_rate": 0.9}),
+}
+
+
+def preset_by_job_size(instance: Instance) -> str:
+    if not isinstance(instance, BatchingInstance):
+        return "packing"
+    quarters = -(-4 * int(instance.sizes.max()) // instance.capacity)
+    return ("sm", "sm", "sm-me", "sm-rl", "sm-la")[quarters]

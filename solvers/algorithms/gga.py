@@ -1,0 +1,169 @@
+"""Falkenauer's steady-state Grouping Genetic Algorithm, and its hybrid with replacement."""
+
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from gestui.solvers.algorithms.base import (
+    Algorithm,
+    Preset,
+    elimination_rate_parameter,
+    exponent_parameter,
+    fit_parameter,
+    register,
+)
+from gestui.solvers.kernels import entry, inline, kernel
+from gestui.solvers.kernels.arrays import Array, indices
+from gestui.solvers.kernels.random import below
+from gestui.solvers.operators.crossover import cross, invert
+from gestui.solvers.operators.elimination import eliminate, emptiest_group
+from gestui.solvers.operators.pool import Pool, better, duplicate, finish, log
+from gestui.solvers.parameters import ParameterError, Parameters, parameter
+from gestui.solvers.problems.base import Problem, displace
+from gestui.solvers.search import PoolSearch
+
+
+class GgaParameters(Parameters):
+    population: int = parameter(49, "", "Solutions in the population.", ge=2, le=5000)
+    crossovers: int = parameter(12, "", "Children by crossover in each generation.", ge=0, le=5000)
+    mutations: int = parameter(4, "", "Mutants in each generation.", ge=0, le=5000)
+    elimination_rate: float = elimination_rate_parameter(0.1)
+    inversions: int = parameter(4, "", "Inversions in each generation.", ge=0, le=5000)
+    tournament: int = parameter(2, "", "Solutions drawn for each tournament.", ge=1, le=100)
+    exponent: float = exponent_parameter()
+    fit: Literal["best", "first"] = fit_parameter()
+
+    @model_validator(mode="after")
+    def _makes_children(self) -> Self:
+        if self.crossovers + self.mutations == 0:
+            raise ParameterError("mutations", "a generation needs a crossover or a mutation")
+        return self
+
+
+class Breeding(NamedTuple):
+    crossovers: int
+    mutations: int
+    inversions: int
+    tournament: int
+    elimination_rate: float
+    shuffles_mutants: bool
+    hybrid: bool
+    renumber: Array
+
+
+@entry
+def evolve(arrays: Any, pool: Pool, gga: Breeding, rows: Array) -> int:
+    child = len(pool.cost) - 1  # the last slot is the nursery
+    births = gga.crossovers + gga.mutations
+    for row in range(len(rows)):
+        elite, successes = fittest(pool), 0
+        for birth in range(births):
+            mutant = birth >= gga.crossovers
+            parent = tournament(pool, gga.tournament, 1.0)
+            if mutant:
+                emptiest = emptiest_group(arrays, pool, parent)
+                rate = gga.elimination_rate
+                groups = eliminate(pool, parent, child, emptiest, rate, gga.renumber)
+            else:
+                donor = tournament(pool, gga.tournament, 1.0)
+                groups = cross(pool, parent, donor, child, gga.renumber)
+            if gga.hybrid:
+                displace(arrays, pool.group_of[child], groups)
+            cost = finish(arrays, pool, child, groups, mutant and gga.shuffles_mutants)
+            successes += better(cost, pool.cost[parent])
+            loser = tournament(pool, gga.tournament, -1.0)
+            if loser != elite or cost <= pool.cost[elite]:
+                duplicate(pool, child, loser)
+                elite = loser if cost < pool.cost[elite] else elite
+        for _ in range(gga.inversions):
+            invert(pool, below(pool.stream, child))
+        if log(pool, rows[row], pool.cost[elite], diversity(pool.cost), successes / births):
+            return row + 1
+    return len(rows)
+
+
+@inline
+def fittest(pool: Pool) -> int:
+    elite = 0
+    for slot in range(len(pool.cost) - 1):
+        elite = slot if pool.cost[slot] < pool.cost[elite] else elite
+    return elite
+
+
+@kernel
+def tournament(pool: Pool, size: int, direction: float) -> int:
+    """The fittest of `size` drawn solutions; with direction -1, the least fit."""
+    chosen = below(pool.stream, len(pool.cost) - 1)
+    for _ in range(size - 1):
+        rival = below(pool.stream, len(pool.cost) - 1)
+        chosen = rival if direction * (pool.cost[rival] - pool.cost[chosen]) < 0 else chosen
+    return chosen
+
+
+@kernel
+def diversity(cost: Array) -> float:
+    """Distinct fitness values as a share of the population."""
+    distinct = 0
+    for slot in range(len(cost) - 1):
+        twins = 0
+        for earlier in range(slot):
+            twins += cost[earlier] == cost[slot]
+        distinct += twins == 0
+    return distinct / (len(cost) - 1)
+
+
+class GgaSearch(PoolSearch):
+    hybrid = False
+
+    def __init__(self, problem: Problem[Any], parameters: GgaParameters, seed: int) -> None:
+        super().__init__(
+            problem, parameters, seed, parameters.population + 1, parameters.population
+        )
+        self.evaluations_per_iteration = parameters.crossovers + parameters.mutations
+        self.breeding = Breeding(
+            parameters.crossovers,
+            parameters.mutations,
+            parameters.inversions,
+            parameters.tournament,
+            parameters.elimination_rate,
+            problem.shuffles_after_mutation,
+            self.hybrid,
+            indices(problem.most_groups),
+        )
+
+    def first_signal(self) -> float:
+        population = self.pool.cost[: self.evaluations + 1]
+        return len(np.unique(population)) / len(population)
+
+    def iterate(self, rows: Array) -> int:
+        return evolve(self.arrays, self.pool, self.breeding, rows)
+
+
+class HybridSearch(GgaSearch):
+    hybrid = True
+
+
+PRESETS = {
+    "gga1": Preset("5000 generations, elimination rate 0.1", {"iterations": 5000}),
+    "gga2": Preset("1250 generations, elimination rate 0.1", {"iterations": 1250}),
+    "gga3": Preset(
+        "1250 generations, elimination rate 0.5", {"iterations": 1250}, {"elimination_rate": 0.5}
+    ),
+}
+for _name, _preset in PRESETS.items():
+    _summary = f"Genetic algorithm, {_preset.description}"
+    register(
+        Algorithm(_name, _summary, GgaParameters, GgaSearch, PRESETS, "diversity", ("open groups",))
+    )
+register(
+    Algorithm(
+        "hgga",
+        "Genetic algorithm with Falkenauer's replacement step",
+        GgaParameters,
+        HybridSearch,
+        PRESETS,
+        "diversity",
+        ("open groups", "sizes"),
+    )
+)

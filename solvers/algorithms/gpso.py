@@ -1,0 +1,152 @@
+"""Grouping particle swarm optimisation: the paper's equations 10 and 11."""
+
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from gestui.solvers.algorithms.base import (
+    Algorithm,
+    Preset,
+    exponent_parameter,
+    fit_parameter,
+    greedy_rate_parameter,
+    register,
+)
+from gestui.solvers.kernels import entry, inline
+from gestui.solvers.kernels.arrays import NONE, Array
+from gestui.solvers.kernels.random import uniform
+from gestui.solvers.operators.inheritance import Members, hand_down, list_members, new_members
+from gestui.solvers.operators.matching import Matching, new_matching, pair_groups
+from gestui.solvers.operators.pool import Pool, better, duplicate, finish, log
+from gestui.solvers.parameters import Parameters, parameter
+from gestui.solvers.problems.base import Problem, fixed_groups
+from gestui.solvers.search import PoolSearch
+
+
+class GpsoParameters(Parameters):
+    particles: int = parameter(5, "", "Solutions in the swarm.", ge=1, le=2000)
+    inertia: float = parameter(0.5, "w", "The share of a group's velocity that lasts.", ge=0, le=2)
+    cognitive: float = parameter(
+        0.3, "c₁", "Pull of the particle's own best solution.", aliases=("c1",), ge=0, le=10
+    )
+    social: float = parameter(
+        0.3, "c₂", "Pull of the swarm's best solution.", aliases=("c2",), ge=0, le=10
+    )
+    greedy_rate: float = greedy_rate_parameter()
+    exponent: float = exponent_parameter()
+    fit: Literal["best", "first"] = fit_parameter()
+
+
+class Swarm(NamedTuple):
+    """Particle i is in slot i, and its own best in slot i + particles."""
+
+    inertia: float
+    cognitive: float
+    social: float
+    greedy_rate: float
+    velocity: Array  # [particle, group]; NONE until a group first moves
+    to_own_best: Array
+    to_leader: Array
+    members: Members
+    matching: Matching
+
+
+@entry
+def fly(arrays: Any, pool: Pool, swarm: Swarm, rows: Array) -> int:
+    particles = len(swarm.velocity)
+    for row in range(len(rows)):
+        leader, successes, speed = particles, 0, 0.0
+        for slot in range(particles, 2 * particles):
+            leader = slot if pool.cost[slot] < pool.cost[leader] else leader
+        for particle in range(particles):
+            speed += accelerate(pool, swarm, particle, leader)
+            cost, own_best = move(arrays, pool, swarm, particle), particles + particle
+            successes += better(cost, pool.cost[own_best])
+            if not better(pool.cost[own_best], cost):
+                duplicate(pool, particle, own_best)
+                leader = own_best if cost < pool.cost[leader] else leader
+        if log(pool, rows[row], pool.cost[leader], speed / particles, successes / particles):
+            return row + 1
+    return len(rows)
+
+
+@inline
+def accelerate(pool: Pool, swarm: Swarm, particle: int, leader: int) -> float:
+    """Equation 10, clamped to [0, 1]. Returns the particle's mean velocity."""
+    groups, velocity = pool.groups[particle], swarm.velocity[particle]
+    list_members(swarm.members, pool.group_of[particle], groups)
+    for guide, distance in (
+        (len(swarm.velocity) + particle, swarm.to_own_best),
+        (leader, swarm.to_leader),
+    ):
+        other = pool.group_of[guide]
+        pair_groups(swarm.matching, swarm.members, groups, other, pool.groups[guide], distance)
+    total = 0.0
+    for group in range(groups):
+        previous = uniform(pool.stream) if velocity[group] == NONE else velocity[group]
+        own_pull = swarm.cognitive * uniform(pool.stream) * swarm.to_own_best[group]
+        swarm_pull = swarm.social * uniform(pool.stream) * swarm.to_leader[group]
+        velocity[group] = min(1.0, swarm.inertia * previous + own_pull + swarm_pull)
+        total += velocity[group]
+    return total / groups
+
+
+@inline
+def move(arrays: Any, pool: Pool, swarm: Swarm, particle: int) -> float:
+    """Equation 11: a group keeps the share 1 - velocity of its items, and its velocity."""
+    members, velocity = swarm.members, swarm.velocity[particle]
+    fixed, survivors = fixed_groups(arrays) > 0, 0
+    for group in range(pool.groups[particle]):
+        size = members.start[group + 1] - members.start[group]
+        members.kept[group] = int((1.0 - velocity[group]) * size)
+        velocity[survivors] = velocity[group]
+        survivors += (members.kept[group] > 0) | fixed
+    position, rate = pool.group_of[particle], swarm.greedy_rate
+    groups = hand_down(members, pool.groups[particle], fixed, rate, position, pool.stream)
+    cost = finish(arrays, pool, particle, groups, False)
+    for group in range(groups, pool.groups[particle]):
+        velocity[group] = NONE
+    return cost
+
+
+class GpsoSearch(PoolSearch):
+    def __init__(self, problem: Problem[Any], parameters: GpsoParameters, seed: int) -> None:
+        particles, groups = parameters.particles, problem.most_groups
+        super().__init__(problem, parameters, seed, 2 * particles, starts=particles)
+        self.evaluations_per_iteration = particles
+        self.swarm = Swarm(
+            parameters.inertia,
+            parameters.cognitive,
+            parameters.social,
+            parameters.greedy_rate,
+            np.full((particles, groups), float(NONE)),
+            np.zeros(groups),
+            np.zeros(groups),
+            new_members(groups),
+            new_matching(groups),
+        )
+
+    def prepare(self) -> bool:
+        ready = super().prepare()
+        particle = self.evaluations
+        for by_slot in (self.pool.group_of, self.pool.groups, self.pool.cost):
+            by_slot[len(self.swarm.velocity) + particle] = by_slot[particle]
+        return ready
+
+    def iterate(self, rows: Array) -> int:
+        return fly(self.arrays, self.pool, self.swarm, rows)
+
+
+register(
+    Algorithm(
+        "gpso",
+        "Grouping particle swarm optimisation",
+        GpsoParameters,
+        GpsoSearch,
+        {
+            "standard": Preset("As many evaluations as GES", {"iterations": 1320}),
+            "wide": Preset("Twenty particles", {"iterations": 1320}, {"particles": 20}),
+        },
+        signal="velocity",
+    )
+)

@@ -1,0 +1,131 @@
+"""Grouping simulated annealing: the GGA's mutation is the neighbourhood."""
+
+import math
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from gestui.solvers.algorithms.base import (
+    Algorithm,
+    Preset,
+    elimination_rate_parameter,
+    exponent_parameter,
+    fit_parameter,
+    register,
+)
+from gestui.solvers.kernels import entry
+from gestui.solvers.kernels.arrays import NONE, Array, indices, record
+from gestui.solvers.kernels.random import uniform
+from gestui.solvers.operators.elimination import eliminate, emptiest_group
+from gestui.solvers.operators.pool import Pool, better, finish, log
+from gestui.solvers.parameters import Parameters, parameter
+from gestui.solvers.problems.base import Problem
+from gestui.solvers.search import PoolSearch
+
+
+class GsaParameters(Parameters):
+    temperature0: float = parameter(
+        0.1,
+        "T⁰",
+        "Starting temperature, in units of the mean step to a worse neighbour.",
+        aliases=("T0", "temperature"),
+        gt=0,
+        le=1000,
+    )
+    cooling: float = parameter(
+        0.998, "", "Each iteration multiplies the temperature by this.", gt=0, le=1
+    )
+    temperature_min: float = parameter(
+        0.001, "T_min", "Below this, the search reheats to its start.", ge=0, le=1000
+    )
+    moves: int = parameter(10, "", "Neighbours tried in each iteration.", ge=1, le=10_000)
+    elimination_rate: float = elimination_rate_parameter(0.1)
+    exponent: float = exponent_parameter()
+    fit: Literal["best", "first"] = fit_parameter()
+
+
+class Schedule(NamedTuple):
+    hottest: float
+    coldest: float
+    cooling: float
+    moves: int
+    elimination_rate: float
+    shuffles: bool
+    renumber: Array
+    state: Array
+
+
+@entry
+def anneal(arrays: Any, pool: Pool, gsa: Schedule, rows: Array) -> int:
+    state = gsa.state[0]
+    for row in range(len(rows)):
+        successes = 0
+        for _ in range(gsa.moves):
+            current, neighbour = state["current"], 1 - state["current"]
+            if state["emptiest"] == NONE:
+                state["emptiest"] = emptiest_group(arrays, pool, current)
+            rate = gsa.elimination_rate
+            groups = eliminate(pool, current, neighbour, state["emptiest"], rate, gsa.renumber)
+            cost = finish(arrays, pool, neighbour, groups, gsa.shuffles)
+            successes += better(cost, pool.cost[current])
+            if better(pool.cost[current], cost):
+                step = cost - pool.cost[current]
+                state["worse_steps"] += 1
+                state["mean_step"] += (step - state["mean_step"]) / state["worse_steps"]
+                heat = state["temperature"] * state["mean_step"]
+                if uniform(pool.stream) >= math.exp(-step / heat):
+                    continue
+            state["current"], state["emptiest"] = neighbour, NONE
+        state["temperature"] *= gsa.cooling
+        if state["temperature"] < gsa.coldest:
+            state["temperature"] = gsa.hottest
+        cost = pool.cost[state["current"]]
+        if log(pool, rows[row], cost, state["temperature"], successes / gsa.moves):
+            return row + 1
+    return len(rows)
+
+
+class GsaSearch(PoolSearch):
+    def __init__(self, problem: Problem[Any], parameters: GsaParameters, seed: int) -> None:
+        super().__init__(problem, parameters, seed, slots=2, starts=1)
+        self.evaluations_per_iteration = parameters.moves
+        state = record(
+            current=np.int64,
+            emptiest=np.int64,
+            temperature=np.float64,
+            mean_step=np.float64,
+            worse_steps=np.int64,
+        )
+        state["emptiest"], state["temperature"] = NONE, parameters.temperature0
+        self.schedule = Schedule(
+            parameters.temperature0,
+            parameters.temperature_min,
+            parameters.cooling,
+            parameters.moves,
+            parameters.elimination_rate,
+            problem.shuffles_after_mutation,
+            indices(problem.most_groups),
+            state,
+        )
+
+    def first_signal(self) -> float:
+        return self.schedule.hottest
+
+    def iterate(self, rows: Array) -> int:
+        return anneal(self.arrays, self.pool, self.schedule, rows)
+
+
+register(
+    Algorithm(
+        "gsa",
+        "Simulated annealing on the genetic algorithm's mutation",
+        GsaParameters,
+        GsaSearch,
+        {
+            "standard": Preset("One cooling, as many evaluations as gga2", {"iterations": 2000}),
+            "slow": Preset("Ten times slower cooling", {"iterations": 20000}, {"cooling": 0.9998}),
+        },
+        signal="temperature",
+        needs=("open groups",),
+    )
+)

@@ -1,0 +1,42 @@
+"""Array types and loops shared by kernels. Slice assignment would double the compile time."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gestui.solvers.kernels import inline
+
+Array = NDArray[Any]
+NONE = -1  # no group, no item, no link
+
+
+def indices(*shape: int) -> Array:
+    return np.zeros(shape, np.int32)
+
+
+def integers(*shape: int) -> Array:
+    return np.zeros(shape, np.int64)
+
+
+def record(**fields: type) -> Array:
+    """Named scalars that a kernel can change in place, as `state[0]["name"]`."""
+    return np.zeros(1, np.dtype(list(fields.items()), align=True))
+
+
+@inline
+def at(index: int) -> Any:
+    """An index that is known not to be negative, which spares Numba's wrap-around test."""
+    return np.uint32(index)
+
+
+@inline
+def copy(source: Array, target: Array, count: int) -> None:
+    for position in range(count):
+        target[position] = source[position]
+
+
+@inline
+def fill(target: Array, count: int, value: Any) -> None:
+    for position in range(count):
+        target[position] = value

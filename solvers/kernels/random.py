@@ -1,0 +1,52 @@
+"""Random numbers from SplitMix64. A search owns its state, so threads and slices do not matter."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+
+from gestui.solvers.kernels import inline, kernel
+from gestui.solvers.kernels.arrays import Array
+
+STRIDE = np.uint64(0x9E3779B97F4A7C15)
+
+
+def new_stream(seed: int, purpose: str = "") -> Array:
+    state = hashlib.sha256(f"{seed}{purpose}".encode()).digest()
+    return np.array([int.from_bytes(state[:8], "little")], np.uint64)
+
+
+@inline
+def _mix(state: Any) -> float:
+    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64(state >> np.uint64(11))) * 2.0**-53
+
+
+@inline
+def uniform(stream: Array) -> float:
+    """A number in [0, 1)."""
+    stream[0] += STRIDE
+    return _mix(stream[0])
+
+
+@kernel
+def fill_uniform(stream: Array, target: Array, count: int) -> None:
+    """The next `count` numbers at once, in a loop that vectorises."""
+    state = stream[0]
+    for position in range(count):
+        state += STRIDE
+        target[position] = _mix(state)
+    stream[0] = state
+
+
+@inline
+def below(stream: Array, limit: int) -> int:
+    return int(uniform(stream) * limit)
+
+
+@kernel
+def shuffle(stream: Array, values: Array, count: int) -> None:
+    for last in range(count - 1, 0, -1):
+        other = below(stream, last + 1)
+        values[last], values[other] = values[other], values[last]

@@ -1,0 +1,1 @@
+"""The moves that algorithms share, written once against the problem hooks."""

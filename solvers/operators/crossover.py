@@ -1,0 +1,47 @@
+"""The GGA's crossover and inversion. A group's number is its place in the chromosome."""
+
+from gestui.solvers.kernels import kernel
+from gestui.solvers.kernels.arrays import NONE, Array, fill
+from gestui.solvers.kernels.random import below
+from gestui.solvers.operators.pool import Pool
+
+
+@kernel
+def crossing_sites(stream: Array, groups: int) -> tuple[int, int]:
+    """Two different sites among the groups + 1 that lie between and around the groups."""
+    one, other = below(stream, groups + 1), below(stream, groups)
+    other += other >= one
+    return min(one, other), max(one, other)
+
+
+@kernel
+def cross(pool: Pool, host: int, donor: int, child: int, renumber: Array) -> int:
+    """Inject a section of the donor at the host's first site; host groups that clash dissolve."""
+    site = crossing_sites(pool.stream, pool.groups[host])[0]
+    start, end = crossing_sites(pool.stream, pool.groups[donor])
+    hosted, donated = pool.group_of[host], pool.group_of[donor]
+    fill(renumber, pool.groups[host], 0)
+    for item in range(len(hosted)):
+        renumber[hosted[item]] |= -((start <= donated[item]) & (donated[item] < end))
+    groups, section = 0, 0
+    for group in range(pool.groups[host]):
+        if group == site:
+            section, groups = groups, groups + end - start
+        stays = renumber[group] != NONE
+        renumber[group] = groups if stays else NONE
+        groups += stays
+    for item in range(len(hosted)):
+        injected = (start <= donated[item]) & (donated[item] < end)
+        inherited = renumber[hosted[item]]
+        pool.group_of[child, item] = section + donated[item] - start if injected else inherited
+    return groups
+
+
+@kernel
+def invert(pool: Pool, slot: int) -> None:
+    """Reverse a section of the chromosome. No item changes its company."""
+    start, end = crossing_sites(pool.stream, pool.groups[slot])
+    group_of = pool.group_of[slot]
+    for item in range(len(group_of)):
+        inside = (start <= group_of[item]) & (group_of[item] < end)
+        group_of[item] = start + end - 1 - group_of[item] if inside else group_of[item]

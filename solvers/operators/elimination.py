@@ -1,0 +1,45 @@
+"""The GGA's mutation: whole groups dissolve. It is also the neighbourhood of GSA."""
+
+from typing import Any
+
+from gestui.solvers.kernels import kernel
+from gestui.solvers.kernels.arrays import NONE, Array
+from gestui.solvers.kernels.random import below, uniform
+from gestui.solvers.operators.pool import Pool
+from gestui.solvers.problems.base import complete, fullness
+
+FEWEST_ELIMINATED = 3
+
+
+@kernel
+def emptiest_group(arrays: Any, pool: Pool, slot: int) -> int:
+    complete(arrays, pool.group_of[slot], pool.groups[slot], pool.loose, 0)  # measures the groups
+    emptiest, least = 0, fullness(arrays, 0)
+    for group in range(1, pool.groups[slot]):
+        if fullness(arrays, group) < least:
+            emptiest, least = group, fullness(arrays, group)
+    return emptiest
+
+
+@kernel
+def eliminate(
+    pool: Pool, parent: int, child: int, emptiest: int, rate: float, renumber: Array
+) -> int:
+    """Copy the parent less some groups: the emptiest, each other at `rate`, at least three."""
+    groups, gone = pool.groups[parent], 0
+    for group in range(groups):
+        goes = (uniform(pool.stream) < rate) | (group == emptiest)
+        renumber[group] = NONE if goes else 0
+        gone += goes
+    while gone < min(FEWEST_ELIMINATED, groups):
+        group = below(pool.stream, groups)
+        gone += renumber[group] != NONE
+        renumber[group] = NONE
+    kept = 0
+    for group in range(groups):
+        stays = renumber[group] != NONE
+        renumber[group] = kept if stays else NONE
+        kept += stays
+    for item in range(len(pool.best)):
+        pool.group_of[child, item] = renumber[pool.group_of[parent, item]]
+    return kept

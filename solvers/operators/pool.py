@@ -1,0 +1,108 @@
+"""A search's solutions in numbered slots, and the one place where a solution is scored."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gestui.instances.errors import InputError
+from gestui.solvers.kernels import entry, inline, kernel
+from gestui.solvers.kernels.arrays import NONE, Array, at, copy, fill, indices, integers, record
+from gestui.solvers.kernels.random import new_stream, shuffle
+from gestui.solvers.problems.base import complete, evaluate
+
+NOISE = 1e-12  # costs closer than this share are a tie
+MOST_CELLS = 300_000_000
+
+
+class Pool(NamedTuple):
+    group_of: Array  # a row a slot
+    groups: Array
+    cost: Array
+    best: Array
+    trial: Array  # the best offspring of a watched iteration
+    reinserted: Array  # which of its items were loose
+    loose: Array
+    stream: Array
+    tally: Array
+
+
+def new_pool(slots: int, items: int, seed: int) -> Pool:
+    if slots * items > MOST_CELLS:
+        raise InputError(
+            f"{slots} solutions of {items:,} items need too much memory",
+            "Use a smaller population.",
+        )
+    tally = record(
+        built=np.int64,
+        best_objective=np.int64,
+        best_cost=np.float64,
+        target=np.int64,
+        trial_cost=np.float64,
+        watching=np.bool_,
+    )
+    tally["best_objective"], tally["target"] = np.iinfo(np.int64).max, NONE
+    return Pool(
+        indices(slots, items),
+        integers(slots),
+        np.zeros(slots),
+        indices(items),
+        indices(items),
+        np.zeros(items, np.bool_),
+        indices(items + 1),
+        new_stream(seed),
+        tally,
+    )
+
+
+@inline
+def better(cost: float, other: float) -> bool:
+    return cost < other - NOISE * abs(other)
+
+
+@kernel
+def finish(arrays: Any, pool: Pool, slot: int, groups: int, shuffled: bool) -> float:
+    """Reinsert the slot's loose items, in decreasing or random order, and score it."""
+    group_of, count = pool.group_of[slot], 0
+    for item in range(len(group_of)):
+        pool.loose[at(count)] = item
+        count += group_of[item] == NONE
+    if shuffled:
+        shuffle(pool.stream, pool.loose, count)
+    groups = complete(arrays, group_of, groups, pool.loose, count)
+    cost, objective = evaluate(arrays, groups)
+    pool.groups[slot], pool.cost[slot] = groups, cost
+    tally = pool.tally[0]
+    tally["built"] += 1
+    if objective < tally["best_objective"] or (
+        objective == tally["best_objective"] and better(cost, tally["best_cost"])
+    ):
+        tally["best_objective"], tally["best_cost"] = objective, cost
+        copy(group_of, pool.best, len(group_of))
+    if tally["watching"] and cost < tally["trial_cost"]:
+        tally["trial_cost"] = cost
+        copy(group_of, pool.trial, len(group_of))
+        fill(pool.reinserted, len(group_of), 0)
+        for position in range(count):
+            pool.reinserted[pool.loose[position]] = True
+    return cost
+
+
+@entry
+def settle(arrays: Any, pool: Pool, slot: int, groups: int, shuffled: bool) -> float:
+    """`finish`, for Python."""
+    return finish(arrays, pool, slot, groups, shuffled)
+
+
+@kernel
+def duplicate(pool: Pool, source: int, target: int) -> None:
+    copy(pool.group_of[source], pool.group_of[target], len(pool.best))
+    pool.groups[target], pool.cost[target] = pool.groups[source], pool.cost[source]
+
+
+@inline
+def log(pool: Pool, row: Array, cost: float, signal: float, success_rate: float) -> bool:
+    """Write one iteration's row of the trace, and say whether the target is reached."""
+    tally = pool.tally[0]
+    row[0], row[1], row[2] = tally["built"] - 1, tally["best_objective"], cost
+    row[3], row[4] = signal, success_rate
+    return tally["best_objective"] <= tally["target"]

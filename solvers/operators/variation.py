@@ -1,0 +1,106 @@
+"""How many items a group keeps: the most whose dissimilarity still reaches the drawn value.
+
+The count depends only on the group's size and the law, so small sizes are tabulated and
+a draw costs one uniform number.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gestui.solvers.kernels import inline, kernel
+from gestui.solvers.kernels.arrays import Array, at
+
+DISTRIBUTIONS = ("beta", "kumaraswamy", "triangular", "logit-normal")
+DISSIMILARITIES = ("jaccard", "sorensen-dice", "kulczynski", "tversky")
+BETA, KUMARASWAMY, TRIANGULAR, LOGIT_NORMAL = range(4)
+JACCARD, SORENSEN_DICE, KULCZYNSKI, TVERSKY = range(4)
+TABULATED = 32
+
+
+class Law(NamedTuple):
+    distribution: int
+    dissimilarity: int
+    beta: float
+    tversky_weight: float
+
+
+class KeptTable(NamedTuple):
+    at_least: Array  # [size, k]: the chance that a group of that size keeps k items or more
+    alpha: Array  # by size: the α for which its row holds
+
+
+def new_kept_table() -> KeptTable:
+    return KeptTable(np.zeros((TABULATED + 1, TABULATED + 2)), np.zeros(TABULATED + 1))
+
+
+@inline
+def kept_count(law: Law, table: KeptTable, alpha: float, size: int, chance: float) -> int:
+    if size > TABULATED:
+        return _search_kept_count(law, alpha, size, chance)
+    row = at(size)
+    if table.alpha[row] != alpha:
+        table.alpha[row] = alpha
+        for kept in range(1, size):
+            table.at_least[row, kept] = chance_to_keep(law, alpha, size, kept)
+    # Most groups keep fewer than three, and those cost no branch.
+    kept = (chance < table.at_least[row, 1]) + (chance < table.at_least[row, 2])
+    if chance < table.at_least[row, 3]:
+        while chance < table.at_least[row, kept + 1]:
+            kept += 1
+    return kept
+
+
+@kernel
+def _search_kept_count(law: Law, alpha: float, size: int, chance: float) -> int:
+    low, high = 0, size - 1
+    while low < high:
+        middle = (low + high + 1) >> 1
+        if chance < chance_to_keep(law, alpha, size, middle):
+            low = middle
+        else:
+            high = middle - 1
+    return low
+
+
+@kernel
+def chance_to_keep(law: Law, alpha: float, size: int, kept: int) -> float:
+    """The chance that a group keeps at least `kept` items, for 0 < kept < size."""
+    lost = size - kept
+    if law.dissimilarity == JACCARD:
+        reach = lost / size
+    elif law.dissimilarity == SORENSEN_DICE:
+        reach = lost / (size + kept)
+    elif law.dissimilarity == KULCZYNSKI:
+        reach = lost / (2 * size)
+    else:
+        reach = law.tversky_weight * lost / (kept + law.tversky_weight * lost)
+    return cumulative(law.distribution, alpha, law.beta, reach)
+
+
+@inline
+def cumulative(distribution: int, alpha: float, beta: float, x: float) -> float:
+    """The distribution function on 0 < x < 1. In every family a larger α moves mass up."""
+    if distribution == KUMARASWAMY:
+        return 1.0 - (1.0 - x**alpha) ** beta
+    if distribution == TRIANGULAR:
+        mode = alpha / (alpha + beta)
+        return x * x / mode if x < mode else 1.0 - (1.0 - x) * (1.0 - x) / (1.0 - mode)
+    if distribution == LOGIT_NORMAL:
+        shift = math.log(x / (1.0 - x) * beta / alpha)
+        return 0.5 * math.erfc(-shift / math.sqrt(2.0 / alpha + 2.0 / beta))
+    if x > (alpha + 1.0) / (alpha + beta + 2.0):
+        return 1.0 - _lower_beta_tail(beta, alpha, 1.0 - x)
+    return _lower_beta_tail(alpha, beta, x)
+
+
+@kernel
+def _lower_beta_tail(alpha: float, beta: float, x: float) -> float:
+    """By the hypergeometric series (DLMF 8.17.8), whose terms shrink below the mean."""
+    total, term, step = 1.0, 1.0, 0.0
+    while term > 1e-13 * total:
+        term *= x * (alpha + beta + step) / (alpha + 1.0 + step)
+        total, step = total + term, step + 1.0
+    logarithm = math.lgamma(alpha + beta) - math.lgamma(alpha + 1.0) - math.lgamma(beta)
+    return total * math.exp(logarithm + alpha * math.log(x) + beta * math.log1p(-x))

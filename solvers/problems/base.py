@@ -1,0 +1,122 @@
+"""What every problem gives an algorithm: a few compiled hooks, a bound and a plain check.
+
+Inside a search, items are numbered in reinsertion order: item 0 is the largest, longest or
+most connected. A solution is `group_of`, an array from item to group.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+
+from gestui.instances.model import Instance
+from gestui.solvers.kernels import hook
+from gestui.solvers.kernels.arrays import Array
+
+Kind = TypeVar("Kind", bound=Instance)
+Groups = Sequence[Sequence[int]]
+PROBLEMS: dict[str, type["Problem[Any]"]] = {}
+
+
+@hook
+def complete(arrays: Any, group_of: Array, groups: int, loose: Array, count: int) -> int:
+    """Put the first `count` items of `loose` into groups, in that order; return the group count.
+
+    Those items have group NONE. The others lie in groups 0 to `groups` - 1, none of them empty
+    unless the number of groups is fixed.
+    """
+    raise NotImplementedError
+
+
+@hook
+def evaluate(arrays: Any, groups: int) -> tuple[float, int]:
+    """Cost and objective of the solution completed last. Cost guides; both are minimised."""
+    raise NotImplementedError
+
+
+@hook
+def fullness(arrays: Any, group: int) -> float:
+    """How well a group of the solution completed last is used. GGA eliminates the emptiest."""
+    return 0.0
+
+
+@hook
+def fixed_groups(arrays: Any) -> int:
+    """The number of groups if the instance fixes it; then a group keeps its number. Else 0."""
+    return 0
+
+
+@hook
+def displace(arrays: Any, group_of: Array, groups: int) -> None:
+    """Let loose items take the place of packed ones where that fills a group better."""
+
+
+class InfeasibleError(RuntimeError):
+    """A solver's answer failed the plain check. This is a bug, never the user's fault."""
+
+
+class Problem(ABC, Generic[Kind]):
+    """One instance, as a search sees it. Subclassing registers the problem under `name`."""
+
+    name: ClassVar[str]
+    maximises_fitness: ClassVar[bool] = False
+    """If so, fitness is minus the cost; if not, it is the cost in the objective's units."""
+    traits: ClassVar[frozenset[str]] = frozenset()
+    """What algorithms may rely on; algorithms/base.py lists the traits."""
+    shuffles_after_mutation: ClassVar[bool] = False
+    """Whether GGA reinserts a mutant's items in random order, not in decreasing order."""
+
+    def __init_subclass__(cls) -> None:
+        if "name" in vars(cls):
+            PROBLEMS[cls.name] = cls
+
+    def __init__(self, instance: Kind) -> None:
+        self.instance = replace(instance, name="", labels=(), best_known=None)
+        self.size = len(instance)
+        self.most_groups = max(self.size, self.group_count)
+
+    @property
+    def group_count(self) -> int:
+        """What the hook `fixed_groups` returns."""
+        return 0
+
+    @cached_property
+    def order(self) -> Array:
+        """For each item of the search, its position in the input."""
+        return self.reinsertion_order()
+
+    @abstractmethod
+    def reinsertion_order(self) -> Array: ...
+
+    @abstractmethod
+    def arrays(self, first_fit: bool, exponent: float) -> Any:
+        """A NamedTuple of data and work space. Its type picks the hooks."""
+
+    @abstractmethod
+    def lower_bound(self) -> int:
+        """A quick bound on the objective; the paper's, where it has one."""
+
+    @abstractmethod
+    def objective_of(self, groups: Groups) -> int:
+        """The objective in plain Python. Raise InfeasibleError if a group breaks a rule."""
+
+    def check(self, groups: Groups) -> int:
+        """Re-check a solution with no help from any kernel, and return its objective."""
+        seen = bytearray(self.size)
+        for group in groups:
+            for item in group:
+                seen[item] = 1
+        if sum(map(len, groups)) != self.size or not all(seen):
+            raise InfeasibleError("an item is missing, or placed twice")
+        return self.objective_of(groups)
+
+    def in_input_order(self, values: Array) -> Array:
+        restored = np.empty_like(values)
+        restored[self.order] = values
+        return restored
+
+    def fitness(self, cost: Any) -> Any:
+        return -cost if self.maximises_fitness else cost / self.instance.objective_scale.denominator

@@ -1,0 +1,196 @@
+"""The single batch machine: the paper's reinsertion rule, the makespan and the splitting bound.
+
+A job goes to the batch with the least room among those that take it and last at least as long.
+Failing that, it goes to the longest batch that takes it, ties to the least room.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gestui.instances.model import BatchingInstance
+from gestui.solvers.kernels import implements, inline, kernel
+from gestui.solvers.kernels.arrays import NONE, Array, fill, indices, integers
+from gestui.solvers.problems import base, room_index, room_tree
+from gestui.solvers.problems.capacity import CapacityProblem, Space, measure_room, place_first_fit
+from gestui.solvers.problems.replacement import Replacement, new_replacement, replace_items
+from gestui.solvers.problems.room_index import RoomIndex
+
+# Jobs in random order need a scan, which looks at no more than this many batches with room.
+SCAN_WINDOW = 2048
+
+
+class BatchingArrays(NamedTuple):
+    space: Space
+    rooms: RoomIndex
+    replacement: Replacement
+    times: Array
+    duration: Array  # by batch, with a spare last entry as in Space.room
+    queue: Array  # batches, longest first
+    queue_room: Array
+
+
+class Batching(CapacityProblem[BatchingInstance]):
+    name = "sbmp"
+
+    def reinsertion_order(self) -> Array:
+        return np.lexsort((-self.instance.sizes, -self.instance.times))
+
+    def times(self) -> Array:
+        return self.instance.times[self.order]
+
+    def arrays(self, first_fit: bool, exponent: float) -> BatchingArrays:
+        space, rooms = self.space(first_fit)
+        return BatchingArrays(
+            space,
+            rooms,
+            new_replacement(self.size),
+            self.times(),
+            integers(self.size + 1),
+            indices(self.size + 1),
+            integers(self.size),
+        )
+
+    def lower_bound(self) -> int:
+        """Split jobs into unit pieces and fill batches longest first; loners count alone."""
+        (sizes, capacity), times = self.padded(), self.times()
+        if self.size == 1:
+            return int(times[0])
+        least, second_least = np.partition(sizes, 1)[:2]
+        alone = sizes + np.where(sizes == least, second_least, least) > capacity
+        batches = np.maximum(1, -(-np.cumsum(sizes[~alone]) // capacity))
+        return int(times[alone].sum() + np.diff(batches, prepend=0) @ times[~alone])
+
+    def objective_of(self, groups: base.Groups) -> int:
+        self.check_capacity(groups)
+        times = self.instance.times.tolist()
+        return sum(max([times[job] for job in batch]) for batch in groups)
+
+
+@implements(base.complete, BatchingArrays)
+def complete(arrays: BatchingArrays, group_of: Array, groups: int, loose: Array, count: int) -> int:
+    measure_room(arrays.space, group_of, groups)
+    if arrays.space.first_fit:
+        groups = place_first_fit(arrays.space, group_of, groups, loose, count)
+        _measure_durations(arrays, group_of, groups)
+        return groups
+    _measure_durations(arrays, group_of, groups)
+    for position in range(1, count):
+        if loose[position] < loose[position - 1]:
+            return _place_in_any_order(arrays, group_of, groups, loose, count)
+    return _place_longest_first(arrays, group_of, groups, loose, count)
+
+
+@kernel
+def _measure_durations(arrays: BatchingArrays, group_of: Array, groups: int) -> None:
+    """A batch's first job is its longest, so this also queues the batches longest first."""
+    fill(arrays.duration, groups, NONE)
+    arrays.duration[NONE] = 0
+    queued = 0
+    for job in range(len(group_of)):
+        batch = group_of[job]
+        arrays.queue[queued] = batch
+        queued += arrays.duration[batch] == NONE
+        arrays.duration[batch] = max(arrays.duration[batch], arrays.times[job])
+
+
+@inline
+def _put(arrays: BatchingArrays, group_of: Array, job: int, batch: int, groups: int) -> int:
+    if batch == groups:
+        arrays.space.room[batch], arrays.duration[batch] = arrays.space.capacity, 0
+    arrays.space.room[batch] -= arrays.space.sizes[job]
+    arrays.duration[batch] = max(arrays.duration[batch], arrays.times[job])
+    group_of[job] = batch
+    return max(groups, batch + 1)
+
+
+@kernel
+def _place_longest_first(
+    arrays: BatchingArrays, group_of: Array, groups: int, loose: Array, count: int
+) -> int:
+    """Batches long enough for the job at hand are in the index; the rest wait in the tree."""
+    space, rooms, tree = arrays.space, arrays.rooms, arrays.space.tree
+    waiting = _order_queue(arrays, groups)
+    leaves = room_tree.build(tree, arrays.queue_room, waiting, waiting)
+    released = 0
+    for position in range(count):
+        job = loose[position]
+        while released < waiting:
+            if tree[leaves + released] != room_tree.CLOSED:
+                if arrays.duration[arrays.queue[released]] < arrays.times[job]:
+                    break
+                room_tree.set_room(tree, leaves, released, room_tree.CLOSED)
+                room_index.add(rooms, space.room, arrays.queue[released])
+            released += 1
+        batch = room_index.take_tightest(rooms, space.room, space.size_class[job])
+        if batch == NONE:
+            batch = groups
+            place = room_tree.first_with_room(tree, leaves, space.sizes[job])
+            if place != NONE:
+                batch = arrays.queue[place]
+                room_tree.set_room(tree, leaves, place, room_tree.CLOSED)
+        groups = _put(arrays, group_of, job, batch, groups)
+        room_index.add(rooms, space.room, batch)
+    return groups
+
+
+@inline
+def _order_queue(arrays: BatchingArrays, groups: int) -> int:
+    """Drop full batches from the queue, and let the index sort equally long ones by room."""
+    room, waiting, start = arrays.space.room, 0, 0
+    room_index.clear(arrays.rooms)
+    while start < groups:
+        duration, equals = arrays.duration[arrays.queue[start]], 0
+        while start < groups and arrays.duration[arrays.queue[start]] == duration:
+            if room[arrays.queue[start]] >= arrays.rooms.smallest:
+                room_index.add(arrays.rooms, room, arrays.queue[start])
+                equals += 1
+            start += 1
+        for _ in range(equals):
+            batch = room_index.take_tightest(arrays.rooms, room, 0)
+            arrays.queue[waiting], arrays.queue_room[waiting] = batch, room[batch]
+            waiting += 1
+    return waiting
+
+
+@kernel
+def _place_in_any_order(
+    arrays: BatchingArrays, group_of: Array, groups: int, loose: Array, count: int
+) -> int:
+    room, queue, first, last = arrays.space.room, arrays.queue, 0, groups
+    for position in range(count):
+        job = loose[position]
+        first = max(first, last - SCAN_WINDOW)
+        chosen, longest, tightest = last, NONE, 0
+        for place in range(first, last):
+            left = room[queue[place]]
+            if left >= arrays.space.sizes[job]:
+                covered = min(arrays.duration[queue[place]], arrays.times[job])
+                if covered > longest or (covered == longest and left < tightest):
+                    chosen, longest, tightest = place, covered, left
+        if chosen == last:
+            queue[last] = groups
+            last += 1
+        groups = _put(arrays, group_of, job, queue[chosen], groups)
+        if room[queue[chosen]] < arrays.rooms.smallest:
+            queue[chosen] = queue[first]
+            first += 1
+    return groups
+
+
+@implements(base.evaluate, BatchingArrays)
+def evaluate(arrays: BatchingArrays, groups: int) -> tuple[float, int]:
+    makespan = 0
+    for batch in range(groups):
+        makespan += arrays.duration[batch]
+    return float(makespan), makespan
+
+
+@implements(base.fullness, BatchingArrays)
+def fullness(arrays: BatchingArrays, group: int) -> float:
+    return 1.0 - arrays.space.room[group] / arrays.space.capacity
+
+
+@implements(base.displace, BatchingArrays)
+def displace(arrays: BatchingArrays, group_of: Array, groups: int) -> None:
+    replace_items(arrays.space, arrays.replacement, arrays.times, True, group_of, groups)

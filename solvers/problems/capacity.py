@@ -1,0 +1,87 @@
+"""What bin packing and batching share: items with sizes, in groups of one capacity."""
+
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from gestui.instances.model import SizedInstance
+from gestui.solvers.kernels import inline, kernel
+from gestui.solvers.kernels.arrays import NONE, Array, fill, integers
+from gestui.solvers.problems import room_tree
+from gestui.solvers.problems.base import Groups, InfeasibleError, Problem
+from gestui.solvers.problems.room_index import RoomIndex, new_room_index
+
+Sized = TypeVar("Sized", bound=SizedInstance)
+
+
+class Space(NamedTuple):
+    capacity: int
+    first_fit: bool
+    sizes: Array
+    size_class: Array
+    room: Array  # by group; the spare last entry absorbs the items of group NONE
+    tree: Array
+
+
+class CapacityProblem(Problem[Sized]):
+    traits = frozenset({"open groups", "sizes"})
+
+    def padded(self) -> tuple[Array, int]:
+        """Sizes in search order, and the capacity, with the kerf built in and common factors out.
+
+        A kerf on every piece and one more on the bar is the same as k - 1 cuts for k pieces.
+        """
+        sizes = self.instance.sizes[self.order] + self.instance.kerf
+        capacity = self.instance.capacity + self.instance.kerf
+        factor = int(np.gcd.reduce(sizes, initial=capacity))
+        return sizes // factor, capacity // factor
+
+    def space(self, first_fit: bool) -> tuple[Space, RoomIndex]:
+        sizes, capacity = self.padded()
+        index, size_class = new_room_index(sizes, capacity)
+        tree = room_tree.new_room_tree(self.size)
+        return Space(capacity, first_fit, sizes, size_class, integers(self.size + 1), tree), index
+
+    def check_capacity(self, groups: Groups) -> None:
+        sizes, kerf = self.instance.sizes.tolist(), self.instance.kerf
+        for number, group in enumerate(groups, 1):
+            if not group:
+                raise InfeasibleError(f"group {number} is empty")
+            if sum([sizes[i] for i in group]) + kerf * (len(group) - 1) > self.instance.capacity:
+                raise InfeasibleError(f"group {number} exceeds the capacity")
+
+
+@inline
+def measure_room(space: Space, group_of: Array, groups: int) -> None:
+    fill(space.room, groups, space.capacity)
+    space.room[NONE] = 0
+    for item in range(len(space.sizes)):
+        space.room[group_of[item]] -= space.sizes[item]
+
+
+@kernel
+def place_first_fit(space: Space, group_of: Array, groups: int, loose: Array, count: int) -> int:
+    leaves = room_tree.build(space.tree, space.room, groups, groups + count)
+    for position in range(count):
+        item = loose[position]
+        group = room_tree.first_with_room(space.tree, leaves, space.sizes[item])
+        if group == NONE:
+            group, groups = groups, groups + 1
+            space.room[group] = space.capacity
+        space.room[group] -= space.sizes[item]
+        room_tree.set_room(space.tree, leaves, group, space.room[group])
+        group_of[item] = group
+    return groups
+
+
+def martello_toth_bound(sizes: Array, capacity: int) -> int:
+    """L2: items above half the capacity need a bin each, and small ones need what room is left."""
+    ascending = np.sort(sizes)
+    totals = np.concatenate([[0], np.cumsum(ascending)])
+    first_large = int(np.searchsorted(ascending, capacity // 2, side="right"))
+    thresholds, first_small = np.unique(np.append(0, ascending[:first_large]), return_index=True)
+    first_small = np.maximum(first_small - 1, 0)
+    first_alone = np.searchsorted(ascending, capacity - thresholds, side="right")
+    shared = totals[first_alone] - totals[first_small]
+    bounds = len(sizes) - first_alone + -(-shared // capacity)
+    return max(1, len(sizes) - first_large, int(bounds.max()))

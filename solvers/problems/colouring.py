@@ -1,0 +1,111 @@
+"""Graph colouring: a vertex joins the largest class that takes it; a clique is the bound."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from gestui.instances.model import ColouringInstance
+from gestui.solvers.kernels import implements
+from gestui.solvers.kernels.arrays import NONE, Array, fill, indices
+from gestui.solvers.problems import base
+
+CLIQUE_WORK = 150_000  # vertices that the greedy clique search may look at
+
+
+class Graph(NamedTuple):
+    start: Array  # the neighbours of v are neighbours[start[v] : start[v + 1]]
+    neighbours: Array
+
+
+class ColouringArrays(NamedTuple):
+    graph: Graph
+    first_fit: bool
+    exponent: float
+    class_size: Array
+    blocked_for: Array  # by colour: the last vertex that had a neighbour of it
+
+
+class Colouring(base.Problem[ColouringInstance]):
+    name = "colouring"
+    maximises_fitness = True
+    shuffles_after_mutation = True
+    traits = frozenset({"open groups", "graph"})
+
+    def reinsertion_order(self) -> Array:
+        return np.argsort(-self.instance.degrees(), kind="stable")
+
+    @cached_property
+    def graph(self) -> Graph:
+        edges = self.in_input_order(np.arange(self.size))[self.instance.edges]
+        arcs = np.concatenate([edges, edges[:, ::-1]])
+        tails, heads = np.divmod(np.sort(arcs[:, 0] * self.size + arcs[:, 1]), self.size)
+        start = np.searchsorted(tails, np.arange(self.size + 1))
+        return Graph(start.astype(np.int64), heads.astype(np.int32))
+
+    def arrays(self, first_fit: bool, exponent: float) -> ColouringArrays:
+        return ColouringArrays(
+            self.graph, first_fit, exponent, indices(self.size + 1), indices(self.size + 1)
+        )
+
+    def lower_bound(self) -> int:
+        """The largest clique that grows greedily from one of the best connected vertices."""
+        start, neighbours = self.graph
+        largest, work = 1, 0
+        for vertex in range(self.size):
+            candidates, clique = neighbours[start[vertex] : start[vertex + 1]], 1
+            if work > CLIQUE_WORK or len(candidates) < largest:
+                break
+            while len(candidates):
+                around = neighbours[start[candidates[0]] : start[candidates[0] + 1]]
+                work += 100 + len(around)
+                candidates = np.intersect1d(candidates, around, assume_unique=True)
+                clique += 1
+            largest = max(largest, clique)
+        return largest
+
+    def objective_of(self, groups: base.Groups) -> int:
+        colour = {vertex: number for number, group in enumerate(groups) for vertex in group}
+        tails, heads = self.instance.edges.T.tolist()
+        if not all(groups) or any(colour[u] == colour[v] for u, v in zip(tails, heads)):
+            raise base.InfeasibleError("two neighbours share a colour, or a colour is unused")
+        return len(groups)
+
+
+@implements(base.complete, ColouringArrays)
+def complete(
+    arrays: ColouringArrays, group_of: Array, groups: int, loose: Array, count: int
+) -> int:
+    graph, class_size = arrays.graph, arrays.class_size
+    fill(class_size, len(class_size), 0)
+    fill(arrays.blocked_for, len(class_size), NONE)
+    for vertex in range(len(group_of)):
+        class_size[group_of[vertex]] += 1
+    for position in range(count):
+        vertex = loose[position]
+        for arc in range(graph.start[vertex], graph.start[vertex + 1]):
+            arrays.blocked_for[group_of[graph.neighbours[arc]]] = vertex
+        chosen = groups
+        for colour in range(groups):
+            if arrays.blocked_for[colour] != vertex and class_size[colour] > class_size[chosen]:
+                chosen = colour
+                if arrays.first_fit:
+                    break
+        groups = max(groups, chosen + 1)
+        class_size[chosen] += 1
+        group_of[vertex] = chosen
+    return groups
+
+
+@implements(base.evaluate, ColouringArrays)
+def evaluate(arrays: ColouringArrays, groups: int) -> tuple[float, int]:
+    """Falkenauer's fitness, with a class's share of all vertices as its fill."""
+    vertices, total = len(arrays.class_size) - 1, 0.0
+    for colour in range(groups):
+        total += (arrays.class_size[colour] / vertices) ** arrays.exponent
+    return -total / groups, groups
+
+
+@implements(base.fullness, ColouringArrays)
+def fullness(arrays: ColouringArrays, group: int) -> float:
+    return float(arrays.class_size[group])

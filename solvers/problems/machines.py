@@ -1,0 +1,133 @@
+"""Parallel machines: a job goes where it ends soonest, and the makespan is the objective."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from gestui.instances.model import MachinesInstance
+from gestui.solvers.kernels import implements, inline
+from gestui.solvers.kernels.arrays import NONE, Array, fill, integers
+from gestui.solvers.problems import base, room_tree
+
+
+class MachinesArrays(NamedTuple):
+    identical: bool
+    times: Array  # a row a job, with one column or one a machine
+    slowness: Array
+    load: Array
+    slack: Array
+    tree: Array
+
+
+class Machines(base.Problem[MachinesInstance]):
+    name = "machines"
+    traits = frozenset({"machines"})
+
+    @property
+    def group_count(self) -> int:
+        return self.instance.machines
+
+    @property
+    def identical(self) -> bool:
+        return self.instance.times.shape[1] == 1 and bool(np.ptp(self.instance.slowness) == 0)
+
+    def reinsertion_order(self) -> Array:
+        return np.argsort(-self.instance.times.min(axis=1), kind="stable")
+
+    def arrays(self, first_fit: bool, exponent: float) -> MachinesArrays:
+        machines = self.instance.machines
+        return MachinesArrays(
+            self.identical,
+            np.ascontiguousarray(self.instance.times[self.order]),
+            self.instance.slowness.copy(),
+            integers(machines),
+            integers(machines),
+            room_tree.new_room_tree(machines),
+        )
+
+    def lower_bound(self) -> int:
+        """The longest job; all work shared out evenly; and the jobs that must share a machine."""
+        slowness, machines = self.instance.slowness, self.instance.machines
+        work = self.instance.times.min(axis=1)[self.order]
+        totals = np.concatenate([[0], np.cumsum(work)])
+        speed = sum(Fraction(1, int(factor)) for factor in slowness)
+        # Of the k * machines + 1 longest jobs, some machine gets k + 1.
+        k = np.arange((self.size - 1) // machines + 1)
+        crowded = int((totals[k * machines + 1] - totals[k * machines - k]).max())
+        bound = max(math.ceil(int(totals[-1]) / speed), crowded * int(slowness.min()))
+        if self.identical:
+            # The `spare` fullest machines hold at least `jobs` jobs between them.
+            each, spare = divmod(self.size, machines)
+            jobs = spare * (each + 1)
+            shortest = int(totals[-1] - totals[self.size - jobs])
+            bound = max(bound, -(-shortest // max(spare, 1)) * int(slowness[0]))
+        # A makespan is some machine's load, so it is a multiple of that machine's unit.
+        units = {
+            max(1, int(np.gcd.reduce(self.instance.times, axis=None))) * int(f) for f in slowness
+        }
+        return min(-(-bound // unit) * unit for unit in units)
+
+    def objective_of(self, groups: base.Groups) -> int:
+        if len(groups) > self.instance.machines:
+            raise base.InfeasibleError("there are more groups than machines")
+        return max(
+            sum(self.instance.durations(machine, list(jobs)).tolist())
+            for machine, jobs in enumerate(groups)
+        )
+
+
+@inline
+def duration(arrays: MachinesArrays, job: int, machine: int) -> int:
+    column = machine if arrays.times.shape[1] > 1 else 0
+    return arrays.times[job, column] * arrays.slowness[machine]
+
+
+@implements(base.fixed_groups, MachinesArrays)
+def fixed_groups(arrays: MachinesArrays) -> int:
+    return len(arrays.load)
+
+
+@implements(base.complete, MachinesArrays)
+def complete(arrays: MachinesArrays, group_of: Array, groups: int, loose: Array, count: int) -> int:
+    machines, load = len(arrays.load), arrays.load
+    fill(load, machines, 0)
+    for job in range(len(group_of)):
+        if group_of[job] != NONE:
+            load[group_of[job]] += duration(arrays, job, group_of[job])
+    horizon = 1 << 62
+    for machine in range(machines):
+        arrays.slack[machine] = horizon - load[machine]
+    leaves = room_tree.build(arrays.tree, arrays.slack, machines, machines)
+    for position in range(count):
+        job = loose[position]
+        if arrays.identical:
+            chosen = room_tree.first_with_room(arrays.tree, leaves, arrays.tree[1])
+        else:
+            chosen = _soonest_to_finish(arrays, job)
+        load[chosen] += duration(arrays, job, chosen)
+        room_tree.set_room(arrays.tree, leaves, chosen, horizon - load[chosen])
+        group_of[job] = chosen
+    return machines
+
+
+@inline
+def _soonest_to_finish(arrays: MachinesArrays, job: int) -> int:
+    chosen, soonest = 0, arrays.load[0] + duration(arrays, job, 0)
+    for machine in range(1, len(arrays.load)):
+        end = arrays.load[machine] + duration(arrays, job, machine)
+        if end < soonest:
+            chosen, soonest = machine, end
+    return chosen
+
+
+@implements(base.evaluate, MachinesArrays)
+def evaluate(arrays: MachinesArrays, groups: int) -> tuple[float, int]:
+    """The makespan, less a fraction below one that rewards light, even loads."""
+    makespan, squares = 0, 0.0
+    for machine in range(groups):
+        makespan = max(makespan, arrays.load[machine])
+        squares += float(arrays.load[machine]) * arrays.load[machine]
+    crowding = squares / (groups * max(1.0, float(makespan) * makespan))
+    return makespan - (1.0 - crowding) * (makespan > 0), makespan

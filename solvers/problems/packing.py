@@ -1,0 +1,90 @@
+"""Bin packing: best fit decreasing, Falkenauer's fitness and the L2 bound."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gestui.instances.model import PackingInstance
+from gestui.solvers.kernels import implements
+from gestui.solvers.kernels.arrays import NONE, Array, at
+from gestui.solvers.problems import base, room_index
+from gestui.solvers.problems.capacity import (
+    CapacityProblem,
+    Space,
+    martello_toth_bound,
+    measure_room,
+    place_first_fit,
+)
+from gestui.solvers.problems.replacement import Replacement, new_replacement, replace_items
+from gestui.solvers.problems.room_index import RoomIndex
+
+
+class PackingArrays(NamedTuple):
+    space: Space
+    rooms: RoomIndex
+    replacement: Replacement
+    exponent: float
+
+
+class Packing(CapacityProblem[PackingInstance]):
+    name = "bpp"
+    maximises_fitness = True
+    shuffles_after_mutation = True
+
+    def reinsertion_order(self) -> Array:
+        return np.argsort(-self.instance.sizes, kind="stable")
+
+    def arrays(self, first_fit: bool, exponent: float) -> PackingArrays:
+        space, rooms = self.space(first_fit)
+        return PackingArrays(space, rooms, new_replacement(self.size), exponent)
+
+    def lower_bound(self) -> int:
+        return martello_toth_bound(*self.padded())
+
+    def objective_of(self, groups: base.Groups) -> int:
+        self.check_capacity(groups)
+        return len(groups)
+
+
+@implements(base.complete, PackingArrays)
+def complete(arrays: PackingArrays, group_of: Array, groups: int, loose: Array, count: int) -> int:
+    space, rooms = arrays.space, arrays.rooms
+    measure_room(space, group_of, groups)
+    if space.first_fit:
+        return place_first_fit(space, group_of, groups, loose, count)
+    room_index.clear(rooms)
+    for group in range(groups):
+        room_index.add(rooms, space.room, group)
+    for position in range(count):
+        item = at(loose[position])
+        group = room_index.take_tightest(rooms, space.room, space.size_class[item])
+        if group == NONE:
+            group, groups = groups, groups + 1
+            space.room[group] = space.capacity
+        space.room[at(group)] -= space.sizes[item]
+        room_index.add(rooms, space.room, group)
+        group_of[item] = group
+    return groups
+
+
+@implements(base.evaluate, PackingArrays)
+def evaluate(arrays: PackingArrays, groups: int) -> tuple[float, int]:
+    capacity, total = float(arrays.space.capacity), 0.0
+    if arrays.exponent == 2.0:  # whole squares add up exactly, in any order
+        for group in range(groups):
+            load = float(arrays.space.capacity - arrays.space.room[group])
+            total += load * load
+        return -total / (capacity * capacity * groups), groups
+    for group in range(groups):
+        total += (1.0 - arrays.space.room[group] / capacity) ** arrays.exponent
+    return -total / groups, groups
+
+
+@implements(base.fullness, PackingArrays)
+def fullness(arrays: PackingArrays, group: int) -> float:
+    return 1.0 - arrays.space.room[group] / arrays.space.capacity
+
+
+@implements(base.displace, PackingArrays)
+def displace(arrays: PackingArrays, group_of: Array, groups: int) -> None:
+    replace_items(arrays.space, arrays.replacement, arrays.space.sizes, False, group_of, groups)

@@ -1,0 +1,141 @@
+"""Best fit without a scan: the group with the least room that still takes an item.
+
+Groups are sorted into classes by their room, and a two-level bit set finds the next class in
+use. A small capacity gets a class for each room. A large one gets a class for each item size
+and for the room which that size leaves, and every class is a skew heap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gestui.solvers.kernels import inline, kernel
+from gestui.solvers.kernels.arrays import NONE, Array, at, fill, indices, integers
+from gestui.solvers.kernels.bits import lowest_bit
+
+
+class RoomIndex(NamedTuple):
+    exact: bool  # whether class equals room
+    smallest: int  # a group with less room takes no item
+    guide_shift: int
+    floors: Array  # the least room in each class
+    guide: Array  # the class of each multiple of 2**guide_shift
+    in_use: Array
+    words_in_use: Array
+    root: Array
+    children: Array
+
+
+def new_room_index(sizes: Array, capacity: int) -> tuple[RoomIndex, Array]:
+    """An empty index, and the least class that takes each item."""
+    exact = capacity <= max(2048, 2 * len(sizes))
+    if exact:
+        floors, item_class = np.arange(capacity + 1), sizes
+    else:
+        bounds = np.concatenate([[0], sizes, capacity - sizes])
+        floors, classes = np.unique(bounds, return_inverse=True)
+        item_class = classes[1 : len(sizes) + 1]
+    shift = (capacity // len(floors)).bit_length()
+    marks = np.arange((capacity >> shift) + 2) << shift
+    guide = (np.searchsorted(floors, marks, side="right") - 1).astype(np.int32)
+    words = len(floors) // 64 + 2
+    index = RoomIndex(
+        exact,
+        int(sizes.min()),
+        shift,
+        floors.astype(np.int64),
+        guide,
+        integers(words),
+        integers(words // 64 + 1),
+        np.full(len(floors), NONE, np.int32),
+        indices(2 * len(sizes)),
+    )
+    return index, item_class.astype(np.int32)
+
+
+@inline
+def clear(index: RoomIndex) -> None:
+    for word in range(len(index.in_use)):
+        bits = index.in_use[word]
+        while bits:
+            index.root[64 * word + lowest_bit(bits)] = NONE
+            bits &= bits - 1
+        index.in_use[word] = 0
+    fill(index.words_in_use, len(index.words_in_use), 0)
+
+
+@inline
+def add(index: RoomIndex, room: Array, group: int) -> None:
+    node = at(group)
+    if room[node] < index.smallest:
+        return
+    if index.exact:
+        room_class = at(room[node])
+        index.children[2 * node] = index.root[room_class]
+        index.root[room_class] = group
+    else:
+        room_class = at(_class_of(index.floors, index.guide, room[node], index.guide_shift))
+        index.children[2 * node] = index.children[2 * node + 1] = NONE
+        index.root[room_class] = _merge(index.children, room, group, index.root[room_class])
+    index.in_use[room_class >> 6] |= 1 << (room_class & 63)
+    index.words_in_use[room_class >> 12] |= 1 << (room_class >> 6 & 63)
+
+
+@inline
+def take_tightest(index: RoomIndex, room: Array, least_class: int) -> int:
+    """Remove and return the group with the least room from `least_class` up, or NONE."""
+    word = at(least_class >> 6)
+    bits = index.in_use[word] & (-1 << (least_class & 63))
+    if bits == 0:
+        block = (word + 1) >> 6
+        words = index.words_in_use[block] & (-1 << ((word + 1) & 63))
+        while words == 0:
+            block += 1
+            if block == len(index.words_in_use):
+                return NONE
+            words = index.words_in_use[block]
+        word = at(64 * block + lowest_bit(words))
+        bits = index.in_use[word]
+    bit = lowest_bit(bits)
+    room_class = at(64 * word + bit)
+    group = at(index.root[room_class])
+    rest = index.children[2 * group]
+    if not index.exact:
+        rest = _merge(index.children, room, rest, index.children[2 * group + 1])
+    index.root[room_class] = rest
+    bits = index.in_use[word] ^ ((rest == NONE) << bit)
+    index.in_use[word] = bits
+    if bits == 0:
+        index.words_in_use[word >> 6] ^= 1 << (word & 63)
+    return group
+
+
+@kernel
+def _class_of(floors: Array, guide: Array, room: int, shift: int) -> int:
+    low, high = guide[room >> shift], guide[(room >> shift) + 1]
+    while low < high:
+        middle = (low + high + 1) >> 1
+        if floors[middle] <= room:
+            low = middle
+        else:
+            high = middle - 1
+    return low
+
+
+@inline
+def _merge(children: Array, room: Array, first: int, second: int) -> int:
+    if first == NONE or second == NONE:
+        return max(first, second)
+    if room[second] < room[first]:
+        first, second = second, first
+    root = first
+    while True:
+        right = children[2 * first + 1]
+        children[2 * first + 1] = children[2 * first]
+        if right == NONE:
+            children[2 * first] = second
+            return root
+        if room[second] < room[right]:
+            right, second = second, right
+        children[2 * first] = right
+        first = right

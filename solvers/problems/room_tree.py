@@ -1,0 +1,43 @@
+"""First fit without a scan: a tree of maxima finds the first position with enough room."""
+
+from gestui.solvers.kernels import inline, kernel
+from gestui.solvers.kernels.arrays import NONE, Array, integers
+
+CLOSED = -1  # the room of a position that takes nothing
+
+
+def new_room_tree(positions: int) -> Array:
+    return integers(2 << positions.bit_length())
+
+
+@kernel
+def build(tree: Array, room: Array, used: int, positions: int) -> int:
+    """Fill the first `used` of `positions` leaves, and return the node of the first leaf."""
+    leaves = 1
+    while leaves < positions:
+        leaves *= 2
+    for position in range(leaves):
+        tree[leaves + position] = room[position] if position < used else CLOSED
+    for node in range(leaves - 1, 0, -1):
+        tree[node] = max(tree[2 * node], tree[2 * node + 1])
+    return leaves
+
+
+@inline
+def set_room(tree: Array, leaves: int, position: int, room: int) -> None:
+    node = leaves + position
+    tree[node] = room
+    while node > 1:
+        room = max(room, tree[node ^ 1])
+        node >>= 1
+        tree[node] = room
+
+
+@inline
+def first_with_room(tree: Array, leaves: int, size: int) -> int:
+    if tree[1] < size:
+        return NONE
+    node = 1
+    while node < leaves:
+        node = 2 * node + (tree[2 * node] < size)
+    return node - leaves

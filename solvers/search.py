@@ -1,0 +1,134 @@
+"""A search in progress. It advances in slices, and its course never depends on them."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gestui.solvers.kernels.arrays import NONE, Array
+from gestui.solvers.operators.pool import better, new_pool, settle
+from gestui.solvers.parameters import Parameters
+from gestui.solvers.problems.base import Problem
+
+ROW = ("evaluations", "objective", "cost", "signal", "success_rate", "lower_bound")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The best offspring of one iteration, and how it compares with the solution before it."""
+
+    group_of: Array
+    reinserted: Array
+    fitness: float
+    previous_fitness: float
+    verdict: str  # better, equal or worse
+
+
+class Search(ABC):
+    iterations: int = 0
+    evaluations_per_iteration: int | None = None
+    """None if it varies."""
+    lower_bound: int
+    finished: bool = False
+    """The method has nothing left to try."""
+    trial: Trial | None = None
+    activity: str = ""
+
+    @property
+    @abstractmethod
+    def evaluations(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def objective(self) -> int: ...
+
+    @abstractmethod
+    def prepare(self) -> bool:
+        """Build one more starting solution; return whether the search can now advance."""
+
+    @abstractmethod
+    def first_row(self) -> Array:
+        """The trace at iteration 0."""
+
+    @abstractmethod
+    def advance(self, count: int) -> Array:
+        """Run up to `count` iterations, and return a ROW for each."""
+
+    @abstractmethod
+    def best(self) -> Array:
+        """The best solution seen, as the group of each item in the input's order."""
+
+
+class PoolSearch(Search):
+    """A search whose loop is one kernel over a Pool, started by best fit on random orders."""
+
+    starts_shuffled = True
+
+    def __init__(
+        self,
+        problem: Problem[Any],
+        parameters: Parameters,
+        seed: int,
+        slots: int,
+        starts: int,
+        first_fit: bool = False,
+    ) -> None:
+        self.problem, self._starts = problem, starts
+        first_fit = first_fit or getattr(parameters, "fit", "best") == "first"
+        self.arrays = problem.arrays(first_fit, float(getattr(parameters, "exponent", 2.0)))
+        self.pool = new_pool(slots, problem.size, seed)
+        self.tally = self.pool.tally[0]
+        self.lower_bound = problem.lower_bound()
+        self.tally["target"] = self.lower_bound if parameters.stop_at_bound else NONE
+        self._cost = 0.0
+
+    @abstractmethod
+    def iterate(self, rows: Array) -> int:
+        """Run the kernel for up to len(rows) iterations, and return how many it ran."""
+
+    def first_signal(self) -> float:
+        return np.nan
+
+    @property
+    def evaluations(self) -> int:
+        return int(self.tally["built"]) - 1
+
+    @property
+    def objective(self) -> int:
+        return int(self.tally["best_objective"])
+
+    def prepare(self) -> bool:
+        built = int(self.tally["built"])
+        self.pool.group_of[built] = NONE
+        settle(self.arrays, self.pool, built, self.problem.group_count, self.starts_shuffled)
+        self._cost = float(self.pool.cost[: built + 1].min())
+        return built + 1 == self._starts
+
+    def first_row(self) -> Array:
+        row = [self.evaluations, self.objective, self._cost, self.first_signal(), np.nan]
+        return np.array([[*row, self.lower_bound]], dtype=np.float64)
+
+    def advance(self, count: int) -> Array:
+        self.tally["watching"], self.tally["trial_cost"] = count == 1, np.inf
+        rows = np.empty((count, len(ROW)))
+        rows = rows[: self.iterate(rows)]
+        rows[:, -1] = self.lower_bound
+        self.trial = self._trial() if count == 1 else None
+        self.iterations += len(rows)
+        self._cost = float(rows[-1, ROW.index("cost")])
+        return rows
+
+    def best(self) -> Array:
+        return self.problem.in_input_order(self.pool.best)
+
+    def _trial(self) -> Trial:
+        cost = float(self.tally["trial_cost"])
+        verdict = "worse" if better(self._cost, cost) else "equal"
+        return Trial(
+            self.problem.in_input_order(self.pool.trial),
+            self.problem.in_input_order(self.pool.reinserted),
+            self.problem.fitness(cost),
+            self.problem.fitness(self._cost),
+            "better" if better(cost, self._cost) else verdict,
+        )
