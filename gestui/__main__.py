@@ -1,0 +1,3 @@
+from gestui.cli.main import main
+
+main()

@@ -1,0 +1,118 @@
+"""gestui compare"""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gestui.cli import options, output
+from gestui.cli.conducting import conduct
+from gestui.instances.errors import InputError
+from gestui.instances.options import ReadOptions
+from gestui.runs.text import printable
+
+if TYPE_CHECKING:
+    from gestui.runs.experiments.comparison import Comparison
+
+
+@options.with_reading_options
+def compare(
+    reading: ReadOptions,
+    targets: Annotated[list[str] | None, options.targets_argument()] = None,
+    algorithms: Annotated[
+        list[str] | None, options.algorithm_option("Give it once for each; also as ges:alpha0=4.")
+    ] = None,
+    seeds: Annotated[
+        int | None, typer.Option(metavar="N", help="Use seeds 1 to N.  [default: 5]")
+    ] = None,
+    iterations: options.Iterations = None,
+    evaluations: options.Evaluations = None,
+    time_limit: options.TimeLimit = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="NAME=A,B", help="Set or sweep a parameter wherever it exists."
+        ),
+    ] = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+    outs: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Write .csv, .jsonl, .md, .tex or .html."
+        ),
+    ] = None,
+    traces: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write all traces: .csv or .jsonl.")
+    ] = None,
+    resume: Annotated[
+        int | None, typer.Option(metavar="NUMBER", help="Go on with, or show, a stored experiment.")
+    ] = None,
+    fresh: options.Fresh = False,
+    force: options.Force = False,
+    strong_bound: options.StrongBound = False,
+) -> None:
+    """Run algorithms on instances with several seeds, and say which is better.
+
+    A .toml file may stand for the instances and algorithms. The same command resumes.
+
+    \b
+    Examples:
+      gestui compare "batch-sm-me-n100-*" -a ges -a gga3 -a gpso --evaluations 6600 -o table.tex
+      gestui compare "pack-hardlike-*" -a ges --set alpha0=2,8,32 --seeds 10 -o report.html
+      gestui compare experiment.toml --scheduler tcp://127.0.0.1:8786
+    """
+    from gestui.runs import exports
+    from gestui.runs.experiments import journal
+    from gestui.runs.experiments.conductor import Conductor
+    from gestui.runs.experiments.executors import executor_for
+    from gestui.runs.experiments.experiment import USUAL_SEEDS, Experiment
+    from gestui.runs.experiments.plan import read_plan
+    from gestui.runs.spec import parse_assignments, parse_setups
+    from gestui.solvers.budget import Budget
+
+    files = [(path, "results") for path in outs or []] + ([(traces, "trace")] if traces else [])
+    for path, what in files:
+        exports.check_target(path, what, exports.EXPERIMENT_FORMATS, force)
+    executor, budget = executor_for(jobs, scheduler), Budget.of(iterations, evaluations, time_limit)
+    setups = parse_setups(algorithms or [], parse_assignments(assignments or []))
+    with output.open_store() as store:
+        if resume is not None:
+            if targets or setups or seeds or fresh or not budget.is_open:
+                raise InputError(
+                    "--resume takes the experiment as it is", "Leave its settings out."
+                )
+            conductor = Conductor(store, journal.recall(store, resume), resume)
+        elif targets and len(targets) == 1 and targets[0].lower().endswith(".toml"):
+            plan = read_plan(Path(targets[0]))
+            plan = replace(
+                plan, setups=setups or plan.setups, seeds=plan.seeds if seeds is None else seeds
+            )
+            plan = plan if budget.is_open else replace(plan, budget=budget)
+            conductor = Conductor.of(store, plan.experiment(), fresh)
+        else:
+            instances = options.load_targets(targets or [], reading)
+            experiment = Experiment.of(
+                instances, setups, USUAL_SEEDS if seeds is None else seeds, budget
+            )
+            conductor = Conductor.of(store, experiment, fresh)
+        conduct([conductor], executor)
+        comparison = conductor.comparison
+        if strong_bound:
+            with output.progress(lambda: ("computing strong bounds", None)):
+                conductor.strengthen_bounds()
+        for path, what in files:
+            comparison.export(path, what, force)
+        output.print_json(comparison.to_dict()) if as_json else _print(comparison)
+    raise typer.Exit(1 if comparison.failures() else 0)
+
+
+def _print(comparison: "Comparison") -> None:
+    from gestui.runs.exports import tables
+
+    head, body, foot = tables.cells(comparison)
+    output.print_table(head, ([text for text, _ in row] for row in body + foot))
+    print(f"\nExperiment {comparison.number}. {tables.caption(comparison)}\n")
+    print("\n".join(map(printable, comparison.judgement().sentences)))

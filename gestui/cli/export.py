@@ -1,0 +1,61 @@
+"""gestui export"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gestui.cli import options, output
+from gestui.instances.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from gestui.runs.store import Store
+
+
+def export(
+    runs: Annotated[
+        list[str],
+        typer.Argument(metavar="RUN...", help="A number, a range such as 3-7, or last."),
+    ],
+    out: Annotated[
+        Path,
+        typer.Option("--output", "-o", metavar="FILE", help="The trace as .csv or .jsonl."),
+    ],
+    solution: Annotated[
+        bool,
+        typer.Option("--solution", help="Write the solution as .csv; .json and .txt imply this."),
+    ] = False,
+    force: options.Force = False,
+) -> None:
+    """Write the traces or solutions of stored runs. The extension picks the format.
+
+    \b
+    Examples:
+      gestui export last -o trace.csv
+      gestui export 1-2 -o traces.jsonl
+      gestui export last --solution -o bins.csv
+    """
+    from gestui.runs import exports
+
+    what = "solution" if solution or out.suffix.lower() in (".json", ".txt") else "trace"
+    with output.open_store() as store:
+        numbers = [number for word in runs for number in _numbers(word, store)]
+        exports.export_runs(map(store.result, dict.fromkeys(numbers)), out, what, force)
+    output.say(f"Wrote the {what} to {out}.")
+
+
+def _numbers(word: str, store: "Store") -> list[int]:
+    first, dash, last = word.removeprefix("#").partition("-")
+    if word == "last":
+        found = [row.id for row in store.rows(limit=1)]
+    elif not (first.isdecimal() and (last.isdecimal() or not dash) and len(word) < 40):
+        raise InputError(f"{quoted(word)} is no run number", "List them with: gestui runs")
+    elif not dash:
+        found = [store.row(int(first)).id]
+    else:
+        found = [
+            r.id for r in store.rows()[::-1] if int(first) <= r.id <= int(last) and not r.error
+        ]
+    if not found:
+        raise InputError(f"there is no run {word}", "List them with: gestui runs")
+    return found

@@ -1,0 +1,103 @@
+"""Options that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gestui.cli.output import say
+from gestui.instances.options import FORMATS, ReadOptions
+
+if TYPE_CHECKING:
+    from gestui.instances.model import Instance
+
+
+def _algorithm_names(incomplete: str) -> list[str]:
+    from gestui.solvers.algorithms import ALGORITHMS
+
+    return [name for name in ALGORITHMS if name.startswith(incomplete)]
+
+
+def algorithm_option(meaning: str) -> Any:
+    return typer.Option(
+        "--algorithm", "-a", metavar="NAME", help=meaning, autocompletion=_algorithm_names
+    )
+
+
+def targets_argument() -> Any:
+    meaning = "A file, folder, zip, catalogue name or pattern; FILE:NAME; or - for standard input."
+    return typer.Argument(metavar="INSTANCE...", help=meaning, show_default=False)
+
+
+Iterations = Annotated[int | None, typer.Option(metavar="N", help="Stop after N iterations.")]
+Evaluations = Annotated[int | None, typer.Option(metavar="N", help="Stop within N evaluations.")]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(metavar="S", help="Stop after S seconds. Any limit lifts the preset's limits."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite files that exist.")]
+Fresh = Annotated[bool, typer.Option("--fresh", help="Run again what the store holds already.")]
+StrongBound = Annotated[
+    bool, typer.Option("--strong-bound", help="Show gaps against the bound of ges-plus.")
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option("--jobs", "-j", metavar="N", help="Runs at once; by default one a core."),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
+]
+
+_READING = {
+    "capacity": ("C", "The capacity of a bin or batch, in the sizes' unit."),
+    "kerf": ("K", "What a saw cut takes; k pieces need k-1 cuts."),
+    "machines": ("M", "Split the items over M parallel machines."),
+    "speeds": ("A,B,...", "The speed of each machine."),
+    "size_column": ("COLUMN", "The column of sizes, by header or by number from 1."),
+    "time_column": ("COLUMN", "The column of times; one for each machine with commas; or none."),
+    "name_column": ("COLUMN", "The column of names, or none."),
+    "quantity_column": ("COLUMN", "The column of quantities, or none."),
+    "sheet": ("NAME", "The sheet of a workbook."),
+    "encoding": ("NAME", "The text encoding, such as cp1251."),
+    "separator": ("CHAR", "What separates cells: a character, tab or space."),
+    "decimal": ("point|comma", "The decimal mark."),
+    "format": ("NAME", f"Overrule the layout that is recognised: {', '.join(FORMATS)}."),
+}
+
+
+def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace the command's parameter `reading` by one option for each field of ReadOptions."""
+
+    @wraps(command)
+    def run(**values: Any) -> None:
+        command(reading=ReadOptions(**{name: values.pop(name) for name in _READING}), **values)
+
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
+    for name, (metavar, meaning) in _READING.items():
+        kind = int | None if name == "machines" else str | None
+        option = typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=meaning)
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        own.append(
+            inspect.Parameter(name, keyword, default=None, annotation=Annotated[kind, option])
+        )
+    run.__signature__ = inspect.Signature(own)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
+    return run
+
+
+def load_targets(
+    targets: list[str], reading: ReadOptions, lenient: bool = False
+) -> list["Instance"]:
+    """All of them, before any work starts. What a reader assumed goes to standard error."""
+    from gestui.instances.loading import load_instances
+    from gestui.runs.home import catalogue
+
+    skipped = say if lenient else None
+    found = [i for target in targets for i in load_instances(target, reading, catalogue(), skipped)]
+    for instance in found:
+        for notice in instance.notices:
+            say(f"{instance.name}: {notice}")
+    return found

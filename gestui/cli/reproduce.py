@@ -1,0 +1,89 @@
+"""gestui reproduce"""
+
+from dataclasses import asdict
+from itertools import zip_longest
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gestui.cli import options, output
+from gestui.cli.conducting import conduct
+
+if TYPE_CHECKING:
+    from gestui.runs.reproduction.findings import Findings
+
+
+def reproduce(
+    folder: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[FOLDER]",
+            envvar="GESTUI_BENCHMARKS",
+            help="Where the public packing sets lie, in any layout.",
+        ),
+    ] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="One seed and a few instances.")] = False,
+    seeds: Annotated[int | None, typer.Option(metavar="N", min=1, help="Use seeds 1 to N.")] = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    fresh: options.Fresh = False,
+    as_json: options.Json = False,
+) -> None:
+    """Run the paper's experiments, and print our figures beside its own.
+
+    \b
+    Examples:
+      gestui reproduce --quick
+      gestui reproduce benchmarks/bpplib
+    """
+    from gestui.runs.experiments.conductor import Conductor
+    from gestui.runs.experiments.executors import executor_for
+    from gestui.runs.reproduction import design, paper
+    from gestui.runs.reproduction.findings import Findings
+
+    executor, public = executor_for(jobs, scheduler), design.public_instances(folder)
+    if len(public) < len(paper.BINS):
+        output.say(
+            f"{len(paper.BINS) - len(public)} of the paper's {len(paper.BINS)} packing instances "
+            "are missing (U120, T120, HARD). Name a folder that holds BPPLIB's Falkenauer and "
+            "Scholl_3 sets; `gestui fetch` gets U120 and T120."
+        )
+    with output.open_store() as store:
+        plans = design.experiments(public, quick, seeds)
+        conductors = {name: Conductor.of(store, plan, fresh) for name, plan in plans.items()}
+        conduct(list(conductors.values()), executor)
+    if any(conductor.comparison.failures() for conductor in conductors.values()):
+        raise typer.Exit(1)
+    findings = Findings({name: conductor.comparison for name, conductor in conductors.items()})
+    if as_json:
+        tables, claims = map(asdict, findings.sheets()), map(asdict, findings.claims())
+        fields = {"tables": list(tables), "claims": list(claims), "missing": findings.missing()}
+        output.print_json({"algorithms": paper.ALGORITHMS, **fields})
+    else:
+        _print(findings, quick)
+
+
+def _print(findings: "Findings", quick: bool) -> None:
+    from gestui.runs.reproduction.paper import ALGORITHMS
+
+    print("Our figures, with the paper's in brackets. Batching instances are ours, by its recipe.")
+    for sheet in findings.sheets():
+        print(f"\n{sheet.title}")
+        rows = [
+            [name, *(_beside(a, b, sheet.decimals) for a, b in zip_longest(ours, theirs))]
+            for name, ours, theirs in sheet.rows
+        ]
+        output.print_table([sheet.key, *ALGORITHMS], rows)
+    for name in findings.missing():
+        print(f"\n{name}: not run, since its instances are missing.")
+    print("\nThe paper's claims" + (", on a sample too small to settle them" if quick else ""))
+    for claim in findings.claims():
+        standing = {True: "holds", False: "does not hold", None: "not tested"}[claim.holds]
+        print(f"{claim.claim}: {standing}.\n  {claim.evidence}")
+
+
+def _beside(ours: float, theirs: float | None, decimals: int) -> str:
+    if theirs is None:
+        return f"{ours:.{decimals}f}"
+    return f"{ours:.{decimals}f} ({theirs:.{0 if isinstance(theirs, int) else decimals}f})"

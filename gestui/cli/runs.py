@@ -1,0 +1,54 @@
+"""gestui runs"""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from gestui.cli import options, output
+
+
+def runs(
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[WORD]...", help="Words in the names, or experiment:NUMBER."),
+    ] = None,
+    limit: Annotated[
+        int, typer.Option(metavar="N", min=0, max=10**9, help="The newest N; 0 for all.")
+    ] = 30,
+    experiments: Annotated[bool, typer.Option("--experiments", help="List experiments.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """List stored runs, newest first.
+
+    \b
+    Examples:
+      gestui runs
+      gestui runs ges batch-sm --limit 0 --json
+      gestui runs --experiments
+    """
+    from gestui.runs.experiments import journal
+    from gestui.runs.store import ROW_TITLES
+
+    with output.open_store() as store:
+        if experiments:
+            listings = journal.listings(store, limit or -1)
+            records = [asdict(listing) for listing in listings]
+            rows = [
+                [entry.id, f"{entry.finished}/{entry.total}", entry.title] for entry in listings
+            ]
+            head, total, left = ["experiment", "runs", "title"], len(rows), [2]
+        else:
+            query = " ".join(words or [])
+            found = store.rows(query, limit or -1)
+            records, rows = [row.to_dict() for row in found], [list(row.cells()) for row in found]
+            head, total, left = list(ROW_TITLES), store.count(query), [1, 2, 7, 8]
+    if as_json:
+        for record in records:
+            output.print_json(record)
+    elif rows:
+        output.print_table(head, rows, left)
+    else:
+        output.say("Nothing is stored that matches. Make a run with: gestui solve INSTANCE")
+    if total > len(rows):
+        output.say(f"These are the newest {len(rows)} of {total:,}; --limit 0 lists all.")

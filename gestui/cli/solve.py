@@ -1,0 +1,133 @@
+"""gestui solve"""
+
+import shutil
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gestui.cli import options, output
+from gestui.instances.errors import InputError
+from gestui.instances.options import ReadOptions
+
+if TYPE_CHECKING:
+    from gestui.runs.live import LiveRun
+    from gestui.runs.result import Result
+
+MOST_PRINTED_LINES = 120
+
+
+@options.with_reading_options
+def solve(
+    reading: ReadOptions,
+    targets: Annotated[list[str], options.targets_argument()],
+    algorithm: Annotated[str, options.algorithm_option("See: gestui algorithms")] = "ges-plus",
+    seed: Annotated[int, typer.Option(metavar="N", help="The random seed.")] = 1,
+    iterations: options.Iterations = None,
+    evaluations: options.Evaluations = None,
+    time_limit: options.TimeLimit = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="NAME=VALUE", help="Set a parameter, the preset or the label."
+        ),
+    ] = None,
+    as_json: options.Json = False,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Write the solution: .csv, .json or .txt."
+        ),
+    ] = None,
+    force: options.Force = False,
+    strong_bound: options.StrongBound = False,
+) -> None:
+    """Solve instances and print the answers. Ctrl-C keeps the best so far.
+
+    \b
+    Examples:
+      gestui solve cuts.csv --capacity 2400 --kerf 3 -o plan.txt
+      gestui solve batch-sm-me-n100-01 -a ges --set alpha0=4 --json
+      gestui solve chores.csv --machines 3 --time-limit 2
+    """
+    from gestui.runs import exports
+    from gestui.runs.live import Cancelled, LiveRun
+    from gestui.runs.spec import parse_assignments, parse_setups
+    from gestui.solvers.budget import Budget
+
+    setup, *swept = parse_setups([algorithm], parse_assignments(assignments or []))
+    if swept:
+        raise InputError("solve takes one value for each parameter", "Sweep with: gestui compare")
+    if out:
+        exports.check_target(out, "solution", exports.RUN_FORMATS, force)
+    budget = Budget.of(iterations, evaluations, time_limit)
+    specs = [
+        setup.spec(instance, seed, budget) for instance in options.load_targets(targets, reading)
+    ]
+    results, status = [], 0
+    with output.open_store() as store:
+        for spec in specs:
+            live = LiveRun(spec, store, shows_solutions=False)
+            try:
+                with (
+                    output.on_interrupt(live.stop) as interrupted,
+                    output.progress(lambda: _reading(live)),
+                ):  # noqa: B023
+                    result = live.work()
+                    result = _with_strong_bound(result) if strong_bound else result
+            except InputError:
+                raise
+            except Exception as error:
+                if not isinstance(error, Cancelled):
+                    output.say(
+                        f"gestui: the run on {spec.instance.name} failed: {live.snapshot.note}"
+                    )
+                status = 1
+            else:
+                results += [result] if out else []
+                _print(result, as_json, with_layout=len(specs) == 1)
+            if live.warning:
+                output.say(live.warning)
+            if interrupted.is_set():
+                status = output.INTERRUPTED
+                break
+    if out and results:
+        exports.export_runs(results, out, "solution", force)
+    raise typer.Exit(status)
+
+
+def _reading(live: "LiveRun") -> output.Reading:
+    snapshot, name = live.snapshot, live.spec.instance.name
+    if snapshot.state == "compiling":
+        return "compiling the solver; this happens once", None
+    if not len(snapshot.trace):
+        return f"{name}: starting", None
+    best, bound = snapshot.trace["objective"][-1], snapshot.trace["lower_bound"][-1]
+    return f"{name}: best {best:.10g}, bound {bound:.10g}", snapshot.share
+
+
+def _with_strong_bound(result: "Result") -> "Result":
+    from dataclasses import replace
+
+    from gestui.runs.strong_bound import strong_bound
+
+    if result.optimal:
+        return result
+    return replace(result, scaled_bound=max(result.scaled_bound, strong_bound(result.instance)))
+
+
+def _print(result: "Result", as_json: bool, with_layout: bool) -> None:
+    from gestui.runs.exports.solutions import drawing, headline
+
+    if as_json:
+        output.print_json(result.to_dict())
+        return
+    print("\n".join(headline(result)) + "\n", flush=True)
+    if with_layout and result.solution.group_count <= 100 * MOST_PRINTED_LINES:
+        width = min(100, max(40, shutil.get_terminal_size().columns - 1))
+        lines = drawing(result, width, with_contents=bool(result.instance.labels))
+        print("\n".join(islice(lines, MOST_PRINTED_LINES)))
+        with_layout = next(lines, None) is not None
+    if with_layout:
+        print("Give -o FILE.txt for the whole layout.")

@@ -1,0 +1,1 @@
+"""One path for the TUI, the CLI and the API: spec, search, snapshots, result, store, exports."""

@@ -1,0 +1,1 @@
+"""Instances × configured algorithms × seeds, under one budget."""

@@ -1,0 +1,156 @@
+"""An experiment's results so far: its runs, its table and its verdict."""
+
+import math
+from dataclasses import asdict, dataclass
+from os import PathLike
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from gestui.instances.published import published
+from gestui.runs.experiments.experiment import Experiment
+from gestui.runs.experiments.verdict import Verdict, judge
+from gestui.runs.result import Result, gap_percent
+from gestui.runs.store import RunRow, Store
+
+
+@dataclass(frozen=True)
+class Summary:
+    """One algorithm's finished runs on one instance."""
+
+    instance: str
+    algorithm: str
+    runs: int
+    best: float
+    mean: float
+    deviation: float | None  # of the sample; None for a single run
+    lower_bound: float
+    gap_percent: float
+    optima: int
+    seconds: float
+
+
+class Comparison:
+    """Public: `table`, `verdict`, `results`, `to_dict` and `export`."""
+
+    def __init__(self, experiment: Experiment, number: int, store: Store) -> None:
+        self.experiment, self.number, self.store = experiment, number, store
+        self.titles = [setup.title for setup in experiment.setups]
+        self.rows: dict[int, RunRow] = {}
+        self.bounds: list[float] = [0] * len(experiment.instances)
+        """By instance: the best bound that any run proved, or a strong bound if one was added."""
+        self.lowest: list[float] = [math.inf] * len(experiment.instances)
+        self.version = 0
+        self._optima = [
+            (published(instance) or (None, None))[1] for instance in experiment.instances
+        ]
+        for row in store.rows(f"experiment:{number}"):
+            self.add(row)
+
+    def add(self, row: RunRow) -> None:
+        assert row.cell is not None
+        if row.error is None:
+            instance = self.experiment.position(row.cell)[0]
+            self.raise_bound(instance, row.lower_bound)
+            self.lowest[instance] = min(self.lowest[instance], row.objective)
+        self.rows[row.cell] = row
+        self.version += 1
+
+    def raise_bound(self, instance: int, bound: float) -> None:
+        self.bounds[instance] = max(self.bounds[instance], bound)
+        self.version += 1
+
+    def has_result(self, cell: int) -> bool:
+        return cell in self.rows and self.rows[cell].error is None
+
+    @property
+    def finished(self) -> int:
+        return len(self.rows) - len(self.failures())
+
+    def failures(self) -> list[RunRow]:
+        return [row for row in list(self.rows.values()) if row.error is not None]
+
+    def finished_rows(self) -> list[RunRow]:
+        return [self.rows[cell] for cell in sorted(self.rows.copy()) if self.has_result(cell)]
+
+    def runs_of(self, instance: int, setup: int) -> list[RunRow]:
+        seeds = range(len(self.experiment.seeds))
+        cells = (self.experiment.cell(instance, setup, seed) for seed in seeds)
+        return [self.rows[cell] for cell in cells if self.has_result(cell)]
+
+    def summary(self, instance: int, setup: int) -> Summary | None:
+        runs = self.runs_of(instance, setup)
+        if not runs:
+            return None
+        values, bound = [run.objective for run in runs], self.bounds[instance]
+        mean = fmean(values)
+        squares = math.fsum((value - mean) ** 2 for value in values)
+        return Summary(
+            self.experiment.instances[instance].name,
+            self.titles[setup],
+            len(runs),
+            min(values),
+            mean,
+            math.sqrt(squares / (len(runs) - 1)) if len(runs) > 1 else None,
+            bound,
+            gap_percent(mean, bound),
+            sum(value in (bound, self._optima[instance]) for value in values),
+            fmean(run.seconds for run in runs),
+        )
+
+    def grid(self) -> list[list[Summary | None]]:
+        setups = range(len(self.titles))
+        return [[self.summary(i, setup) for setup in setups] for i in range(len(self.bounds))]
+
+    def judgement(self) -> Verdict:
+        """Only instances, or seeds, that every algorithm has finished are compared."""
+        setups, seeds = range(len(self.titles)), range(len(self.experiment.seeds))
+        samples = []
+        for instance, lowest in enumerate(self.lowest):
+            cells = [[self.experiment.cell(instance, setup, k) for setup in setups] for k in seeds]
+            paired = [
+                [self.rows[c].objective for c in row]
+                for row in cells
+                if all(map(self.has_result, row))
+            ]
+            if len(self.lowest) == 1:
+                return judge(self.titles, paired, "seed")
+            if paired:  # relative values keep a large instance from outweighing a small one
+                samples.append([fmean(values) / (lowest or 1) for values in zip(*paired)])
+        return judge(self.titles, samples, "instance")
+
+    def table(self) -> list[dict[str, Any]]:
+        """A row for each instance and algorithm."""
+        return [asdict(summary) for row in self.grid() for summary in row if summary]
+
+    def verdict(self) -> str:
+        """What the tests of significance say, in plain words."""
+        return "\n".join(self.judgement().sentences)
+
+    def results(self) -> list[Result]:
+        """Every finished run, with its solution and trace."""
+        return [self.store.result(row.id) for row in self.finished_rows()]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `gestui compare --json` prints."""
+        from gestui.runs.exports.records import result_records
+
+        return {
+            "experiment": self.number,
+            "algorithms": self.titles,
+            "seeds": list(self.experiment.seeds),
+            "planned": len(self.experiment),
+            "finished": self.finished,
+            "failed": len(self.failures()),
+            "table": self.table(),
+            "verdict": asdict(self.judgement()),
+            "runs": list(result_records(self)),
+        }
+
+    def export(
+        self, path: str | PathLike[str], what: str = "results", overwrite: bool = False
+    ) -> None:
+        """`results` as .csv, .jsonl, .md, .tex or .html; `trace` as .csv or .jsonl."""
+        from gestui.runs.exports import export_comparison
+
+        export_comparison(self, Path(path), what, overwrite)

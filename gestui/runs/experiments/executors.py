@@ -1,0 +1,165 @@
+"""Where an experiment's runs are carried out: in local threads, or by a Dask scheduler."""
+
+import logging
+import os
+import threading
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any, Protocol
+
+from gestui.instances.errors import InputError
+from gestui.runs.live import Cancelled
+from gestui.runs.result import Result
+from gestui.runs.runner import Runner
+from gestui.runs.spec import RunSpec
+from gestui.solvers.kernels.watch import compile_watch
+
+Outcome = Result | str  # a result, or what went wrong
+Outcomes = Generator[tuple[int, RunSpec, Outcome], None, None]
+POLL_SECONDS = 0.1
+CONNECT_SECONDS = 10
+
+
+@dataclass
+class Control:
+    """Shared by an executor and whoever watches it."""
+
+    stop: threading.Event = field(default_factory=threading.Event)
+    status: str = ""
+
+
+class Executor(Protocol):
+    def run(self, cells: Iterator[tuple[int, RunSpec]], control: Control) -> Outcomes:
+        """Yield each cell as it ends. Runs that a stop cuts short are not yielded."""
+
+
+def executor_for(jobs: int | None, scheduler: str | None) -> Executor:
+    if jobs is not None and not 1 <= jobs <= 1024:
+        raise InputError(f"jobs cannot be {jobs}", "Give a number from 1 to 1024.")
+    return Cluster(scheduler) if scheduler else Threads(jobs or usable_cores())
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def carry_out(spec: RunSpec, between_slices: Callable[[], None] = lambda: None) -> Outcome:
+    try:
+        runner = Runner(spec)
+        while not runner.stop_reason:
+            between_slices()
+            runner.advance()
+        return runner.result()
+    except Cancelled:
+        raise
+    except Exception as error:
+        return f"{type(error).__name__}: {error}"
+
+
+@dataclass(frozen=True)
+class Threads:
+    jobs: int
+
+    def run(self, cells: Iterator[tuple[int, RunSpec]], control: Control) -> Outcomes:
+        running: dict[Future[Outcome], tuple[int, RunSpec]] = {}
+        with ThreadPoolExecutor(self.jobs, "gestui-run") as pool:
+            try:
+                while True:
+                    room = 0 if control.stop.is_set() else 3 * self.jobs - len(running)
+                    for cell, spec in islice(cells, room):
+                        running[pool.submit(carry_out_until, spec, control)] = cell, spec
+                    if not running:
+                        return
+                    for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
+                        cell, spec = running.pop(future)
+                        if not isinstance(future.exception(), Cancelled):
+                            yield cell, spec, future.result()
+            finally:
+                if running:
+                    control.stop.set()
+
+
+def carry_out_until(spec: RunSpec, control: Control) -> Outcome:
+    """Raises Cancelled once the control says stop."""
+
+    def heed(status: str) -> None:
+        control.status = status
+        if control.stop.is_set():
+            raise Cancelled
+
+    compile_watch.on_wait = lambda: heed("compiling, once only")
+    try:
+        return carry_out(spec, lambda: heed(""))
+    finally:
+        compile_watch.on_wait = None
+
+
+@dataclass(frozen=True)
+class Cluster:
+    address: str
+
+    def run(self, cells: Iterator[tuple[int, RunSpec]], control: Control) -> Outcomes:
+        control.status = f"connecting to {self.address}"
+        with self._connect() as client:
+            import distributed
+
+            running: dict[Any, tuple[int, RunSpec]] = {}
+            while not control.stop.is_set():
+                threads = self._threads(client)
+                control.status = "" if threads else "waiting for workers"
+                for cell, spec in islice(cells, max(0, 4 * threads + 8 - len(running))):
+                    running[client.submit(_on_worker, spec, pure=False)] = cell, spec
+                if not running:
+                    return
+                try:
+                    distributed.wait(list(running), 5 * POLL_SECONDS, "FIRST_COMPLETED")
+                except (TimeoutError, distributed.CancelledError):
+                    self._threads(client)
+                for future in [future for future in running if future.done()]:
+                    if (outcome := self._collect(future)) is not None:
+                        cell, spec = running.pop(future)
+                        whole = outcome if isinstance(outcome, str) else replace(outcome, spec=spec)
+                        yield cell, spec, whole
+
+    def _connect(self) -> Any:
+        try:
+            import distributed
+        except ImportError:
+            remedy = 'Install it from the gestui folder with: pip install ".[cluster]"'
+            raise InputError("--scheduler needs Dask", remedy) from None
+        logging.getLogger("distributed").setLevel(
+            logging.CRITICAL
+        )  # it would write over the screen
+        try:
+            return distributed.Client(self.address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError):
+            remedy = "Start one with: dask scheduler"
+            raise InputError(f"no Dask scheduler answers at {self.address}", remedy) from None
+
+    def _threads(self, client: Any) -> int:
+        try:
+            if client.status == "running":
+                return int(sum(client.nthreads().values()))
+        except (OSError, AttributeError):
+            pass
+        remedy = "Finished runs are stored; start the experiment again to resume."
+        raise InputError(f"the scheduler at {self.address} went away", remedy)
+
+    @staticmethod
+    def _collect(future: Any) -> Outcome | None:
+        """None if the worker died with the result; the scheduler then runs the cell again."""
+        try:
+            outcome: Outcome = future.result(timeout=5)
+        except TimeoutError:
+            return None
+        except Exception as error:
+            return f"{type(error).__name__}: {error}"
+        return outcome
+
+
+def _on_worker(spec: RunSpec) -> Outcome:
+    outcome = carry_out(spec)
+    # The client has the instance already.
+    return outcome if isinstance(outcome, str) else replace(outcome, spec=None)  # type: ignore[arg-type]

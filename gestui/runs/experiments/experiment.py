@@ -1,0 +1,78 @@
+"""An experiment and its cells."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from gestui.instances import codec
+from gestui.instances.errors import InputError
+from gestui.instances.limits import require_at_most
+from gestui.instances.loading import with_distinct_names
+from gestui.instances.model import Instance
+from gestui.runs.spec import RunSpec, Setup, with_distinct_titles
+from gestui.solvers.budget import Budget
+
+MOST_RUNS = 5_000_000
+USUAL_SEEDS = 5
+
+
+@dataclass(frozen=True)
+class Experiment:
+    instances: tuple[Instance, ...]
+    setups: tuple[Setup, ...]
+    seeds: tuple[int, ...]
+    budget: Budget
+    name: str = ""
+
+    @classmethod
+    def of(
+        cls,
+        instances: Iterable[Instance],
+        setups: Iterable[Setup],
+        seeds: int | Iterable[int],
+        budget: Budget,
+        name: str = "",
+    ) -> "Experiment":
+        """Checks everything that can be checked before a run. A count of seeds means 1 to n."""
+        if isinstance(seeds, int):
+            require_at_most(seeds, MOST_RUNS, "seeds")
+            seeds = range(1, seeds + 1)
+        named = tuple(with_distinct_names(instances)), tuple(with_distinct_titles(setups))
+        experiment = cls(*named, tuple(dict.fromkeys(seeds)), budget, name)
+        for things, word in zip((*named, experiment.seeds), ("instance", "algorithm", "seed")):
+            if not things:
+                raise InputError(f"an experiment needs at least one {word}")
+        require_at_most(len(experiment), MOST_RUNS, "runs")
+        for instance in {found.problem: found for found in experiment.instances}.values():
+            for setup in experiment.setups:
+                spec = setup.spec(instance, 0, budget)
+        for seed in experiment.seeds:
+            replace(spec, seed=seed)
+        return experiment
+
+    def __len__(self) -> int:
+        return len(self.instances) * len(self.setups) * len(self.seeds)
+
+    def cell(self, instance: int, setup: int, seed: int) -> int:
+        """Seeds change slowest, so the whole table has a first value early."""
+        return (seed * len(self.instances) + instance) * len(self.setups) + setup
+
+    def position(self, cell: int) -> tuple[int, int, int]:
+        rest, setup = divmod(cell, len(self.setups))
+        seed, instance = divmod(rest, len(self.instances))
+        return instance, setup, seed
+
+    def spec(self, cell: int) -> RunSpec:
+        instance, setup, seed = self.position(cell)
+        return self.setups[setup].spec(self.instances[instance], self.seeds[seed], self.budget)
+
+    def definition(self) -> str:
+        parts: dict[str, Any] = {
+            "name": self.name,
+            "instances": list(map(codec.digest, self.instances)),
+            "setups": list(map(asdict, self.setups)),
+            "seeds": self.seeds,
+            "budget": self.budget.model_dump(),
+        }
+        return json.dumps(parts)

@@ -1,0 +1,61 @@
+"""Files for users. The extension picks the format, and nothing is overwritten unasked."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from gestui.instances.errors import InputError, unknown
+from gestui.instances.files import require_free, writing
+from gestui.runs.exports import records, solutions, tables
+from gestui.runs.result import Result
+
+if TYPE_CHECKING:
+    from gestui.runs.experiments.comparison import Comparison
+
+RUN_FORMATS = {"trace": (".csv", ".jsonl"), "solution": (".csv", ".json", ".txt")}
+EXPERIMENT_FORMATS = {
+    "results": (".csv", ".jsonl", ".md", ".tex", ".html"),
+    "trace": (".csv", ".jsonl"),
+}
+_OTHER_NAMES = {".ndjson": ".jsonl", ".htm": ".html"}
+
+
+def check_target(
+    path: Path, what: str, formats: dict[str, tuple[str, ...]], overwrite: bool
+) -> str:
+    """The file's format. Call this before long work."""
+    if what not in formats:
+        raise unknown("export", what, formats)
+    suffix = _OTHER_NAMES.get(path.suffix.lower(), path.suffix.lower())
+    if suffix not in formats[what]:
+        remedy = f"End the name in {' or '.join(formats[what])}."
+        raise InputError(f"the extension names no format for the {what}", remedy, source=str(path))
+    require_free(path, overwrite)
+    return suffix
+
+
+def export_runs(results: Iterable[Result], path: Path, what: str, overwrite: bool) -> None:
+    suffix = check_target(path, what, RUN_FORMATS, overwrite)
+    with writing(path, overwrite) as file:
+        if what == "trace":
+            records.write(file, records.trace_records(results), records.TRACE_FIELDS, suffix)
+        else:
+            chosen: Sequence[Result] = list(results)
+            solutions.WRITERS[suffix](file, chosen)
+
+
+def export_comparison(comparison: "Comparison", path: Path, what: str, overwrite: bool) -> None:
+    suffix = check_target(path, what, EXPERIMENT_FORMATS, overwrite)
+    if what == "trace":
+        results = (comparison.store.result(row.id) for row in comparison.finished_rows())
+        export_runs(results, path, what, overwrite)
+        return
+    with writing(path, overwrite) as file:
+        if suffix == ".html":
+            from gestui.runs.exports.report import report
+
+            file.write(report(comparison))
+        elif suffix in (".md", ".tex"):
+            file.write(tables.markdown(comparison) if suffix == ".md" else tables.latex(comparison))
+        else:
+            records.write(file, records.result_records(comparison), records.RESULT_FIELDS, suffix)

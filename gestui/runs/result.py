@@ -1,0 +1,130 @@
+"""A checked solution, and the result of a run."""
+
+import platform
+import sys
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gestui import __version__
+from gestui.instances.model import Instance
+from gestui.runs.spec import RunSpec
+from gestui.runs.trace import Trace
+from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.problems.base import InfeasibleError, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    group_of: Array
+    group_count: int
+    objective: int  # scaled, as the instance's numbers are
+
+    @classmethod
+    def checked(cls, problem: Problem[Any], group_of: Array, claimed: int | None) -> "Solution":
+        if group_of.min() < 0:
+            raise InfeasibleError("an item is in no group")
+        count = max(problem.group_count, int(group_of.max()) + 1)
+        objective = problem.check(split(group_of, count))
+        if claimed not in (None, objective):
+            raise InfeasibleError(f"the search claims {claimed} for a solution of {objective}")
+        return cls(group_of, count, objective)
+
+
+def split(group_of: Array, count: int) -> list[list[int]]:
+    items = np.argsort(group_of, kind="stable").tolist()
+    ends = np.cumsum(np.bincount(group_of, minlength=count)).tolist()
+    return [items[start:end] for start, end in zip([0, *ends], ends)]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """What a run found. Its public fields are those of `to_dict`, plus `trace` and `export`."""
+
+    spec: RunSpec
+    solution: Solution
+    scaled_bound: int
+    iterations: int
+    evaluations: int
+    seconds: float
+    stop_reason: str
+    """bound, iterations, evaluations, time, finished or stopped; else running or interrupted."""
+    trace: Trace
+    run: int | None = None
+    """Its number in the store, if it is stored."""
+    versions: dict[str, str] = field(default_factory=lambda: versions())
+
+    def __repr__(self) -> str:
+        return f"<Result {self.algorithm} on {self.instance.name!r}: {self.objective}>"
+
+    @property
+    def instance(self) -> Instance:
+        return self.spec.instance
+
+    @property
+    def problem(self) -> str:
+        return self.instance.problem
+
+    @property
+    def algorithm(self) -> str:
+        return self.spec.algorithm
+
+    @property
+    def params(self) -> dict[str, Any]:
+        return dict(self.spec.params)
+
+    @property
+    def seed(self) -> int:
+        return self.spec.seed
+
+    @property
+    def objective(self) -> int | float:
+        return self.instance.objective_scale.value(self.solution.objective)
+
+    @property
+    def lower_bound(self) -> int | float:
+        return self.instance.objective_scale.value(self.scaled_bound)
+
+    @property
+    def optimal(self) -> bool:
+        return self.solution.objective == self.scaled_bound
+
+    @cached_property
+    def groups(self) -> list[list[int]]:
+        return split(self.solution.group_of, self.solution.group_count)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `gestui solve --json` prints."""
+        names = "problem algorithm seed params objective lower_bound optimal groups iterations"
+        names += " evaluations seconds stop_reason"
+        fields = {name: getattr(self, name) for name in names.split()}
+        return {"run": self.run, "instance": self.instance.name, **fields}
+
+    def export(
+        self, path: str | PathLike[str], what: str = "solution", overwrite: bool = False
+    ) -> None:
+        """`solution` as .csv, .json or .txt; `trace` as .csv or .jsonl."""
+        from gestui.runs.exports import export_runs
+
+        export_runs([self], Path(path), what, overwrite)
+
+
+def gap_percent(objective: float, bound: float) -> float:
+    return 100 * (objective - bound) / bound if bound else 0.0
+
+
+def versions() -> dict[str, str]:
+    loaded = tuple(name for name in ("numpy", "numba", "highspy") if name in sys.modules)
+    return _versions(loaded)
+
+
+@cache
+def _versions(packages: tuple[str, ...]) -> dict[str, str]:
+    from importlib.metadata import version
+
+    own = {"gestui": __version__, "python": platform.python_version(), "system": sys.platform}
+    return own | {name: version(name) for name in packages}

@@ -1,0 +1,124 @@
+"""Drives one search in slices, within its budget."""
+
+import time
+
+import numpy as np
+
+from gestui.runs.result import Result, Solution
+from gestui.runs.spec import RunSpec
+from gestui.runs.trace import Recorder
+from gestui.solvers.algorithms import find_algorithm
+from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.watch import compile_watch
+from gestui.solvers.problems import problem_for
+from gestui.solvers.problems.base import InfeasibleError
+
+SLICE_SECONDS = 0.02
+LONGEST_SLICE = 8192  # iterations
+
+
+class Runner:
+    """Its clock runs only inside `advance`, and stops for compiling. Use it from one thread."""
+
+    def __init__(self, spec: RunSpec) -> None:
+        self.spec, self.recorder = spec, Recorder()
+        method = find_algorithm(spec.algorithm)
+        parameters = method.parameters.parse(spec.params)
+        began = _clock()
+        self.problem = problem_for(spec.instance)
+        self.search = method.start(self.problem, parameters, spec.seed)
+        self.seconds = _clock() - began
+        self.stop_reason: str | None = None
+        self.has_solution = self.is_ready = False
+        self._stops_at_bound = parameters.stop_at_bound
+        self._iteration_seconds = SLICE_SECONDS
+        self._solution: Solution | None = None
+
+    def advance(self, most: int = LONGEST_SLICE) -> None:
+        """Do one slice of work: a starting solution, or up to `most` iterations."""
+        began, before = _clock(), self.seconds
+        if self.is_ready:
+            rows = self.search.advance(min(most, self._slice_length()))
+        else:
+            self.is_ready, self.has_solution = self.search.prepare(), True
+            rows = self.search.first_row()
+        self.seconds += _clock() - began
+        self.stop_reason = self._reason_to_stop()
+        if self.search.iterations:
+            self._iteration_seconds = max(1e-7, (self.seconds - before) / len(rows))
+        if self.is_ready or self.stop_reason:
+            self._record(rows, before)
+
+    def stop(self) -> None:
+        if not self.has_solution:
+            self.advance()
+        if not self.is_ready and not self.stop_reason:
+            self._record(self.search.first_row(), self.seconds)
+        self.stop_reason = self.stop_reason or "stopped"
+
+    def solution(self) -> Solution:
+        """The best so far, checked in plain Python whenever it has changed."""
+        best = self.search.best()
+        if self._solution is None or not np.array_equal(best, self._solution.group_of):
+            self._solution = Solution.checked(self.problem, best, self.search.objective)
+        if self._solution.objective < self.search.lower_bound:
+            raise InfeasibleError("the lower bound is above a solution")
+        return self._solution
+
+    def result(self) -> Result:
+        return Result(
+            self.spec,
+            self.solution(),
+            self.search.lower_bound,
+            self.search.iterations,
+            self.search.evaluations,
+            round(self.seconds, 6),
+            self.stop_reason or "running",
+            self.recorder.final(),
+        )
+
+    def _iterations_left(self) -> tuple[float, float]:
+        """By the iteration budget, and by the evaluation budget."""
+        budget, search = self.spec.budget, self.search
+        by_iterations = (
+            np.inf if budget.iterations is None else budget.iterations - search.iterations
+        )
+        if budget.evaluations is None:
+            return by_iterations, np.inf
+        left = budget.evaluations - search.evaluations
+        if not self.is_ready or search.evaluations_per_iteration is None:
+            return by_iterations, min(1, left)
+        return by_iterations, left // search.evaluations_per_iteration
+
+    def _slice_length(self) -> int:
+        if self.search.evaluations_per_iteration is None:
+            return 1  # its iterations differ too much in length to be planned
+        seconds = SLICE_SECONDS
+        if self.spec.budget.time_limit is not None:
+            seconds = min(seconds, (self.spec.budget.time_limit - self.seconds) / 2)
+        return int(max(1, min(seconds / self._iteration_seconds, *self._iterations_left())))
+
+    def _reason_to_stop(self) -> str | None:
+        search, limit = self.search, self.spec.budget.time_limit
+        by_iterations, by_evaluations = self._iterations_left()
+        reasons = {
+            "bound": self._stops_at_bound and search.objective <= search.lower_bound,
+            "finished": search.finished,
+            "iterations": by_iterations <= 0 and self.is_ready,
+            "evaluations": by_evaluations <= 0,
+            "time": limit is not None and self.seconds >= limit,
+        }
+        return next((reason for reason, holds in reasons.items() if holds), None)
+
+    def _record(self, rows: Array, began: float) -> None:
+        evaluations, objective, cost, signal, success_rate, bound = rows.T
+        steps, unit = np.arange(1, len(rows) + 1), self.spec.instance.objective_scale.denominator
+        # The clock is read once a slice, and the time is spread evenly over its iterations.
+        seconds = np.round(began + (self.seconds - began) / len(rows) * steps, 6)
+        iteration, fitness = self.search.iterations - len(rows) + steps, self.problem.fitness(cost)
+        columns = iteration, evaluations, seconds, objective / unit, fitness, signal, success_rate
+        self.recorder.add(np.array([*columns, bound / unit]))
+
+
+def _clock() -> float:
+    return time.perf_counter() - compile_watch.seconds

@@ -1,0 +1,157 @@
+"""What to run: an algorithm as the user set it up, and a run with every value settled."""
+
+import itertools
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from gestui.instances.errors import InputError, quoted, unknown
+from gestui.instances.loading import distinct
+from gestui.instances.model import Instance
+from gestui.solvers.algorithms import ALGORITHMS, Algorithm, find_algorithm
+from gestui.solvers.budget import Budget
+from gestui.solvers.parameters import Parameters
+
+MOST_SETUPS = 10_000
+
+
+@dataclass(frozen=True)
+class RunSpec:
+    instance: Instance
+    algorithm: str
+    params: Mapping[str, Any]
+    seed: int
+    budget: Budget
+    label: str
+
+    def __post_init__(self) -> None:
+        if (
+            isinstance(self.seed, bool)
+            or not isinstance(self.seed, int)
+            or not 0 <= self.seed < 2**63
+        ):
+            raise InputError(f"the seed cannot be {self.seed!r}", "Give a whole number from 0 up.")
+
+
+@dataclass(frozen=True)
+class Setup:
+    """An algorithm and the values that differ from its preset. No preset means the usual one."""
+
+    algorithm: str
+    values: Mapping[str, Any] = field(default_factory=dict)
+    preset: str | None = None
+    label: str = ""
+
+    @classmethod
+    def of(cls, algorithm: str, values: Mapping[str, Any]) -> "Setup":
+        """`values` may go by any symbol or alias, and may hold `preset` and `label`."""
+        found = find_algorithm(algorithm)
+        given = dict(values)
+        preset, label = given.pop("preset", None), str(given.pop("label", ""))
+        if preset is not None and str(preset).lower() not in found.presets:
+            raise unknown(f"preset of {found.name} named", str(preset), found.presets)
+        named = {found.parameters.find(key) or key: value for key, value in given.items()}
+        for key in named.keys() - found.parameters.model_fields.keys():
+            owners = [name for name, other in ALGORITHMS.items() if other.parameters.find(key)]
+            hint = f"It belongs to {', '.join(owners)}; pick one with -a." if owners else ""
+            raise unknown(
+                f"parameter of {found.name} named", key, found.parameters.model_fields, hint
+            )
+        setup = cls(found.name, named, preset and str(preset).lower(), label)
+        checked = setup.parameters(None)
+        return replace(setup, values={name: getattr(checked, name) for name in named})
+
+    @property
+    def method(self) -> Algorithm:
+        return find_algorithm(self.algorithm)
+
+    @property
+    def title(self) -> str:
+        changes = [f"{name}={value_text(value)}" for name, value in self.values.items()]
+        return self.label or " ".join(filter(None, [self.algorithm, self.preset, *changes]))
+
+    def preset_for(self, instance: Instance | None) -> str:
+        return self.preset or self.method.usual_preset(instance)
+
+    def parameters(self, instance: Instance | None) -> Parameters:
+        preset = self.method.presets[self.preset_for(instance)]
+        return self.method.parameters.parse({**preset.values, **self.values})
+
+    def spec(self, instance: Instance, seed: int, budget: Budget) -> RunSpec:
+        """An open budget becomes the preset's. Any stated limit lifts the preset's limits."""
+        if objection := self.method.objection(instance.problem):
+            raise InputError(objection, "Pick another algorithm.", source=instance.name)
+        if budget.is_open:
+            budget = self.method.usual_budget(self.preset_for(instance))
+        params = self.parameters(instance).model_dump()
+        return RunSpec(instance, self.algorithm, params, seed, budget, self.title)
+
+
+def value_text(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    return "" if value is None else str(value).lower()
+
+
+def parse_assignments(assignments: Sequence[str]) -> dict[str, list[str]]:
+    """`alpha0=2,4,8` gives one name three values, to sweep it."""
+    values = {}
+    for assignment in assignments:
+        name, equals, text = assignment.partition("=")
+        if not equals or not name.strip():
+            raise InputError(f"{quoted(assignment)} sets nothing", "Write NAME=VALUE.")
+        values[name.strip()] = [text] if name.strip() == "label" else text.split(",")
+    return values
+
+
+def parse_setups(texts: Sequence[str], shared: Mapping[str, Any]) -> list[Setup]:
+    """Read `ges` or `ges:alpha0=2,4,beta=3`. A shared value goes to each algorithm that has it."""
+    setups, used = [], set()
+    for text in texts:
+        name, _, own = text.partition(":")
+        method = find_algorithm(name.strip())
+        values = {
+            key: value
+            for key, value in shared.items()
+            if len(texts) == 1 or key in ("preset", "label") or method.parameters.find(key)
+        }
+        used.update(values)
+        values |= parse_assignments(re.split(r"[,:;](?=[^,:;=]+=)", own) if own else [])
+        setups += sweep(method.name, values)
+    for key in shared.keys() - used:
+        raise InputError(
+            f"no algorithm here has a parameter {quoted(key)}", "See: gestui algorithms"
+        )
+    return setups
+
+
+def setups_from(entry: str | Mapping[str, Any]) -> list[Setup]:
+    """From text as on the command line, or from a table with the algorithm's `name`."""
+    if isinstance(entry, str):
+        return parse_setups([entry], {})
+    values = dict(entry)
+    return sweep(str(values.pop("name", "")), values)
+
+
+def with_distinct_titles(setups: Iterable[Setup]) -> list[Setup]:
+    given = list(setups)
+    titles = distinct([setup.title for setup in given])
+    return [s if s.title == title else replace(s, label=title) for s, title in zip(given, titles)]
+
+
+def sweep(algorithm: str, values: Mapping[str, Any]) -> list[Setup]:
+    """One setup for each combination of the values that are lists."""
+    lists = {key: v if isinstance(v, list | tuple) else [v] for key, v in values.items()}
+    swept = [key for key, options in lists.items() if len(options) > 1]
+    combinations = list(itertools.islice(itertools.product(*lists.values()), MOST_SETUPS + 1))
+    if not 0 < len(combinations) <= MOST_SETUPS:
+        raise InputError(f"a sweep must make from 1 to {MOST_SETUPS:,} settings")
+    setups = []
+    for combination in combinations:
+        chosen = dict(zip(lists, combination))
+        if swept and chosen.get("label"):
+            parts = (f"{key}={value_text(chosen[key])}" for key in swept)
+            chosen["label"] = " ".join([str(chosen["label"]), *parts])
+        setups.append(Setup.of(algorithm, chosen))
+    return setups

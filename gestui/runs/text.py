@@ -1,0 +1,49 @@
+"""Users' text and numbers, as they are shown."""
+
+import re
+import unicodedata
+
+from rich.cells import cell_len, set_cell_size
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_SPELLED = {"α": "alpha", "β": "beta", "λ": "lambda", "μ": "mu", "±": "+/-", "…": "...", "≤": "<="}
+_SPELLED |= {"×": "x", "·": "-", "–": "-", "→": "->", "≥": ">=", "ø": "o"}
+
+
+def printable(text: str) -> str:
+    """One line with no control characters, which a terminal would obey."""
+    return _CONTROL.sub(" ", text)
+
+
+def in_ascii(text: str) -> str:
+    spelled = unicodedata.normalize("NFKD", "".join(_SPELLED.get(c, c) for c in text))
+    return "".join(c if c.isascii() else "?" for c in spelled if not unicodedata.combining(c))
+
+
+def fitted(text: str, width: int) -> str:
+    """Exactly `width` cells: padded, or cut with a tilde."""
+    if cell_len(text) > width > 1:
+        return set_cell_size(text, width - 1) + "~"
+    return set_cell_size(text, max(0, width))
+
+
+def counted(count: int, word: str) -> str:
+    plural = (
+        "vertices" if word == "vertex" else word + ("es" if word.endswith(("ch", "ss")) else "s")
+    )
+    return f"{count:,} {word if count == 1 else plural}"
+
+
+def number(value: float, decimals: int = 6) -> str:
+    return (
+        f"{value:.{decimals}f}".rstrip("0").rstrip(".") if value != int(value) else str(int(value))
+    )
+
+
+def duration(seconds: float) -> str:
+    if seconds < 0.9995:
+        return f"{seconds * 1000:.{int(seconds < 0.00995)}f} ms"
+    if seconds < 100:
+        return f"{seconds:.3g} s"
+    minutes = round(seconds / 60)
+    return f"{minutes} min" if minutes < 100 else f"{minutes // 60} h {minutes % 60} min"
