@@ -9,9 +9,9 @@ from warnings import warn
 from gestui.instances.errors import InputError
 from gestui.instances.loading import load_instances
 from gestui.instances.model import Instance
+from gestui.instances.options import ReadOptions
 from gestui.instances.readers.adjust import adjust
 from gestui.instances.readers.in_memory import read_values
-from gestui.instances.options import ReadOptions
 from gestui.runs.experiments.comparison import Comparison
 from gestui.runs.experiments.conductor import Conductor
 from gestui.runs.experiments.executors import executor_for

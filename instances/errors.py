@@ -11,6 +11,11 @@ class InputError(ValueError):
         super().__init__(cause)
         self.cause, self.remedy, self.source, self.line = cause, remedy, source, line
 
+    @property
+    def names_an_option(self) -> bool:
+        """Whether an option such as --capacity could settle it."""
+        return " --" in self.remedy
+
     def __str__(self) -> str:
         place = ", ".join(filter(None, [self.source, f"line {self.line}" if self.line else ""]))
         return f"{place}{': ' if place else ''}{self.cause}. {self.remedy}".rstrip()

@@ -12,9 +12,9 @@ from gestui.instances import limits, readers
 from gestui.instances.catalogue import Catalogue
 from gestui.instances.errors import InputError, unknown
 from gestui.instances.model import Instance
+from gestui.instances.options import ReadOptions
 from gestui.instances.readers import archive, batching_pair, workbook
 from gestui.instances.readers.adjust import adjust
-from gestui.instances.options import ReadOptions
 from gestui.instances.readers.source import Source, open_file, read_limited
 
 Report = Callable[[str], None]

@@ -2,8 +2,6 @@
 
 from typing import Annotated
 
-import typer
-
 from gestui.cli import options, output
 from gestui.instances.options import ReadOptions
 

@@ -73,7 +73,7 @@ def solve(
                 with (
                     output.on_interrupt(live.stop) as interrupted,
                     output.progress(lambda: _reading(live)),
-                ):  # noqa: B023
+                ):
                     result = live.work()
                     result = _with_strong_bound(result) if strong_bound else result
             except InputError:

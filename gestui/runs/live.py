@@ -1,6 +1,7 @@
 """A run that can be watched, paced, paused, stepped and stopped, and is stored as it goes."""
 
 import contextlib
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -16,6 +17,8 @@ from gestui.solvers.kernels.watch import compile_watch
 from gestui.solvers.search import Trial
 
 WATCHING_SECONDS = 10.0
+SLOW_START = 20
+USUAL_ITERATIONS = 2200
 CHECKPOINT_SECONDS = 1.0
 FRAME_SECONDS = 0.1
 FULL_SPEED = float("inf")
@@ -63,6 +66,7 @@ class LiveRun:
         self._steps, self._stopping = threading.Semaphore(0), False
         self._wake = threading.Event()
         self._run: int | None = None
+        self._iterations, self._shows_trial = 0, False
 
     @classmethod
     def reopened(cls, result: Result) -> "LiveRun":
@@ -89,8 +93,19 @@ class LiveRun:
     def rate(self) -> float:
         if self.pace is not None:
             return self.pace
-        iterations = self.spec.budget.iterations
-        return FULL_SPEED if iterations is None else max(1.0, iterations / WATCHING_SECONDS)
+        # Most improvement comes early, so the pace starts slow and grows with the iterations.
+        length = self.spec.budget.iterations or USUAL_ITERATIONS
+        growth = math.log1p(length / SLOW_START) / WATCHING_SECONDS
+        return max(1.0, growth * (self._iterations + SLOW_START))
+
+    def result_so_far(self) -> Result | None:
+        snapshot = self.snapshot
+        if self.result or snapshot.solution is None:
+            return self.result
+        iterations, evaluations, seconds = snapshot.trace.values[:3, -1].tolist()
+        counts = int(iterations), int(evaluations), seconds
+        solved = snapshot.solution, snapshot.bound
+        return Result(self.spec, *solved, *counts, "running", snapshot.trace, self._run)
 
     def work(self) -> Result:
         compile_watch.on_wait, runner = self._while_compiling, None
@@ -111,37 +126,31 @@ class LiveRun:
         return self.result
 
     def _drive(self, runner: Runner) -> None:
-        credit, stepped = 0.0, False
+        while not (runner.is_ready or runner.stop_reason or self._stopping):
+            runner.advance()
         last = time.monotonic()
-        frame_due, checkpoint_due = 0.0, last + CHECKPOINT_SECONDS
-        while not runner.stop_reason and not self._stopping:
+        frame_due, checkpoint_due, credit = last, last + CHECKPOINT_SECONDS, 0.0
+        while not (runner.stop_reason or self._stopping):
             now, rate = time.monotonic(), self.rate()
-            credit, last = min(credit + (now - last) * rate, 1 + rate / 4), now
-            if not runner.is_ready:
-                runner.advance()
-                continue
-            if self.paused:
-                credit = 0.0
-                if idle := not self._steps.acquire(blocking=False):
-                    self._wake.wait(FRAME_SECONDS if self.snapshot.state == "paused" else 0)
-                else:
-                    runner.advance(1)
-                    stepped, frame_due = True, 0.0
-            elif idle := credit < max(1.0, min(rate, 1e5) / 50):
-                self._wake.wait(0.02)
-            else:
-                before = runner.search.iterations
-                runner.advance(int(min(credit, 1e6)))
-                credit, stepped = credit - (runner.search.iterations - before), rate <= 2
-            if idle:
+            earned = math.inf if rate == FULL_SPEED else credit + (now - last) * rate
+            credit, last = 0.0 if self.paused else min(earned, 1 + rate / 4, 1e6), now
+            stepping = self.paused and self._steps.acquire(blocking=False)
+            if stepping or credit >= max(1.0, min(rate, 1e5) / 50):
+                runner.advance(max(1, int(credit)))
+                credit -= runner.search.iterations - self._iterations
+                self._iterations, self._shows_trial = (
+                    runner.search.iterations,
+                    stepping or rate <= 2,
+                )
+            elif self._wake.wait(0.02):
                 self._wake.clear()
-            # Checking and saving a large solution is slow, so each waits twenty times its own cost.
-            if now >= frame_due or self.paused != (self.snapshot.state == "paused"):
-                frame_due = _next_due(FRAME_SECONDS, lambda: self._show(runner, stepped))  # noqa: B023
+            # Checking and saving a large solution is slow, so each waits twenty times its cost.
+            if stepping or now >= frame_due:
+                frame_due = _next_due(FRAME_SECONDS, lambda: self._show(runner))
             if now >= checkpoint_due:
                 checkpoint_due = _next_due(CHECKPOINT_SECONDS, lambda: self._save(runner.result()))
 
-    def _show(self, runner: Runner, with_trial: bool) -> None:
+    def _show(self, runner: Runner) -> None:
         search, state = runner.search, "paused" if self.paused else "running"
         trace, old = runner.recorder.so_far(), self.snapshot
         if (
@@ -151,7 +160,7 @@ class LiveRun:
         ):
             return
         trial = None
-        if with_trial and search.trial:
+        if self._shows_trial and search.trial:
             trial = search.trial, Solution.checked(runner.problem, search.trial.group_of, None)
         share = self.spec.budget.share_used(search.iterations, search.evaluations, runner.seconds)
         solution = runner.solution() if self.shows_solutions else None

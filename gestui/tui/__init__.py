@@ -1,0 +1,1 @@
+"""The terminal application. Screens compose widgets; the work is done in gestui.runs."""

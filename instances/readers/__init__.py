@@ -7,12 +7,12 @@ from dataclasses import replace
 
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.model import Instance
+from gestui.instances.options import ReadOptions
 from gestui.instances.readers import batching_pair, graphs, json_data, orlib, workbook
 from gestui.instances.readers.archive import is_archive
 from gestui.instances.readers.grid import Grid, split_text
 from gestui.instances.readers.headers import role_of
 from gestui.instances.readers.numbers import is_number
-from gestui.instances.options import ReadOptions
 from gestui.instances.readers.plain_numbers import holds_only_numbers, read_plain_numbers
 from gestui.instances.readers.source import Source
 from gestui.instances.readers.table import Table

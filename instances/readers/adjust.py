@@ -10,9 +10,9 @@ from gestui.instances.model import (
     MachinesInstance,
     SizedInstance,
 )
+from gestui.instances.options import ReadOptions
 from gestui.instances.readers.draft import Draft
 from gestui.instances.readers.numbers import Numbers
-from gestui.instances.options import ReadOptions
 from gestui.instances.scale import Scale
 
 

@@ -3,10 +3,10 @@
 import re
 
 from gestui.instances.errors import InputError, quoted
+from gestui.instances.options import ReadOptions
 from gestui.instances.readers.decimal_mark import choose_mark
 from gestui.instances.readers.draft import Draft
 from gestui.instances.readers.numbers import Column, Numbers, parse_column, parse_option
-from gestui.instances.options import ReadOptions
 from gestui.instances.readers.source import Source
 
 HALF = re.compile(r"(size|processing)(_.*|\..*)", re.IGNORECASE)

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 
 from gestui.instances.errors import InputError, quoted, unknown
+from gestui.instances.options import ReadOptions
 from gestui.instances.readers.grid import Grid
 from gestui.instances.readers.headers import is_unit, names_a_machine, role_of, unit_of, words_of
 from gestui.instances.readers.numbers import is_bare_number, is_number
-from gestui.instances.options import ReadOptions
 
 CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
 _SEARCHED_ROWS = 60

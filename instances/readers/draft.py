@@ -12,8 +12,8 @@ import numpy as np
 from gestui.instances import limits
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.model import BatchingInstance, Instance, MachinesInstance, PackingInstance
-from gestui.instances.readers.numbers import Numbers, parse_option
 from gestui.instances.options import ReadOptions
+from gestui.instances.readers.numbers import Numbers, parse_option
 from gestui.instances.scale import Scale
 
 FINEST_SPEED_STEP = 10**6

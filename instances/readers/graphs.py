@@ -7,9 +7,9 @@ import numpy as np
 from gestui.instances import limits
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.model import ColouringInstance
+from gestui.instances.options import ReadOptions
 from gestui.instances.readers.grid import Grid
 from gestui.instances.readers.numbers import is_number
-from gestui.instances.options import ReadOptions
 from gestui.instances.readers.source import Source
 
 _PROBLEM_LINE = re.compile(r"^\s*p\s+(?:edges?|col)\s+(\d{1,15})\s+(\d{1,15})\s*$", re.I | re.M)

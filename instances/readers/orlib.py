@@ -3,10 +3,10 @@
 import re
 
 from gestui.instances.errors import InputError
+from gestui.instances.options import ReadOptions
 from gestui.instances.readers.decimal_mark import choose_mark
 from gestui.instances.readers.draft import Draft
 from gestui.instances.readers.numbers import is_bare_number, parse_column
-from gestui.instances.options import ReadOptions
 from gestui.instances.readers.plain_numbers import Tokens
 from gestui.instances.readers.source import Source
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from gestui.instances import limits
 from gestui.instances.errors import InputError
+from gestui.instances.options import ReadOptions
 from gestui.instances.readers.decimal_mark import choose_mark
 from gestui.instances.readers.draft import Draft
 from gestui.instances.readers.numbers import (
@@ -15,7 +16,6 @@ from gestui.instances.readers.numbers import (
     parse_column,
     parse_option,
 )
-from gestui.instances.options import ReadOptions
 from gestui.instances.readers.source import Source
 
 # From this many items on, a count that matches the list below it is no accident.

@@ -8,6 +8,7 @@ import numpy as np
 
 from gestui.instances import limits
 from gestui.instances.errors import InputError, quoted
+from gestui.instances.options import ReadOptions
 from gestui.instances.readers.columns import CLOCK, Header, Roles, assign_roles, find_header
 from gestui.instances.readers.decimal_mark import choose_mark
 from gestui.instances.readers.draft import Draft
@@ -22,7 +23,6 @@ from gestui.instances.readers.numbers import (
     parse_option,
     value_of,
 )
-from gestui.instances.options import ReadOptions
 from gestui.instances.readers.plain_numbers import capacity_of
 
 

@@ -13,7 +13,7 @@ from gestui.solvers.tactics.knapsack import fill_table, new_knapsack, trace_grou
 
 TOLERANCE = 1e-6
 PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
-TUNE = dict(cols=30, smooth=0.5, keep=1.5)
+TUNE = dict(cols=30, smooth=0.5, keep=2, hi=0.6, noise=0.3)
 
 
 @dataclass

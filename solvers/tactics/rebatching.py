@@ -16,7 +16,7 @@ MOST_BATCHES = 8
 MOST_LOOSE = 48
 STEP_MOVES = 5000
 TRACKS_BEST_UP_TO = 20_000  # jobs; beyond, copying each new best would cost more than the search
-TUNE = np.array([0.02, 0.002, 0.1, 0.1, 5, 0.5, 0.02, 1000, 3.0, 0.02])
+TUNE = np.array([0.03, 0.002, 0.1, 0.03, 5, 0.5, 0.02, 1000, 5.0, 0.02])
 
 
 class Batches(NamedTuple):

@@ -7,8 +7,8 @@ from gestui.instances.generators import FAMILIES
 from gestui.instances.generators.batching import JOB_COUNTS, LARGEST_JOB
 from gestui.instances.loading import load_instances
 from gestui.instances.model import Instance
-from gestui.instances.published import published
 from gestui.instances.options import ReadOptions
+from gestui.instances.published import published
 from gestui.runs.experiments.experiment import Experiment
 from gestui.runs.home import catalogue
 from gestui.runs.reproduction.paper import ALGORITHMS, BINS

@@ -1,0 +1,1 @@
+"""One widget a file. Widgets report upward in messages."""

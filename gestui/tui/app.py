@@ -1,0 +1,96 @@
+"""The application: three tabs over one store."""
+
+import asyncio
+import gc
+import sys
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import ClassVar
+
+from textual.app import App, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.filter import LineFilter
+from textual.screen import Screen
+
+from gestui.runs.experiments.plan import Origin
+from gestui.runs.store import Store
+from gestui.solvers.kernels.watch import CompileWatch
+from gestui.tui.look import AsciiFilter, Look
+from gestui.tui.screens.compare import CompareScreen
+from gestui.tui.screens.history import HistoryScreen
+from gestui.tui.screens.lab import LabScreen
+from gestui.tui.screens.tab import OpenRuns, ShowHistory, TabScreen
+from gestui.tui.shelf import Shelf
+
+MOST_THREADS = 64  # a paused run holds one
+
+
+class GestuiApp(App[None]):
+    TITLE = "gestui"
+    CSS_PATH = "styles.tcss"
+    ALLOW_IN_MAXIMIZED_VIEW = "Footer, TopBar, #caption"
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (36, "-tall")]  # noqa: RUF012
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+c", "quit", "Quit", show=False, priority=True)
+    ]
+
+    def __init__(
+        self,
+        shelf: Shelf | None = None,
+        unread: Sequence[Origin] = (),
+        ascii_only: bool = False,
+        light: bool = False,
+    ) -> None:
+        super().__init__()
+        self.store, self.shelf = Store(), shelf or Shelf()
+        self.look = Look(self, ascii_only)
+        self.theme = "textual-light" if light else "textual-dark"
+        self._ascii_filter = AsciiFilter()
+        self.lab = LabScreen(self.store, self.shelf, unread)
+        self.compare = CompareScreen(self.store, self.shelf)
+        self.history = HistoryScreen(self.store, self.shelf)
+
+    def on_mount(self) -> None:
+        asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(MOST_THREADS))
+        for screen in (self.lab, self.compare, self.history):
+            self.install_screen(screen, screen.tab)
+        self.push_screen(self.lab)
+
+    def on_unmount(self) -> None:
+        self.lab.bench.stop()
+        self.lab.bench.closing.set()
+        self.compare.action_stop()
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *[self._ascii_filter] * self.look.ascii_only]
+
+    def get_system_commands(self, screen: Screen) -> Iterable[SystemCommand]:
+        if isinstance(screen, TabScreen):
+            yield from screen.commands()
+        yield from (c for c in super().get_system_commands(screen) if c.title in ("Theme", "Quit"))
+
+    async def action_tab(self, name: str) -> None:
+        if isinstance(self.screen, TabScreen) and self.screen.tab != name:
+            await self.switch_screen(name)
+
+    async def on_open_runs(self, message: OpenRuns) -> None:
+        await self.action_tab(self.lab.tab)
+        await self.lab.take(message)
+
+    async def on_show_history(self, message: ShowHistory) -> None:
+        await self.action_tab(self.history.tab)
+        self.history.filter_by(message.words)
+
+
+def launch(shelf: Shelf, unread: Sequence[Origin], ascii_only: bool, light: bool) -> int:
+    CompileWatch.in_subprocess = True
+    sys.setswitchinterval(0.001)  # solver threads hand the interpreter back sooner
+    gc.freeze()  # so that collections do not walk the imported modules, and stall the keys
+    app = GestuiApp(shelf, unread, ascii_only, light)
+    try:
+        app.run()
+    finally:
+        app.on_unmount()
+        app.store.database.close()
+    return app.return_code or 0

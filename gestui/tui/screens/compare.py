@@ -1,0 +1,253 @@
+"""The Compare tab: experiments, filling in live."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.widget import Widget
+
+from gestui.instances.errors import InputError
+from gestui.runs.experiments import journal
+from gestui.runs.experiments.conductor import Conductor
+from gestui.runs.experiments.executors import Executor, executor_for
+from gestui.runs.experiments.experiment import Experiment
+from gestui.runs.experiments.plan import Origin, Plan, read_plan, write_plan
+from gestui.runs.home import catalogue
+from gestui.runs.spec import value_text
+from gestui.runs.store import Store
+from gestui.runs.text import duration
+from gestui.tui.drafts import ExperimentSettings, SetupDraft, budget_in
+from gestui.tui.screens.setup_tab import SETUP_BINDINGS, SetupTab
+from gestui.tui.screens.tab import ShowHistory, TabScreen
+from gestui.tui.shelf import Pick, Shelf
+from gestui.tui.widgets.cursor_view import CursorView
+from gestui.tui.widgets.experiment_view import ExperimentView
+from gestui.tui.widgets.setup_panel import SetupPanel
+
+WELCOME = "An experiment is instances × algorithms × seeds. Type 2,4,8 in a field to sweep it."
+
+
+class CompareScreen(SetupTab):
+    tab = "Compare"
+    takes_many = True
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("r", "start", "Run", tooltip="Run the experiment, or resume it"),
+        Binding("R", "start(True)", "Afresh", False, tooltip="Run it afresh, ignoring stored runs"),
+        Binding("x", "stop", "Stop", tooltip="Stop; finished runs stay stored"),
+        Binding("e", "export", "Export", tooltip="Export tables, traces or the report"),
+        Binding(
+            "v", "switch_measure", "Measure", False, tooltip="Show the next measure in the table"
+        ),
+        Binding("y", "sort", "Sort", False, tooltip="Sort by the cursor's column"),
+        Binding("w", "side_by_side", "Solutions", False, tooltip="Show two solutions side by side"),
+        Binding("z", "switch_axis", "Axis", tooltip="Chart by evaluations, seconds or iterations"),
+        Binding(
+            "b", "strong_bound", "Bound", False, tooltip="Show gaps against the bound of ges-plus"
+        ),
+        Binding("f", "save_plan", "Save", tooltip="Save the experiment as a TOML file"),
+        Binding("l", "load", "Load", tooltip="Load a TOML file, or a stored experiment"),
+        *SETUP_BINDINGS[:-1],
+        Binding("s", "toggle_setup", "Setup", tooltip="Hide or show the side panel"),
+        *TabScreen.LAST_BINDINGS,
+    ]
+
+    def __init__(self, store: Store, shelf: Shelf) -> None:
+        super().__init__(store, shelf)
+        self.setup = SetupPanel(["ges", "gga3"], ExperimentSettings, sweeps=True)
+        self.view = ExperimentView()
+        self.conductor: Conductor | None = None
+        self.is_working, self._title = False, ""
+        self._listed_seeds: Sequence[int] = ()
+
+    def body(self) -> ComposeResult:
+        self.setup.card.picks = list(self.shelf.opened)
+        self.setup.card.border_title = "Instances"
+        yield Horizontal(self.setup, self.view)
+
+    def home_panel(self) -> Widget:
+        return self.view.table
+
+    def redraw(self) -> None:
+        self.view.outdate()
+
+    def explanation(self) -> str:
+        return super().explanation() or WELCOME
+
+    def update_panels(self) -> None:
+        conductor = self.conductor
+        if conductor is None:
+            return
+        self.view.follow(conductor.comparison, self.is_working)
+        total, failed = len(conductor.comparison.experiment), len(conductor.comparison.failures())
+        left, cells = conductor.seconds_left(total - conductor.ended), 8 * conductor.ended // total
+        note = "done" if conductor.ended == total else "stopped"
+        if self.is_working:
+            note = conductor.control.status or (
+                "running" if left is None else f"{duration(max(left, 1))} left"
+            )
+        bar = f"[{'#' * cells}{'.' * (8 - cells)}] " * (
+            self.is_working and not conductor.control.status
+        )
+        self.top_bar.say(
+            f"{bar}{conductor.ended:,}/{total:,} · {note}" + f" · {failed} failed" * bool(failed)
+        )
+
+    async def action_start(self, fresh: bool = False) -> None:
+        if self.is_working:
+            self.tell("An experiment is running. Press x to stop it first.")
+            return
+        try:
+            setups, settings = await self.setup.read()
+            executor = executor_for(settings.jobs, settings.scheduler)
+        except InputError as error:
+            self.tell(error, "error")
+            return
+        picks, seeds = list(self.setup.picks), self._seeds(settings.seeds)
+
+        def plan() -> Experiment:
+            return Experiment.of(
+                [p.instance for p in picks], setups, seeds, budget_in(settings), self._title
+            )
+
+        self.is_working = True
+        self.in_background(partial(self._conduct, plan, fresh, executor))
+        self.setup.display = self.size.width >= 120
+        self.view.table.focus()
+
+    def _conduct(self, plan: Callable[[], Experiment], fresh: bool, executor: Executor) -> None:
+        try:
+            self.conductor = Conductor.of(self.store, plan(), fresh)
+            if self.conductor.resumed:
+                self.call_later(
+                    self.tell,
+                    f"{self.conductor.resumed:,} runs were stored already; R repeats them.",
+                )
+            if self.app.is_running:
+                self.conductor.work(executor)
+        finally:
+            self.is_working = False
+
+    def _seeds(self, count: int) -> int | Sequence[int]:
+        """A loaded experiment keeps its own seeds until their count is changed."""
+        return self._listed_seeds if len(self._listed_seeds) == count else count
+
+    def action_stop(self) -> None:
+        if self.conductor:
+            self.conductor.control.stop.set()
+
+    def action_switch_measure(self) -> None:
+        self.view.table.next_measure()
+
+    def action_sort(self) -> None:
+        self.view.table.sort()
+
+    def action_switch_axis(self) -> None:
+        self.view.next_axis()
+
+    def _finished_runs(self) -> Conductor | None:
+        if (
+            self.conductor
+            and self.view.table.comparison is self.conductor.comparison
+            and self.conductor.comparison.finished
+        ):
+            return self.conductor
+        self.tell("No run has ended yet. Press r to start the experiment.")
+        return None
+
+    def on_cursor_view_chosen(self, event: CursorView.Chosen) -> None:
+        if conductor := self._finished_runs():
+            table, comparison = self.view.table, conductor.comparison
+            instances = (
+                range(len(comparison.bounds)) if table.instance is None else [table.instance]
+            )
+            runs = [row.id for i in instances for row in comparison.runs_of(i, table.column)]
+            everything = f"experiment:{comparison.number}"
+            self.post_message(
+                ShowHistory(f"#{','.join(map(str, runs))}" if 0 < len(runs) <= 500 else everything)
+            )
+
+    def action_side_by_side(self) -> None:
+        from gestui.tui.screens.side_by_side import SideBySide
+
+        if conductor := self._finished_runs():
+            table = self.view.table
+            self.app.push_screen(
+                SideBySide(conductor.comparison, table.instance or 0, table.column)
+            )
+
+    def action_strong_bound(self) -> None:
+        if conductor := self._finished_runs():
+            self.tell("Computing strong bounds: up to ten seconds an instance.")
+            if not self.is_working:
+                conductor.control.stop.clear()
+            self.in_background(
+                conductor.strengthen_bounds, lambda _: self.tell("The bounds are in.")
+            )
+
+    def action_export(self) -> None:
+        from gestui.tui.screens.export_dialog import ExportDialog
+
+        if conductor := self._finished_runs():
+            self.app.push_screen(ExportDialog.for_experiment(conductor.comparison))
+
+    async def action_save_plan(self) -> None:
+        from gestui.tui.screens.export_dialog import ExportDialog, Offer
+
+        try:
+            setups, settings = await self.setup.read()
+        except InputError as error:
+            self.tell(error, "error")
+            return
+        picks = list(self.setup.picks)
+
+        def save(path: Path, overwrite: bool) -> None:
+            # An instance that no file holds goes into the catalogue, so that it has a name.
+            origins = [p.origin or Origin(catalogue().add([p.instance])[0]) for p in picks]
+            plan = Plan(
+                origins, setups, self._seeds(settings.seeds), budget_in(settings), self._title
+            )
+            write_plan(plan, path, overwrite)
+
+        self.app.push_screen(
+            ExportDialog([Offer("The experiment, for gestui compare", "experiment.toml", save)])
+        )
+
+    def action_load(self) -> None:
+        from gestui.tui.screens.experiment_picker import ExperimentPicker
+
+        def load(answer: int | Path | None) -> None:
+            if answer is not None:
+                self.in_background(partial(self._read, answer), self._adopt)
+
+        if self.is_working:
+            self.tell("An experiment is running. Press x to stop it first.")
+        else:
+            self.app.push_screen(ExperimentPicker(self.store), load)
+
+    def _read(self, source: int | Path) -> tuple[list[Pick], Plan | Experiment]:
+        if isinstance(source, Path):
+            plan = read_plan(source)
+            plan.experiment()  # its faults show now, not at the first run
+            return [
+                pick for origin in plan.origins for pick in self.shelf.add(origin.load(), origin)
+            ], plan
+        experiment = journal.recall(self.store, source)
+        self.conductor = Conductor(self.store, experiment, source)
+        return list(map(Pick.of, experiment.instances)), experiment
+
+    async def _adopt(self, loaded: tuple[list[Pick], Plan | Experiment]) -> None:
+        picks, plan = loaded
+        self._title, self._listed_seeds = (
+            plan.name,
+            () if isinstance(plan.seeds, int) else plan.seeds,
+        )
+        settings = {name: value_text(value) for name, value in plan.budget}
+        settings["seeds"] = str(len(self._listed_seeds) or plan.seeds)
+        await self.use_picks(picks)
+        await self.setup.set_drafts(
+            list(map(SetupDraft.of, plan.setups)), self.setup.form.settings_texts | settings
+        )

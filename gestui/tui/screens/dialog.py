@@ -1,0 +1,86 @@
+"""The frame of every dialog, and the two simplest ones."""
+
+import re
+from collections.abc import Sequence
+from typing import ClassVar, Generic, TypeVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.screen import ModalScreen
+from textual.widgets import Button, Static
+
+from gestui.tui.look import look_of
+
+Answer = TypeVar("Answer")
+
+
+class Dialog(ModalScreen[Answer | None], Generic[Answer]):
+    """Escape answers None. Each button names an action."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "cancel", "Cancel")]
+    heading = keys = ""
+    buttons: Sequence[tuple[str, str]] = (("Close", "cancel"),)
+
+    def body(self) -> ComposeResult:
+        raise NotImplementedError
+
+    def compose(self) -> ComposeResult:
+        self.message = Static(id="message")
+        with Vertical(id="frame") as frame:
+            frame.border_title = look_of(self).text(self.heading)
+            frame.border_subtitle = f"{self.keys}  esc close".strip()
+            yield from self.body()
+            yield self.message
+            with Horizontal(id="buttons"):
+                for label, action in self.buttons:
+                    yield Button(label, name=action, compact=True)
+
+    async def on_button_pressed(self, event: Button.Pressed) -> None:
+        await self.run_action(event.button.name or "cancel")
+
+    def say(self, message: object, wrong: bool = False) -> None:
+        """Options are named as the dialogs' fields are."""
+        words = re.sub(
+            r"--([a-z-]+)", lambda match: f"'{match[1].replace('-', ' ')}'", str(message)
+        )
+        self.message.update(look_of(self).text(words))
+        self.message.set_class(wrong, "-wrong")
+
+    def answer(self, answer: Answer | None) -> None:
+        if self.is_active:  # a second key may arrive before the dialog is gone
+            self.dismiss(answer)
+
+    def action_cancel(self) -> None:
+        self.answer(None)
+
+
+class Confirm(Dialog[bool]):
+    DEFAULT_CLASSES = "-small"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("y", "accept", "Yes"),
+        Binding("n", "cancel", "No"),
+        Binding("left,right", "app.focus_next", "Other button"),
+    ]
+    heading, keys = "Are you sure?", "y yes  n no"
+
+    def __init__(self, question: str, verb: str) -> None:
+        super().__init__()
+        self.question, self.buttons = question, (("Cancel", "cancel"), (verb, "accept"))
+
+    def body(self) -> ComposeResult:
+        yield Static(look_of(self).text(self.question))
+
+    def action_accept(self) -> None:
+        self.answer(True)
+
+
+class Note(Dialog[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter,q", "cancel", "Close")]
+
+    def __init__(self, heading: str, text: str) -> None:
+        super().__init__()
+        self.heading, self.text = heading, text
+
+    def body(self) -> ComposeResult:
+        yield VerticalScroll(Static(look_of(self).text(self.text)))

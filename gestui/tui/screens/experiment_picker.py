@@ -1,0 +1,62 @@
+"""Load an experiment: a stored one, or a TOML file."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.widgets import Input
+
+from gestui.runs.experiments import journal
+from gestui.runs.store import Store, StoreError
+from gestui.tui.look import look_of
+from gestui.tui.screens.dialog import Dialog
+from gestui.tui.widgets.cursor_view import Cells, CursorView
+
+
+class ExperimentList(CursorView, can_focus=False):
+    BORDER_TITLE = "Stored experiments"
+    empty_text = "None yet."
+    listings: Sequence[journal.Listing] = ()
+
+    def draw(self, index: int, width: int) -> Cells:
+        look, entry = look_of(self), self.listings[index]
+        runs = f"{entry.finished:,}/{entry.total:,}"
+        return [(f"{entry.id:>4} {runs:>13}  ", look.muted), (look.words(entry.title), "none")]
+
+
+class ExperimentPicker(Dialog[int | Path]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("up", "move(-1)", "Up"),
+        Binding("down", "move(1)", "Down"),
+    ]
+    heading, keys = "Load an experiment", "enter load"
+    buttons = (("Cancel", "cancel"), ("Load", "accept"))
+
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self.store, self.list = store, ExperimentList()
+        self.path = Input(placeholder="Type the path of a TOML file, or pick below", compact=True)
+
+    def body(self) -> ComposeResult:
+        yield from (self.path, self.list)
+
+    def on_mount(self) -> None:
+        try:
+            self.list.listings = journal.listings(self.store)
+        except StoreError as error:
+            self.say(error, wrong=True)
+        self.list.set_count(len(self.list.listings))
+
+    def action_move(self, rows: int) -> None:
+        self.list.action_move(rows)
+
+    def action_accept(self) -> None:
+        if self.path.value.strip():
+            self.answer(Path(os.path.expanduser(self.path.value.strip())))  # noqa: PTH111  # never raises
+        elif self.list.listings:
+            self.answer(self.list.listings[self.list.cursor].id)
+
+    on_input_submitted = on_cursor_view_chosen = action_accept

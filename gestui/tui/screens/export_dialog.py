@@ -1,0 +1,146 @@
+"""Pick what to write, and where. A file that exists is replaced only after a question."""
+
+import asyncio
+import os
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import ClassVar
+
+from textual import work
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.widgets import Input
+
+from gestui.instances.errors import InputError
+from gestui.runs.experiments.comparison import Comparison
+from gestui.runs.exports import export_comparison, export_runs
+from gestui.runs.result import Result
+from gestui.runs.text import fitted
+from gestui.tui.look import look_of
+from gestui.tui.screens.dialog import Confirm, Dialog
+from gestui.tui.widgets.cursor_view import Cells, CursorView
+
+_OF_RUNS = (
+    ("trace", ".csv", "Trace as CSV"),
+    ("trace", ".jsonl", "Trace as JSON Lines"),
+    ("solution", ".txt", "Solution as text: the layout or cut list, to print"),
+    ("solution", ".csv", "Solution as CSV, a row an item"),
+    ("solution", ".json", "Solution as JSON"),
+)
+_OF_EXPERIMENTS = (
+    ("results", ".html", "Report with plots, as one HTML file"),
+    ("results", ".tex", "Table in LaTeX"),
+    ("results", ".md", "Table in Markdown"),
+    ("results", ".csv", "Results as CSV, a row a run"),
+    ("results", ".jsonl", "Results as JSON Lines"),
+    ("trace", ".csv", "All traces as CSV, ready for IOHanalyzer"),
+    ("trace", ".jsonl", "All traces as JSON Lines"),
+)
+
+
+@dataclass(frozen=True)
+class Offer:
+    description: str
+    file_name: str
+    write: Callable[[Path, bool], None]
+
+
+class OfferList(CursorView, can_focus=False):
+    offers: Sequence[Offer] = ()
+
+    def draw(self, index: int, width: int) -> Cells:
+        pointer = "›" if index == self.cursor else " "
+        return [(fitted(f"{pointer} {self.offers[index].description}", width), "none")]
+
+
+class ExportDialog(Dialog[None]):
+    DEFAULT_CLASSES = "-small"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("up", "move(-1)", "Up"),
+        Binding("down", "move(1)", "Down"),
+    ]
+    heading, keys = "Export", "up/down what  enter write"
+    buttons = (("Cancel", "cancel"), ("Write", "accept"))
+
+    def __init__(self, offers: Sequence[Offer]) -> None:
+        super().__init__()
+        self.list, self.path = OfferList(), Input(offers[0].file_name, "File name", compact=True)
+        self.list.offers, self._suggested = offers, offers[0].file_name
+
+    @classmethod
+    def for_runs(
+        cls, results: Sequence[Result], offers_first_alone: bool = False
+    ) -> "ExportDialog":
+        stem = re.sub(r"[^\w.-]+", "-", results[0].instance.name)[:60].lstrip(".")
+        offers = []
+        for what, suffix, description in _OF_RUNS:
+            chosen = results[:1] if offers_first_alone and what == "solution" else results
+            scope = (
+                f" (all {len(chosen)} runs)"
+                if len(chosen) > 1
+                else " (focused run)" * (len(results) > 1)
+            )
+            write = partial(
+                lambda chosen, what, path, sure: export_runs(chosen, path, what, sure), chosen, what
+            )
+            offers.append(Offer(description + scope, f"{stem}-{what}{suffix}", write))
+        return cls(offers)
+
+    @classmethod
+    def for_experiment(cls, comparison: Comparison) -> "ExportDialog":
+        def write(what: str, path: Path, overwrite: bool) -> None:
+            export_comparison(comparison, path, what, overwrite)
+
+        stem = f"experiment-{comparison.number}"
+        return cls(
+            [
+                Offer(text, f"{stem}-{what}{end}", partial(write, what))
+                for what, end, text in _OF_EXPERIMENTS
+            ]
+        )
+
+    def body(self) -> ComposeResult:
+        yield from (self.list, self.path)
+
+    def on_mount(self) -> None:
+        self.list.styles.height = len(self.list.offers) + 2
+        self.list.set_count(len(self.list.offers))
+        self.say("A name without a folder goes into the working folder.")
+
+    def action_move(self, rows: int) -> None:
+        self.list.action_move(rows)
+
+    def on_cursor_view_moved(self) -> None:
+        name = self.list.offers[self.list.cursor].file_name
+        typed = os.path.splitext(self.path.value)[0] + Path(name).suffix  # noqa: PTH122  # keeps it as typed
+        self.path.value = name if self.path.value in ("", self._suggested) else typed
+        self._suggested = name
+        self.path.select_all()
+
+    @work(exclusive=True)
+    async def action_accept(self) -> None:
+        offer = self.list.offers[self.list.cursor]
+        path = Path(os.path.expanduser(self.path.value.strip() or offer.file_name))  # noqa: PTH111
+        if path.name and not path.suffix:
+            path = path.with_suffix(Path(offer.file_name).suffix)
+        exists = os.path.isfile(path)  # noqa: PTH113  # unlike Path, these never raise
+        if exists and not await self.app.push_screen_wait(
+            Confirm(f"{path} exists. Replace it?", "Replace")
+        ):
+            return
+        self.say("Writing...")
+        try:
+            await asyncio.to_thread(offer.write, path, exists)
+        except InputError as error:
+            self.say(error, wrong=True)
+            return
+        self.notify(look_of(self).words(f"Wrote {path.absolute()}"), markup=False)
+        self.call_after_refresh(self.answer, None)
+
+    def on_input_submitted(self) -> None:
+        self.action_accept()
+
+    on_cursor_view_chosen = on_input_submitted

@@ -1,0 +1,87 @@
+"""What Lab and Compare share: choosing instances and algorithms."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+
+from gestui.instances.errors import InputError
+from gestui.tui.drafts import SetupDraft
+from gestui.tui.screens.tab import TabScreen
+from gestui.tui.shelf import Pick
+from gestui.tui.widgets.setup_panel import SetupPanel
+
+SETUP_BINDINGS: list[BindingType] = [
+    Binding(
+        "i,slash", "pick", "Instance", False, key_display="i", tooltip="Pick from the catalogue"
+    ),
+    Binding("o", "open_file", "Open", False, tooltip="Open a file, folder or zip"),
+    Binding("g", "generate", "Generate", False, tooltip="Generate an instance"),
+    Binding("a", "add_algorithms", "Algorithms", False, tooltip="Add or remove algorithms"),
+    Binding(
+        "d", "copy_algorithm", "Copy", False, tooltip="Copy the algorithm, to try other settings"
+    ),
+    Binding("s", "toggle_setup", "Setup", False, tooltip="Hide or show the side panel"),
+]
+
+
+class SetupTab(TabScreen):
+    takes_many: ClassVar[bool]
+    setup: SetupPanel
+
+    async def use_picks(self, picks: Sequence[Pick] | None) -> None:
+        try:
+            if picks and picks[0].instance:
+                self.setup.display = True
+                await self.setup.set_picks(picks if self.takes_many else picks[:1])
+        except InputError as error:
+            self.tell(error, "error")
+
+    async def use_opened(self, picks: Sequence[Pick] | None) -> None:
+        if picks and len(picks) > 1 and not self.takes_many:
+            self.tell(f"Opened {len(picks):,} instances; press i to pick among them.")
+        if picks:
+            await self.use_picks([*self.setup.picks, *picks] if self.takes_many else picks)
+
+    def action_pick(self) -> None:
+        from gestui.tui.screens.instance_picker import InstancePicker
+
+        picker = InstancePicker(self.shelf, self.setup.picks, self.takes_many)
+        self.app.push_screen(picker, self._after_picker)
+
+    async def _after_picker(self, answer: Sequence[Pick] | str | None) -> None:
+        await (self.run_action(answer) if isinstance(answer, str) else self.use_picks(answer))
+
+    def action_open_file(self) -> None:
+        from gestui.tui.screens.file_browser import FileBrowser
+
+        self.app.push_screen(FileBrowser(self.shelf), self.use_opened)
+
+    def action_generate(self) -> None:
+        from gestui.tui.screens.generator import Generator
+
+        self.app.push_screen(Generator(self.shelf, self.takes_many), self.use_opened)
+
+    def action_add_algorithms(self) -> None:
+        from gestui.tui.screens.algorithm_picker import AlgorithmPicker
+
+        present = [draft.algorithm for draft in self.setup.list.drafts]
+        self.app.push_screen(
+            AlgorithmPicker(present, self.setup.list.problems), self._use_algorithms
+        )
+
+    async def _use_algorithms(self, names: list[str] | None) -> None:
+        if names:
+            kept = [draft for draft in self.setup.list.drafts if draft.algorithm in names]
+            new = [SetupDraft(name) for name in names if all(d.algorithm != name for d in kept)]
+            self.setup.display = True
+            await self.setup.set_drafts(kept + new)
+
+    async def action_copy_algorithm(self) -> None:
+        self.setup.display = True
+        await self.setup.copy_draft()
+
+    def action_toggle_setup(self) -> None:
+        self.setup.display = not self.setup.display
+        if not self.setup.display:
+            self.home_panel().focus()

@@ -1,0 +1,123 @@
+"""A line chart that is quick enough to redraw ten times a second, and reads in three rows."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+from rich.segment import Segment
+from rich.style import Style
+from textual.strip import Strip
+from textual.widget import Widget
+
+from gestui.tui.look import look_of
+from gestui.tui.raster import Limits, Line, rasterise
+
+
+class Chart(Widget, can_focus=True):
+    DEFAULT_CLASSES = "panel"
+
+    def __init__(self, help_text: str, id: str) -> None:
+        super().__init__(id=id)
+        self.help_text, self.empty_text = help_text, ""
+        self.lines: Sequence[Line] = ()
+        self._x_end, self._axis, self._logarithmic = 0.0, "", False
+        self._strips: list[Strip] | None = None
+
+    def plot(
+        self,
+        title: str,
+        lines: Sequence[Line],
+        axis: str,
+        x_end: float = 0,
+        logarithmic: bool = False,
+    ) -> None:
+        title_text = look_of(self).text(title)
+        if self.border_title != title_text.markup:
+            self.border_title = title_text
+        self.lines = [line for line in lines if np.isfinite(line.y).any()]
+        self._axis, self._x_end, self._logarithmic = axis, x_end, logarithmic
+        self.on_resize()
+
+    def on_resize(self) -> None:
+        self._strips = None
+        self.refresh()
+
+    def notify_style_update(self) -> None:
+        super().notify_style_update()
+        self._strips = None
+
+    def render_line(self, y: int) -> Strip:
+        if self._strips is None or len(self._strips) != self.size.height:
+            self._strips = self._draw(*self.size)
+        return self._strips[y] if y < len(self._strips) else Strip.blank(self.size.width)
+
+    def _draw(self, width: int, height: int) -> list[Strip]:
+        look, plain = look_of(self), self.rich_style
+        muted = plain + Style(color=look.muted)
+        if not self.lines or width < 10 or height < 1:
+            words = textwrap.wrap(look.words(self.empty_text), max(1, width - 2))[:height]
+            rows = ([""] * ((height - len(words)) // 2) + words + [""] * height)[:height]
+            return [Strip([Segment(row.center(width), muted)]) for row in rows]
+        has_axis = height >= 5
+        rows_drawn, y_limits = height - has_axis, self._y_limits()
+        labels = _y_labels(y_limits, rows_drawn)
+        inner = max(1, width - len(labels[0]))
+        start = min(float(line.x[0]) for line in self.lines) if self._logarithmic else 0.0
+        end = max(self._x_end, *(float(line.x[-1]) for line in self.lines)) or 1.0
+        lines, x_limits = self.lines, (start, end)
+        if self._logarithmic:
+            lines = [replace(line, x=np.log(line.x)) for line in lines]
+            x_limits = math.log(start), math.log(end)
+        rows, owner = rasterise(
+            lines, x_limits, y_limits, (inner, rows_drawn), not look.uses_markers
+        )
+        styles = [plain + Style(color=line.colour) for line in lines] + [plain]
+        strips = []
+        for label, row, owners in zip(labels, rows, owner.tolist()):
+            segments, column = [Segment(label, muted)], 0
+            for number, cells in groupby(owners):
+                length = len(list(cells))
+                segments.append(Segment(row[column : column + length], styles[number]))
+                column += length
+            strips.append(Strip(segments))
+        if has_axis:
+            first, last = _short(start), _short(end)
+            middle = inner - len(first) - len(last)
+            name = self._axis + " (log)" * self._logarithmic
+            axis = first + (name if len(name) + 2 <= middle else name[:4]).center(middle) + last
+            strips.append(Strip([Segment(" " * len(labels[0]) + axis, muted)]))
+        return [strip.adjust_cell_length(width, plain) for strip in strips]
+
+    def _y_limits(self) -> Limits:
+        bottom = min(float(np.nanmin(line.y)) for line in self.lines)
+        top = max(float(np.nanmax(line.y)) for line in self.lines)
+        margin = 0.0 if top - bottom > 1e-9 * abs(top) else 0.05 * abs(top) or 1.0
+        return bottom - margin * (bottom != 0), top + margin
+
+
+def _y_labels(limits: Limits, rows: int) -> list[str]:
+    """Top, bottom and some between, with just enough digits to differ."""
+    values = np.linspace(limits[1], limits[0], rows)
+    steps = next(
+        (n for n in (4, 3, 2) if (rows - 1) % n == 0 and rows > 3 * n), 2 if rows > 8 else 1
+    )
+    marked = np.unique(np.rint(np.linspace(0, rows - 1, steps + 1)).astype(int)).tolist()
+    spacing = (limits[1] - limits[0]) / steps
+    decimals = max(0, 1 - math.floor(math.log10(spacing)))
+    texts = {row: f"{values[row]:.{decimals}f}" for row in marked}
+    if all(float(text) == int(float(text)) for text in texts.values()):
+        texts = {row: text.partition(".")[0] for row, text in texts.items()}
+    if max(map(len, texts.values())) > 7:
+        texts = {row: f"{values[row]:.4g}" for row in marked}
+    width = max(map(len, texts.values()))
+    return [f"{texts[row]:>{width}}┤" if row in texts else " " * width + "│" for row in range(rows)]
+
+
+def _short(value: float) -> str:
+    for size, letter in ((1e9, "G"), (1e6, "M"), (1e4, "k")):
+        if value >= size:
+            return f"{value / min(size, 1e3 if letter == 'k' else size):.3g}{letter}"
+    return f"{value:.0f}" if value >= 100 else f"{value:.2g}"

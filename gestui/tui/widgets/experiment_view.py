@@ -1,0 +1,118 @@
+"""An experiment's table, plots and verdict. They are worked out in a thread, one update at a time."""
+
+import time
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.widgets import Static
+
+from gestui.instances.errors import InputError
+from gestui.runs.experiments.comparison import Comparison, Summary
+from gestui.runs.experiments.curves import AXES, Curve, Curves
+from gestui.tui.look import look_of
+from gestui.tui.raster import Line
+from gestui.tui.widgets.chart import Chart
+from gestui.tui.widgets.results_table import ResultsTable
+
+
+class VerdictPanel(VerticalScroll):
+    DEFAULT_CLASSES = "panel"
+    BORDER_TITLE = "Verdict"
+    ALLOW_MAXIMIZE = True
+    help_text = "Paired tests over instances, or over seeds if there is one instance. Press m to read it whole."
+
+
+@dataclass(frozen=True)
+class Update:
+    comparison: Comparison
+    grid: list[list[Summary | None]]
+    curves: list[Curve]
+    sentences: list[str]
+
+
+class ExperimentView(Vertical):
+    def __init__(self) -> None:
+        super().__init__()
+        self.table, self.verdict, self.axis = (
+            ResultsTable(),
+            Static("Which algorithm is better, once runs have ended."),
+            AXES[0],
+        )
+        self.convergence = Chart(
+            "The median gap to the bound, with the quartiles dotted, for the table's row. Press z for another axis.",
+            "convergence",
+        )
+        self.reached = Chart(
+            "The share of runs that have reached the best value found on their instance.", "reached"
+        )
+        self._curves: Curves | None = None
+        self._shown: object = None
+        self._not_before = 0.0
+
+    def compose(self) -> ComposeResult:
+        yield from (
+            self.table,
+            Horizontal(self.convergence, self.reached),
+            VerdictPanel(self.verdict),
+        )
+
+    def on_mount(self) -> None:
+        self.convergence.empty_text = self.reached.empty_text = "Appears as runs end"
+        self._plot([])
+
+    def outdate(self) -> None:
+        self._shown = None
+
+    def next_axis(self) -> None:
+        self.axis = AXES[(AXES.index(self.axis) + 1) % len(AXES)]
+
+    def follow(self, comparison: Comparison, is_working: bool) -> None:
+        only = self.table.instance if self.table.comparison is comparison else None
+        state = comparison, comparison.version, self.axis, only, is_working
+        if state != self._shown and time.monotonic() >= self._not_before:
+            self._shown, self._not_before = state, float("inf")
+            work = partial(self._work_out, comparison, only, is_working)
+            self.app.run_worker(work, thread=True, exit_on_error=False)
+
+    def _work_out(self, comparison: Comparison, only: int | None, is_working: bool) -> None:
+        began = time.monotonic()
+        try:
+            if self._curves is None or self._curves.comparison is not comparison:
+                self._curves = Curves(comparison)
+            sentences = comparison.judgement().sentences
+            sentences[0] = (
+                "So far: " * (comparison.finished < len(comparison.experiment)) + sentences[0]
+            )
+            sentences += [f"Run {row.id} failed: {row.error}" for row in comparison.failures()[:5]]
+            try:
+                curves = self._curves.along(self.axis, only)
+            except InputError as error:  # runs were deleted meanwhile
+                curves, sentences = [], [*sentences, f"No plots: {error}"]
+            self.call_later(self._show, Update(comparison, comparison.grid(), curves, sentences))
+        finally:  # the runs get most of the time
+            self._not_before = time.monotonic() + is_working * min(
+                3.0, 4 * (time.monotonic() - began)
+            )
+
+    def _show(self, update: Update) -> None:
+        look, (headline, *details) = look_of(self), update.sentences
+        self.table.show(update.comparison, update.grid)
+        self.verdict.update(
+            look.text(headline, "bold") + look.text("".join(f"\n{d}" for d in details))
+        )
+        self._plot(
+            [(update.comparison.titles.index(curve.title), curve) for curve in update.curves]
+        )
+
+    def _plot(self, curves: list[tuple[int, Curve]]) -> None:
+        look, spreads, medians, shares = look_of(self), [], [], []
+        for number, curve in curves:
+            colour, marker = look.colour(number), look.marker(number)
+            spreads += [Line(curve.x, y, colour, ".", dotted=True) for y in curve.quartiles[::2]]
+            medians.append(Line(curve.x, curve.quartiles[1], colour, marker))
+            shares.append(Line(curve.x, np.round(100 * curve.reached), colour, marker))
+        self.convergence.plot("Median gap, %", spreads + medians, self.axis, logarithmic=True)
+        self.reached.plot("Runs at target, %", shares, self.axis, logarithmic=True)

@@ -1,0 +1,85 @@
+"""An instance at a glance: its summary, its bound and a histogram."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import ClassVar
+
+import numpy as np
+from rich.text import Text
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+
+from gestui.instances.errors import InputError
+from gestui.instances.model import Instance
+from gestui.instances.published import reference_note
+from gestui.runs.text import counted, number
+from gestui.solvers.problems import problem_for
+from gestui.tui.look import look_of
+from gestui.tui.raster import columns_of
+from gestui.tui.shelf import Pick
+
+
+class Preview(Widget):
+    picks: Sequence[Pick] = ()
+    empty_text = "Nothing matches."
+
+    def show(self, picks: Sequence[Pick]) -> None:
+        self.picks = picks
+        self.refresh()
+
+    def render(self) -> Text:
+        look = look_of(self)
+        if len(self.picks) != 1:
+            names = ", ".join(pick.name for pick in self.picks[:50])
+            head = counted(len(self.picks), "instance") if self.picks else self.empty_text
+            return look.text(head, "bold" * bool(self.picks)) + look.text(f"\n{names}", look.muted)
+        try:
+            instance = self.picks[0].instance
+        except InputError as error:
+            return look.text(str(error))
+        facts = f"{instance.summary()}\n{_bound_text(instance)}"
+        if self.size.height < 4:
+            facts = facts.replace("capacity", "cap.")
+        lines = look.text(f"{self.picks[0].name}\n", "bold") + look.text(facts)
+        used = len(lines.wrap(self.app.console, max(1, self.size.width)))
+        if (spare := min(8, self.size.height - used - 1)) < 1:
+            return lines
+        return lines + self._histogram(instance, spare)
+
+    def _histogram(self, instance: Instance, height: int) -> Text:
+        look, values, width = look_of(self), instance.profile(), max(1, self.size.width)
+        low, high = float(values.min()), float(values.max())
+        bins = max(1, min(width, len(np.unique(values[:5000]))) // 2)
+        counts = np.bincount(
+            np.minimum((values - low) / (high - low or 1) * bins, bins - 1).astype(int),
+            minlength=bins,
+        )
+        rows = columns_of(counts[np.arange(width) * bins // width], height, look.ascii_only)
+        ends = number(low, 3), number(high, 3)
+        axis = ends[0] + instance.profile_word.center(width - len("".join(ends))) + ends[1]
+        return Text.assemble(("\n" + "\n".join(rows), look.colour(0)), (f"\n{axis}", look.muted))
+
+
+class InstanceCard(Preview, can_focus=True):
+    DEFAULT_CLASSES = "panel"
+    BORDER_TITLE = "Instance"
+    BORDER_SUBTITLE = "i pick  o file"
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "screen.pick", "Pick", show=False)]
+    empty_text = "None yet: press i to pick."
+
+    @property
+    def help_text(self) -> str:
+        keys = "Press i to pick from the catalogue, o to open a file, g to generate."
+        if len(self.picks) != 1:
+            return keys
+        instance = self.picks[0].instance
+        return f"{instance.title}: {instance.summary()}, {_bound_text(instance)}. {keys}"
+
+    async def on_click(self) -> None:
+        await self.run_action("screen.pick")
+
+
+@lru_cache(8)
+def _bound_text(instance: Instance) -> str:
+    bound = instance.objective_scale.text(problem_for(instance).lower_bound())
+    return ", ".join(filter(None, [f"bound {bound}", reference_note(instance)]))

@@ -1,0 +1,139 @@
+"""The form of one algorithm, and the run's settings below it. Both derive from their models."""
+
+from collections.abc import Iterable
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+from textual.message import Message
+from textual.widgets import Static
+
+from gestui.instances.errors import InputError
+from gestui.instances.model import Instance
+from gestui.runs.spec import Setup, value_text
+from gestui.solvers.budget import Budget
+from gestui.solvers.parameters import Parameter, ParameterError
+from gestui.tui.drafts import SetupDraft
+from gestui.tui.look import look_of
+from gestui.tui.widgets.fields import Field
+
+AUTO = "auto"
+_SHORT_NAMES = {"success_threshold": "threshold", "stop_at_bound": "stop at bound"}
+
+
+class MoreOptions(Static, can_focus=True):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *Field.BINDINGS,
+        Binding("enter,right,left", "unfold", show=False),
+    ]
+    help_text = "Press Enter to show or hide the options that few runs need."
+
+    class Toggled(Message):
+        pass
+
+    def action_unfold(self) -> None:
+        self.post_message(self.Toggled())
+
+    on_click = action_unfold
+
+
+class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
+    class Changed(Message):
+        pass
+
+    def __init__(self, draft: SetupDraft, settings: type[Budget], sweeps: bool) -> None:
+        super().__init__()
+        self.draft, self.model, self.sweeps = draft, settings, sweeps
+        self.settings_texts: dict[str, str] = {}
+        self.instance: Instance | None = None
+        self._unfolded = False
+
+    def compose(self) -> ComposeResult:
+        draft, method = self.draft, self.draft.method
+        preset = Setup(draft.algorithm, preset=draft.preset).preset_for(self.instance)
+        if len(method.presets) > 1:
+            meaning = f"{preset}: {method.presets[preset].description}. Left and right change it, and reset the fields."
+            yield Field("preset", "preset", draft.preset or AUTO, meaning, [AUTO, *method.presets])
+        texts = draft.preset_texts(self.instance) | draft.texts
+        own = sorted(method.parameters.describe().values(), key=lambda p: p.name == "stop_at_bound")
+        yield from self._fields((p for p in own if not p.rare), texts, self.sweeps)
+        if any(p.rare for p in own):
+            yield MoreOptions("▾ fewer options" if self._unfolded else "▸ more options")
+            yield from self._fields(
+                (p for p in own if p.rare and self._unfolded), texts, self.sweeps
+            )
+        yield Static("for all algorithms", classes="rule")
+        usual = method.usual_budget(preset).model_dump()
+        for p in self.model.describe().values():
+            limit = value_text(usual.get(p.name))
+            blank = ("preset" if self.sweeps else f"{limit} (preset)") if limit else p.blank
+            text = self.settings_texts.get(p.name, value_text(p.default))
+            lifts = " Any limit here lifts the preset's." * (p.name in usual)
+            yield Field(
+                p.name,
+                p.name.replace("_", " "),
+                text,
+                p.meaning + lifts,
+                (),
+                blank,
+                p.name != "scheduler",
+            )
+
+    def _fields(
+        self, some: Iterable[Parameter], texts: dict[str, str], sweeps: bool
+    ) -> ComposeResult:
+        for p in some:
+            name = _SHORT_NAMES.get(p.name, p.name.replace("_", " "))
+            symbol = p.symbol.partition("_min")[0]
+            spelled = look_of(self).ascii_only and not symbol.isascii()
+            label = f"{'' if spelled else symbol:<3} {name}".strip() if symbol else name
+            ranged = "" if p.choices else f" ({p.allowed}{'; commas sweep' * sweeps})"
+            choices = [*p.choices, ",".join(p.choices)] if sweeps and p.choices else p.choices
+            meaning = f"{p.symbol or p.name}: {p.meaning}{ranged}"
+            yield Field(p.name, label, texts[p.name], meaning, choices, p.blank)
+
+    def on_mount(self) -> None:
+        self.call_after_refresh(self.validate)
+
+    async def rebuild(self) -> None:
+        focused = next((f.key for f in self.query(Field) if f.has_focus_within), None)
+        on_more = any(more.has_focus for more in self.query(MoreOptions))
+        await self.recompose()
+        self.validate()
+        if on_more:
+            self.query(MoreOptions).focus()
+        elif focused:
+            self.focus_field(focused)
+
+    def focus_field(self, key: str) -> None:
+        for field in self.query(Field):
+            if field.key == key:
+                field.editor.focus()
+
+    async def on_more_options_toggled(self) -> None:
+        self._unfolded = not self._unfolded
+        await self.rebuild()
+
+    async def on_field_edited(self, event: Field.Edited) -> None:
+        key, value = event.field.key, event.field.value
+        if key == "preset":
+            self.draft.preset, self.draft.texts = None if value == AUTO else value, {}
+            await self.rebuild()
+        elif key in self.model.model_fields:
+            self.settings_texts[key] = value
+        else:
+            self.draft.enter(key, value, self.instance)
+        self.validate()
+        self.post_message(self.Changed())
+
+    def validate(self) -> dict[str, InputError]:
+        errors = self.draft.errors(self.sweeps)
+        for key, text in self.settings_texts.items():
+            try:
+                self.model.parse({key: text})
+            except ParameterError as error:
+                errors[key] = error
+        for field in self.query(Field):
+            field.complain(str(errors.get(field.key, "")))
+        return errors

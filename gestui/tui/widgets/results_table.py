@@ -1,0 +1,157 @@
+"""An experiment's table: a row an instance, a column an algorithm. It sorts by any column."""
+
+import math
+from typing import ClassVar
+
+from textual import events
+from textual.binding import Binding, BindingType
+
+from gestui.runs.experiments.comparison import Comparison, Summary
+from gestui.runs.exports.tables import MEASURES, totals
+from gestui.runs.text import fitted, number
+from gestui.tui.look import look_of
+from gestui.tui.widgets.cursor_view import Cells, CursorView
+
+_MEASURE_NAMES = list(MEASURES)
+
+
+class ResultsTable(CursorView):
+    """Row 0 sums up all instances."""
+
+    BORDER_TITLE = "Results"
+    BORDER_SUBTITLE = "v measure  y sort  enter runs  w solutions"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left", "sideways(-1)", "Left", show=False),
+        Binding("right", "sideways(1)", "Right", show=False),
+    ]
+    header_rows = 1
+    empty_text = (
+        "Pick instances with i and algorithms with a, then press r. The table fills in as runs end."
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.comparison: Comparison | None = None
+        self.measure, self.column = _MEASURE_NAMES[0], 0
+        self._grid: list[list[Summary | None]] = []
+        self._totals: list[dict[str, str]] = []
+        self._order: list[int] = []
+        self._sort: tuple[int, bool] | None = None  # column, descending
+        self._name_width = self._cell_width = 10
+
+    @property
+    def instance(self) -> int | None:
+        return self._order[self.cursor - 1] if self.cursor else None
+
+    def show(self, comparison: Comparison, grid: list[list[Summary | None]]) -> None:
+        if comparison is not self.comparison:
+            self.cursor, self.column, self._sort = 0, 0, None
+        self.comparison, self._grid = comparison, grid
+        self._totals = [totals([s for s in column if s]) for column in zip(*grid)]
+        self._arrange()
+
+    def next_measure(self) -> None:
+        self.measure = _MEASURE_NAMES[(_MEASURE_NAMES.index(self.measure) + 1) % len(MEASURES)]
+        self._arrange()
+
+    def sort(self) -> None:
+        """Ascending, descending, and back to the experiment's order."""
+        following = {(self.column, False): (self.column, True), (self.column, True): None}
+        self._sort = following.get(self._sort, (self.column, False))  # type: ignore[arg-type]
+        self._arrange()
+
+    def _arrange(self) -> None:
+        if self.comparison is None:
+            return
+        key, text = MEASURES[self.measure]
+        self._order = list(range(len(self._grid)))
+        if self._sort:
+            column = [row[self._sort[0]] for row in self._grid]
+            values = [key(summary) if summary else math.inf for summary in column]
+            self._order.sort(key=values.__getitem__, reverse=self._sort[1])
+        texts = [text(s) for row in self._grid[:200] for s in row if s]
+        look, titles = look_of(self), self.comparison.titles
+        self._cell_width = 2 + max(
+            11, *(len(look.words(t)) for t in texts + [t[:26] + "    " for t in titles])
+        )
+        self._name_width = max(13, *(len(i.name) for i in self.comparison.experiment.instances))
+        self.border_title = look.text(f"Results · {self.measure}")
+        self.set_count(len(self._grid) + 1)
+
+    def action_sideways(self, step: int) -> None:
+        self.column = max(0, min(self.column + step, len(self._totals) - 1))
+        self.move_to(self.cursor)
+
+    def on_click(self, event: events.Click) -> None:
+        if self.count and (offset := event.get_content_offset(self)):
+            names, columns = self._columns_in_sight(self.row_width)
+            self.column = columns[
+                max(0, min((offset.x - names) // self._cell_width, len(columns) - 1))
+            ]
+            if offset.y == 0:
+                self.sort()
+
+    def highlights(self, index: int) -> bool:
+        return False  # the cursor is one cell
+
+    def _columns_in_sight(self, width: int) -> tuple[int, range]:
+        names = min(self._name_width, max(8, width // 3))
+        fitting = max(1, (width - names) // self._cell_width)
+        first = max(0, self.column - fitting + 1)
+        return names, range(first, min(first + fitting, len(self._totals)))
+
+    def draw_header(self, width: int) -> Cells:
+        assert self.comparison
+        look, (names, columns) = look_of(self), self._columns_in_sight(width)
+        cells = [(fitted("‹ " * (columns[0] > 0) + "instance", names), "none")]
+        for column in columns:
+            arrow = {(column, False): " ▲", (column, True): " ▼"}.get(self._sort, "")  # type: ignore[arg-type]
+            title = (
+                f"{look.marker(column)} {look.words(self.comparison.titles[column])[:26]}{arrow}"
+            )
+            cells.append(
+                (fitted(title.rjust(self._cell_width - 1), self._cell_width), look.colour(column))
+            )
+        return [*cells, ("›" * (columns[-1] < len(self._totals) - 1), "none")]
+
+    def draw(self, index: int, width: int) -> Cells:
+        assert self.comparison
+        look, (names, columns) = look_of(self), self._columns_in_sight(width)
+        key, text = MEASURES[self.measure]
+        if index:
+            row = self._grid[self._order[index - 1]]
+            name = self.comparison.experiment.instances[self._order[index - 1]].name
+            keys = {key(summary) for summary in row if summary}
+            best = min(keys) if len(keys) > 1 else None
+            texts = [text(s) + ("*" if key(s) == best else " ") if s else "· " for s in row]
+        else:
+            total = self.measure if self.measure in self._totals[0] else "gap to the bound"
+            name, texts = f"all: {total.partition(' ')[0]}", [t[total] + " " for t in self._totals]
+        cells = [(fitted(look.words(name), names), "none" if index else "bold")]
+        for column in columns:
+            style = "bold" if texts[column].endswith("*") or not index else "none"
+            here = index == self.cursor and column == self.column
+            cells.append(
+                (
+                    look.words(texts[column]).rjust(self._cell_width),
+                    str(self.cursor_style()) if here else style,
+                )
+            )
+        return cells
+
+    @property
+    def help_text(self) -> str:  # type: ignore[override]
+        if self.comparison is None:
+            return ""
+        if self.instance is None:
+            figures = ", ".join(
+                f"{name} {text}" for name, text in self._totals[self.column].items()
+            )
+            return f"{self.comparison.titles[self.column]} on all instances: {figures}. A * marks a row's best."
+        summary = self._grid[self.instance][self.column]
+        if summary is None:
+            return "No run of this cell has ended yet."
+        figures = ", ".join(
+            f"{name.split()[0]} {text(summary)}" for name, (_, text) in MEASURES.items()
+        )
+        return f"{summary.algorithm} on {summary.instance}: {figures}, bound {number(summary.lower_bound)}."

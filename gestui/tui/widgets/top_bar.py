@@ -1,0 +1,31 @@
+"""The tabs, and a status on the right."""
+
+from textual.app import ComposeResult
+from textual.containers import Horizontal
+from textual.widgets import Static
+
+from gestui.tui.look import look_of
+
+TABS = ("Lab", "Compare", "Runs")
+
+
+class TabLabel(Static):
+    async def on_click(self) -> None:
+        await self.run_action(f"app.tab({self.name!r})")
+
+
+class TopBar(Horizontal):
+    def __init__(self, current: str) -> None:
+        super().__init__()
+        self.current, self.status, self._said = current, Static(id="status"), ""
+
+    def compose(self) -> ComposeResult:
+        yield Static("gestui", id="brand")
+        for key, name in enumerate(TABS, 1):
+            yield TabLabel(f"{key} {name}", name=name, classes="-current" * (name == self.current))
+        yield self.status
+
+    def say(self, words: str) -> None:
+        if words != self._said:
+            self._said = words
+            self.status.update(look_of(self).text(words), layout=False)
