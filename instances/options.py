@@ -43,7 +43,8 @@ class ReadOptions:
         if not isinstance(values.get("machines") or 0, int):
             raise InputError("machines must be a whole number")
         numeric = ("capacity", "kerf", "machines", "speeds")
-        return cls(**{n: v if n in numeric or v is None else str(v) for n, v in values.items()})
+        texts: Any = {n: str(v) for n, v in values.items() if n not in numeric and v is not None}
+        return cls(**{**values, **texts})
 
     @property
     def wants_machines(self) -> bool:

@@ -1,8 +1,10 @@
 """The `gestui` command."""
 
+import gc
 import io
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -24,7 +26,7 @@ from gestui.cli import (
 from gestui.cli.output import say
 from gestui.instances.errors import InputError
 
-COMMANDS = {
+COMMANDS: dict[str, Callable[..., None]] = {
     "lab": lab.lab,
     "solve": solve.solve,
     "compare": compare.compare,
@@ -78,6 +80,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a name that the locale lacks must not crash
             stream.reconfigure(errors="backslashreplace")
+    gc.set_threshold(100_000)  # start-up and large answers make many objects, and few cycles
     try:
         try:
             app(arguments, prog_name="gestui")

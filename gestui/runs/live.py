@@ -20,6 +20,7 @@ WATCHING_SECONDS = 10.0
 SLOW_START = 20
 USUAL_ITERATIONS = 2200
 CHECKPOINT_SECONDS = 1.0
+CHECKING_SECONDS = 1e-6  # an item
 FRAME_SECONDS = 0.1
 FULL_SPEED = float("inf")
 
@@ -129,14 +130,15 @@ class LiveRun:
         while not (runner.is_ready or runner.stop_reason or self._stopping):
             runner.advance()
         last = time.monotonic()
-        frame_due, checkpoint_due, credit = last, last + CHECKPOINT_SECONDS, 0.0
+        first_checkpoint = max(CHECKPOINT_SECONDS, 20 * CHECKING_SECONDS * len(self.spec.instance))
+        frame_due, checkpoint_due, credit = last, last + first_checkpoint, 0.0
         while not (runner.stop_reason or self._stopping):
             now, rate = time.monotonic(), self.rate()
             earned = math.inf if rate == FULL_SPEED else credit + (now - last) * rate
             credit, last = 0.0 if self.paused else min(earned, 1 + rate / 4, 1e6), now
             stepping = self.paused and self._steps.acquire(blocking=False)
             if stepping or credit >= max(1.0, min(rate, 1e5) / 50):
-                runner.advance(max(1, int(credit)))
+                runner.advance(max(1, int(credit)), paced=stepping or rate < FULL_SPEED)
                 credit -= runner.search.iterations - self._iterations
                 self._iterations, self._shows_trial = (
                     runner.search.iterations,

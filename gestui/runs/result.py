@@ -3,7 +3,7 @@
 import platform
 import sys
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from gestui import __version__
+from gestui.instances.memory import without_garbage_collection
 from gestui.instances.model import Instance
 from gestui.runs.spec import RunSpec
 from gestui.runs.trace import Trace
@@ -21,7 +22,7 @@ from gestui.solvers.problems.base import InfeasibleError, Problem
 @dataclass(frozen=True, eq=False)
 class Solution:
     group_of: Array
-    group_count: int
+    groups: list[list[int]]
     objective: int  # scaled, as the instance's numbers are
 
     @classmethod
@@ -29,13 +30,19 @@ class Solution:
         if group_of.min() < 0:
             raise InfeasibleError("an item is in no group")
         count = max(problem.group_count, int(group_of.max()) + 1)
-        objective = problem.check(split(group_of, count))
+        with without_garbage_collection():
+            groups = _split(group_of, count)
+            objective = problem.check(groups)
         if claimed not in (None, objective):
             raise InfeasibleError(f"the search claims {claimed} for a solution of {objective}")
-        return cls(group_of, count, objective)
+        return cls(group_of, groups, objective)
+
+    @property
+    def group_count(self) -> int:
+        return len(self.groups)
 
 
-def split(group_of: Array, count: int) -> list[list[int]]:
+def _split(group_of: Array, count: int) -> list[list[int]]:
     items = np.argsort(group_of, kind="stable").tolist()
     ends = np.cumsum(np.bincount(group_of, minlength=count)).tolist()
     return [items[start:end] for start, end in zip([0, *ends], ends)]
@@ -93,9 +100,9 @@ class Result:
     def optimal(self) -> bool:
         return self.solution.objective == self.scaled_bound
 
-    @cached_property
+    @property
     def groups(self) -> list[list[int]]:
-        return split(self.solution.group_of, self.solution.group_count)
+        return self.solution.groups
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `gestui solve --json` prints."""

@@ -34,15 +34,16 @@ class Runner:
         self._iteration_seconds = SLICE_SECONDS
         self._solution: Solution | None = None
 
-    def advance(self, most: int = LONGEST_SLICE) -> None:
+    def advance(self, most: int = LONGEST_SLICE, paced: bool = False) -> None:
         """Do one slice of work: a starting solution, or up to `most` iterations."""
-        began, before = _clock(), self.seconds
+        began, before, busy = _clock(), self.seconds, time.thread_time()
         if self.is_ready:
             rows = self.search.advance(min(most, self._slice_length()))
         else:
             self.is_ready, self.has_solution = self.search.prepare(), True
             rows = self.search.first_row()
-        self.seconds += _clock() - began
+        # A paced slice is so short that waiting for the screen's thread would outweigh it.
+        self.seconds += min(_clock() - began, time.thread_time() - busy if paced else np.inf)
         self.stop_reason = self._reason_to_stop()
         if self.search.iterations:
             self._iteration_seconds = max(1e-7, (self.seconds - before) / len(rows))

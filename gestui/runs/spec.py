@@ -107,7 +107,7 @@ def parse_assignments(assignments: Sequence[str]) -> dict[str, list[str]]:
 
 def parse_setups(texts: Sequence[str], shared: Mapping[str, Any]) -> list[Setup]:
     """Read `ges` or `ges:alpha0=2,4,beta=3`. A shared value goes to each algorithm that has it."""
-    setups, used = [], set()
+    setups, used = [], set[str]()
     for text in texts:
         name, _, own = text.partition(":")
         method = find_algorithm(name.strip())

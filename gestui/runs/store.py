@@ -114,7 +114,7 @@ class Store:
     def _write(
         self, spec: RunSpec, outcome: dict[str, Any], details: Any, run: int | None, place: Place
     ) -> int:
-        row = outcome | {
+        row: dict[str, Any] = outcome | {
             "id": run,
             "updated": time.time(),
             "experiment": place[0],

@@ -27,6 +27,13 @@ def fitted(text: str, width: int) -> str:
     return set_cell_size(text, max(0, width))
 
 
+def shortened(name: str, width: int) -> str:
+    """As `fitted`, but cut in the middle, since names in a family differ at the end."""
+    if cell_len(name) <= width or width < 8 or not name.isascii():
+        return fitted(name, width)
+    return f"{name[: width // 3]}~{name[width // 3 + 1 - width :]}"
+
+
 def counted(count: int, word: str) -> str:
     plural = (
         "vertices" if word == "vertex" else word + ("es" if word.endswith(("ch", "ss")) else "s")

@@ -45,11 +45,8 @@ class Shelf:
         return self.opened + [Pick(e.name, e.problem, Origin(e.name), e.load) for e in ordered]
 
     def first(self) -> Pick:
-        return (
-            self.opened[0]
-            if self.opened
-            else Pick.of(*Origin(FIRST_INSTANCE).load(), Origin(FIRST_INSTANCE))
-        )
+        origin = Origin(FIRST_INSTANCE)
+        return self.opened[0] if self.opened else Pick.of(origin.load()[0], origin)
 
     def read(self, origin: Origin) -> list[Instance]:
         return load_instances(origin.target, origin.options, catalogue(), self.notices.append)

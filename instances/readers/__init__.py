@@ -1,11 +1,10 @@
 """Reads a file by its content, whatever its name."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 
 from gestui.instances.errors import InputError, quoted
+from gestui.instances.memory import without_garbage_collection
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers import batching_pair, graphs, json_data, orlib, workbook
@@ -52,7 +51,7 @@ TEXT_READERS: list[TextReader] = [_dimacs, _orlib, _pair, _plain_numbers]
 
 def read(source: Source, options: ReadOptions) -> list[Instance]:
     try:
-        with _without_garbage_collection():
+        with without_garbage_collection():
             return _read(source, options)
     except InputError as error:
         error.source = error.source or source.shown
@@ -105,15 +104,3 @@ def _only_sheet(sheets: list[Grid], options: ReadOptions, source: Source) -> Gri
 
 def _has_measure(sheet: Grid) -> bool:
     return any(role_of(cell) in ("size", "time") for row in sheet.rows[:30] for cell in row)
-
-
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """A million new rows trigger collections that find nothing and double the reading time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

@@ -63,9 +63,11 @@ def find_header(grid: Grid, options: ReadOptions) -> Header:
         width = max(len(row) for _, row in filled)
         return Header([str(c + 1) for c in range(width)], [""] * width, filled[best + 1][0], False)
     units = [unit_of(title) for title in titles]
-    if best + 1 < len(filled) and all(is_unit(cell) for cell in filled[best + 1][1] if cell):
-        place, below = filled[best + 1]
-        units = [unit.strip("()[]") or old for unit, old in zip(below + [""] * len(units), units)]
+    below = filled[best + 1][1] if best + 1 < len(filled) else []
+    if any(map(is_unit, below)) and not any(map(_is_measure, below)):
+        place = filled[best + 1][0]
+        for column, cell in enumerate(below[: len(units)]):
+            units[column] = cell.strip("()[]") if is_unit(cell) else units[column]
     return Header(titles, units, place + 1, True)
 
 
@@ -134,6 +136,9 @@ def assign_roles(grid: Grid, header: Header, options: ReadOptions, notices: list
     if ignored := [c for c in numeric if c not in used and (c in spare or meaning[c] != "name")]:
         listed = ", ".join(quoted(titles[c]) for c in ignored[:12])
         notices.append(f"Did not use the column(s) {listed}; see --quantity-column, --time-column.")
+    for column, role in enumerate(meaning):
+        if role in ("time", "quantity") and not cells[column]:
+            notices.append(f"The column {quoted(titles[column])} is empty, and was not used.")
     size, quantity, name, capacity = (
         next(iter(found), None) for found in (sizes, quantities, names, capacities)
     )

@@ -1,7 +1,7 @@
 """Decides whether a file writes one and a half as 1.5 or 1,5. `1,190` alone proves neither."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from gestui.instances.errors import quoted
@@ -14,22 +14,27 @@ def choose_mark(
     columns: Sequence[Column], separator: str, capacity: Fraction | None, notices: list[str]
 ) -> str:
     """The mark that some cell proves; else the only sensible one. The first column is the size."""
-    doubtful: tuple[Column, list[str]] | None = None
     for column in columns:
-        unclear = []
-        for cell in column.cells:
-            if ("." not in cell and "," not in cell) or type(cell) is Exact:
-                continue
-            if _EITHER.fullmatch(cell):
-                unclear.append(cell)
-            elif (value_of(cell, "point") is None) != (value_of(cell, "comma") is None):
-                return "comma" if value_of(cell, "point") is None else "point"
-        if unclear and doubtful is None:
-            doubtful = column, unclear
-    if doubtful is None:
-        return "point"
-    limit = capacity if doubtful[0] is columns[0] else None
-    return _settle(*doubtful, separator, limit, notices)
+        if mark := proven_mark(column):
+            return mark
+    for column in columns:
+        if unclear := [cell for cell in _marked(column) if _EITHER.fullmatch(cell)]:
+            limit = capacity if column is columns[0] else None
+            return _settle(column, unclear, separator, limit, notices)
+    return "point"
+
+
+def proven_mark(column: Column) -> str | None:
+    for cell in _marked(column):
+        if not _EITHER.fullmatch(cell):
+            point, comma = value_of(cell, "point"), value_of(cell, "comma")
+            if (point is None) != (comma is None):
+                return "comma" if point is None else "point"
+    return None
+
+
+def _marked(column: Column) -> Iterator[str]:
+    return (c for c in column.cells if ("." in c or "," in c) and type(c) is not Exact)
 
 
 def _settle(

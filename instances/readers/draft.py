@@ -58,7 +58,7 @@ class Draft:
             cause = f"{item} has size {scale.text(values[row])}, more than the capacity"
             remedy = "Raise --capacity, or remove the item."
             raise InputError(f"{cause} of {scale.text(room)}", remedy, line=self.lines[row])
-        shared = self._shared(rows) | {
+        shared: dict[str, Any] = self._shared(rows) | {
             "sizes": values[rows],
             "capacity": room,
             "kerf": int(kerf.scaled_to(decimals)[0]),

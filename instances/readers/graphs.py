@@ -14,7 +14,7 @@ from gestui.instances.readers.source import Source
 
 _PROBLEM_LINE = re.compile(r"^\s*p\s+(?:edges?|col)\s+(\d{1,15})\s+(\d{1,15})\s*$", re.I | re.M)
 _EDGE_LINE = re.compile(r"\s*e\s+(\d{1,15})\s+(\d{1,15})(\s+\S+)?\s*", re.IGNORECASE)
-_ENDS = {("source", "target"), ("from", "to"), ("tail", "head"), ("src", "dst"), ("u", "v")}
+_ENDS = [("source", "target"), ("from", "to"), ("tail", "head"), ("src", "dst")]
 _NUMBERED_END = re.compile(r"(.*?[^\W\d_]{3})(?:[ _]?[12]|[ _][ab])")
 
 
@@ -51,17 +51,21 @@ def read_dimacs(source: Source, text: str) -> ColouringInstance:
     return graph
 
 
-def _header_place(grid: Grid) -> int | None:
+def _find_header(grid: Grid) -> tuple[int, list[int]] | None:
+    """The header's row, and the two columns that hold an edge's ends."""
     for place, row in enumerate(grid.rows[:10]):
-        if sum(bool(cell.strip()) for cell in row) > 1 and not row[0].startswith("#"):
-            ends = tuple(cell.strip().lower() for cell in row[:2])
-            stems = [match[1] for match in map(_NUMBERED_END.fullmatch, ends) if match]
-            if ends not in _ENDS and not (len(stems) == 2 and stems[0] == stems[1]):
-                return None
-            # `exam1, exam2` is an edge, not a header, if such names come again.
-            later = (cell.strip().lower() for below in grid.rows[place + 1 :] for cell in below[:2])
-            again = any(cell in ends or (stems and cell.startswith(stems[0])) for cell in later)
-            return None if again and (stems or ends == ("u", "v")) else place
+        titles = [cell.strip().lower() for cell in row]
+        if sum(map(bool, titles)) < 2 or titles[0].startswith("#"):
+            continue
+        for ends in _ENDS:
+            if set(ends) <= set(titles):
+                return place, [titles.index(end) for end in ends]
+        stems = {m[1] if (m := _NUMBERED_END.fullmatch(title)) else None for title in titles[:2]}
+        if len(stems) > 1 or not (stem := stems.pop()):
+            return None
+        # `exam1, exam2` is an edge, not a header, if such names come again.
+        later = (cell.strip().lower() for below in grid.rows[place + 1 :] for cell in below[:2])
+        return None if any(cell.startswith(stem) for cell in later) else (place, [0, 1])
     return None
 
 
@@ -72,7 +76,7 @@ def has_edge_suffix(source: Source) -> bool:
 def is_edge_list(source: Source, grid: Grid, options: ReadOptions) -> bool:
     if options.format or options.capacity is not None or options.wants_machines:
         return options.format == "edges"
-    if has_edge_suffix(source) or _header_place(grid) is not None:
+    if has_edge_suffix(source) or _find_header(grid):
         return True
     rows = [[cell for cell in row if cell.strip()] for row in grid.rows[:200]]
     rows = [row for row in rows if row and not row[0].startswith("#")]
@@ -83,12 +87,12 @@ def is_edge_list(source: Source, grid: Grid, options: ReadOptions) -> bool:
 
 def read_edge_list(source: Source, grid: Grid) -> ColouringInstance:
     """Two names a row. A name alone is a vertex with no edge."""
-    header = _header_place(grid)
-    first = 0 if header is None else header + 1
+    header = _find_header(grid)
+    first, columns = (0, [0, 1]) if header is None else (header[0] + 1, header[1])
     numbers: dict[str, int] = {}
     ends: list[int] = []
     for row, line in zip(grid.rows[first:], grid.lines[first:]):
-        names = [cell.strip() for cell in row[:2] if cell.strip()]
+        names = [row[c].strip() for c in columns if c < len(row) and row[c].strip()]
         if not names or names[0].startswith("#"):
             continue
         extra = [cell for cell in map(str.strip, row[2:]) if cell and cell[0] != "{"]
@@ -100,7 +104,8 @@ def read_edge_list(source: Source, grid: Grid) -> ColouringInstance:
         vertices = [numbers.setdefault(name, len(numbers)) for name in names]
         ends += vertices if len(vertices) == 2 else []
     if header is None and numbers:
-        source.notices.append("Read as an edge list with no header row.")
+        first_two = " and ".join(map(quoted, list(numbers)[:2]))
+        source.notices.append(f"Read as an edge list with no header: {first_two} are vertices.")
     return ColouringInstance(
         name=source.path.stem,
         vertices=len(numbers),

@@ -6,11 +6,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from gestui.instances import limits
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.readers.headers import role_of
-from gestui.instances.readers.numbers import Numbers, is_number
+from gestui.instances.readers.numbers import Exact, Numbers, is_number
 
 SPACES, UNSPLIT = " ", ""
 _NAMED = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
@@ -18,8 +19,45 @@ _SAMPLE_LINES = 100
 
 
 @dataclass(frozen=True)
+class EvenRows(Sequence[list[str]]):
+    """Rows of one width, held as one list of cells: a million rows need no million lists."""
+
+    cells: list[str]
+    width: int
+    numbers: range
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return EvenRows(self.cells, self.width, self.numbers[index])
+        return self.cells[self.numbers[index] * self.width : (self.numbers[index] + 1) * self.width]
+
+
+def columns_of(rows: Sequence[list[str]], fewest: int) -> list[list[str]]:
+    """Stripped cells, column by column, with short rows padded."""
+    if isinstance(rows, EvenRows):
+        start, end, width = (
+            rows.numbers.start * rows.width,
+            rows.numbers.stop * rows.width,
+            rows.width,
+        )
+        return [list(map(str.strip, rows.cells[start + c : end : width])) for c in range(width)]
+    width = max(fewest, *map(len, rows))
+    limits.require_at_most(width * len(rows), 2 * limits.MAX_SHEET_CELLS, "cells")
+    return [
+        [
+            c if type(c := row[column] if column < len(row) else "") is Exact else c.strip()
+            for row in rows
+        ]
+        for column in range(width)
+    ]
+
+
+@dataclass(frozen=True)
 class Grid:
-    rows: list[list[str]]
+    rows: Sequence[list[str]]
     lines: Sequence[int]
     separator: str = UNSPLIT
     capacity: Numbers | None = None
@@ -35,7 +73,19 @@ def split_text(text: str, stated: str | None) -> Grid:
         raise InputError(
             f"{quoted(separator)} cannot be a separator", "Give one character, or tab."
         )
-    return _split(text, separator, strict=True)
+    return _split_evenly(text, separator) or _split(text, separator, strict=True)
+
+
+def _split_evenly(text: str, separator: str) -> Grid | None:
+    """The quick way, for text with no quotes and the same number of cells on every line."""
+    body, mark = text.rstrip("\n") + "\n", re.escape(separator or "\x1f")
+    width = 1 + body.count(separator or "\x1f", 0, body.index("\n"))
+    line = rf'(?:[^{mark}\n"]*+{mark}){{{width - 1}}}[^{mark}\n"]*+\n'
+    if separator == SPACES or not re.fullmatch(f"(?:{line})++", body):
+        return None
+    cells = body.replace(separator or "\n", "\n").split("\n")
+    count = (len(cells) - 1) // width
+    return Grid(EvenRows(cells, width, range(count)), range(1, count + 1), separator)
 
 
 def _split(text: str, separator: str, strict: bool) -> Grid:

@@ -16,9 +16,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PADDING = re.compile(r'\x00+(?=[,;\t"|\r\n])')  # what fixed-width exports leave after a text
+_FENCE = re.compile(r"(?m)^```\w*$")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 # Western text has an accent here and there; other scripts come out as runs, or as symbols in words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[A-Za-z][^\x00-\x7f\w’–—\xa0°×][A-Za-z]|[a-z][³¹][a-z]")
+_CYRILLIC = re.compile(rb"[\xc0-\xff][\xe0-\xff]{3}")  # a word, in cp1251
 
 
 @dataclass(frozen=True)
@@ -32,9 +35,11 @@ class Source:
     def text(self, encoding: str | None) -> str:
         """The content with plain line ends and no byte-order mark."""
         text = self._decode(encoding).replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a\x00")
+        text = _PADDING.sub("", text) if "\x00" in text else text
         if _CONTROL.search(text):
             raise InputError("it is neither text nor a workbook", "Save it as CSV or xlsx.")
-        return re.sub("\r+\n?", "\n", text) if "\r" in text else text
+        text = re.sub("\r+\n?", "\n", text) if "\r" in text else text
+        return _FENCE.sub("", text) if "```" in text else text
 
     def _decode(self, encoding: str | None) -> str:
         stated = encoding or _marked_encoding(self.data)
@@ -88,6 +93,12 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _guess(data: bytes) -> tuple[str, str]:
+    unicode = data.decode(errors="replace")
+    strays = unicode.count("\ufffd")
+    if len(re.findall(r"[^\x00-\x7f]", unicode)) > 3 * strays:
+        return unicode, f"UTF-8 with {strays} stray byte(s)"
+    if _CYRILLIC.search(data) and not re.search(rb"[\x80-\x84\xa1-\xa7\xac-\xb7]", data):
+        return data.decode("cp1251", errors="replace"), "cp1251"
     western = data.decode("cp1252", errors="replace")
     if "\ufffd" not in western and not _NOT_WESTERN.search(western):
         return western, "cp1252"

@@ -10,9 +10,9 @@ from gestui.instances import limits
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.columns import CLOCK, Header, Roles, assign_roles, find_header
-from gestui.instances.readers.decimal_mark import choose_mark
+from gestui.instances.readers.decimal_mark import choose_mark, proven_mark
 from gestui.instances.readers.draft import Draft
-from gestui.instances.readers.grid import Grid
+from gestui.instances.readers.grid import Grid, columns_of
 from gestui.instances.readers.headers import IS_TOTAL, STARTS_AS_TOTAL, role_of
 from gestui.instances.readers.numbers import (
     Column,
@@ -31,14 +31,14 @@ class Table:
         self.grid, self.options, self.notices = grid, options, notices
         self.header: Header = find_header(grid, options)
         self.roles: Roles = assign_roles(grid, self.header, options, notices)
-        self.rows = grid.rows[self.header.first_row :]
+        self.cells = columns_of(grid.rows[self.header.first_row :], len(self.header.titles))
         self.lines = list(grid.lines[self.header.first_row :])
         self.main = self.roles.times[0] if self.roles.size is None else self.roles.size
 
     def draft(self, name: str) -> Draft:
         roles = self.roles
         self._keep([not flag for flag in self._non_items()])
-        limits.require_at_most(len(self.rows), limits.MAX_ITEMS + 1, "rows")
+        limits.require_at_most(len(self.lines), limits.MAX_ITEMS + 1, "rows")
         self._refuse_overlong_rows()
         stated = self.grid.capacity or self._capacity_above()
         limit = capacity_of(self.options) or (stated.fraction() if stated else None)
@@ -49,9 +49,9 @@ class Table:
             list(columns.values()), self.grid.separator, limit, self.notices
         )
         if totals := self._totals(columns[self.main], mark, limit):
-            self._keep([place not in totals for place in range(len(self.rows))])
+            self._keep([place not in totals for place in range(len(self.lines))])
             columns = {column: self._column(column) for column in used}
-        if not self.rows:
+        if not self.lines:
             raise InputError("the file holds no items", "Add a row for each item.")
         numbers = {column: self._parse(column, cells, mark) for column, cells in columns.items()}
         per_machine = len(roles.times) > 1
@@ -62,21 +62,22 @@ class Table:
             sizes=None if roles.size is None else numbers[roles.size],
             times=[numbers[column] for column in roles.times],
             quantities=None if roles.quantity is None else numbers[roles.quantity],
-            labels=() if roles.name is None else self._cells(roles.name),
+            labels=() if roles.name is None else self.cells[roles.name],
             capacity=stated if roles.capacity is None else self._one_value(numbers[roles.capacity]),
             machines=len(roles.times) if per_machine else None,
             machine_names=tuple(self.header.titles[c] for c in roles.times) if per_machine else (),
         )
 
     def _keep(self, flags: list[bool]) -> None:
-        self.rows, self.lines = list(compress(self.rows, flags)), list(compress(self.lines, flags))
+        if not all(flags):
+            self.lines = list(compress(self.lines, flags))
+            self.cells = [list(compress(column, flags)) for column in self.cells]
 
-    def _cells(self, column: int) -> list[str]:
-        cells = [row[column] if column < len(row) else "" for row in self.rows]
-        return [cell if type(cell) is Exact else cell.strip() for cell in cells]
+    def _row(self, place: int) -> list[str]:
+        return [column[place] for column in self.cells]
 
     def _column(self, column: int) -> Column:
-        roles, cells = self.roles, self._cells(column)
+        roles, cells = self.roles, self.cells[column]
         titles = {roles.capacity: "capacity", roles.quantity: "quantity", roles.size: "size"}
         if column == roles.capacity:  # often filled in only once
             cells = [cell or max(cells) for cell in cells]
@@ -84,15 +85,25 @@ class Table:
 
     def _non_items(self) -> list[bool]:
         """Rows with no number that are blank, a note, a total or the header again."""
-        cells = self._cells(self.main)
+        cells = self.cells[self.main]
+        if all(map(str.isdecimal, cells)):
+            return []
         flags = [not cell[:1].isdigit() and not is_number(cell) for cell in cells]
         last_item = next((p for p in range(len(flags) - 1, -1, -1) if not flags[p]), len(flags))
         after_gap = False
         for place in compress(range(len(flags)), flags):
-            row = [cell.strip() for cell in self.rows[place]]
+            row = self._row(place)
             filled = [cell for cell in row if cell]
             after_gap |= not filled and place > last_item
-            if not filled or row == self.header.titles or not "".join(filled).strip("-=_:+"):
+            unnamed = self.roles.name is not None and not self.cells[self.roles.name][place]
+            if unnamed and len(filled) == 1 and not (cells[place] or is_number(filled[0])):
+                self.notices.append(f"Left out line {self.lines[place]}, {quoted(filled[0])}.")
+                continue
+            if (
+                not filled
+                or row[: len(self.header.titles)] == self.header.titles
+                or not "".join(filled).strip("-=_:+")
+            ):
                 continue
             footer = place > last_item and after_gap and len(filled) == 1
             if footer or filled[0].startswith(("# ", "//")) or STARTS_AS_TOTAL.match(filled[0]):
@@ -103,11 +114,10 @@ class Table:
 
     def _refuse_overlong_rows(self) -> None:
         width = len(self.header.titles)
-        if max(map(len, self.rows), default=0) > width:
-            for row, line in zip(self.rows, self.lines):
-                if any(map(str.strip, row[width:])):
-                    cause = f"the row has {len(row)} cells, and the header {width}"
-                    raise InputError(cause, "Quote cells that hold the separator.", line=line)
+        for column in self.cells[width:]:
+            for line in compress(self.lines, column):
+                cause = f"the row has more cells than the header's {width}"
+                raise InputError(cause, "Quote cells that hold the separator.", line=line)
 
     def _capacity_above(self) -> Numbers | None:
         """A line such as `Capacity, 2400` above the header. Other lines there are titles."""
@@ -124,17 +134,18 @@ class Table:
         """Rows that add up others. A row that only says so, and could be an item, is refused."""
         roles = self.roles
         label_column = 0 if roles.name is None else roles.name
-        labels = self._cells(label_column)
-        suspects = {
-            p: labels[p] for p in compress(range(len(labels)), map(STARTS_AS_TOTAL.match, labels))
-        }
+        labels = self.cells[label_column]
+        suspects = {}
+        if not "".join(labels).isdecimal():
+            places = compress(range(len(labels)), map(STARTS_AS_TOTAL.match, labels))
+            suspects = {place: labels[place] for place in places}
         if len(labels) > 1:
-            last = next(filter(STARTS_AS_TOTAL.match, self.rows[-1]), None)
+            last = next(filter(STARTS_AS_TOTAL.match, self._row(-1)), None)
             if last or (roles.name is not None and not labels[-1] and labels[-2]):
                 suspects[len(labels) - 1] = (last or "").strip()
         if not suspects:
             return set()
-        counts = ["1"] * len(labels) if roles.quantity is None else self._cells(roles.quantity)
+        counts = ["1"] * len(labels) if roles.quantity is None else self.cells[roles.quantity]
         values = {cell: value_of(cell, mark) or 0 for cell in {*sizes.cells, *counts}}
         totals, sums = set(), np.zeros((2, 2), object)  # plain and weighted; all and since a total
         for place, (cell, count) in enumerate(zip(sizes.cells, counts)):
@@ -156,7 +167,7 @@ class Table:
     def _parse(self, column: int, cells: Column, mark: str) -> Numbers:
         if cells.title == "time" and CLOCK.fullmatch(cells.cells[0]):
             return self._parse_clock(cells)
-        numbers = parse_column(cells, mark)
+        numbers = parse_column(cells, self.options.decimal or proven_mark(cells) or mark)
         return replace(numbers, unit=numbers.unit or self.header.units[column])
 
     def _parse_clock(self, column: Column) -> Numbers:

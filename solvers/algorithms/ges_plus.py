@@ -15,7 +15,7 @@ from gestui.solvers.problems.base import Problem
 from gestui.solvers.search import ROW, Search
 from gestui.solvers.tactics import recolouring
 from gestui.solvers.tactics.board import Board, Steps
-from gestui.solvers.tactics.proving import Parts, prove
+from gestui.solvers.tactics.proving import prove
 from gestui.solvers.tactics.rebalancing import rebalance
 from gestui.solvers.tactics.rebatching import rebatch
 from gestui.solvers.tactics.repacking import repack
@@ -77,7 +77,7 @@ class GesPlusSearch(Search):
             if parameters.local_search
         ]
         if parameters.lp and "sizes" in problem.traits:
-            steps = prove(board, Parts(parameters.dives, parameters.branching))
+            steps = prove(board, parameters.dives, parameters.branching)
             self._turns.append(Turn("solving LPs", steps, LP_SHARE[problem.name], LP_DELAY))
 
     @property
@@ -123,7 +123,7 @@ class GesPlusSearch(Search):
 register(
     Algorithm(
         "ges-plus",
-        "Our strongest: local search, with LP bounds and dives; needs no tuning",
+        "Our strongest: annealing, LP bounds and dives; no tuning",
         GesPlusParameters,
         GesPlusSearch,
         {

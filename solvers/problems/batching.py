@@ -63,8 +63,8 @@ class Batching(CapacityProblem[BatchingInstance]):
 
     def objective_of(self, groups: base.Groups) -> int:
         self.check_capacity(groups)
-        times = self.instance.times.tolist()
-        return sum(max([times[job] for job in batch]) for batch in groups)
+        time_of = self.instance.times.tolist().__getitem__
+        return sum(max(map(time_of, batch)) for batch in groups)
 
 
 @implements(base.complete, BatchingArrays)

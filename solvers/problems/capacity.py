@@ -43,11 +43,11 @@ class CapacityProblem(Problem[Sized]):
         return Space(capacity, first_fit, sizes, size_class, integers(self.size + 1), tree), index
 
     def check_capacity(self, groups: Groups) -> None:
-        sizes, kerf = self.instance.sizes.tolist(), self.instance.kerf
+        size_of, kerf = self.instance.sizes.tolist().__getitem__, self.instance.kerf
         for number, group in enumerate(groups, 1):
             if not group:
                 raise InfeasibleError(f"group {number} is empty")
-            if sum([sizes[i] for i in group]) + kerf * (len(group) - 1) > self.instance.capacity:
+            if sum(map(size_of, group)) + kerf * (len(group) - 1) > self.instance.capacity:
                 raise InfeasibleError(f"group {number} exceeds the capacity")
 
 

@@ -39,8 +39,8 @@ class Covering:
     def steps(self) -> Array:
         return np.diff(self.times, prepend=0)
 
-    def from_level_up(self, by_level: Array) -> Array:
-        return np.cumsum(by_level[::-1])[::-1]
+    def items_from_each_level(self) -> Array:
+        return np.cumsum(np.bincount(self.level, self.demand).astype(np.int64)[::-1])[::-1]
 
 
 @dataclass(frozen=True)

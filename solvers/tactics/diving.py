@@ -2,15 +2,29 @@
 
 import math
 from collections.abc import Generator
+from dataclasses import dataclass
 
 import numpy as np
 
 from gestui.solvers.kernels.arrays import NONE, Array
 from gestui.solvers.tactics.board import Board, Steps
+from gestui.solvers.tactics.counting import fewest_groups
 from gestui.solvers.tactics.covering import Node
-from gestui.solvers.tactics.master import TOLERANCE, TUNE, Master, Relaxation
+from gestui.solvers.tactics.master import TOLERANCE, Master, Relaxation
 
-Fixed = list[tuple[Array, int]]  # groups, each with its number of copies
+Groups = list[tuple[Array, int]]  # each as a count for each kind, with its number of copies
+MOST_SETBACKS = 5  # in one dive
+MOST_KEPT = 0.6  # of a dive's groups, for the next one
+NOISE = 0.3
+LONG_FIRST = 2.0  # what is left for the end is then short, and rounding it costs little
+BETWEEN_SOLVES = 0.0  # yielded where another user of the same LP may take its turn
+
+
+@dataclass(frozen=True)
+class Partial:
+    rest: Node
+    fixed: Groups
+    cost: int
 
 
 class Diver:
@@ -22,91 +36,77 @@ class Diver:
         self._kind_start = np.cumsum(self.covering.demand) - self.covering.demand
 
     def forever(self, root: Node) -> Steps:
-        """Dive; then free some of the groups that the dive fixed, and dive again from there."""
-        fixed: Fixed = []
+        """Dive; then keep some of the groups that the dive fixed, and dive again from there."""
+        kept: Groups = []
         while True:
-            reached = yield from self.dive(root, fixed)
-            yield 0
-            if len(reached) == len(fixed):
-                share = 0.5
-            else:
-                share = self.random.uniform(TUNE.get("lo", 0.0), TUNE.get("hi", 0.9))
-            if TUNE.get("prefix"):
-                fixed = reached[: int(share * len(reached))]
-            else:
-                fixed = [entry for entry in reached if self.random.random() < share]
+            reached = yield from self.dive(root, kept)
+            yield BETWEEN_SOLVES
+            share = self.random.uniform(0, MOST_KEPT)
+            kept = [group for group in reached if self.random.random() < share]
 
-    def dive(self, node: Node, start: Fixed) -> Generator[float, None, Fixed]:
+    def dive(self, node: Node, start: Groups) -> Generator[float, None, Groups]:
         """Returns the groups that were fixed when no better solution was possible any more."""
-        fixed: Fixed = []
-        spent = 0
-        for group, copies in start:
-            node, spent = self._fix(node, spent, fixed, group, copies)
-        failures, banned = 0, set()
-        relaxation = yield from self._solve(node, spent)
-        while relaxation.groups is not None and node.demand.any():
-            groups, shares = np.minimum(relaxation.groups, node.demand), relaxation.shares
-            assert shares is not None
+        here, setbacks = self._extend(Partial(node, [], 0), start), set[bytes]()
+        relaxation = yield from self._solve(here)
+        while relaxation.groups is not None and here.rest.demand.any():
+            groups, shares = np.minimum(relaxation.groups, here.rest.demand), relaxation.shares
             order = np.argsort(-shares, kind="stable")
-            self._offer(fixed, [(groups[g], math.ceil(shares[g] - 0.5)) for g in order])
+            self._offer(here.fixed + [(groups[g], math.ceil(shares[g] - 0.5)) for g in order])
             yield 0.3 + self.board.problem.size * 1e-4
-            if spent + relaxation.bound >= self.board.objective:
+            deeper = self._extend(here, self._choose(groups, shares, setbacks))
+            if here.cost + relaxation.bound >= self.board.objective or deeper.cost == here.cost:
                 break
-            rest, paid, tried = node, spent, list(fixed)
-            for group, copies in self._choose(groups, shares, banned, failures == 0):
-                rest, paid = self._fix(rest, paid, tried, group, copies)
-            if len(tried) == len(fixed):
-                break
-            outcome = yield from self._solve(rest, paid)
+            outcome = yield from self._solve(deeper)
             if outcome.groups is not None:
-                node, spent, fixed, relaxation = rest, paid, tried, outcome
-                continue
-            banned.add(tried[-1][0].astype(np.int64).tobytes())
-            failures += 1
-            if failures > TUNE.get("fail", 5):
+                here, relaxation = deeper, outcome
+            elif len(setbacks) < MOST_SETBACKS:
+                before = len(setbacks)
+                setbacks.add(deeper.fixed[-1][0].tobytes())
+                if len(setbacks) == before:
+                    break
+            else:
                 break
-        return fixed
+        if not here.rest.demand.any():
+            self._offer(here.fixed)
+        return here.fixed
 
-    def _solve(self, node: Node, spent: int) -> Generator[float, None, Relaxation]:
-        return self.master.solve(node, lambda: self.board.objective - spent)
+    def _solve(self, partial: Partial) -> Generator[float, None, Relaxation]:
+        node = partial.rest
+        if self.master.levels > 1:
+            fewest = np.maximum(node.fewest, fewest_groups(self.covering, node.demand, effort=2))
+            node = Node(node.demand, fewest, np.maximum(node.most, fewest))
+        return self.master.solve(node, lambda: self.board.objective - partial.cost)
 
-    def _choose(self, groups: Array, shares: Array, banned: set[bytes], bold: bool) -> Fixed:
-        merit = np.minimum(shares, 1.0) + TUNE.get("noise", 0.1) * self.random.random(len(shares))
-        merit += (
-            TUNE.get("big", 0.0)
-            * (groups.astype(bool) * self.covering.sizes).max(axis=1)
-            / self.covering.capacity
-        )
-        order = [
-            g
-            for g in np.argsort(-merit)
-            if groups[g].any() and groups[g].astype(np.int64).tobytes() not in banned
+    def _choose(self, groups: Array, shares: Array, setbacks: set[bytes]) -> Groups:
+        """All that the LP uses whole, and one that it uses in part."""
+        merit = np.minimum(shares, 1.0) + NOISE * self.random.random(len(shares))
+        merit += LONG_FIRST * self.master.level_of(groups) / self.master.levels
+        order = [g for g in np.argsort(-merit, kind="stable") if groups[g].any()]
+        allowed = [
+            (groups[g], int(shares[g] + TOLERANCE))
+            for g in order
+            if groups[g].tobytes() not in setbacks
         ]
-        whole = [
-            (groups[g], int(shares[g] + TOLERANCE)) for g in order if shares[g] > 1 - TOLERANCE
-        ]
-        rounded = [(groups[g], 1) for g in order if shares[g] <= 1 - TOLERANCE]
-        if TUNE.get("whole", 1):
-            return whole + rounded[:1]
-        return [(groups[g], max(1, int(shares[g] + TOLERANCE))) for g in order[:1]]
+        in_part = [(group, 1) for group, copies in allowed if not copies]
+        return [(group, copies) for group, copies in allowed if copies] + in_part[:1]
 
-    def _fix(
-        self, node: Node, spent: int, fixed: Fixed, group: Array, copies: int
-    ) -> tuple[Node, int]:
-        group = np.minimum(group, node.demand)
-        if not group.any():
-            return node, spent
-        copies = min(copies, int((node.demand[group > 0] // group[group > 0]).min()))
-        level = int(self.master.level_of(group))
-        fixed.append((group, copies))
-        return node.after(group, level, copies), spent + copies * int(self.covering.times[level])
+    def _extend(self, partial: Partial, groups: Groups) -> Partial:
+        rest, fixed, cost = partial.rest, list(partial.fixed), partial.cost
+        for wanted, most in groups:
+            group = np.minimum(wanted, rest.demand)
+            if group.any():
+                copies = min(most, int((rest.demand[group > 0] // group[group > 0]).min()))
+                level = int(self.master.level_of(group))
+                rest = rest.after(group, level, copies)
+                cost += copies * int(self.covering.times[level])
+                fixed.append((group, copies))
+        return Partial(rest, fixed, cost)
 
-    def _offer(self, fixed: Fixed, rounded: Fixed) -> None:
+    def _offer(self, chosen: Groups) -> None:
         """Fill the groups in turn while their kinds last; the board reinserts what is left."""
-        groups = np.array([group for group, _ in fixed + rounded])
-        copies = np.array([copies for _, copies in fixed + rounded])
+        groups, copies = (np.array(part) for part in zip(*chosen))
         kinds, rows = np.nonzero(groups.T)
-        each, first = groups[rows, kinds].astype(np.int64), np.cumsum(copies) - copies
+        each, first = groups[rows, kinds], np.cumsum(copies) - copies
         places = each * copies[rows]
         entry = np.repeat(np.arange(len(rows)), places)
         position = np.arange(len(entry))

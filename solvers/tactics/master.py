@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,27 +13,36 @@ from gestui.solvers.tactics.knapsack import fill_table, new_knapsack, trace_grou
 
 TOLERANCE = 1e-6
 PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
-TUNE = dict(cols=30, smooth=0.5, keep=2, hi=0.6, noise=0.3)
+SMOOTHING = 0.5
+COLUMNS_PER_ROUND = 40
+_NOTHING = np.zeros(0)
 
 
 @dataclass
 class Relaxation:
-    bound: int  # safe, even if the generation was cut short
+    """Bounds are safe even if the generation was cut short. The rest is set only if it was not."""
+
+    fractional_bound: float = 0.0
     value: float = math.inf
-    counts: Array | None = None  # N
+    counts: Array = field(default_factory=_NOTHING.copy)  # N
     groups: Array | None = None  # those in use, as rows of counts by kind
-    shares: Array | None = None
-    prices: Array | None = None
+    shares: Array = field(default_factory=_NOTHING.copy)
+
+    @property
+    def bound(self) -> int:
+        return math.ceil(self.fractional_bound)
 
 
 class Master:
     """Rows: one a kind, then one a level. Columns: N, slack passed down, penalties, groups."""
 
-    def __init__(self, covering: Covering) -> None:
+    def __init__(self, covering: Covering, fractional_demand: bool = False) -> None:
+        """With `fractional_demand`, a group may hold more of a kind than a node asks for."""
         with setting_up():
             import highspy
 
         self.covering, self.lp = covering, highspy.Highs()
+        self._fractional = fractional_demand
         self._optimal = highspy.HighsModelStatus.kOptimal
         self._unfinished = highspy.HighsModelStatus.kIterationLimit
         self.kinds, self.levels = len(covering.sizes), len(covering.times)
@@ -97,46 +106,48 @@ class Master:
         node: Node,
         cutoff: Callable[[], float],
         report: Callable[[int], None] | None = None,
-        exact: bool = False,
     ) -> Generator[float, None, Relaxation]:
         """Generate columns until the bound can rise no further, or reaches the cutoff."""
         self._pose(node)
-        result, strategy, best, centre = Relaxation(0), DUAL, -math.inf, None
-        while True:
-            if not (yield from self._optimise(strategy)):
-                return result
+        result, strategy, centre = Relaxation(), DUAL, None
+        while (yield from self._optimise(strategy)):
             solution, strategy = self.lp.getSolution(), PRIMAL
             duals = np.maximum(solution.row_dual, 0.0)
             result.value = self.lp.getObjectiveValue() * self.unit
-            added = 0
             # Prices nearer the best ones so far find better columns than the LP's own do.
-            for trial in (
-                [] if centre is None else [centre + (1 - TUNE["smooth"]) * (duals - centre)]
-            ) + [duals]:
+            smoothed = [] if centre is None else [duals + SMOOTHING * (centre - duals)]
+            for trial in [*smoothed, duals]:
                 bound, groups, cells = self._price(node, trial, duals)
-                yield 0.15 + cells * 4e-7
-                if bound > best:
-                    best, centre = bound, trial
-                result.bound = max(result.bound, math.ceil(bound * self.unit))
-                if report:
-                    report(result.bound)
+                if bound > result.fractional_bound:
+                    result.fractional_bound, centre = bound, trial
+                    if report:
+                        report(result.bound)
+                yield 0.2 + cells * 4e-7
                 if result.bound >= cutoff():
                     return result
                 if added := self.add(groups):
                     break
-            if not added or (not exact and result.bound >= result.value - TOLERANCE):
+            reach = (
+                result.fractional_bound * 1.0001
+                if self._fractional and self.levels > 1
+                else result.bound
+            )
+            if not added or reach >= result.value - TOLERANCE:
                 shares = np.array(solution.col_value)
                 used = np.flatnonzero(shares[self._first_group :] > TOLERANCE)
-                result.counts, result.prices = shares[: self.levels], duals[: self.kinds]
+                result.counts = shares[: self.levels]
                 result.groups, result.shares = self.groups[used], shares[self._first_group + used]
-                return result
-            if len(self.groups) > TUNE["keep"] * self.rows + 500:
+                break
+            if len(self.groups) > 2 * self.rows + 500:
                 self._forget(np.array(solution.col_dual)[self._first_group :])
+        return result
 
     def _pose(self, node: Node) -> None:
         kinds, levels = np.arange(self.kinds), np.arange(self.levels)
         self.lp.changeRowsBounds(self.kinds, kinds, node.demand, np.full(self.kinds, np.inf))
         self.lp.changeColsBounds(self.levels, levels, node.fewest, node.most)
+        if self._fractional:
+            return
         # A group with more copies than are left would make the relaxation weaker.
         short = np.flatnonzero((node.demand > 0) & (node.demand < self.covering.demand))
         improper = (self.groups[:, short] > node.demand[short]).any(axis=1)
@@ -155,7 +166,7 @@ class Master:
                 break
         return bool(self.lp.getModelStatus() == self._optimal)
 
-    def group_ceilings(self, prices: Array, demand: Array) -> tuple[Array, int]:
+    def _ceilings(self, prices: Array, demand: Array) -> tuple[Array, int]:
         """The most that a group of each level can be worth, and the table's piece count."""
         pieces = fill_table(self.table, prices, demand)
         ceiling = np.zeros(self.levels)
@@ -165,7 +176,9 @@ class Master:
 
     def _price(self, node: Node, trial: Array, duals: Array) -> tuple[float, Array, int]:
         prices, allowance = trial[: self.kinds], trial[self.kinds :]
-        ceiling, pieces = self.group_ceilings(prices, node.demand)
+        ceiling, pieces = self._ceilings(
+            prices, self.covering.demand if self._fractional else node.demand
+        )
         worth, allowance = float(prices @ node.demand), np.maximum(allowance, 1e-9)
         excess = max(1.0, float((ceiling / allowance).max()))
         bound = max(
@@ -174,11 +187,11 @@ class Master:
         )
         level = self.covering.level[self.table.piece_kind[:pieces]]
         gain = self.table.led_value[:pieces] - allowance[level]
-        leaders = np.argsort(-gain, kind="stable")[: TUNE["cols"] + self.levels // 2]
+        leaders = np.argsort(-gain, kind="stable")[: COLUMNS_PER_ROUND + self.levels // 2]
         groups = np.zeros((len(leaders), self.kinds), np.int16)
         trace_groups(self.table, leaders, groups)
         gain = groups @ duals[: self.kinds] - duals[self.kinds + level[leaders]]
-        return bound, groups[gain > TOLERANCE / 10], pieces * self.covering.capacity
+        return bound * self.unit, groups[gain > TOLERANCE / 10], pieces * self.covering.capacity
 
     def _forget(self, reduced_costs: Array) -> None:
         """Drop the dearest half of the columns. Single items stay, to keep the LP feasible."""

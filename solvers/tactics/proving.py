@@ -1,33 +1,27 @@
-"""The LP's work for packing and batching: bounds, branching on N, and dives."""
+"""The LP's work for packing and batching: bounds, branching on the counts N, and dives."""
 
 import heapq
 import itertools
-from dataclasses import dataclass
 
 import numpy as np
 
 from gestui.solvers.problems.batching import Batching
 from gestui.solvers.problems.capacity import CapacityProblem
+from gestui.solvers.tactics.banding import bound_by_bands
 from gestui.solvers.tactics.board import Board, Steps
-from gestui.solvers.tactics.counting import counts_by_lp, quick_counts
+from gestui.solvers.tactics.counting import fewest_groups
 from gestui.solvers.tactics.covering import Covering, Node
-from gestui.solvers.tactics.diving import Diver
+from gestui.solvers.tactics.diving import BETWEEN_SOLVES, Diver
 from gestui.solvers.tactics.knapsack import most_pieces
-from gestui.solvers.tactics.master import TUNE, Master
+from gestui.solvers.tactics.master import Master
 
 MOST_ROWS = 2200
 MOST_CELLS = 40_000_000  # of the knapsack table
 MOST_COPIES = 30_000  # of one kind in one group, which is counted in 16 bits
-MOST_OPEN_NODES = 20_000
+MOST_OPEN_NODES = 10_000
 
 
-@dataclass(frozen=True)
-class Parts:
-    dives: bool
-    branching: bool
-
-
-def prove(board: Board, parts: Parts) -> Steps:
+def prove(board: Board, dives: bool, branching: bool) -> Steps:
     problem = board.problem
     assert isinstance(problem, CapacityProblem)
     sizes, capacity = problem.padded()
@@ -36,43 +30,40 @@ def prove(board: Board, parts: Parts) -> Steps:
     yield problem.size * 2e-4
     if not len(covering.sizes):
         return
-    fewest = quick_counts(covering)
+    fewest = fewest_groups(covering, covering.demand, effort=40)
     board.prove(int(fewest @ covering.steps))
     yield 0.5 + len(covering.sizes) * 1e-4
-    levels, tractable = len(covering.times), _is_tractable(covering)
-    if not tractable or (levels > 1 and TUNE.get("nested", 1)):
-        fewest = yield from counts_by_lp(covering, fewest)
-        board.prove(int(fewest @ covering.steps))
-    if tractable:
-        jobs = covering.from_level_up(np.bincount(covering.level, covering.demand).astype(np.int64))
-        # With one level, a limit on N would only hide the prices that the dives steer by.
-        root = Node(covering.demand, fewest * (levels > 1), jobs)
-        yield from _branch_and_dive(board, Master(covering), root, parts)
+    if not _is_tractable(covering):
+        yield from bound_by_bands(board, covering)
+        return
+    master = Master(covering)
+    master.add_solution(board.best)
+    # With one level, a limit on N would only hide the prices that the dives steer by.
+    root = Node(covering.demand, fewest * (master.levels > 1), covering.items_from_each_level())
+    yield from master.solve(root, lambda: board.objective, board.prove)
+    diver = Diver(board, master) if dives else None
+    workers = [diver.forever(root)] if diver else []
+    if branching and master.levels > 1:
+        workers.append(_branch(board, master, root, diver))
+    yield from _take_turns(workers)
 
 
 def _is_tractable(covering: Covering) -> bool:
     sizes, demand, capacity = covering.sizes, covering.demand, covering.capacity
     return (
         len(sizes) + len(covering.times) <= MOST_ROWS
-        and most_pieces(sizes, demand, capacity) * capacity <= MOST_CELLS
+        and (most_pieces(sizes, demand, capacity) + 16) * capacity <= MOST_CELLS
         and np.minimum(demand, capacity // sizes).max() <= MOST_COPIES
     )
 
 
-def _branch_and_dive(board: Board, master: Master, root: Node, parts: Parts) -> Steps:
-    master.add_solution(board.best)
-    yield from master.solve(root, lambda: board.objective, board.prove)
-    workers = []
-    if parts.dives:
-        workers.append(Diver(board, master).forever(root))
-    if parts.branching and master.levels > 1:
-        workers.append(_branch(board, master, root, parts))
+def _take_turns(workers: list[Steps]) -> Steps:
+    """They share one LP, so the turn passes only between solves."""
     efforts = [0.0] * len(workers)
     while workers:
-        # They share one LP, so the turn passes only between solves, which they mark with 0.
         turn = efforts.index(min(efforts))
         for effort in workers[turn]:
-            if not effort:
+            if effort == BETWEEN_SOLVES:
                 break
             efforts[turn] += effort
             yield effort
@@ -80,35 +71,26 @@ def _branch_and_dive(board: Board, master: Master, root: Node, parts: Parts) -> 
             del workers[turn], efforts[turn]
 
 
-def _branch(board: Board, master: Master, root: Node, parts: Parts) -> Steps:
-    """Best first on the counts N. The bound is that of the weakest node that is still open."""
-    serial, whole = itertools.count(), board.objective
-    queue = [(board.lower_bound, 0.0, next(serial), root)]
-    diver = Diver(board, master)
-    while queue and len(queue) < MOST_OPEN_NODES:
-        board.prove(min(queue[0][0], whole, board.objective))
+def _branch(board: Board, master: Master, root: Node, diver: Diver | None) -> Steps:
+    """Best first. The bound is that of the weakest node that is open, or cannot be split."""
+    serial, unsplit = itertools.count(), board.objective
+    queue = [(board.lower_bound, 0.0, 0, root)]
+    longer_matter_more = master.steps * np.linspace(1, 2, master.levels)
+    while 0 < len(queue) < MOST_OPEN_NODES and queue[0][0] < board.objective:
         bound, _, _, node = heapq.heappop(queue)
-        if bound >= min(board.objective, whole + TUNE.get("past", 1e18)):
-            break
         relaxation = yield from master.solve(node, lambda: board.objective)
         bound, counts = max(bound, relaxation.bound), relaxation.counts
-        if bound < board.objective:
-            doubt = None if counts is None else np.abs(counts - np.rint(counts))
-            if counts is None or doubt is None or doubt.max() < 1e-4:
-                whole = min(whole, bound)  # no count is left to branch on
-                if parts.dives and counts is not None:
-                    yield from diver.dive(node, [])
-            else:
-                level = int(
-                    np.argmax(
-                        doubt
-                        * master.steps ** TUNE.get("w", 1)
-                        * (1 + TUNE.get("up", 1) * np.arange(master.levels) / master.levels)
-                    )
-                )
-                below = int(counts[level])
-                for child in (node.at_least(level, below + 1), node.at_most(level, below)):
-                    if (child.fewest <= child.most).all():
-                        heapq.heappush(queue, (bound, relaxation.value, -next(serial), child))
-        yield 0
-    board.prove(min(queue[0][0] if queue else whole, whole, board.objective))
+        doubt = np.abs(counts - np.rint(counts))
+        if doubt.max(initial=0.0) < 1e-4:
+            unsplit = min(unsplit, bound)
+            if diver and bound < board.objective:
+                yield from diver.dive(node, [])
+        else:
+            level = int(np.argmax(doubt * (doubt >= 1e-4) * longer_matter_more))
+            below = int(counts[level])
+            for child in (node.at_least(level, below + 1), node.at_most(level, below)):
+                if (child.fewest <= child.most).all():
+                    heapq.heappush(queue, (bound, relaxation.value, -next(serial), child))
+        board.prove(min(queue[0][0] if queue else unsplit, unsplit, board.objective))
+        yield BETWEEN_SOLVES
+    board.prove(min(queue[0][0] if queue else unsplit, unsplit, board.objective))

@@ -17,7 +17,9 @@ from gestui.solvers.tactics.board import Board, Steps
 
 STEP_MOVES = 1500
 MOST_LISTED = 8  # of a machine's jobs in one move
-TUNE = np.array([0.02, 0.0002, 0.3, 20, 0.0])
+HOTTEST, COLDEST = 0.1, 0.0001  # in mean job times
+FIRST_ROUND = 30  # steps
+LOAD_CHARGE = 0.03
 
 
 class Shop(NamedTuple):
@@ -30,7 +32,6 @@ class Shop(NamedTuple):
     offers: Array  # [side, subset]: two jobs, the time they take here, and there
     stream: Array
     state: Array
-    tune: Array
 
 
 def rebalance(board: Board) -> Steps:
@@ -47,11 +48,12 @@ def rebalance(board: Board) -> Steps:
         integers(2, 1 + MOST_LISTED * (MOST_LISTED + 1) // 2, 4),
         board.stream("rebalance"),
         state,
-        TUNE,
     )
     typical = max(1.0, float(arrays.times.min(axis=1).mean() * arrays.slowness.mean()))
     moves = max(STEP_MOVES, jobs // 50)
-    for temperature, _ in cooling(TUNE[0], TUNE[1], int(TUNE[3])):
+    if machines == 1:
+        return
+    for temperature, _ in cooling(HOTTEST, COLDEST, FIRST_ROUND):
         state["target"], board.temperature = board.objective - 1, temperature
         board.success_rate = anneal(arrays, shop, temperature * typical, moves) / moves
         board.evaluations += moves
@@ -68,15 +70,15 @@ def anneal(arrays: MachinesArrays, shop: Shop, temperature: float, moves: int) -
         shop.first[machine], shop.load[machine] = NONE, 0
     for job in range(len(shop.machine_of)):
         _enter(arrays, shop, job, shop.machine_of[job])
+    fullest = 0
     for move in range(moves):
-        fullest = 0
         if move % (1 + machines // 64) == 0:
             for machine in range(machines):
                 fullest = machine if shop.load[machine] > shop.load[fullest] else fullest
             if shop.load[fullest] <= state["target"]:
                 state["target"] = shop.load[fullest] - 1
                 copy(shop.machine_of, shop.best, len(shop.best))
-        one = fullest if fullest and move % 4 == 0 else below(shop.stream, machines)
+        one = fullest if move % 4 == 0 else below(shop.stream, machines)
         other = below(shop.stream, machines)
         if one != other:
             improved += _exchange(arrays, shop, one, other, temperature)
@@ -86,7 +88,7 @@ def anneal(arrays: MachinesArrays, shop: Shop, temperature: float, moves: int) -
 @inline
 def _energy(shop: Shop, load: int) -> float:
     """All load counts a little, which steers jobs to the machines that suit them."""
-    return max(0, load - shop.state[0]["target"]) + shop.tune[2] * load
+    return max(0, load - shop.state[0]["target"]) + LOAD_CHARGE * load
 
 
 @inline
@@ -103,9 +105,7 @@ def _exchange(arrays: MachinesArrays, shop: Shop, one: int, other: int, temperat
         for back in range(out == 0, taken):
             new_load, new_other = here + offers[1, back, 3], there - offers[1, back, 2]
             energy = _energy(shop, new_load) + _energy(shop, new_other)
-            if energy < least and not (
-                new_load == other_load and new_other == load and shop.tune[4]
-            ):
+            if energy < least:
                 least, give, take = energy, out, back
     change = least - _energy(shop, load) - _energy(shop, other_load)
     if change >= -temperature * math.log(1.0 - uniform(shop.stream)):

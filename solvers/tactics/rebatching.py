@@ -12,11 +12,15 @@ from gestui.solvers.problems.batching import Batching
 from gestui.solvers.tactics.annealing import cooling
 from gestui.solvers.tactics.board import Board, Steps
 
-MOST_BATCHES = 8
+MOST_BATCHES = 6
 MOST_LOOSE = 48
+SIZE_BANDS = (100, 40, 17, 9)
 STEP_MOVES = 5000
 TRACKS_BEST_UP_TO = 20_000  # jobs; beyond, copying each new best would cost more than the search
-TUNE = np.array([0.03, 0.002, 0.1, 0.03, 5, 0.5, 0.02, 1000, 5.0, 0.02])
+HOTTEST, COLDEST = 0.04, 0.004  # in mean job times
+FIRST_ROUND = 1000  # moves for each job
+ROOM_CHARGE = 0.1
+SKIP_CHANCE = 0.02
 
 
 class Batches(NamedTuple):
@@ -34,9 +38,10 @@ class Batches(NamedTuple):
     loose: Array  # its loose jobs,
     urgency: Array  # their order
     target: Array  # and, by job, the place in `touched` that each goes to
+    alike: Array  # a few orders of the jobs: by band of size, then by time
+    place_among_alike: Array
     stream: Array
     state: Array
-    tune: Array
 
 
 def rebatch(board: Board) -> Steps:
@@ -44,13 +49,13 @@ def rebatch(board: Board) -> Steps:
     jobs, typical = board.problem.size, max(1.0, float(board.problem.times().mean()))
     moves = max(STEP_MOVES, jobs // 20)
     stream = board.stream("rebatch")
-    scale = typical * (100 / jobs) ** TUNE[5]
-    for temperature, restart in cooling(TUNE[0], TUNE[1], int(jobs * TUNE[7]) // moves):
+    typical *= (100 / jobs) ** 0.1  # with more jobs, neighbours in time differ less
+    for temperature, restart in cooling(HOTTEST, COLDEST, jobs * FIRST_ROUND // moves):
         if restart:
             batches = _new_batches(board, board.problem, stream)
             state = batches.state[0]
         board.temperature = temperature
-        board.success_rate = anneal(batches, temperature * scale, moves) / moves
+        board.success_rate = anneal(batches, temperature * typical, moves) / moves
         board.evaluations += moves
         if jobs > TRACKS_BEST_UP_TO and state["makespan"] < board.objective:
             board.offer(batches.batch_of)
@@ -70,6 +75,8 @@ def _new_batches(board: Board, problem: Batching, stream: Array) -> Batches:
     state = record(makespan=np.int64, best=np.int64, unused=np.int64)
     state["makespan"] = state["best"] = board.objective
     state["unused"] = len(first) - len(starts)
+    bands = [(sizes / capacity * count + count / 7).astype(np.int16) for count in SIZE_BANDS]
+    alike = np.argsort(bands, axis=1, kind="stable")
     places = MOST_BATCHES + MOST_LOOSE
     return Batches(
         capacity,
@@ -86,9 +93,10 @@ def _new_batches(board: Board, problem: Batching, stream: Array) -> Batches:
         indices(MOST_LOOSE),
         np.zeros(MOST_LOOSE),
         np.full(jobs, NONE, np.int32),
+        alike.astype(np.int32),
+        np.argsort(alike, axis=1).astype(np.int32),
         stream,
         state,
-        TUNE,
     )
 
 
@@ -117,25 +125,40 @@ def anneal(batches: Batches, temperature: float, moves: int) -> int:
 
 @inline
 def _energy(batches: Batches, room: int, duration: int) -> float:
-    """The batch's time, and a charge on its room that is highest in long, nearly full batches."""
-    share = room / batches.capacity
-    return duration * (1.0 + batches.tune[2] * share + batches.tune[3] * math.sqrt(share))
+    """The batch's time, and a charge that moves free room from long batches to short ones."""
+    return duration * (1.0 + ROOM_CHARGE * room / batches.capacity)
 
 
 @inline
 def _pick_batches(batches: Batches) -> int:
-    """Jobs are in order of time, so the batches of nearby jobs last about as long."""
+    """Batches of jobs that are near in time; the more jobs there are, also near in size."""
     jobs, stream = len(batches.sizes), batches.stream
     centre, touched = below(stream, jobs), 0
-    reach = 10.0 * (jobs / 10.0) ** (uniform(stream) ** batches.tune[8])
-    for _ in range(2 + below(stream, int(batches.tune[4]))):
-        job = abs(centre + int((2.0 * uniform(stream) - 1.0) * reach))
-        batch = batches.batch_of[job if job < jobs else max(0, 2 * jobs - 1 - job)]
+    reach = 10.0 * (jobs / 10.0) ** (uniform(stream) ** 3)
+    by_size, batch = uniform(stream) < jobs / (jobs + 700), batches.batch_of[centre]
+    for pick in range(2 + below(stream, MOST_BATCHES - 1)):
+        if by_size and pick:
+            batch = batches.batch_of[_look_alike(batches, batches.touched[below(stream, touched)])]
+        elif pick:
+            job = abs(centre + int((2.0 * uniform(stream) - 1.0) * reach))
+            batch = batches.batch_of[job if job < jobs else max(0, 2 * jobs - 1 - job)]
         batches.touched[touched], fresh = batch, True
         for place in range(touched):
             fresh &= batches.touched[place] != batch
         touched += fresh
     return touched
+
+
+@inline
+def _look_alike(batches: Batches, batch: int) -> int:
+    """A job of about the size and time of one in this batch."""
+    job, stream = batches.first[batch], batches.stream
+    while batches.following[job] != NONE and uniform(stream) < 0.6:
+        job = batches.following[job]
+    order = below(stream, len(batches.alike))
+    step = (1 + below(stream, 4)) * (1 - 2 * below(stream, 2))
+    place = batches.place_among_alike[order, job] + step
+    return batches.alike[order, max(0, min(place, len(batches.sizes) - 1))]
 
 
 @inline
@@ -158,7 +181,7 @@ def _loosen(batches: Batches, touched: int) -> tuple[int, float, int]:
                     batches,
                     loose,
                     job,
-                    urgency * (1.0 + (0.5 if rule == 3 else batches.tune[6]) * draw / share),
+                    urgency * (1.0 + (0.5 if rule == 3 else 0.02) * draw / share),
                 )
                 loose += 1
             else:
@@ -185,7 +208,7 @@ def _reinsert(batches: Batches, used: int, loose: int) -> int:
         job = at(batches.loose[position])
         size, time = batches.sizes[job], batches.times[job]
         chosen, least = used, np.inf
-        skipped = int(uniform(batches.stream) / batches.tune[9])
+        skipped = int(uniform(batches.stream) / SKIP_CHANCE)
         for place in range(used):
             left = batches.room[place] - size
             cost = max(0, time - batches.duration[place]) + left * (0.5 / batches.capacity)

@@ -116,13 +116,12 @@ def remove_conflicts(board: Board) -> Steps:
 
 def _cross(one: Array, other: Array, colours: int, random: np.random.RandomState) -> Array:
     """The parents take turns to hand down their largest class of vertices still free."""
-    child = np.full(len(one), NONE)
-    parents = [parent for parent in (one, other) if parent.max() != NONE] or [one]
-    if len(parents) == 1 or one.max() == NONE:
+    if min(one.min(), other.min()) == NONE:  # not searched yet, so it has nothing to hand down
         return one.copy()
+    child = np.full(len(one), NONE)
     for colour in range(colours):
-        parent = parents[colour % 2]
-        free = (child == NONE) & (parent != NONE)
+        parent = (one, other)[colour % 2]
+        free = child == NONE
         sizes = np.bincount(parent[free], minlength=colours) + random.random_sample(colours)
         child[free & (parent == sizes.argmax())] = colour
     return child

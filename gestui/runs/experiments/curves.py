@@ -47,7 +47,7 @@ class Curves:
                     steps["objective"][np.maximum(latest, 0)],
                     comparison.bounds[instance],
                 )
-                gaps[place] = 100 * (values - bound) / (bound or 1)
+                gaps[place] = np.where(latest < 0, np.nan, 100 * (values - bound) / (bound or 1))
                 target = comparison.lowest[instance] * (1 + within / 100 + 1e-14)
                 reached += (latest >= 0) & (values <= target)
             if some:

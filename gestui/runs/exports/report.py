@@ -132,7 +132,7 @@ def _figure(curves: list[Curve], axis: str, style: dict[str, tuple[str, str]]) -
 
 
 def _layouts(comparison: Comparison) -> str:
-    parts, setups = [], range(len(comparison.titles))
+    parts, setups = list[str](), range(len(comparison.titles))
     for instance in range(min(len(comparison.bounds), MOST_LAYOUTS)):
         rows = [row for setup in setups for row in comparison.runs_of(instance, setup)]
         if rows:

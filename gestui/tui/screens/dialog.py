@@ -44,7 +44,7 @@ class Dialog(ModalScreen[Answer | None], Generic[Answer]):
         words = re.sub(
             r"--([a-z-]+)", lambda match: f"'{match[1].replace('-', ' ')}'", str(message)
         )
-        self.message.update(look_of(self).text(words))
+        self.message.update(look_of(self).text(words[:1].upper() + words[1:] if wrong else words))
         self.message.set_class(wrong, "-wrong")
 
     def answer(self, answer: Answer | None) -> None:

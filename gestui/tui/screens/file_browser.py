@@ -51,7 +51,7 @@ class FileBrowser(Dialog[Sequence[Pick]]):
     def action_parent(self) -> None:
         self.folders.path = Path(self.folders.path).parent
 
-    def on_tree_node_highlighted(self, event: DirectoryTree.NodeHighlighted) -> None:  # type: ignore[type-arg]
+    def on_tree_node_highlighted(self, event: DirectoryTree.NodeHighlighted) -> None:
         if event.node.data and self.folders.has_focus:
             self.path.value = str(event.node.data.path)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from rich.table import Table
 from textual import work
 from textual.app import ComposeResult
-from textual.containers import Grid
+from textual.containers import Horizontal, Vertical
 from textual.widgets import Static
 
 from gestui.instances.errors import InputError
@@ -62,7 +62,9 @@ class ImportDialog(Dialog[Sequence[Pick]]):
 
     def body(self) -> ComposeResult:
         yield self.sample
-        yield Grid(*self.fields.values())
+        typed = [self.fields[name] for name in _TYPED]
+        chosen = [self.fields[name] for name in _CHOICES]
+        yield Horizontal(Vertical(*typed), Vertical(*chosen), id="questions")
 
     def _current_origin(self) -> Origin:
         values: dict[str, object] = {name: f.value.strip() for name, f in self.fields.items()}
@@ -118,7 +120,7 @@ def _sample(origin: Origin) -> tuple[list[str], list[list[str]]]:
         header = find_header(grid, origin.options)
     except InputError:  # reading it says why
         return [], []
-    return header.titles, grid.rows[header.first_row :][:30]
+    return header.titles, list(grid.rows[header.first_row :][:30])
 
 
 def _outcome(instance: Instance) -> str:

@@ -72,6 +72,7 @@ class InstancePicker(Dialog[Sequence[Pick] | str]):
     def on_mount(self) -> None:
         self._filter("")
         place = next((i for i, pick in enumerate(self.all) if pick.name == self._first), 0)
+        self.call_after_refresh(self.list.move_to, place + 6)  # so that it is not at the edge
         self.call_after_refresh(self.list.move_to, place)
 
     def on_input_changed(self, event: Input.Changed) -> None:

@@ -15,12 +15,16 @@ from textual.widget import Widget
 from gestui.tui.look import look_of
 from gestui.tui.raster import Limits, Line, rasterise
 
+START_SHARE = 0.04
+
 
 class Chart(Widget, can_focus=True):
     DEFAULT_CLASSES = "panel"
 
-    def __init__(self, help_text: str, id: str) -> None:
+    def __init__(self, help_text: str, id: str, skips_start: bool = False) -> None:
+        """With `skips_start`, the poor first values run off the scale, so the rest can be read."""
         super().__init__(id=id)
+        self._skips_start = skips_start
         self.help_text, self.empty_text = help_text, ""
         self.lines: Sequence[Line] = ()
         self._x_end, self._axis, self._logarithmic = 0.0, "", False
@@ -92,8 +96,14 @@ class Chart(Widget, can_focus=True):
         return [strip.adjust_cell_length(width, plain) for strip in strips]
 
     def _y_limits(self) -> Limits:
-        bottom = min(float(np.nanmin(line.y)) for line in self.lines)
-        top = max(float(np.nanmax(line.y)) for line in self.lines)
+        start = START_SHARE * self._x_end * self._skips_start
+        later = [
+            line.y[max(0, np.searchsorted(line.x, start, "right") - 1) :] for line in self.lines
+        ]
+        bottom, top = (
+            np.nanmin(np.concatenate(later)).item(),
+            np.nanmax(np.concatenate(later)).item(),
+        )
         margin = 0.0 if top - bottom > 1e-9 * abs(top) else 0.05 * abs(top) or 1.0
         return bottom - margin * (bottom != 0), top + margin
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.widgets import Static
@@ -101,7 +102,7 @@ class ExperimentView(Vertical):
         look, (headline, *details) = look_of(self), update.sentences
         self.table.show(update.comparison, update.grid)
         self.verdict.update(
-            look.text(headline, "bold") + look.text("".join(f"\n{d}" for d in details))
+            Text("\n").join([look.text(headline, "bold"), *map(look.text, details)])
         )
         self._plot(
             [(update.comparison.titles.index(curve.title), curve) for curve in update.curves]

@@ -1,7 +1,7 @@
 """The store's runs, fetched a page at a time."""
 
 from gestui.runs.store import ROW_TITLES, RunRow, Store, StoreError
-from gestui.runs.text import fitted
+from gestui.runs.text import shortened
 from gestui.tui.look import look_of
 from gestui.tui.widgets.cursor_view import Cells, CursorView
 
@@ -54,12 +54,16 @@ class HistoryTable(CursorView):
 
     def _line(self, texts: tuple[str, ...], width: int) -> str:
         roomy = width >= 120
-        fixed = [6, 5, 9, 9, 8, 11, 16] if roomy else [6, 4, 7, 0, 7, 11, 0]
+        fixed = (
+            [6, 5, 9, 9, 8, 11, 16]
+            if roomy
+            else [max(3, len(str(self.count)) + 1), 4, 7, 0, 7, 11, 0]
+        )
         names = max(8, width - 2 - sum(size + 1 for size in fixed if size) - 2)
         sizes = [fixed[0], names * 3 // 5, names - names * 3 // 5, *fixed[1:]]
         words = look_of(self).words
         cells = (
-            fitted(words(text) if column in (1, 2, 7, 8) else text.rjust(size), size)
+            shortened(words(text) if column in (1, 2, 7, 8) else text.rjust(size), size)
             for column, (text, size) in enumerate(zip(texts, sizes))
             if size
         )

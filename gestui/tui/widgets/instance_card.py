@@ -32,7 +32,8 @@ class Preview(Widget):
         if len(self.picks) != 1:
             names = ", ".join(pick.name for pick in self.picks[:50])
             head = counted(len(self.picks), "instance") if self.picks else self.empty_text
-            return look.text(head, "bold" * bool(self.picks)) + look.text(f"\n{names}", look.muted)
+            title = look.text(head, "bold" * bool(self.picks))
+            return Text.assemble(title, look.text(f"\n{names}", look.muted))
         try:
             instance = self.picks[0].instance
         except InputError as error:
@@ -40,7 +41,7 @@ class Preview(Widget):
         facts = f"{instance.summary()}\n{_bound_text(instance)}"
         if self.size.height < 4:
             facts = facts.replace("capacity", "cap.")
-        lines = look.text(f"{self.picks[0].name}\n", "bold") + look.text(facts)
+        lines = Text.assemble(look.text(f"{self.picks[0].name}\n", "bold"), look.text(facts))
         used = len(lines.wrap(self.app.console, max(1, self.size.width)))
         if (spare := min(8, self.size.height - used - 1)) < 1:
             return lines

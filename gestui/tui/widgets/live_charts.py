@@ -23,10 +23,12 @@ class LiveCharts(Container):
     def __init__(self) -> None:
         super().__init__()
         self.axis, self.shows_objective = "iteration", False
+        self._horizon = np.inf
         self.fitness = Chart(
             "Fitness guides the search. Press v for the objective with its lower bound, "
             "z for another axis, m to maximise.",
             "fitness",
+            skips_start=True,
         )
         self.signal = Chart(
             "The algorithm's own signal: α (larger keeps fewer items), the share of distinct "
@@ -50,15 +52,18 @@ class LiveCharts(Container):
         drawn = sorted((r for r in runs if len(r.live.snapshot.trace)), key=lambda r: r is focused)
         end = max((float(r.live.snapshot.trace[self.axis][-1]) for r in drawn), default=0.0)
         lead = drawn[-1] if drawn else None
+        self._horizon = np.inf
+        if lead and lead.live.snapshot.trial:  # single steps would vanish beside a whole run
+            end = self._horizon = float(lead.live.snapshot.trace[self.axis][-1])
         self._show_fitness(drawn, lead, end)
         self._show_signal(drawn, lead, end)
         self._show_success(drawn, lead, end)
 
     def _line(self, run: Shown, column: str) -> Line:
         look, trace = look_of(self), run.live.snapshot.trace
-        return Line(
-            trace[self.axis], trace[column], look.colour(run.colour), look.marker(run.colour)
-        )
+        shown = slice(max(1, int(np.searchsorted(trace[self.axis], self._horizon, side="right"))))
+        x, y = trace[self.axis][shown], trace[column][shown]
+        return Line(x, y, look.colour(run.colour), look.marker(run.colour))
 
     def _guide(self, x: Array, y: Array) -> Line:
         return Line(x, y, look_of(self).muted, "-", dotted=True)
@@ -95,7 +100,11 @@ class LiveCharts(Container):
             windows = self._line(lead, "success_rate")
             lines += [self._guide(np.array([0, end]), np.full(2, threshold))]
             lines += [replace(windows, colour=look_of(self).muted, marker=".", dotted=True)]
-            title = f"Success · P_s {threshold:.2f}"
+            title = (
+                f"Success rate · P_s {threshold:.2f}"
+                if self.success.size.width > 28
+                else "Success, P_s"
+            )
         for run in drawn:
             line = self._line(run, "success_rate")
             lines.append(replace(line, y=rolling_mean(line.y, ROLLING_ITERATIONS)))

@@ -20,6 +20,7 @@ from gestui.tui.widgets.fields import Field
 
 AUTO = "auto"
 _SHORT_NAMES = {"success_threshold": "threshold", "stop_at_bound": "stop at bound"}
+_SHORT_NAMES |= {"alpha_min": "floor", "temperature_min": "floor"}
 
 
 class MoreOptions(Static, can_focus=True):
@@ -85,7 +86,7 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
     ) -> ComposeResult:
         for p in some:
             name = _SHORT_NAMES.get(p.name, p.name.replace("_", " "))
-            symbol = p.symbol.partition("_min")[0]
+            symbol = p.symbol
             spelled = look_of(self).ascii_only and not symbol.isascii()
             label = f"{'' if spelled else symbol:<3} {name}".strip() if symbol else name
             ranged = "" if p.choices else f" ({p.allowed}{'; commas sweep' * sweeps})"

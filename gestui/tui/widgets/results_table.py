@@ -8,7 +8,7 @@ from textual.binding import Binding, BindingType
 
 from gestui.runs.experiments.comparison import Comparison, Summary
 from gestui.runs.exports.tables import MEASURES, totals
-from gestui.runs.text import fitted, number
+from gestui.runs.text import fitted, number, shortened
 from gestui.tui.look import look_of
 from gestui.tui.widgets.cursor_view import Cells, CursorView
 
@@ -95,7 +95,7 @@ class ResultsTable(CursorView):
         return False  # the cursor is one cell
 
     def _columns_in_sight(self, width: int) -> tuple[int, range]:
-        names = min(self._name_width, max(8, width // 3))
+        names = min(self._name_width, max(8, 2 * width // 5))
         fitting = max(1, (width - names) // self._cell_width)
         first = max(0, self.column - fitting + 1)
         return names, range(first, min(first + fitting, len(self._totals)))
@@ -127,7 +127,7 @@ class ResultsTable(CursorView):
         else:
             total = self.measure if self.measure in self._totals[0] else "gap to the bound"
             name, texts = f"all: {total.partition(' ')[0]}", [t[total] + " " for t in self._totals]
-        cells = [(fitted(look.words(name), names), "none" if index else "bold")]
+        cells = [(shortened(look.words(name), names), "none" if index else "bold")]
         for column in columns:
             style = "bold" if texts[column].endswith("*") or not index else "none"
             here = index == self.cursor and column == self.column

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from gestui.runs.result import gap_percent
-from gestui.runs.text import duration, fitted, number
+from gestui.runs.text import duration, fitted, number, shortened
 from gestui.tui.bench import Shown
 from gestui.tui.look import look_of
 from gestui.tui.widgets.cursor_view import Cells, CursorView
@@ -56,15 +56,15 @@ class RunList(CursorView):
         if snapshot.state in ("done", "paused", "failed"):
             ending = "stopped" if snapshot.note == "stopped" and wide else snapshot.state
             bar = [(fitted(ending, cells), look.muted)]
-        names = [look.words(self._name(run)) for run in self.runs]
+        names = [look.words(self._run_name(run)) for run in self.runs]
         room = min(
             max(map(len, names)),
             max(6, width - cells - (56 if wide else 36 if width >= 60 else 26)),
         )
-        name = f"{look.marker(shown.colour)} {fitted(names[index], room)} "
+        name = f"{look.marker(shown.colour)} {shortened(names[index], room)} "
         return [(name, colour), *bar, (f" {look.words(figures)}", "none")]
 
-    def _name(self, shown: Shown) -> str:
+    def _run_name(self, shown: Shown) -> str:
         """The label, and whatever else tells this run from the others."""
         spec, others = shown.live.spec, [run.live.spec for run in self.runs]
         seed = f" seed {spec.seed}" * any(other.seed != spec.seed for other in others)

@@ -1,0 +1,1 @@
+"""Speed and quality benchmarks. Run each as `python -m tests.benchmarks.NAME`."""

@@ -1,0 +1,51 @@
+"""Parallel machines beside CP-SAT, and colouring beside GCol. Give `machines` or `colouring`."""
+
+import csv
+import sys
+from unittest.mock import patch
+
+import gestui
+from gestui.solvers.algorithms.ges_plus import SEARCHES
+from tests.benchmarks.common import Peer, head, public, row, solve
+
+SECONDS = 10
+
+
+def machines():
+    peer = Peer("cpsat")
+    head("makespan", "bound", "ges-plus", "CP-SAT", "ges", "lpt")
+    for instance in gestui.load_all(public("machines")):
+        ours, data = (
+            solve(instance),
+            {"sizes": instance.times[:, 0].tolist(), "machines": instance.machines},
+        )
+        theirs = peer.objective(instance, SECONDS, **data) if peer.is_installed else "-"
+        others = (solve(instance, name).objective for name in ("ges", "lpt"))
+        row(instance.name, ours.lower_bound, ours.objective, theirs, *others)
+
+
+def colouring():
+    peer, tactics = Peer("gcol"), SEARCHES["colouring"]
+    with public("colouring", "best_known.csv").open() as file:
+        known = {entry["instance"]: entry["best_known"] for entry in csv.DictReader(file)}
+    head(
+        "colours",
+        "best known",
+        "ges-plus",
+        "GCol",
+        "ges",
+        "dsatur",
+        *(f"only {t}" for t in tactics),
+    )
+    for instance in gestui.load_all(public("colouring")):
+        data = {"vertices": len(instance), "edges": instance.edges.tolist()}
+        theirs = peer.objective(instance, SECONDS, **data) if peer.is_installed else "-"
+        plus, *others = (solve(instance, name).objective for name in ("ges-plus", "ges", "dsatur"))
+        for name, tactic in tactics.items():
+            with patch.dict(SEARCHES, {"colouring": {name: tactic}}):
+                others.append(solve(instance).objective)
+        row(instance.name, known[instance.name], plus, theirs, *others)
+
+
+if __name__ == "__main__":
+    {"machines": machines, "colouring": colouring}[sys.argv[1]]()

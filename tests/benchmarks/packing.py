@@ -1,0 +1,74 @@
+"""Bin packing: optima found at 10 s an instance. Give `all`, `peers` or `ablation`."""
+
+import sys
+from statistics import median
+
+import gestui
+from tests.benchmarks.common import HARD_SETS, Peer, head, optima, public, row, solve
+
+SECONDS = 10
+
+
+def everything():
+    results = [solve(i, time_limit=SECONDS) for i in gestui.load_all(public("bpplib"))]
+    unsafe = [r.instance.name for r in results if r.lower_bound > optima()[r.instance.name]]
+    head(
+        "instances",
+        "optima found",
+        "proven",
+        "bounds above the optimum",
+        "median, ms",
+        "longest, s",
+    )
+    seconds = [result.seconds for result in results]
+    found = sum(result.objective == optima()[result.instance.name] for result in results)
+    row(
+        len(results),
+        found,
+        sum(r.optimal for r in results),
+        len(unsafe),
+        1000 * median(seconds),
+        max(seconds),
+    )
+    assert not unsafe, unsafe
+
+
+def on_the_hard_sets(solvers):
+    sets = {name: gestui.load_all(public("bpplib", name)) for name in HARD_SETS}
+    head("optima found", *(f"{name} ({len(some)})" for name, some in sets.items()), "all", "proven")
+    for title, solver in solvers.items():
+        answers = [[(solver(i), optima()[i.name]) for i in some] for some in sets.values()]
+        found = [sum(bins == optimum for (bins, _), optimum in some) for some in answers]
+        proofs = [proven for some in answers for (_, proven), _ in some]
+        row(title, *found, sum(found), "-" if None in proofs else sum(proofs))
+
+
+def ours(algorithm="ges-plus", **params):
+    def run(instance):
+        result = solve(instance, algorithm, time_limit=SECONDS, params=params)
+        return result.objective, result.optimal
+
+    return run
+
+
+def theirs(peer):
+    return lambda i: (peer.objective(i, SECONDS, sizes=i.sizes.tolist(), capacity=i.capacity), None)
+
+
+def beside_peers():
+    solvers = {"ges-plus": ours()}
+    for name in ("packingsolver", "binpacking", "cpsat"):
+        if (peer := Peer(name)).is_installed:
+            solvers[name] = theirs(peer)
+        else:
+            print(f"{name} is not installed; see GESTUI_PEERS.")
+    on_the_hard_sets(solvers | {"ges": ours("ges")})
+
+
+def ablation():
+    parts = ("local_search", "lp", "dives")
+    on_the_hard_sets({f"without {part}": ours(**{part: False}) for part in parts})
+
+
+if __name__ == "__main__":
+    {"all": everything, "peers": beside_peers, "ablation": ablation}[sys.argv[1]]()
