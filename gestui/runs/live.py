@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from gestui.instances.errors import InputError
 from gestui.runs.result import Result, Solution
-from gestui.runs.runner import Runner
+from gestui.runs.runner import CHECKING_SECONDS, Runner
 from gestui.runs.spec import RunSpec
 from gestui.runs.store import Store, StoreError
 from gestui.runs.trace import EMPTY, Trace
@@ -20,7 +20,6 @@ WATCHING_SECONDS = 10.0
 SLOW_START = 20
 USUAL_ITERATIONS = 2200
 CHECKPOINT_SECONDS = 1.0
-CHECKING_SECONDS = 1e-6  # an item
 FRAME_SECONDS = 0.1
 FULL_SPEED = float("inf")
 

@@ -14,6 +14,7 @@ from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.base import InfeasibleError
 
 SLICE_SECONDS = 0.02
+CHECKING_SECONDS = 1e-6  # an item
 LONGEST_SLICE = 8192  # iterations
 
 
@@ -101,6 +102,8 @@ class Runner:
 
     def _reason_to_stop(self) -> str | None:
         search, limit = self.search, self.spec.budget.time_limit
+        if limit is not None and self.problem.size > 100_000:  # leave time to check the answer
+            limit = max(0.92 * limit, limit - CHECKING_SECONDS * self.problem.size)
         by_iterations, by_evaluations = self._iterations_left()
         reasons = {
             "bound": self._stops_at_bound and search.objective <= search.lower_bound,

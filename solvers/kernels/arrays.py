@@ -40,3 +40,11 @@ def copy(source: Array, target: Array, count: int) -> None:
 def fill(target: Array, count: int, value: Any) -> None:
     for position in range(count):
         target[position] = value
+
+
+@inline
+def is_ascending(values: Array, count: int) -> bool:
+    descents = 0
+    for position in range(count - 1):
+        descents += values[at(position + 1)] < values[position]
+    return descents == 0

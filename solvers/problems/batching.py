@@ -10,7 +10,7 @@ import numpy as np
 
 from gestui.instances.model import BatchingInstance
 from gestui.solvers.kernels import implements, inline, kernel
-from gestui.solvers.kernels.arrays import NONE, Array, fill, indices, integers
+from gestui.solvers.kernels.arrays import NONE, Array, fill, indices, integers, is_ascending
 from gestui.solvers.problems import base, room_index, room_tree
 from gestui.solvers.problems.capacity import CapacityProblem, Space, measure_room, place_first_fit
 from gestui.solvers.problems.replacement import Replacement, new_replacement, replace_items
@@ -25,7 +25,7 @@ class BatchingArrays(NamedTuple):
     rooms: RoomIndex
     replacement: Replacement
     times: Array
-    duration: Array  # by batch, with a spare last entry as in Space.room
+    duration: Array  # by batch, with a spare last entry for NONE
     queue: Array  # batches, longest first
     queue_room: Array
 
@@ -75,10 +75,9 @@ def complete(arrays: BatchingArrays, group_of: Array, groups: int, loose: Array,
         _measure_durations(arrays, group_of, groups)
         return groups
     _measure_durations(arrays, group_of, groups)
-    for position in range(1, count):
-        if loose[position] < loose[position - 1]:
-            return _place_in_any_order(arrays, group_of, groups, loose, count)
-    return _place_longest_first(arrays, group_of, groups, loose, count)
+    if is_ascending(loose, count):
+        return _place_longest_first(arrays, group_of, groups, loose, count)
+    return _place_in_any_order(arrays, group_of, groups, loose, count)
 
 
 @kernel

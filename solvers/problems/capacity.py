@@ -6,11 +6,12 @@ import numpy as np
 
 from gestui.instances.model import SizedInstance
 from gestui.solvers.kernels import inline, kernel
-from gestui.solvers.kernels.arrays import NONE, Array, fill, integers
+from gestui.solvers.kernels.arrays import NONE, Array, at, fill, integers
 from gestui.solvers.problems import room_tree
 from gestui.solvers.problems.base import Groups, InfeasibleError, Problem
 from gestui.solvers.problems.room_index import RoomIndex, new_room_index
 
+SPARE = 16
 Sized = TypeVar("Sized", bound=SizedInstance)
 
 
@@ -19,7 +20,7 @@ class Space(NamedTuple):
     first_fit: bool
     sizes: Array
     size_class: Array
-    room: Array  # by group; the spare last entry absorbs the items of group NONE
+    room: Array  # by group
     tree: Array
 
 
@@ -40,7 +41,9 @@ class CapacityProblem(Problem[Sized]):
         sizes, capacity = self.padded()
         index, size_class = new_room_index(sizes, capacity)
         tree = room_tree.new_room_tree(self.size)
-        return Space(capacity, first_fit, sizes, size_class, integers(self.size + 1), tree), index
+        return Space(
+            capacity, first_fit, sizes, size_class, integers(self.size + SPARE), tree
+        ), index
 
     def check_capacity(self, groups: Groups) -> None:
         size_of, kerf = self.instance.sizes.tolist().__getitem__, self.instance.kerf
@@ -54,9 +57,11 @@ class CapacityProblem(Problem[Sized]):
 @inline
 def measure_room(space: Space, group_of: Array, groups: int) -> None:
     fill(space.room, groups, space.capacity)
-    space.room[NONE] = 0
     for item in range(len(space.sizes)):
-        space.room[group_of[item]] -= space.sizes[item]
+        # No branch: a loose item takes nothing off one of the spare entries, in rotation.
+        group = group_of[item]
+        spare = len(space.sizes) + (item & (SPARE - 1))
+        space.room[at(spare if group == NONE else group)] -= space.sizes[item] * (group != NONE)
 
 
 @kernel

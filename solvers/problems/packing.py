@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gestui.instances.model import PackingInstance
-from gestui.solvers.kernels import implements
-from gestui.solvers.kernels.arrays import NONE, Array, at
+from gestui.solvers.kernels import implements, kernel
+from gestui.solvers.kernels.arrays import NONE, Array, at, fill, is_ascending
 from gestui.solvers.problems import base, room_index
 from gestui.solvers.problems.capacity import (
     CapacityProblem,
@@ -53,6 +53,8 @@ def complete(arrays: PackingArrays, group_of: Array, groups: int, loose: Array, 
     if space.first_fit:
         return place_first_fit(space, group_of, groups, loose, count)
     room_index.clear(rooms)
+    if rooms.exact and space.capacity <= 2 * count and is_ascending(loose, count):
+        return _sweep(arrays, group_of, groups, loose, count)
     for group in range(groups):
         room_index.add(rooms, space.room, group)
     for position in range(count):
@@ -67,10 +69,47 @@ def complete(arrays: PackingArrays, group_of: Array, groups: int, loose: Array, 
     return groups
 
 
+@kernel
+def _sweep(arrays: PackingArrays, group_of: Array, groups: int, loose: Array, count: int) -> int:
+    """Best fit for decreasing sizes and a small capacity, with no search at all.
+
+    Bins that take the item at hand lie on a stack, the tightest on top. The others wait in a list
+    for their room. As sizes fall, lists move to the stack, and each is tighter than all below it.
+    """
+    room, sizes, stack = arrays.space.room, arrays.space.sizes, arrays.space.tree
+    first, following = arrays.rooms.root, arrays.rooms.children
+    for group in range(groups):
+        following[group], first[at(room[group])] = first[at(room[group])], group
+    height, released = 0, arrays.space.capacity + 1
+    for position in range(count):
+        item = at(loose[position])
+        size = sizes[item]
+        while released > size:
+            released -= 1
+            group, first[released] = first[released], NONE
+            while group != NONE:
+                stack[at(height)], group, height = group, following[at(group)], height + 1
+        if height == 0:
+            stack[0], room[groups], height, groups = groups, arrays.space.capacity, 1, groups + 1
+        top = at(stack[at(height - 1)])
+        left = room[top] = room[top] - size
+        group_of[item], waits = top, left < size
+        following[top] = first[at(left)]
+        first[at(left)] = top if waits else following[top]
+        height -= waits
+    fill(first, released, NONE)
+    return groups
+
+
 @implements(base.evaluate, PackingArrays)
 def evaluate(arrays: PackingArrays, groups: int) -> tuple[float, int]:
     capacity, total = float(arrays.space.capacity), 0.0
-    if arrays.exponent == 2.0:  # whole squares add up exactly, in any order
+    if arrays.exponent == 2.0 and capacity < 2**20:  # exact in any order, and it vectorises
+        squares = 0
+        for group in range(groups):
+            squares += (arrays.space.capacity - arrays.space.room[group]) ** 2
+        return -squares / (capacity * capacity * groups), groups
+    if arrays.exponent == 2.0:
         for group in range(groups):
             load = float(arrays.space.capacity - arrays.space.room[group])
             total += load * load

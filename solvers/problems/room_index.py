@@ -1,8 +1,8 @@
 """Best fit without a scan: the group with the least room that still takes an item.
 
 Groups are sorted into classes by their room, and a two-level bit set finds the next class in
-use. A small capacity gets a class for each room. A large one gets a class for each item size
-and for the room which that size leaves, and every class is a skew heap.
+use. A small capacity gets a class for each room. A large one gets a class for each item size,
+and every class is a skew heap.
 """
 
 from typing import NamedTuple
@@ -32,9 +32,9 @@ def new_room_index(sizes: Array, capacity: int) -> tuple[RoomIndex, Array]:
     if exact:
         floors, item_class = np.arange(capacity + 1), sizes
     else:
-        bounds = np.concatenate([[0], sizes, capacity - sizes])
+        bounds = np.append(0, sizes)
         floors, classes = np.unique(bounds, return_inverse=True)
-        item_class = classes[1 : len(sizes) + 1]
+        item_class = classes[1:]
     shift = (capacity // len(floors)).bit_length()
     marks = np.arange((capacity >> shift) + 2) << shift
     guide = (np.searchsorted(floors, marks, side="right") - 1).astype(np.int32)
