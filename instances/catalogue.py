@@ -36,7 +36,7 @@ class Catalogue:
             unquote(file.stem): Entry(
                 unquote(file.stem), file.suffix[1:], "imported", partial(_load, file)
             )
-            for file in sorted(self.folder.glob("*.*"))
+            for file in sorted(self.folder.glob("*.*"), key=lambda file: file.stem)
             if file.suffix[1:] in KINDS
         }
         return _built_in(len(FAMILIES)) | imported

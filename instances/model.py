@@ -98,7 +98,7 @@ class SizedInstance(Instance):
     def summary(self) -> str:
         kerf = f", kerf {self.size_scale.text(self.kerf)}" if self.kerf else ""
         capacity = self.size_scale.text(self.capacity)
-        return f"{len(self):,} {self.item_word}s, capacity {capacity}{kerf}"
+        return f"{len(self):,} {self.item_word}{'s' * (len(self) > 1)}, capacity {capacity}{kerf}"
 
     def profile(self) -> NDArray[np.float64]:
         return self.sizes / self.size_scale.denominator

@@ -1,5 +1,6 @@
 """Instances as text that the readers, and other tools, take back."""
 
+from gestui.instances.errors import InputError
 from gestui.instances.model import (
     BatchingInstance,
     ColouringInstance,
@@ -21,7 +22,8 @@ def as_text(instance: Instance) -> tuple[str, str]:
     if isinstance(instance, ColouringInstance):
         edges = (f"e {u + 1} {v + 1}" for u, v in instance.edges.tolist())
         return _lines(f"p edge {len(instance)} {len(instance.edges)}", *edges), ".col"
-    assert isinstance(instance, MachinesInstance)
+    if not isinstance(instance, MachinesInstance):
+        raise InputError(f"{instance.title} has no file layout", f"Use it by name: {instance.name}")
     if instance.times.shape[1] == 1 and instance.slowness.max() == 1:
         return _lines(instance.machines, len(instance), *instance.times[:, 0].tolist()), ".txt"
     machines, number = range(instance.machines), instance.time_scale.number

@@ -1,8 +1,10 @@
 """gestui solve"""
 
 import shutil
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
+from threading import Event
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -52,7 +54,7 @@ def solve(
       gestui solve chores.csv --machines 3 --time-limit 2
     """
     from gestui.runs import exports
-    from gestui.runs.live import Cancelled, LiveRun
+    from gestui.runs.live import LiveRun
     from gestui.runs.spec import parse_assignments, parse_setups
     from gestui.solvers.budget import Budget
 
@@ -69,32 +71,40 @@ def solve(
     with output.open_store() as store:
         for spec in specs:
             live = LiveRun(spec, store, shows_solutions=False)
-            try:
-                with (
-                    output.on_interrupt(live.stop) as interrupted,
-                    output.progress(lambda: _reading(live)),
-                ):
-                    result = live.work()
-                    result = _with_strong_bound(result) if strong_bound else result
-            except InputError:
-                raise
-            except Exception as error:
-                if not isinstance(error, Cancelled):
-                    output.say(
-                        f"gestui: the run on {spec.instance.name} failed: {live.snapshot.note}"
-                    )
+            with output.on_interrupt(live.stop) as interrupted:
+                result = _run(live, interrupted if strong_bound else None)
+            if result is None:
                 status = 1
             else:
                 results += [result] if out else []
                 _print(result, as_json, with_layout=len(specs) == 1)
-            if live.warning:
-                output.say(live.warning)
             if interrupted.is_set():
                 status = output.INTERRUPTED
                 break
     if out and results:
         exports.export_runs(results, out, "solution", force)
     raise typer.Exit(status)
+
+
+def _run(live: "LiveRun", strengthen_until: "Event | None") -> "Result | None":
+    """None if the run gave no answer; why is then told."""
+    try:
+        with output.progress(lambda: _reading(live)):
+            result = live.work()
+    except InputError:
+        raise
+    except Exception:
+        output.say(f"gestui: no answer for {live.spec.instance.name}: {live.snapshot.note}")
+        return None
+    if live.warning:
+        output.say(live.warning)
+    if strengthen_until is None or result.optimal:
+        return result
+    from gestui.runs.strong_bound import strong_bound
+
+    with output.progress(lambda: ("computing the strong bound", None)):
+        bound = strong_bound(result.instance, strengthen_until)
+    return replace(result, scaled_bound=max(result.scaled_bound, bound))
 
 
 def _reading(live: "LiveRun") -> output.Reading:
@@ -105,16 +115,6 @@ def _reading(live: "LiveRun") -> output.Reading:
         return f"{name}: starting", None
     best, bound = snapshot.trace["objective"][-1], snapshot.trace["lower_bound"][-1]
     return f"{name}: best {best:.10g}, bound {bound:.10g}", snapshot.share
-
-
-def _with_strong_bound(result: "Result") -> "Result":
-    from dataclasses import replace
-
-    from gestui.runs.strong_bound import strong_bound
-
-    if result.optimal:
-        return result
-    return replace(result, scaled_bound=max(result.scaled_bound, strong_bound(result.instance)))
 
 
 def _print(result: "Result", as_json: bool, with_layout: bool) -> None:

@@ -31,7 +31,8 @@ def narrate(live: LiveRun) -> str:
         proof = ", which is optimal" if snapshot.solution.objective == snapshot.bound else ""
         kept = live.warning or (f"Stored as run {live.result.run}." if live.result else "")
         further = "" if proof or live.spec.algorithm == "ges-plus" else ", a to try ges-plus"
-        return f"{label} {STOP_REASONS[snapshot.note]}: {summary}{proof}. {kept} Press e to export{further}."
+        ending = STOP_REASONS[snapshot.note]
+        return f"{label} {ending}: {summary}{proof}. {kept} Press e to export{further}."
     if snapshot.state == "paused":
         return f"Paused at {summary}. Press n for one iteration, space to go on. {_alpha(live)}"
     return f"{label}{f' is {snapshot.note}' if snapshot.note else ''}: {summary}. {_alpha(live)}"

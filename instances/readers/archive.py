@@ -15,7 +15,7 @@ def is_archive(data: bytes) -> bool:
 
 
 def open_archive(data: bytes) -> zipfile.ZipFile:
-    """zipfile never yields more than a member's stated size, so the sum of those is a true limit."""
+    """zipfile never yields more than a member's stated size, so their sum is a true limit."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except Exception:

@@ -49,7 +49,12 @@ def find_header(grid: Grid, options: ReadOptions) -> Header:
         # Titles and notes above a header fill fewer cells than the rows of data do.
         widths = sorted(sum(map(bool, other)) for other in below)
         wide = 2 * sum(map(bool, row)) > (widths[len(widths) // 2] if widths else 0)
-        heads_numbers = bool(below) and any(map(_is_measure, below[0]))
+        first = [
+            other
+            for other in below[:2]
+            if any(map(_is_measure, other)) or not any(map(is_unit, other))
+        ]
+        heads_numbers = bool(first) and any(map(_is_measure, first[0]))
         return wide and measures(row) > 0, wide and heads_numbers, sum(map(bool, map(role_of, row)))
 
     wordy = [p for p, (_, row) in enumerate(filled) if not any(map(is_bare_number, row))]

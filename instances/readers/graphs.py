@@ -9,6 +9,7 @@ from gestui.instances.errors import InputError, quoted
 from gestui.instances.model import ColouringInstance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.grid import Grid
+from gestui.instances.readers.headers import names_a_machine, role_of
 from gestui.instances.readers.numbers import is_number
 from gestui.instances.readers.source import Source
 
@@ -61,12 +62,16 @@ def _find_header(grid: Grid) -> tuple[int, list[int]] | None:
             if set(ends) <= set(titles):
                 return place, [titles.index(end) for end in ends]
         stems = {m[1] if (m := _NUMBERED_END.fullmatch(title)) else None for title in titles[:2]}
-        if len(stems) > 1 or not (stem := stems.pop()):
+        if len(stems) > 1 or not (stem := stems.pop()) or _measures(titles[0]):
             return None
         # `exam1, exam2` is an edge, not a header, if such names come again.
         later = (cell.strip().lower() for below in grid.rows[place + 1 :] for cell in below[:2])
         return None if any(cell.startswith(stem) for cell in later) else (place, [0, 1])
     return None
+
+
+def _measures(title: str) -> bool:
+    return names_a_machine(title) or role_of(title) in ("size", "time", "quantity")
 
 
 def has_edge_suffix(source: Source) -> bool:
@@ -106,6 +111,8 @@ def read_edge_list(source: Source, grid: Grid) -> ColouringInstance:
     if header is None and numbers:
         first_two = " and ".join(map(quoted, list(numbers)[:2]))
         source.notices.append(f"Read as an edge list with no header: {first_two} are vertices.")
+    elif header and len(grid.rows[header[0]]) > 2:
+        source.notices.append("Read as an edge list; to pack another column, give --capacity.")
     return ColouringInstance(
         name=source.path.stem,
         vertices=len(numbers),

@@ -9,11 +9,12 @@ _WORDS = {
         largo peso tamano lunghezza comprimento lengte langd dlugosc длина вес размер 长度 長さ""",
     "time": """time duration processing runtime hours hrs minutes mins seconds secs ptime dauer zeit
         bearbeitungszeit duree temps duracion tiempo durata tempo duur время 时间 時間""",
-    "quantity": """quantity qty qnty qnt count demand pieces pcs copies amount units anzahl anz menge
-        stuck stueck stk stuckzahl quantite qte nombre cantidad quantita quantidade qtd aantal antal
-        ilosc количество 数量""",
-    "name": """name label item part job piece file filename task description id title product article
-        sku order ref bezeichnung teil artikel nom designation nome naam название имя 名称 名前""",
+    "quantity": """quantity qty qnty qnt count demand pieces pcs copies amount units anzahl anz
+        menge stuck stueck stk stuckzahl quantite qte nombre cantidad quantita quantidade qtd
+        aantal antal ilosc количество 数量""",
+    "name": """name label item part job piece file filename task description id title product
+        article sku order ref bezeichnung teil artikel nom designation nome naam
+        название имя 名称 名前""",
     "capacity": "capacity kapazitat capacite capacidad",
 }
 _ROLE_OF = {word: role for role, words in _WORDS.items() for word in words.split()}
@@ -27,7 +28,8 @@ _UNITS |= {"b", "kb", "mb", "gb", "tb", "bytes", "s", "sec", "seconds", "min", "
 _UNITS |= {"hours", "days", "pcs", "stk"}
 _BRACKETED = re.compile(r"[(\[{]\s*([^)\]}]*?)\s*[)\]}]")
 _MACHINE = re.compile(r"(time )?(on )?(m|machine|maschine) ?(\d+|(?<= )[a-z])( time)?")
-_TOTAL = r"(grand |sub[ -]?)?totals?|sum|summe|zwischensumme|gesamt\w*|totaal|totale|somme|suma|итого|合计|合計"
+_TOTAL = r"(grand |sub[ -]?)?totals?|sum|summe|zwischensumme|gesamt\w*"
+_TOTAL += r"|totaal|totale|somme|suma|итого|合计|合計"
 _SUMMARY = r"average|mean|durchschnitt|mittelwert"
 STARTS_AS_TOTAL = re.compile(rf"[\W_]*({_TOTAL}|{_SUMMARY})\b", re.IGNORECASE)
 IS_TOTAL = re.compile(rf"[\W_]*({_TOTAL}|{_SUMMARY})[\W\d_]*(\(.*\))?", re.IGNORECASE)

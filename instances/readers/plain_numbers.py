@@ -99,7 +99,7 @@ def _require_count(announced: int | None, found: int, things: str) -> None:
     if announced != found:
         raise InputError(
             f"{announced} {things} were announced and {found} found",
-            "Check that the file is whole; if it is a plain list, give --capacity and --format list.",
+            "Check that the file is whole; for a plain list, give --capacity and --format list.",
         )
 
 

@@ -126,6 +126,11 @@ class Table:
             filled = [cell if type(cell) is Exact else cell.strip() for cell in row if cell.strip()]
             if len(filled) == 2 and role_of(filled[0]) == "capacity" and is_number(filled[1]):
                 capacity = parse_option("capacity", filled[1], self.options.decimal)
+            elif len(filled) == len(self.header.titles) > 1 and is_number(row[self.main].strip()):
+                remedy = "Move it below the header, or delete it."
+                raise InputError(
+                    "the row looks like an item, but is above the header", remedy, line=line
+                )
             elif any(map(is_number, filled)):
                 self.notices.append(f"Left out line {line}, which stands above the header.")
         return capacity

@@ -40,7 +40,7 @@ class Dsatur(Decreasing):
 
 
 def dsatur(graph: Graph) -> Array:
-    """Brélaz's rule: next is the vertex that sees most colours, ties to most uncoloured neighbours."""
+    """Brélaz's rule: the vertex that sees most colours, ties to most uncoloured neighbours."""
     start, free = graph.start.tolist(), np.diff(graph.start).tolist()
     colour = [NONE] * len(free)
     seen: list[set[int]] = [set() for _ in free]

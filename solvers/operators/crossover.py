@@ -22,7 +22,7 @@ def cross(pool: Pool, host: int, donor: int, child: int, renumber: Array) -> int
     hosted, donated = pool.group_of[host], pool.group_of[donor]
     fill(renumber, pool.groups[host], 0)
     for item in range(len(hosted)):
-        renumber[hosted[item]] |= -((start <= donated[item]) & (donated[item] < end))
+        renumber[hosted[item]] |= NONE * ((start <= donated[item]) & (donated[item] < end))
     groups, section = 0, 0
     for group in range(pool.groups[host]):
         if group == site:

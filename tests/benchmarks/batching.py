@@ -11,14 +11,13 @@ CLASSES = ("sm", "sm-me", "sm-rl", "sm-la")
 
 def built_in():
     """ges gets the time that ges-plus took, on the first two instances of each size."""
-    head("class", "mean gap, %", "proven of 60", "ges, % above that bound", "ges better, of 12")
+    head("class", "mean gap, %", "proven of 60", "ges better, of 12")
     for name in CLASSES:
         results = [solve(instance) for instance in gestui.load_all(f"batch-{name}-n*")]
         sample = [r for r in results if r.instance.name.endswith(("01", "02"))]
         pairs = [(r, solve(r.instance, "ges", time_limit=r.seconds)) for r in sample]
-        behind = fmean(100 * (ges.objective / r.lower_bound - 1) for r, ges in pairs)
         better = sum(ges.objective < r.objective for r, ges in pairs)
-        row(name.upper(), fmean(map(gap, results)), sum(r.optimal for r in results), behind, better)
+        row(name.upper(), fmean(map(gap, results)), sum(r.optimal for r in results), better)
 
 
 def public_files():

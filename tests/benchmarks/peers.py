@@ -1,4 +1,4 @@
-"""Runs one peer on the instance on standard input, and prints its groups. Imports nothing of ours."""
+"""Runs one peer on the instance on standard input, and prints its groups. It needs no gestui."""
 
 import json
 import sys
@@ -89,7 +89,7 @@ def _longest_first(sizes, order, machines):
 
 
 def gcol(seconds, vertices, edges):
-    """Its tabu search takes an iteration limit, so a short run finds the one that fills the time."""
+    """Its tabu search takes an iteration limit, so a short run finds one that fills the time."""
     import gcol
     import networkx
 

@@ -28,8 +28,8 @@ class Curves:
         self.comparison = comparison
         self._steps: dict[int, dict[str, Array]] = {}
 
-    def along(self, axis: str, only: int | None = None, within: float = 0.0) -> list[Curve]:
-        """The target is the best value that any run found on the instance, plus `within` per cent."""
+    def along(self, axis: str, only: int | None = None) -> list[Curve]:
+        """The target is the best value that any run found on the instance."""
         comparison = self.comparison
         instances = range(len(comparison.bounds)) if only is None else [only]
         runs = []
@@ -48,7 +48,7 @@ class Curves:
                     comparison.bounds[instance],
                 )
                 gaps[place] = np.where(latest < 0, np.nan, 100 * (values - bound) / (bound or 1))
-                target = comparison.lowest[instance] * (1 + within / 100 + 1e-14)
+                target = comparison.lowest[instance] * (1 + 1e-14)
                 reached += (latest >= 0) & (values <= target)
             if some:
                 quartiles = np.percentile(gaps, [25, 50, 75], axis=0)

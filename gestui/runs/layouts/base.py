@@ -1,4 +1,4 @@
-"""A solution as rows of ASCII, in the user's names and units. Rows are built only when asked for."""
+"""A solution as rows of ASCII, in the user's names and units. Rows are built on demand."""
 
 from abc import ABC, abstractmethod
 from collections import Counter

@@ -63,7 +63,8 @@ class MachinesLayout(Layout[MachinesInstance]):
         return f"{super().item_text(item)} ({self.instance.time_scale.text(self.durations[item])})"
 
     def group_text(self, group: int) -> str:
-        return f"{super().group_text(group)}, ends at {self.instance.time_scale.text(self.loads[group])}"
+        end = self.instance.time_scale.text(self.loads[group])
+        return f"{super().group_text(group)}, ends at {end}"
 
     def captions(self, item: int) -> list[str]:
         time, name = (
@@ -73,7 +74,8 @@ class MachinesLayout(Layout[MachinesInstance]):
         return [printable(f"{name} {time}"), printable(name)] if self.instance.labels else [time]
 
     def summary(self) -> str:
-        return f"{super().summary()}, makespan {self.instance.time_scale.text(self.solution.objective)}"
+        makespan = self.instance.time_scale.text(self.solution.objective)
+        return f"{super().summary()}, makespan {makespan}"
 
     def legend(self) -> str:
         return "* ends last"

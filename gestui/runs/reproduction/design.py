@@ -1,5 +1,6 @@
 """Which experiments reproduce the paper."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from gestui.instances.errors import InputError
@@ -25,10 +26,8 @@ def public_instances(folder: Path | None) -> dict[str, Instance]:
     if folder is not None:
         if not folder.exists():
             raise InputError("there is no such folder", "Check the path.", source=str(folder))
-        try:
+        with suppress(InputError):  # nothing readable: the sets are then reported as missing
             found += load_instances(str(folder), ReadOptions(), catalogue(), lambda skipped: None)
-        except InputError:  # nothing readable in it: the sets are then reported as missing
-            pass
     named = {known[0]: instance for instance in found if (known := published(instance))}
     return {name: named[name] for name in BINS if name in named}
 

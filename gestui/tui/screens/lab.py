@@ -113,7 +113,8 @@ class LabScreen(SetupTab):
         ) == self._layout_drawn:
             return
         self._layout_drawn, scale = drawn, spec.instance.objective_scale
-        figures = f"{spec.instance.objective_word} {scale.text(solution.objective)}, bound {scale.number(bound)}"
+        figures = f"{spec.instance.objective_word} {scale.text(solution.objective)}"
+        figures += f", bound {scale.number(bound)}"
         title = f"{'Offspring' if trial else 'Best'} · {figures} · {spec.label}"
         folds = not trial and self._folds_for(spec)
         drawing = layout_of(spec.instance, solution, trial.reinserted if trial else None, folds)

@@ -1,4 +1,4 @@
-"""An experiment's table, plots and verdict. They are worked out in a thread, one update at a time."""
+"""An experiment's table, plots and verdict. A thread works out one update at a time."""
 
 import time
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ class VerdictPanel(VerticalScroll):
     DEFAULT_CLASSES = "panel"
     BORDER_TITLE = "Verdict"
     ALLOW_MAXIMIZE = True
-    help_text = "Paired tests over instances, or over seeds if there is one instance. Press m to read it whole."
+    help_text = "Paired tests over instances, or over one instance's seeds. Press m to read all."
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class ExperimentView(Vertical):
             AXES[0],
         )
         self.convergence = Chart(
-            "The median gap to the bound, with the quartiles dotted, for the table's row. Press z for another axis.",
+            "The median gap to the bound for the table's row, with the quartiles dotted.",
             "convergence",
         )
         self.reached = Chart(

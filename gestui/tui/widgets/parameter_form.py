@@ -54,7 +54,8 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
         draft, method = self.draft, self.draft.method
         preset = Setup(draft.algorithm, preset=draft.preset).preset_for(self.instance)
         if len(method.presets) > 1:
-            meaning = f"{preset}: {method.presets[preset].description}. Left and right change it, and reset the fields."
+            meaning = f"{preset}: {method.presets[preset].description}. "
+            meaning += "Left and right change it, and reset the fields."
             yield Field("preset", "preset", draft.preset or AUTO, meaning, [AUTO, *method.presets])
         texts = draft.preset_texts(self.instance) | draft.texts
         own = sorted(method.parameters.describe().values(), key=lambda p: p.name == "stop_at_bound")

@@ -147,11 +147,13 @@ class ResultsTable(CursorView):
             figures = ", ".join(
                 f"{name} {text}" for name, text in self._totals[self.column].items()
             )
-            return f"{self.comparison.titles[self.column]} on all instances: {figures}. A * marks a row's best."
+            title = self.comparison.titles[self.column]
+            return f"{title} on all instances: {figures}. A * marks a row's best."
         summary = self._grid[self.instance][self.column]
         if summary is None:
             return "No run of this cell has ended yet."
         figures = ", ".join(
             f"{name.split()[0]} {text(summary)}" for name, (_, text) in MEASURES.items()
         )
-        return f"{summary.algorithm} on {summary.instance}: {figures}, bound {number(summary.lower_bound)}."
+        bound = number(summary.lower_bound)
+        return f"{summary.algorithm} on {summary.instance}: {figures}, bound {bound}."

@@ -1,0 +1,95 @@
+"""Rewrites the screenshots and the parameter tables. Run: python docs/regenerate.py"""
+
+import asyncio
+import os
+import tempfile
+from pathlib import Path
+
+from matplotlib import font_manager
+from PIL import Image, ImageDraw, ImageFont
+from rich.cells import cell_len
+
+from gestui.instances.options import ReadOptions
+from gestui.runs.live import FULL_SPEED
+from gestui.runs.spec import value_text
+from gestui.solvers.algorithms import ALGORITHMS
+from gestui.tui.app import GestuiApp
+from gestui.tui.drafts import SetupDraft
+from gestui.tui.shelf import Shelf
+
+DOCS = Path(__file__).parent
+WIDTH, HEIGHT = 9, 18  # of a cell, in pixels
+BRAILLE_DOTS = ((0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3))
+
+
+def parameters_page() -> str:
+    lines = ["# Parameters", "", "`docs/regenerate.py` writes this page from the parameter models."]
+    lines += ["Set a value with `--set NAME=VALUE`, by its name or its symbol."]
+    for model in dict.fromkeys(method.parameters for method in ALGORITHMS.values()):
+        methods = [method for method in ALGORITHMS.values() if method.parameters is model]
+        lines += ["", f"## {', '.join(method.name for method in methods)}", ""]
+        lines += ["| name | symbol | default | allowed | meaning |", "|---|---|---|---|---|"]
+        for p in model.describe().values():
+            default = value_text(p.default) or p.blank
+            lines.append(f"| `{p.name}` | {p.symbol} | {default} | {p.allowed} | {p.meaning} |")
+        lines += ["", "| preset | what it is | values |", "|---|---|---|"]
+        for name, preset in methods[0].presets.items():
+            values = ", ".join(f"{k} {v}" for k, v in {**preset.budget, **preset.values}.items())
+            lines.append(f"| `{name}` | {preset.description} | {values} |")
+    return "\n".join(lines) + "\n"
+
+
+def save_screen(app: GestuiApp, name: str) -> None:
+    """Paints the cells itself, so that it needs no browser and no font but matplotlib's."""
+    faces = (font_manager.FontProperties("DejaVu Sans Mono", weight=w) for w in ("normal", "bold"))
+    fonts = [ImageFont.truetype(font_manager.findfont(face), 15) for face in faces]
+    image = Image.new("RGB", (WIDTH * app.size.width, HEIGHT * app.size.height))
+    pen = ImageDraw.Draw(image)
+    for row, strip in enumerate(app.screen._compositor.render_strips()):
+        x, y = 0, row * HEIGHT
+        for text, style, _ in strip:
+            ink = style.color.get_truecolor() if style and style.color else (224, 224, 224)
+            paper = style.bgcolor.get_truecolor() if style and style.bgcolor else (18, 18, 18)
+            ink, paper = (paper, ink) if style and style.reverse else (ink, paper)
+            pen.rectangle((x, y, x + WIDTH * cell_len(text), y + HEIGHT), tuple(paper))
+            for character in text:
+                if ord(character) >> 8 != 0x28:
+                    pen.text((x, y), character, tuple(ink), fonts[bool(style and style.bold)])
+                for bit, (across, down) in enumerate(BRAILLE_DOTS):
+                    if ord(character) >> 8 == 0x28 and ord(character) >> bit & 1:
+                        left, top = x + 1 + 4.5 * across, y + 1 + 4.5 * down
+                        pen.rectangle((left, top, left + 2, top + 2), tuple(ink))
+                x += WIDTH * cell_len(character)
+    image.quantize(256).save(DOCS / "images" / f"{name}.png", optimize=True)
+
+
+async def shoot(
+    name: str, target: str, algorithms: list[str], size: tuple[int, int], keys: str
+) -> None:
+    shelf = Shelf()
+    shelf.open_all([target], ReadOptions())
+    app = GestuiApp(shelf)
+    app.lab.bench.pace = FULL_SPEED
+    async with app.run_test(size=size) as pilot:
+        await pilot.pause()
+        await app.action_tab("Compare" if name == "compare" else "Lab")
+        await app.screen.setup.set_drafts(list(map(SetupDraft, algorithms)))
+        app.screen.setup.list.move_to(0)
+        await pilot.pause()
+        await pilot.press(*keys)
+        while app.compare.is_working or any(
+            r.snapshot.state != "paused" for r in app.lab.bench.active
+        ):
+            await asyncio.sleep(0.1)
+        await asyncio.sleep(5)
+        save_screen(app, name)
+
+
+if __name__ == "__main__":
+    (DOCS / "parameters.md").write_text(parameters_page(), encoding="utf-8")
+    (DOCS / "images").mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["GESTUI_HOME"] = folder
+        asyncio.run(shoot("lab", "batch-sm-me-n150-01", ["ges", "gga2", "gpso"], (132, 38), "r"))
+        asyncio.run(shoot("step", "pack-triplet-n060-01", ["ges"], (80, 24), "n" * 18))
+        asyncio.run(shoot("compare", "batch-sm-rl-n100-*", ["ges", "gga3", "gpso"], (132, 42), "r"))

@@ -1,0 +1,145 @@
+"""The application's own costs. Give `reading`, `experiments`, `start`, `keys` or `memory`."""
+
+import asyncio
+import os
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+import gestui
+from gestui.runs.store import Store
+from gestui.tui.drafts import SetupDraft
+from tests.benchmarks.common import head, public, row
+from tests.helpers import GESTUI, finish, start
+from tests.tui.driving import LARGE, running
+
+
+def timed(work, *arguments, **settings):
+    began = time.perf_counter()
+    work(*arguments, **settings)
+    return time.perf_counter() - began
+
+
+def reading():
+    numbers = np.random.RandomState(1).randint(1, 10**8, 1_000_000).tolist()
+    head("1,000,000 rows", "seconds")
+    for name, header, line in (
+        ("a bare list", "", lambda n: n % 10**6),
+        ("names, decimals and quantities", "name,size,qty\n", lambda n: f"p{n},{n / 100},1"),
+        ("quoted thousands under a title", "List\nname,size\n", lambda n: f'p{n},"{n / 100:,.2f}"'),
+    ):
+        Path("rows.csv").write_text(header + "\n".join(str(line(n)) for n in numbers))
+        row(name, timed(gestui.load, "rows.csv", capacity=10**6))
+
+
+def experiments():
+    head("measure", "value")
+    for algorithms, budget in ((["ges", "gga3", "gpso"], {}), (["ges-plus"], {"iterations": 150})):
+        settings = {"seeds": 2, "fresh": True, **budget}
+        gestui.compare("batch-sm-rl-n200-01", algorithms, **settings)
+        one, two = (
+            timed(gestui.compare, "batch-sm-rl-n200-*", algorithms, jobs=j, **settings)
+            for j in (1, 2)
+        )
+        row(f"two jobs against one: {', '.join(algorithms)}", one / two)
+    began = time.perf_counter()
+    comparison = gestui.compare("batch-sm-rl-n100-*", ["ges"], seeds=30, jobs=1)
+    solving = sum(run.seconds for run in comparison.finished_rows())
+    row(
+        "ms a run beyond solving, with full traces",
+        (time.perf_counter() - began - solving) / 300 * 1000,
+    )
+    (result,) = gestui.compare("pack-uniform-n120-01", ["bfd"], seeds=1).results()
+    with Store() as store:
+        row("ms to store a run", timed(lambda: [store.save(result) for _ in range(100_000)]) / 100)
+        row("ms for the last page of 100,000 runs", 1000 * timed(store.rows, "", 200, 99_800))
+        row("ms to filter 100,000 runs", 1000 * timed(store.count, "batch ges"))
+
+
+def first_frame():
+    import pty
+    import subprocess
+
+    ours, theirs = pty.openpty()
+    began, shown = time.perf_counter(), b""
+    with subprocess.Popen(GESTUI, stdin=theirs, stdout=theirs, stderr=theirs) as process:
+        while b"Press r to run" not in shown:
+            shown += os.read(ours, 65536)
+        seconds = time.perf_counter() - began
+        process.kill()
+    return seconds
+
+
+def start_up():
+    u120 = public("bpplib", "Falkenauer_U", "Falkenauer_u120_00.txt")
+    head("measure", "seconds")
+    row("first frame", median(first_frame() for _ in range(5)))
+    for algorithm in ("ges", "ges-plus"):
+        os.environ["GESTUI_CACHE"] = f"cache-{algorithm}"
+        cold, *warm = (timed(finish, start("solve", u120, "-a", algorithm)) for _ in range(6))
+        row(f"solve u120 with {algorithm}, cold cache", cold)
+        row(f"solve u120 with {algorithm}, warm", median(warm))
+
+
+async def keep_running(app, pilot, algorithms, seconds):
+    limits = {"time_limit": str(seconds)}
+    await app.lab.setup.set_drafts(
+        [SetupDraft(a, texts={"stop_at_bound": "false"}) for a in algorithms], limits
+    )
+    await pilot.press("r")
+    while not all(len(shown.live.snapshot.trace) > 50 for shown in app.lab.bench.runs):
+        await asyncio.sleep(0.5)
+
+
+async def keys():
+    """From a key to the new title on the screen, with four runs at full speed."""
+    from textual import events
+
+    from tests.tui.driving import screen_text
+
+    sys.setswitchinterval(0.001)  # as the lab does when it launches
+    async with running("batch-sm-me-n300-01", size=LARGE) as (app, pilot):
+        await keep_running(app, pilot, ["ges", "gga1", "gpso", "ges-plus"], 600)
+        delays = []
+        for press in range(60):
+            await asyncio.sleep(0.13)
+            began = time.perf_counter()
+            app.post_message(events.Key("v", "v"))
+            while ("Makespan ·" in screen_text(app)) == bool(press % 2):
+                await asyncio.sleep(0.005)
+            delays.append(1000 * (time.perf_counter() - began))
+    head("ms from key to screen: median", "95th percentile", "longest")
+    row(*np.percentile(delays, [50, 95, 100]))
+
+
+async def memory(minutes=20):
+    async with running("batch-sm-me-n300-01") as (app, pilot):
+        await keep_running(app, pilot, ["ges", "ges-plus"], 600 * minutes)
+        head("minute", "resident MB", "iterations")
+        for minute in range(2, minutes + 1, 2):
+            await asyncio.sleep(120)
+            pages = int(Path("/proc/self/statm").read_text().split()[1])
+            counts = [
+                int(shown.live.snapshot.trace["iteration"][-1]) for shown in app.lab.bench.runs
+            ]
+            row(minute, pages * os.sysconf("SC_PAGE_SIZE") // 2**20, counts)
+
+
+if __name__ == "__main__":
+    measures = {
+        "reading": reading,
+        "experiments": experiments,
+        "start": start_up,
+        "keys": keys,
+        "memory": memory,
+    }
+    os.environ["GESTUI_BENCHMARKS"] = str(Path(os.environ.get("GESTUI_BENCHMARKS", "")).absolute())
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        os.environ["GESTUI_HOME"] = folder
+        if waiting := measures[sys.argv[1]]():
+            asyncio.run(waiting)

@@ -1,0 +1,32 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("quick")
+PUBLIC = os.environ.get("GESTUI_BENCHMARKS") and Path(os.environ["GESTUI_BENCHMARKS"]).absolute()
+
+
+@pytest.fixture(autouse=True)
+def own_folders(tmp_path, monkeypatch):
+    """No test sees the user's store. The kernel cache is shared, since compiling is slow."""
+    monkeypatch.setenv("GESTUI_HOME", str(tmp_path / "home"))
+    for name in ("GESTUI_BENCHMARKS", "GESTUI_ASCII", "NO_COLOR"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def public():
+    if not PUBLIC:
+        pytest.skip("GESTUI_BENCHMARKS names no folder")
+    return PUBLIC

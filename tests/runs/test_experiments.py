@@ -1,0 +1,179 @@
+import signal
+import subprocess
+import sys
+from pathlib import Path
+from statistics import mean, stdev
+
+import pytest
+
+import gestui
+from gestui.instances.options import ReadOptions
+from gestui.runs.experiments import executors
+from gestui.runs.experiments.curves import Curves
+from gestui.runs.experiments.plan import Origin, Plan, read_plan, write_plan
+from gestui.runs.spec import Setup
+from gestui.runs.store import Store
+from gestui.solvers.budget import Budget
+from tests.helpers import GESTUI, command, finish, solve, start, wait_until, write
+
+SOME = "batch-sm-me-n050-0[123]"
+LONG = (
+    "compare",
+    SOME,
+    "-a",
+    "ges",
+    "--seeds",
+    12,
+    "--iterations",
+    9000,
+    "--set",
+    "stop_at_bound=false",
+    "--json",
+)
+
+
+def answers(comparison):
+    return [(r.instance.name, r.spec.label, r.seed, r.groups) for r in comparison.results()]
+
+
+def test_the_table_sums_up_the_same_runs_that_solve_makes():
+    comparison = gestui.compare(
+        SOME, ["bfd", {"name": "ges", "alpha0": [2, 8]}], seeds=3, iterations=30
+    )
+    assert comparison.titles == ["bfd", "ges alpha0=2", "ges alpha0=8"]
+    values = [
+        solve("batch-sm-me-n050-01", "ges", seed=s, iterations=30, params={"alpha0": 2}).objective
+        for s in (1, 2, 3)
+    ]
+    cell = comparison.table()[1]
+    assert (cell["best"], cell["mean"], cell["deviation"]) == pytest.approx(
+        (min(values), mean(values), stdev(values))
+    )
+    assert (comparison.judgement().unit, comparison.judgement().samples) == ("instance", 3)
+    curve = Curves(comparison).along("evaluations", only=0)[1]
+    assert curve.quartiles[1, -1] == pytest.approx(
+        100 * (sorted(values)[1] / cell["lower_bound"] - 1)
+    )
+    assert curve.reached[-1] == values.count(comparison.lowest[0]) / 3
+
+
+def test_on_one_instance_the_unit_is_the_seed():
+    verdict = gestui.compare("batch-sm-me-n100-01", ["ges", "ffd"], seeds=8).judgement()
+    assert (verdict.unit, verdict.sentences[0]) == ("seed", "ges is the best over 8 seeds.")
+
+
+def test_the_number_of_threads_changes_nothing():
+    one, four = (
+        gestui.compare(SOME, ["ges", "gpso"], iterations=50, jobs=j, fresh=True) for j in (1, 4)
+    )
+    assert one.number != four.number
+    assert answers(one) == answers(four)
+
+
+def test_a_failed_run_is_recorded_stops_no_other_and_is_tried_again(monkeypatch):
+    runner = executors.Runner
+    with monkeypatch.context() as patch:
+        patch.setattr(executors, "Runner", lambda spec: 1 / 0 if spec.seed == 2 else runner(spec))
+        first = gestui.compare(SOME, ["bfd"], seeds=3)
+    assert (first.finished, {row.error for row in first.failures()}) == (
+        6,
+        {"ZeroDivisionError: division by zero"},
+    )
+    again = gestui.compare(SOME, ["bfd"], seeds=3)
+    assert (again.finished, again.store.count()) == (9, 9)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
+def test_an_experiment_resumes_and_repeats_no_finished_run(name, capsys):
+    with Store() as store:
+        process = start(*LONG, "--jobs", 1)
+        wait_until(lambda: store.count() >= 3)
+        process.send_signal(getattr(signal, name))
+        assert "Traceback" not in finish(process).err
+        before = store.rows()
+        assert len(before) < 36
+        assert command(capsys, *LONG).objects[0]["finished"] == store.count() == 36
+        assert set(before) <= set(store.rows())
+
+
+def test_two_processes_share_one_store():
+    done = list(map(finish, [start(*LONG), start(*LONG), start("solve", SOME, "-a", "ges")]))
+    assert [d.status for d in done] == [0, 0, 0]
+    assert done[0].objects[0]["table"] == done[1].objects[0]["table"]
+    with Store() as store:
+        assert store.count() == 36 + 3
+
+
+def test_a_plan_survives_its_file_and_finds_instances_beside_it(capsys):
+    write("lab/cuts.csv", "size\n4\n5\n6\n")
+    origins = [
+        Origin("lab/cuts.csv", ReadOptions(capacity="10")),
+        Origin("pack-uniform-n030-0[12]"),
+    ]
+    plan = Plan(
+        origins,
+        [Setup.of("ges", {"G": 3, "label": "=x"}), Setup("ffd")],
+        [4, 9],
+        Budget(evaluations=30),
+    )
+    write_plan(plan, Path("lab/plan.toml"))
+    Path("lab").rename("moved")
+    read = read_plan(Path("moved/plan.toml"))
+    assert (read.setups, read.seeds, read.budget) == (plan.setups, plan.seeds, plan.budget)
+    assert command(capsys, "compare", "moved/plan.toml", "--json").objects[0]["finished"] == 12
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("seeds = ", "not valid TOML"),
+        ('algorithms = ["ges"]', "instances: field required"),
+        ('instances = []\nalgorithms = [{name = "ges", beta = [1, -1]}]', "beta cannot be '-1'"),
+    ],
+)
+def test_a_faulty_plan_is_refused(content, cause, capsys):
+    done = command(capsys, "compare", write("plan.toml", content))
+    assert (done.status, "plan.toml" in done.err, cause in done.err) == (2, True, True)
+
+
+def test_a_cluster_gives_the_local_results_also_when_a_worker_is_killed():
+    distributed = pytest.importorskip("distributed")
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    settings = {
+        "n_workers": 0,
+        "host": "127.0.0.1",
+        "protocol": "tcp://",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with distributed.LocalCluster(**settings) as cluster, Store() as store:
+        address = cluster.scheduler_address
+        program = GESTUI[2].replace(
+            "import gestui.__main__", "from distributed.cli.dask_worker import main; main()"
+        )
+        options = [
+            address,
+            "--no-nanny",
+            "--no-dashboard",
+            "--nthreads",
+            "1",
+            "--host",
+            "127.0.0.1",
+        ]
+        workers = [
+            subprocess.Popen([sys.executable, "-c", program, *options], **quiet) for _ in range(2)
+        ]
+        try:
+            wait_until(lambda: len(cluster.scheduler.workers) == 2)
+            process = start(*LONG, "--scheduler", address)
+            wait_until(lambda: store.count() >= 3)
+            workers[0].kill()
+            assert store.count() < 36
+            assert finish(process).status == 0
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+        remote = sorted((r.instance, r.seed, store.result(r.id).groups) for r in store.rows())
+    local = gestui.compare(SOME, ["ges:stop_at_bound=false"], seeds=12, iterations=9000, fresh=True)
+    assert remote == sorted((r.instance.name, r.seed, r.groups) for r in local.results())

@@ -1,0 +1,58 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import gestui
+from gestui.runs.live import FULL_SPEED, LiveRun
+from gestui.runs.spec import Setup
+from gestui.runs.store import Store
+from gestui.solvers.budget import Budget
+from tests.helpers import solve, wait_until
+
+NAME = "batch-sm-me-n050-01"
+
+
+def iteration(live):
+    return live.snapshot.trace["iteration"][-1] if len(live.snapshot.trace) else None
+
+
+@pytest.fixture
+def paused():
+    with Store() as store, ThreadPoolExecutor(1) as thread:
+        live = LiveRun(
+            Setup("ges").spec(gestui.load(NAME), 1, Budget()), store, pace=50, paused=True
+        )
+        live.future = thread.submit(live.work)
+        wait_until(lambda: iteration(live) == 0)
+        yield live
+        live.stop()
+
+
+def test_steps_pace_and_pauses_do_not_change_the_result(paused):
+    for step in (1, 2, 3):
+        paused.step()
+        wait_until(lambda: iteration(paused) == step)  # noqa: B023
+    trial, offspring = paused.snapshot.trial
+    assert 0 < trial.reinserted.sum() < 50
+    assert offspring.objective == trial.fitness
+    paused.pause(False)
+    wait_until(lambda: iteration(paused) > 10)
+    paused.pace = FULL_SPEED
+    assert paused.future.result().groups == solve(NAME, "ges").groups
+
+
+def test_a_run_is_stored_as_it_goes_and_a_stop_keeps_the_best(paused):
+    paused.step()
+    wait_until(lambda: [row.iterations for row in paused.store.rows()] == [1])
+    assert paused.store.row(1).status == "running"
+    paused.stop()
+    result = paused.future.result()
+    assert (paused.store.count(), paused.store.result(1).stop_reason) == (1, "stopped")
+    assert paused.store.result(1).groups == result.groups
+
+
+def test_the_automatic_pace_takes_about_ten_seconds(paused):
+    paused.pace, seconds = None, 0
+    for paused._iterations in range(2200):
+        seconds += 1 / paused.rate()
+    assert seconds == pytest.approx(10, rel=0.05)

@@ -1,0 +1,113 @@
+"""What users may rely on. A later release may add to these lists, and never take from them."""
+
+import inspect
+import json
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+
+import pytest
+import typer
+
+import gestui
+from gestui.cli.main import app
+from gestui.runs.home import home
+from gestui.runs.store import Store
+from gestui.solvers.algorithms import ALGORITHMS
+from tests.helpers import DATA, GESTUI, command, write
+
+PROMISED = json.loads((DATA / "promises.json").read_text(encoding="utf-8"))
+
+
+def surface(capsys):
+    """Every public name, by where it stands."""
+    found = {"gestui": gestui.__all__, "algorithms": list(ALGORITHMS)}
+    for name in gestui.__all__:
+        if name not in ("Result", "Comparison", "InputError"):
+            found[f"gestui.{name}()"] = list(inspect.signature(getattr(gestui, name)).parameters)
+    for name, method in ALGORITHMS.items():
+        found[f"--set of {name}"] = list(method.parameters.model_fields)
+        found[f"presets of {name}"] = list(method.presets)
+    for name, subcommand in typer.main.get_command(app).commands.items():
+        found[f"flags of {name}"] = [o for p in subcommand.params for o in p.opts if o[0] == "-"]
+    instance = "pack-uniform-n030-01"
+    for words in (
+        ["solve", instance, "-a", "bfd"],
+        ["compare", instance, "-a", "ffd", "-a", "bfd"],
+        ["runs"],
+        ["instances", instance],
+        ["algorithms"],
+    ):
+        found[f"JSON of {words[0]}"] = list(first := command(capsys, *words, "--json").objects[0])
+        if words[0] == "compare":
+            parts = {
+                "table": first["table"][0],
+                "runs": first["runs"][0],
+                "verdict": first["verdict"],
+                "pairs": first["verdict"]["pairs"][0],
+            }
+            found |= {f"JSON of compare, {name}": list(part) for name, part in parts.items()}
+    for name, flags in (("trace.csv", []), ("solution.csv", ["--solution"])):
+        command(capsys, "export", 1, "-o", name, *flags)
+        with open(name, encoding="utf-8") as file:  # noqa: PTH123
+            found[f"columns of {name}"] = file.readline().strip().split(",")
+    return found
+
+
+def test_no_promised_name_is_gone(capsys):
+    found = surface(capsys)
+    assert {place: set(names) - set(found[place]) for place, names in PROMISED.items()} == {
+        place: set() for place in PROMISED
+    }
+
+
+def test_results_keep_their_attributes_and_methods():
+    comparison = gestui.compare(gestui.load([4, 5, 6], capacity=10), ["bfd"], seeds=1)
+    (result,) = comparison.results()
+    assert all(hasattr(result, name) for name in [*PROMISED["JSON of solve"], "trace", "export"])
+    assert (result.to_dict()["objective"], comparison.table()[0]["best"]) == (2, 2)
+    assert comparison.verdict() == comparison.to_dict()["verdict"]["sentences"][0]
+
+
+def test_a_store_of_schema_1_opens_whole(capsys):
+    home().mkdir()
+    with closing(sqlite3.connect(home() / "runs.sqlite")) as connection:
+        connection.executescript((DATA / "store-v1.sql").read_text(encoding="utf-8"))
+    expected = map(json.loads, (DATA / "store-v1.jsonl").read_text().splitlines())
+    with Store() as store:
+        results = [store.result(row.id) for row in store.rows()[::-1]]
+    assert [r.to_dict() | {"trace": r.trace["fitness"].tolist()} for r in results] == list(expected)
+    assert (results[0].instance.labels[0], results[0].instance.summary()) == (
+        "Träger",
+        "14 items, capacity 2.4, kerf 0.005",
+    )
+    assert command(capsys, "compare", "--resume", 1, "--json").objects[0]["finished"] == 2
+    assert (
+        command(capsys, "solve", "pack-uniform-n030-01", "-a", "bfd", "--json").objects[0]["run"]
+        == 7
+    )
+
+
+@pytest.mark.parametrize(
+    ("statement", "unwanted"),
+    [
+        ("import gestui", "numpy textual numba"),
+        ("import gestui; gestui.load([1], capacity=2)", "textual numba scipy"),
+        ("import gestui.cli.main, gestui.tui.app", "numba scipy highspy matplotlib"),
+    ],
+)
+def test_slow_libraries_load_late(statement, unwanted):
+    program = GESTUI[2].replace("import gestui.__main__", f"{statement}; print(*sys.modules)")
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert not set(unwanted.split()) & set(loaded)
+
+
+def test_a_user_may_have_instances_and_solvers_of_their_own():
+    for name in ("instances", "solvers"):
+        write(f"{name}/__init__.py", "MINE = True")
+    use = "sys.path.insert(0, ''); import instances, solvers, gestui; "
+    use += "print(solvers.MINE, gestui.solve([6, 7], 'bfd', capacity=10).objective)"
+    assert subprocess.check_output(
+        [sys.executable, "-c", GESTUI[2].replace("import gestui.__main__", use)], text=True
+    ).split() == ["True", "2"]

@@ -1,0 +1,47 @@
+"""The docs' examples run."""
+
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from tests.helpers import GESTUI, ROOT, command, write
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "sh")], ids=lambda page: page.name)
+def test_the_commands(page, capsys):
+    lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
+    lines += [f"gestui compare {write('plan.toml', plan)}" for plan in blocks(page, "toml")]
+    for line in lines:
+        done = command(capsys, *shlex.split(line)[1:])
+        assert done.status == 0, (line, done.err)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "python")], ids=lambda page: page.name
+)
+def test_the_python(page):
+    write("example.py", "\n".join(blocks(page, "python")))
+    program = GESTUI[2].replace("import gestui.__main__", "sys.path.append(''); import example")
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_the_parameter_page_is_up_to_date():
+    page = runpy.run_path(ROOT / "docs" / "regenerate.py")["parameters_page"]()
+    assert (ROOT / "docs" / "parameters.md").read_text(encoding="utf-8") == page
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([\w./-]+\.(?:md|png))", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []

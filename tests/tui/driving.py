@@ -1,0 +1,70 @@
+import asyncio
+import re
+import time
+from contextlib import asynccontextmanager
+
+from gestui.instances.options import ReadOptions
+from gestui.runs.live import FULL_SPEED
+from gestui.tui.app import GestuiApp
+from gestui.tui.shelf import Shelf
+
+SMALL, LARGE = (80, 24), (160, 48)
+
+
+@asynccontextmanager
+async def running(*targets, size=SMALL, pace=FULL_SPEED, capacity=None, **settings):
+    shelf = Shelf()
+    unread = shelf.open_all(list(map(str, targets)), ReadOptions(capacity=capacity))
+    app = GestuiApp(shelf, unread, **settings)
+    app.lab.bench.pace = pace
+    async with app.run_test(size=size) as pilot:
+        await pilot.pause()
+        yield app, pilot
+    app.store.database.close()
+
+
+def screen_text(app):
+    return "\n".join(strip.text.rstrip() for strip in app.screen._compositor.render_strips())
+
+
+def steady_text(app):
+    """The screen without the readings of clocks."""
+    text = re.sub(r"\d{4}-\d\d-\d\d \d\d:\d\d", "YYYY-MM-DD hh:mm", screen_text(app))
+    return re.sub(r" +[\d.]+ m?s\b *", " (time) ", text)
+
+
+async def until(pilot, condition, seconds=180):
+    """`condition` is a function, or words to appear on the screen."""
+    holds = condition if callable(condition) else lambda: condition in screen_text(pilot.app)
+    deadline = time.monotonic() + seconds
+    while not holds():
+        assert time.monotonic() < deadline, f"{condition} never held:\n{screen_text(pilot.app)}"
+        await asyncio.sleep(0.03)
+    await pilot.pause()
+
+
+async def settle(pilot):
+    await asyncio.sleep(0.25)
+    await pilot.pause()
+
+
+async def run_to_the_end(pilot):
+    await pilot.press("r")
+    await until(pilot, lambda: pilot.app.lab.bench.runs and not pilot.app.lab.bench.active)
+    await settle(pilot)
+    return [shown.live.result for shown in pilot.app.lab.bench.runs]
+
+
+async def fill(pilot, key, text):
+    pilot.app.screen.setup.form.focus_field(key)
+    await pilot.pause()
+    await pilot.press(*text)
+
+
+async def tick_algorithms(pilot, *names):
+    await pilot.press("a")
+    for name in names:
+        pilot.app.screen.list.move_to(pilot.app.screen.list.names.index(name))
+        await pilot.press("space")
+    await pilot.press("enter")
+    await settle(pilot)

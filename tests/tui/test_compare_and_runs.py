@@ -1,0 +1,104 @@
+from pathlib import Path
+
+import pytest
+
+import gestui
+from gestui.runs.experiments.plan import read_plan
+from tests.tui.driving import (
+    LARGE,
+    SMALL,
+    fill,
+    running,
+    screen_text,
+    settle,
+    steady_text,
+    tick_algorithms,
+    until,
+)
+
+
+async def run_experiment(pilot, runs):
+    await pilot.press("r")
+    await until(pilot, f"{runs}/{runs} · done")
+    view = pilot.app.compare.view
+    await until(
+        pilot, lambda: view._shown and not view._shown[-1] and view._not_before < float("inf")
+    )
+    await settle(pilot)
+
+
+@pytest.mark.parametrize("size", [SMALL, LARGE], ids=["80x24", "160x48"])
+async def test_a_researcher_compares_three_algorithms_on_20_instances(size, snapshot):
+    async with running(size=size) as (app, pilot):
+        await pilot.press("2", "i", *"sm-[mr]?-n050", "ctrl+a", "enter")
+        await until(pilot, "20 instances")
+        await tick_algorithms(pilot, "ffd")
+        await fill(pilot, "seeds", "2")
+        await fill(pilot, "evaluations", "600")
+        await run_experiment(pilot, 120)
+        assert steady_text(app) == snapshot
+        await pilot.press("e", "down", "enter")
+        await until(pilot, lambda: app.screen is app.compare)
+        await pilot.press("down", "w")
+        await until(pilot, "gga3 · makespan")
+        await pilot.press("escape", "right", "enter")
+        await until(pilot, "Runs: 2")
+        assert {app.history.table.row(i).label for i in (0, 1)} == {"gga3"}
+    assert Path("experiment-1-results.tex").read_text().count("batch-sm-") == 20
+
+
+async def test_a_sweep_is_sorted_saved_and_loaded():
+    async with running("batch-sm-me-n0[5]0-0[123]", size=LARGE) as (app, pilot):
+        await pilot.press("2")
+        await tick_algorithms(pilot, "gga3")
+        await fill(pilot, "alpha0", "2,8")
+        await fill(pilot, "iterations", "20")
+        await run_experiment(pilot, 30)
+        await pilot.press("y", "y")
+        table = app.compare.view.table
+        means = [table._grid[row][0].mean for row in table._order]
+        assert means == sorted(means, reverse=True)
+        await pilot.press("f", "enter")
+        await until(pilot, Path("experiment.toml").exists)
+    assert [s.title for s in read_plan(Path("experiment.toml")).setups] == [
+        "ges alpha0=2",
+        "ges alpha0=8",
+    ]
+    async with running(size=LARGE) as (app, pilot):
+        await pilot.press("2", "l", *"experiment.toml", "enter")
+        await until(pilot, "ges alpha0=8")
+        await run_experiment(pilot, 30)
+        assert app.store.count() == 30
+
+
+async def test_a_stored_experiment_reopens():
+    gestui.compare("pack-uniform-n030-0[12]", ["ffd", "bfd"], seeds=1, name="[/bold] <b>")
+    async with running() as (_, pilot):
+        await pilot.press("2", "l")
+        await until(pilot, "4/4  [/bold] <b>")
+        await pilot.press("enter")
+        await until(pilot, "all: gap")
+
+
+@pytest.mark.parametrize("size", [SMALL, LARGE], ids=["80x24", "160x48"])
+async def test_the_runs_tab(size, snapshot):
+    first = gestui.solve("batch-sm-me-n050-01", "ges", seed=7, iterations=40, params={"beta": 3})
+    gestui.solve("batch-sm-me-n050-01", "gsa", iterations=40)
+    gestui.solve("pack-uniform-n030-01", "ffd")
+    async with running(size=size) as (app, pilot):
+        await pilot.press("3", "slash", *"sm-me", "enter", "space", "space")
+        await until(pilot, "Runs: 2, 2 marked")
+        await settle(pilot)
+        assert steady_text(app) == snapshot
+        await pilot.press("o")
+        await until(pilot, "Temperature")
+        assert len(app.lab.bench.runs) == 2
+        await pilot.press("3", "c", "end", "l")
+        await until(pilot, lambda: app.lab.setup.form.draft.texts == {"beta": "3"})
+        await pilot.press("3", "r")
+        await until(pilot, lambda: app.store.count() == 4)
+        assert app.store.result(4).groups == first.groups
+        await pilot.press("3", "home", "d", "n", "d")
+        assert "Delete run 4?" in screen_text(app)
+        await pilot.press("y")
+        await until(pilot, "Runs: 3")

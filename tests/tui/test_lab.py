@@ -1,0 +1,282 @@
+import csv
+import random
+from pathlib import Path
+
+import pytest
+
+import gestui
+from gestui.solvers.kernels.watch import CompileWatch
+from tests.helpers import INPUTS, solve, write
+from tests.tui.driving import (
+    LARGE,
+    SMALL,
+    fill,
+    run_to_the_end,
+    running,
+    screen_text,
+    settle,
+    steady_text,
+    tick_algorithms,
+    until,
+)
+
+sizes = pytest.mark.parametrize("size", [SMALL, LARGE], ids=["80x24", "160x48"])
+
+
+@sizes
+async def test_a_newcomer_edits_alpha_watches_and_exports(size, snapshot):
+    async with running("batch-sm-me-n050-01", size=size) as (app, pilot):
+        assert steady_text(app) == snapshot(name="ready")
+        await pilot.press("tab", "tab", "tab", "tab", "4")
+        await until(pilot, "Beta(4, 6)")
+        (result,) = await run_to_the_end(pilot)
+        assert result.groups == solve("batch-sm-me-n050-01", "ges", params={"alpha0": 4}).groups
+        assert steady_text(app) == snapshot(name="done")
+        await pilot.press("e", *"log", "enter")
+        await until(pilot, lambda: app.screen is app.lab)
+    rows = list(csv.DictReader(Path("log.csv").read_text().splitlines()))
+    assert (len(rows), rows[0]["alpha"]) == (2201, "4")
+
+
+@sizes
+async def test_a_student_steps_through_ges(size, snapshot):
+    async with running("pack-triplet-n060-01", size=size) as (app, pilot):
+        await pilot.press(*"nnnnnn")
+        await until(pilot, "succeeded, so α")
+        await settle(pilot)
+        assert steady_text(app) == snapshot
+        await pilot.press("space")
+        await until(pilot, "used its iterations")
+
+
+@sizes
+async def test_a_planner_opens_a_spreadsheet_and_leaves_with_a_cut_list(size, snapshot):
+    async with running(INPUTS / "cut-list-excel-de.csv", size=size) as (app, pilot):
+        await until(pilot, "A capacity is needed")
+        await pilot.press(*"2,4", "down", *"0.005")
+        await until(pilot, "kerf 0.005")
+        assert steady_text(app) == snapshot
+        await pilot.press("enter")
+        await until(pilot, lambda: app.lab.setup.picks[0].name == "cut-list-excel-de")
+        await run_to_the_end(pilot)
+        await pilot.press("e", "down", "down", "enter")
+        await until(pilot, Path("cut-list-excel-de-solution.txt").exists)
+    assert "5 bins" in Path("cut-list-excel-de-solution.txt").read_text(encoding="utf-8")
+
+
+async def test_a_wrong_value_is_marked_explained_and_starts_nothing():
+    async with running() as (app, pilot):
+        await fill(pilot, "beta", "-1")
+        await pilot.press("escape", "r")
+        await until(pilot, "beta cannot be '-1'. It must be a number from 0.01")
+        assert "! β" in screen_text(app)
+        assert not app.lab.bench.runs
+
+
+async def test_presets_copies_and_rare_options():
+    async with running(size=LARGE) as (_app, pilot):
+        await pilot.press("d")
+        await fill(pilot, "preset", ["right"])
+        await settle(pilot)
+        await pilot.press("right")
+        await settle(pilot)
+        await pilot.click("MoreOptions")
+        await until(pilot, "dissimilarity")
+        await fill(pilot, "fit", ["right"])
+        usual, changed = await run_to_the_end(pilot)
+        assert [(r.params["window"], r.params["fit"]) for r in (usual, changed)] == [
+            (6, "best"),
+            (12, "first"),
+        ]
+
+
+async def test_rivals_are_overlaid_and_show_their_own_signal(snapshot):
+    async with running("batch-sm-rl-n050-01", size=LARGE) as (app, pilot):
+        await tick_algorithms(pilot, "gga3", "gpso", "bfd")
+        await run_to_the_end(pilot)
+        await pilot.press("v", "z", "down")
+        await until(pilot, "Diversity")
+        assert len(app.lab.charts.fitness.lines) == 5  # four runs and the bound
+        assert "evaluations" in screen_text(app)
+        await pilot.press("down")
+        await until(pilot, "Velocity")
+
+
+async def test_pause_pace_stop_and_quit_keep_the_best():
+    async with running("batch-sm-me-n100-01", pace=1.0) as (app, pilot):
+        await pilot.press("r", "plus", "plus")
+        await until(pilot, "pace 5 it/s · 1 running")
+        await pilot.press("space")
+        await until(pilot, "1 paused")
+        await pilot.press("x")
+        await until(pilot, "was stopped")
+        await pilot.press("r")
+        await until(pilot, "1 running")
+        last = app.lab.bench.runs[-1].live
+        await pilot.press("q")
+    await until_stored(last)
+    assert [row.status for row in app.store.rows()] == ["stopped", "stopped"]
+
+
+async def until_stored(live):
+    import asyncio
+
+    while live.is_active:
+        await asyncio.sleep(0.02)
+
+
+async def test_the_picker_the_generator_and_the_file_browser():
+    write("own.txt", "2\n10\n6\n7\n")
+    async with running() as (app, pilot):
+        await pilot.press("i", *"graph-dense", "down", "enter")
+        await until(pilot, "graph-dense-n060-02")
+        await pilot.press("a")
+        await until(pilot, "ffd      not here: it needs items with sizes")
+        await pilot.press("escape", "g", "down", *"45", "enter")
+        await until(pilot, lambda: app.lab.setup.picks[0].name == "pack-uniform-n045-01")
+        await pilot.press("o")
+        await until(pilot, "own.txt")
+        await pilot.press("down", "end", "enter")
+        await until(pilot, lambda: app.lab.setup.picks[0].name == "own")
+
+
+async def test_an_existing_file_is_replaced_only_after_a_yes():
+    path = write("log.csv", "mine")
+    async with running() as (app, pilot):
+        await run_to_the_end(pilot)
+        await pilot.press("e", *"log.csv", "enter")
+        await until(pilot, "Replace it?")
+        await pilot.press("enter")
+        await settle(pilot)
+        assert path.read_text() == "mine"
+        await pilot.press("enter")
+        await until(pilot, "Replace it?")
+        await pilot.press("y")
+        await until(pilot, lambda: app.screen is app.lab)
+    assert path.read_text().startswith("run,")
+
+
+async def test_ten_thousand_groups_scroll_and_show_their_items():
+    async with running(write("big.txt", "7\n" * 10_000), capacity="10") as (app, pilot):
+        await run_to_the_end(pilot)
+        await pilot.click("LayoutView")
+        await pilot.press("m", "end")
+        await until(pilot, "Bin 10000: fill 70%, waste 3. 7")
+        assert app.lab.layout_view.size.width == 78
+        assert "10000 [=" in screen_text(app)
+
+
+async def test_labels_stay_text():
+    path = write("[b]x.csv", (INPUTS / "odd-labels.csv").read_bytes())
+    async with running(path, capacity="10", size=LARGE) as (app, pilot):
+        await run_to_the_end(pilot)
+        assert all(
+            label in screen_text(app)
+            for label in ("[/bold] 5", "=1+1 5", "<b>x</b> 4", "棚板 6", "[b]x")
+        )
+
+
+async def test_the_ascii_mode_is_ascii_on_every_screen():
+    async with running(ascii_only=True) as (app, pilot):
+        await run_to_the_end(pilot)
+        assert "alpha" in screen_text(app)
+        for key in ("s", "i", "a", "o", "g", "e", "question_mark", "ctrl+p", "2", "3"):
+            await pilot.press(key)
+            await settle(pilot)
+            assert screen_text(app).isascii(), screen_text(app)
+            await pilot.press("escape")
+
+
+async def test_without_colour_runs_differ_by_their_markers(monkeypatch):
+    monkeypatch.setenv("NO_COLOR", "1")
+    async with running() as (app, pilot):
+        await tick_algorithms(pilot, "gsa")
+        await run_to_the_end(pilot)
+        assert all(words in screen_text(app) for words in ("* ges", "o gsa", "ooo", "***"))
+
+
+async def test_the_palette_runs_the_tabs_commands():
+    async with running() as (app, pilot):
+        await pilot.press("ctrl+p", *"light and dark")
+        await until(pilot, "Key: t")
+        await pilot.press("enter")
+        await until(pilot, lambda: app.theme == "textual-light")
+
+
+async def test_an_exception_in_a_worker_is_shown_and_the_lab_goes_on(monkeypatch):
+    async with running() as (app, pilot):
+        with monkeypatch.context() as patch:
+            patch.setattr("gestui.runs.live.Runner", lambda spec: 1 / 0)
+            await pilot.press("r")
+            await until(pilot, "ZeroDivisionError")
+        assert (await run_to_the_end(pilot))[0].optimal
+        assert [row.status for row in app.store.rows()] == ["bound", "failed"]
+
+
+async def test_a_subprocess_compiles_while_the_status_shows(monkeypatch):
+    from gestui.solvers.kernels import cache
+    from gestui.solvers.operators.pool import settle as entry
+
+    monkeypatch.setattr(CompileWatch, "in_subprocess", True)
+    monkeypatch.setattr(entry, "_compiled", {})
+    monkeypatch.setattr(cache, "_root", Path.cwd)
+    monkeypatch.setattr(cache, "seal", None)  # so only another process can fill the cache
+    async with running("graph-sparse-n060-01") as (app, pilot):
+        await tick_algorithms(pilot, "dsatur", "ges")
+        await pilot.press("r")
+        await until(pilot, "Compiling the solver")
+        await until(pilot, lambda: not app.lab.bench.active)
+        assert app.lab.bench.runs[0].live.result.algorithm == "dsatur"
+
+
+async def test_resizing_to_20_by_5_during_a_run():
+    async with running("batch-sm-me-n100-01", pace=20.0) as (_app, pilot):
+        await pilot.press("r")
+        await until(pilot, "1 running")
+        await pilot.resize_terminal(20, 5)
+        for key in "s2i31aem":
+            await pilot.press(key, "escape")
+            await settle(pilot)
+        await pilot.resize_terminal(*SMALL)
+        await until(pilot, "Best · makespan")
+
+
+KEYS = [
+    *"123rnxevzfciogadsmtwyl/0.5-+ ?",
+    "tab",
+    "tab",
+    "shift+tab",
+    "up",
+    "down",
+    "down",
+    "left",
+    "right",
+    "enter",
+    "enter",
+    "escape",
+    "escape",
+    "escape",
+    "delete",
+    "end",
+    "ctrl+a",
+]
+
+
+@pytest.mark.parametrize("seed", range(2))
+async def test_random_keys_and_clicks(seed):
+    dice, kept = random.Random(seed), gestui.solve("pack-uniform-n030-01", "bfd")
+    async with running("pack-uniform-n030-01", pace=200.0) as (app, pilot):
+        app.store.delete = lambda runs: None
+        for _ in range(150):
+            key = dice.choice(KEYS)
+            if dice.random() < 0.2:
+                await pilot.click(offset=(dice.randrange(80), dice.randrange(23)))
+            elif key != "/" or app.screen in (
+                app.lab,
+                app.compare,
+                app.history,
+            ):  # no paths outside
+                await pilot.press(key)
+        assert app.is_running
+        assert app.store.result(1).groups == kept.groups
+        assert not [row.error for row in app.store.rows() if row.error]
