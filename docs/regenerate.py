@@ -41,7 +41,9 @@ def parameters_page() -> str:
 
 def save_screen(app: GestuiApp, name: str) -> None:
     """Paints the cells itself, so that it needs no browser and no font but matplotlib's."""
-    faces = (font_manager.FontProperties("DejaVu Sans Mono", weight=w) for w in ("normal", "bold"))
+    faces = (
+        font_manager.FontProperties(family="DejaVu Sans Mono", weight=w) for w in ("normal", "bold")
+    )
     fonts = [ImageFont.truetype(font_manager.findfont(face), 15) for face in faces]
     image = Image.new("RGB", (WIDTH * app.size.width, HEIGHT * app.size.height))
     pen = ImageDraw.Draw(image)

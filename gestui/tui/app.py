@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import signal
 import sys
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -88,6 +89,7 @@ def launch(shelf: Shelf, unread: Sequence[Origin], ascii_only: bool, light: bool
     sys.setswitchinterval(0.001)  # solver threads hand the interpreter back sooner
     gc.freeze()  # so that collections do not walk the imported modules, and stall the keys
     app = GestuiApp(shelf, unread, ascii_only, light)
+    signal.signal(signal.SIGTERM, lambda *details: app.exit())
     try:
         app.run()
     finally:

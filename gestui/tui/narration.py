@@ -1,10 +1,14 @@
 """What a run is doing, in words."""
 
+from functools import lru_cache
+
 import numpy as np
 
+from gestui.instances.model import Instance
 from gestui.runs.exports.solutions import STOP_REASONS
 from gestui.runs.layouts import layout_of
 from gestui.runs.live import LiveRun
+from gestui.runs.result import Solution
 from gestui.runs.text import counted
 
 WELCOME = (
@@ -26,7 +30,7 @@ def narrate(live: LiveRun) -> str:
         return f"{label} is building its first solution."
     if snapshot.trial:
         return _step(live)
-    summary = layout_of(live.spec.instance, snapshot.solution).summary()
+    summary = _summary(live.spec.instance, snapshot.solution)
     if snapshot.state == "done":
         proof = ", which is optimal" if snapshot.solution.objective == snapshot.bound else ""
         kept = live.warning or (f"Stored as run {live.result.run}." if live.result else "")
@@ -36,6 +40,11 @@ def narrate(live: LiveRun) -> str:
     if snapshot.state == "paused":
         return f"Paused at {summary}. Press n for one iteration, space to go on. {_alpha(live)}"
     return f"{label}{f' is {snapshot.note}' if snapshot.note else ''}: {summary}. {_alpha(live)}"
+
+
+@lru_cache(1)  # asked for at every tick
+def _summary(instance: Instance, solution: Solution) -> str:
+    return layout_of(instance, solution).summary()
 
 
 def _step(live: LiveRun) -> str:

@@ -33,7 +33,7 @@ def rasterise(
         pixels = _pixels(line, x_limits, y_limits, width * across, height * down)
         if braille:
             drawn = (pixels.reshape(height, 4, width, 2) * _DOTS[:, None, :]).sum(axis=(1, 3))
-            codes = np.where(drawn > 0, 0x2800 | drawn | codes, codes)
+            codes = np.where(drawn > 0, 0x2800 | drawn, codes)
         else:
             drawn = pixels
             codes = np.where(drawn, ord(line.marker), codes)

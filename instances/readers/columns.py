@@ -117,6 +117,7 @@ def assign_roles(grid: Grid, header: Header, options: ReadOptions, notices: list
         if len(machines) < 2:
             one_each = not sizes + times and 1 < len(spare) == options.machines
             machines = spare if one_each else []
+            notices += ["Read each column of numbers as the times on one machine."] * one_each
         times = [] if picks["size"] else machines or times
     if on_machines and times:
         sizes = []

@@ -54,19 +54,39 @@ def _find_sheet(names: list[str], wanted: str) -> str:
 def _refuse_vast_sheets(archive: zipfile.ZipFile) -> None:
     """The reader allocates the rectangle around all cells, however few are filled."""
     for name in archive.namelist():
-        if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+        if name == "content.xml" or re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
             try:
                 xml = archive.read(name)
             except Exception:
                 raise InputError(*_UNREADABLE) from None
-            far = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', xml))
-            last = re.match(
-                rb'<row r="(\d{1,9})"', xml[xml.rfind(b"<row r=", 0, xml.rfind(b"</c>")) :]
-            )
-            if far and last:
-                letters = max(far, key=lambda column: (len(column), column))
-                width = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
-                limits.require_at_most(width * int(last[1]), limits.MAX_SHEET_CELLS, "cells")
+            cells = _ods_cells(xml) if name == "content.xml" else _xlsx_cells(xml)
+            limits.require_at_most(cells, limits.MAX_SHEET_CELLS, "cells")
+
+
+def _xlsx_cells(xml: bytes) -> int:
+    columns = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', xml)) or {b"A"}
+    letters = max(columns, key=lambda column: (len(column), column))
+    width = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
+    start = xml.rfind(b"<row r=", 0, xml.rfind(b"</c>"))
+    last_row = re.match(rb'<row r="(\d{1,15})"', xml[start : start + 30])
+    return width * int(last_row[1]) if last_row else 0
+
+
+def _ods_cells(xml: bytes) -> int:
+    """Rows and cells may stand for many; only those up to the last value count."""
+    if not re.search(rb'-repeated="\d\d', xml):
+        return 0
+    total = 0
+    for sheet in xml.split(b"</table:table>"):
+        rows = columns = height = width = 0
+        for kind, attributes in re.findall(rb"<table:table-(row|cell)((?: [^>]*)?)/?>", sheet):
+            repeated = re.search(rb'-repeated="(\d{1,15})', attributes)
+            count = int(repeated[1]) if repeated else 1
+            rows, columns = (rows + count, 0) if kind == b"row" else (rows, columns + count)
+            if b"value-type" in attributes:
+                height, width = rows, max(width, columns)
+        total += height * width
+    return total
 
 
 def _grid(sheet: Any) -> Grid:

@@ -32,7 +32,7 @@ def ablation():
     head("mean gap, %", *map(str.upper, CLASSES))
     for part in (None, "local_search", "lp", "dives", "branching"):
         params = {part: False} if part else {}
-        samples = (gestui.load_all(f"batch-{name}-n[12]00-0[12]") for name in CLASSES)
+        samples = (gestui.load_all(f"batch-{name}-n[12]00-01") for name in CLASSES)
         gaps = (fmean(gap(solve(i, params=params)) for i in some) for some in samples)
         row(f"without {part}" if part else "ges-plus", *gaps)
 

@@ -45,7 +45,7 @@ def on_the_hard_sets(solvers):
 
 def ours(algorithm="ges-plus", **params):
     def run(instance):
-        result = solve(instance, algorithm, time_limit=SECONDS, params=params)
+        result = solve(instance, algorithm, params=params)  # its preset: 10 s, or the paper's
         return result.objective, result.optimal
 
     return run

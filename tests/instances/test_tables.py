@@ -117,6 +117,16 @@ def test_two_sheets_with_items_need_a_choice():
     assert sizes_of(gestui.load("book", capacity=2400, sheet="sheet 3")) == [7]
 
 
+def test_a_repeated_cell_is_refused_before_memory_is_spent():
+    book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Cuts")
+    sheet.addElement(line := table.TableRow(numberrowsrepeated=10**6))
+    line.addElement(table.TableCell(valuetype="float", value=1, numbercolumnsrepeated=21))
+    book.spreadsheet.addElement(sheet)
+    book.save("book")
+    with pytest.raises(gestui.InputError, match="21,000,000 cells are more than the limit"):
+        gestui.load("book", capacity=10)
+
+
 def test_a_far_away_cell_is_refused_before_memory_is_spent():
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD1000000"] = 1, 2

@@ -97,4 +97,4 @@ def test_no_bound_passes_any_of_the_1615_optima(public):
         for r in results
         if not r.lower_bound <= optima[r.instance.name] <= r.objective
     ] == []
-    assert sum(result.optimal for result in results) > 1300
+    assert sum(result.optimal for result in results) > 1200

@@ -28,9 +28,8 @@ def screen_text(app):
 
 
 def steady_text(app):
-    """The screen without the readings of clocks."""
-    text = re.sub(r"\d{4}-\d\d-\d\d \d\d:\d\d", "YYYY-MM-DD hh:mm", screen_text(app))
-    return re.sub(r" +[\d.]+ m?s\b *", " (time) ", text)
+    """The screen without the date. The fixture `stopped_clock` steadies the solving times."""
+    return re.sub(r"\d{4}-\d\d-\d\d \d\d:\d\d", "YYYY-MM-DD hh:mm", screen_text(app))
 
 
 async def until(pilot, condition, seconds=180):

@@ -1,3 +1,4 @@
+import asyncio
 import csv
 import random
 from pathlib import Path
@@ -6,7 +7,7 @@ import pytest
 
 import gestui
 from gestui.solvers.kernels.watch import CompileWatch
-from tests.helpers import INPUTS, solve, write
+from tests.helpers import INPUTS, solve, wait_until, write
 from tests.tui.driving import (
     LARGE,
     SMALL,
@@ -114,15 +115,8 @@ async def test_pause_pace_stop_and_quit_keep_the_best():
         await until(pilot, "1 running")
         last = app.lab.bench.runs[-1].live
         await pilot.press("q")
-    await until_stored(last)
+    await asyncio.to_thread(wait_until, lambda: not last.is_active)
     assert [row.status for row in app.store.rows()] == ["stopped", "stopped"]
-
-
-async def until_stored(live):
-    import asyncio
-
-    while live.is_active:
-        await asyncio.sleep(0.02)
 
 
 async def test_the_picker_the_generator_and_the_file_browser():

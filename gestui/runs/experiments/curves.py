@@ -10,6 +10,7 @@ from gestui.solvers.kernels.arrays import Array
 AXES = ("evaluations", "seconds", "iteration")
 POINTS = 80
 MOST_RUNS = 2000  # of one algorithm; beyond, an even sample is drawn
+_NO_SOLUTION = 1e300  # ranks last, as infinity would, and still interpolates
 _EARLIEST = {"evaluations": 1.0, "seconds": 1e-4, "iteration": 1.0}
 
 
@@ -47,11 +48,14 @@ class Curves:
                     steps["objective"][np.maximum(latest, 0)],
                     comparison.bounds[instance],
                 )
-                gaps[place] = np.where(latest < 0, np.nan, 100 * (values - bound) / (bound or 1))
+                gaps[place] = np.where(
+                    latest < 0, _NO_SOLUTION, 100 * (values - bound) / (bound or 1)
+                )
                 target = comparison.lowest[instance] * (1 + 1e-14)
                 reached += (latest >= 0) & (values <= target)
             if some:
                 quartiles = np.percentile(gaps, [25, 50, 75], axis=0)
+                quartiles[quartiles > 1e100] = np.nan
                 curves.append(Curve(title, x, quartiles, reached / len(some)))
         return curves
 

@@ -103,8 +103,6 @@ class Cluster:
     def run(self, cells: Iterator[tuple[int, RunSpec]], control: Control) -> Outcomes:
         control.status = f"connecting to {self.address}"
         with self._connect() as client:
-            import distributed
-
             running: dict[Any, tuple[int, RunSpec]] = {}
             while not control.stop.is_set():
                 threads = self._threads(client)
@@ -113,11 +111,10 @@ class Cluster:
                     running[client.submit(_on_worker, spec, pure=False)] = cell, spec
                 if not running:
                     return
-                try:
-                    distributed.wait(list(running), 5 * POLL_SECONDS, "FIRST_COMPLETED")
-                except (TimeoutError, distributed.CancelledError):
-                    self._threads(client)
-                for future in [future for future in running if future.done()]:
+                done = [future for future in running if future.done()]
+                if not done:
+                    control.stop.wait(POLL_SECONDS / 4)
+                for future in done:
                     if (outcome := self._collect(future)) is not None:
                         cell, spec = running.pop(future)
                         whole = outcome if isinstance(outcome, str) else replace(outcome, spec=spec)

@@ -111,7 +111,7 @@ def _plots(comparison: Comparison) -> str:
 
 def _figure(curves: list[Curve], axis: str, style: dict[str, tuple[str, str]]) -> str:
     figure = Figure(figsize=(10, 3.2), layout="constrained")
-    gap, reached = figure.subplots(1, 2)
+    gap, reached = figure.subplots(1, 2, sharex=True)
     for curve in curves:
         colour, dash = style[curve.title]
         low, median, high = curve.quartiles

@@ -149,7 +149,7 @@ class Layout(ABC, Generic[Kind]):
             item, cells = items[place], int(ends[place]) - drawn
             role = "leader" if item == leader else ("item", "other-item")[len(spans) // 2 % 2]
             role = "reinserted" if self.is_reinserted(item) else role
-            joint = "|" if drawn and cells > 1 else ""
+            joint = "|" if drawn else ""
             spans += [
                 (joint, "frame"),
                 (self._segment(item, cells - len(joint), _FILLERS[role]), role),

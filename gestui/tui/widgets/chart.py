@@ -96,7 +96,10 @@ class Chart(Widget, can_focus=True):
         return [strip.adjust_cell_length(width, plain) for strip in strips]
 
     def _y_limits(self) -> Limits:
-        start = START_SHARE * self._x_end * self._skips_start
+        start = START_SHARE * self._x_end
+        if self._logarithmic:
+            start = math.sqrt(min(line.x[0] * line.x[-1] for line in self.lines))
+        start *= self._skips_start
         later = [
             line.y[max(0, np.searchsorted(line.x, start, "right") - 1) :] for line in self.lines
         ]

@@ -45,6 +45,7 @@ class ExperimentView(Vertical):
         self.convergence = Chart(
             "The median gap to the bound for the table's row, with the quartiles dotted.",
             "convergence",
+            skips_start=True,
         )
         self.reached = Chart(
             "The share of runs that have reached the best value found on their instance.", "reached"
