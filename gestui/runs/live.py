@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from gestui.instances.errors import InputError
+from gestui.runs.cores import Turnstile
 from gestui.runs.result import Result, Solution
 from gestui.runs.runner import CHECKING_SECONDS, Runner
 from gestui.runs.spec import RunSpec
@@ -55,8 +56,10 @@ class LiveRun:
         pace: float | None = FULL_SPEED,
         paused: bool = False,
         shows_solutions: bool = True,
+        turnstile: Turnstile | None = None,
     ) -> None:
         self.spec, self.store, self.shows_solutions = spec, store, shows_solutions
+        self._turnstile = turnstile
         self.pace = pace
         """Iterations a second; None takes about WATCHING_SECONDS for the whole budget."""
         self.paused = paused
@@ -137,7 +140,9 @@ class LiveRun:
             credit, last = 0.0 if self.paused else min(earned, 1 + rate / 4, 1e6), now
             stepping = self.paused and self._steps.acquire(blocking=False)
             if stepping or credit >= max(1.0, min(rate, 1e5) / 50):
-                runner.advance(max(1, int(credit)), paced=stepping or rate < FULL_SPEED)
+                # The first iteration may compile, which must not hold up the other runs.
+                with (self._iterations and self._turnstile) or contextlib.nullcontext():
+                    runner.advance(max(1, int(credit)), paced=stepping or rate < FULL_SPEED)
                 credit -= runner.search.iterations - self._iterations
                 self._iterations, self._shows_trial = (
                     runner.search.iterations,

@@ -3,6 +3,7 @@
 import threading
 from dataclasses import dataclass
 
+from gestui.runs.cores import Turnstile, usable_cores
 from gestui.runs.live import FULL_SPEED, LiveRun
 from gestui.runs.spec import RunSpec
 from gestui.runs.store import Store
@@ -21,6 +22,7 @@ class Bench:
     def __init__(self, store: Store) -> None:
         self.store = store
         self.runs: list[Shown] = []
+        self._turnstile = Turnstile(max(1, usable_cores() - 1))  # one core is for the screen
         self.closing = threading.Event()
         self.pace: float | None = None
 
@@ -36,7 +38,10 @@ class Bench:
             for shown in self.runs
             if shown.live.spec.instance is specs[0].instance and shown.live.snapshot.solution
         ]
-        runs = [LiveRun(spec, self.store, self.pace, paused) for spec in specs]
+        runs = [
+            LiveRun(spec, self.store, self.pace, paused, turnstile=self._turnstile)
+            for spec in specs
+        ]
         self.show(runs)
         return runs
 

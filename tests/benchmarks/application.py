@@ -2,9 +2,14 @@
 
 import asyncio
 import os
+import pty
+import select
+import subprocess
 import sys
 import tempfile
+import termios
 import time
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
@@ -15,7 +20,7 @@ from gestui.runs.store import Store
 from gestui.tui.drafts import SetupDraft
 from tests.benchmarks.common import head, public, row
 from tests.helpers import GESTUI, finish, start
-from tests.tui.driving import LARGE, running
+from tests.tui.driving import running
 
 
 def timed(work, *arguments, **settings):
@@ -60,18 +65,29 @@ def experiments():
         row("ms to filter 100,000 runs", 1000 * timed(store.count, "batch ges"))
 
 
-def first_frame():
-    import pty
-    import subprocess
-
+@contextmanager
+def terminal(*arguments):
+    """The lab in a pseudo-terminal of 160 by 48; yields a function that types and then waits."""
     ours, theirs = pty.openpty()
-    began, shown = time.perf_counter(), b""
-    with subprocess.Popen(GESTUI, stdin=theirs, stdout=theirs, stderr=theirs) as process:
-        while b"Press r to run" not in shown:
-            shown += os.read(ours, 65536)
-        seconds = time.perf_counter() - began
+    termios.tcsetwinsize(ours, (48, 160))
+
+    def type_and_wait(keys, words="", seconds=0.0):
+        os.write(ours, keys.encode())
+        shown, until = b"", time.perf_counter() + seconds
+        while words.encode() not in shown or time.perf_counter() < until:
+            shown += os.read(ours, 65536) if select.select([ours], [], [], 0.01)[0] else b""
+
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
+    with subprocess.Popen([*GESTUI, *arguments], **streams) as process:
+        yield type_and_wait
         process.kill()
-    return seconds
+
+
+def first_frame():
+    began = time.perf_counter()
+    with terminal() as type_and_wait:
+        type_and_wait("", "Press r to run")
+        return time.perf_counter() - began
 
 
 def start_up():
@@ -95,25 +111,26 @@ async def keep_running(app, pilot, algorithms, seconds):
         await asyncio.sleep(0.5)
 
 
-async def keys():
-    """From a key to the new title on the screen, with four runs at full speed."""
-    from textual import events
-
-    from tests.tui.driving import screen_text
-
-    sys.setswitchinterval(0.001)  # as the lab does when it launches
-    async with running("batch-sm-me-n300-01", size=LARGE) as (app, pilot):
-        await keep_running(app, pilot, ["ges", "gga1", "gpso", "ges-plus"], 600)
-        delays = []
-        for press in range(60):
-            await asyncio.sleep(0.13)
-            began = time.perf_counter()
-            app.post_message(events.Key("v", "v"))
-            while ("Makespan ·" in screen_text(app)) == bool(press % 2):
-                await asyncio.sleep(0.005)
-            delays.append(1000 * (time.perf_counter() - began))
-    head("ms from key to screen: median", "95th percentile", "longest")
-    row(*np.percentile(delays, [50, 95, 100]))
+def keys():
+    """From a key to the chart's new title in the terminal, with four runs going."""
+    down, name = "\x1b[B", "batch-sm-me-n300-01"
+    for algorithm in ("ges", "ges-plus", "gga1", "gpso"):
+        gestui.solve(name, algorithm, iterations=100)  # compiles
+    head("ms from key to screen", "median", "95th percentile")
+    with terminal(name) as type_and_wait:
+        type_and_wait("", "Press r to run")
+        for typed in ("a", f"{down} {down} {down * 4} \r", "\t" * 3, down * 12, "600", "r"):
+            type_and_wait(typed, seconds=1)
+        type_and_wait("", "4 running")
+        for pace, typed in (("500 iterations a second", "-" * 12 + "+" * 8), ("full speed", "+++")):
+            type_and_wait(typed, seconds=2)
+            delays = []
+            for press in range(60):
+                delays.append(
+                    1000 * timed(type_and_wait, "v", "Fitness" if press % 2 else "Makespan")
+                )
+                type_and_wait("", seconds=0.23)
+            row(pace, *np.percentile(delays, [50, 95]))
 
 
 async def memory(minutes=20):

@@ -1,7 +1,6 @@
 """Where an experiment's runs are carried out: in local threads, or by a Dask scheduler."""
 
 import logging
-import os
 import threading
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -10,6 +9,7 @@ from itertools import islice
 from typing import Any, Protocol
 
 from gestui.instances.errors import InputError
+from gestui.runs.cores import usable_cores
 from gestui.runs.live import Cancelled
 from gestui.runs.result import Result
 from gestui.runs.runner import Runner
@@ -39,10 +39,6 @@ def executor_for(jobs: int | None, scheduler: str | None) -> Executor:
     if jobs is not None and not 1 <= jobs <= 1024:
         raise InputError(f"jobs cannot be {jobs}", "Give a number from 1 to 1024.")
     return Cluster(scheduler) if scheduler else Threads(jobs or usable_cores())
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def carry_out(spec: RunSpec, between_slices: Callable[[], None] = lambda: None) -> Outcome:
