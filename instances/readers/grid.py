@@ -136,7 +136,7 @@ def _plausibility(grid: Grid) -> tuple[bool, float]:
                     numbers = sum(column < len(r) and is_number(r[column]) for r in below)
                     headed |= 2 * numbers > len(below) or not rows[place + 1 :]
     if not grid.separator:
-        return headed, 0.4
+        return headed, 0.3
     # Spaces and commas also stand inside cells, so they must split more rows to be believed.
     trust = {SPACES: 0.6, ",": 0.7}.get(grid.separator, 1.0)
     return headed, trust * regular / max(1, len(rows))

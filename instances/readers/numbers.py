@@ -19,6 +19,7 @@ _POINT = re.compile(
 _PLAIN_DECIMALS = re.compile(
     r"(?:(?:[1-9]\d{0,2}(?:,\d{3}){1,5}|\d{1,18})(?:\.\d{1,15})?\n)++", re.ASCII
 )
+CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _NOT_DIGIT = re.compile(r"\D")
 
@@ -71,6 +72,10 @@ def split_number(cell: str, mark: str) -> tuple[int, int, str] | None:
 
 def is_number(cell: str) -> bool:
     return bool(split_number(cell, "point") or split_number(cell, "comma"))
+
+
+def is_measure(cell: str) -> bool:
+    return is_number(cell) or bool(CLOCK.fullmatch(cell))
 
 
 def is_bare_number(cell: str) -> bool:
@@ -130,7 +135,9 @@ def _parse_cell(column: Column, cell: str, mark: str) -> tuple[int, int, str]:
         cause = f"{column.title} {quoted(cell)} does not go with the decimal {mark} used elsewhere"
         raise column.fault(cell, cause, "Use one decimal mark, and name it with --decimal.")
     if parts is None:
-        raise column.fault(cell, f"{column.title} {quoted(cell)} is not a number", "Correct it.")
+        optional = column.title in ("time", "quantity")
+        remedy = f"Correct it, or give --{column.title}-column none." if optional else "Correct it."
+        raise column.fault(cell, f"{column.title} {quoted(cell)} is not a number", remedy)
     if parts[0] < 0:
         raise column.fault(cell, f"{column.title} {quoted(cell)} is negative", "Correct it.")
     return parts

@@ -9,12 +9,14 @@ import numpy as np
 from gestui.instances import limits
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.options import ReadOptions
-from gestui.instances.readers.columns import CLOCK, Header, Roles, assign_roles, find_header
+from gestui.instances.readers.columns import Survey
 from gestui.instances.readers.decimal_mark import choose_mark, proven_mark
 from gestui.instances.readers.draft import Draft
 from gestui.instances.readers.grid import Grid, columns_of
+from gestui.instances.readers.header_row import find_header
 from gestui.instances.readers.headers import IS_TOTAL, STARTS_AS_TOTAL, role_of
 from gestui.instances.readers.numbers import (
+    CLOCK,
     Column,
     Exact,
     Numbers,
@@ -29,8 +31,10 @@ from gestui.instances.readers.plain_numbers import capacity_of
 class Table:
     def __init__(self, grid: Grid, options: ReadOptions, notices: list[str]) -> None:
         self.grid, self.options, self.notices = grid, options, notices
-        self.header: Header = find_header(grid, options)
-        self.roles: Roles = assign_roles(grid, self.header, options, notices)
+        self.header = find_header(grid, options)
+        survey = Survey(grid, self.header, options)
+        self.roles = survey.roles()
+        notices += survey.notices
         self.cells = columns_of(grid.rows[self.header.first_row :], len(self.header.titles))
         self.lines = list(grid.lines[self.header.first_row :])
         self.main = self.roles.times[0] if self.roles.size is None else self.roles.size
@@ -122,7 +126,7 @@ class Table:
     def _capacity_above(self) -> Numbers | None:
         """A line such as `Capacity, 2400` above the header. Other lines there are titles."""
         capacity = None
-        for row, line in zip(self.grid.rows[: max(0, self.header.first_row - 1)], self.grid.lines):
+        for row, line in zip(self.grid.rows[: self.header.row], self.grid.lines):
             filled = [cell if type(cell) is Exact else cell.strip() for cell in row if cell.strip()]
             if len(filled) == 2 and role_of(filled[0]) == "capacity" and is_number(filled[1]):
                 capacity = parse_option("capacity", filled[1], self.options.decimal)
@@ -131,8 +135,8 @@ class Table:
                 raise InputError(
                     "the row looks like an item, but is above the header", remedy, line=line
                 )
-            elif any(map(is_number, filled)):
-                self.notices.append(f"Left out line {line}, which stands above the header.")
+            elif any(map(is_number, filled)) or len(filled) >= len(self.header.titles):
+                self.notices.append(f"Left out line {line}, which stands above the table.")
         return capacity
 
     def _totals(self, sizes: Column, mark: str, limit: Fraction | None) -> set[int]:

@@ -15,7 +15,7 @@ from gestui.instances.errors import InputError
 from gestui.instances.model import Instance
 from gestui.instances.options import FORMATS, ReadOptions
 from gestui.instances.readers import grid_of
-from gestui.instances.readers.columns import find_header
+from gestui.instances.readers.header_row import find_header
 from gestui.instances.readers.source import open_file
 from gestui.runs.experiments.plan import Origin
 from gestui.runs.home import catalogue
