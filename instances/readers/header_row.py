@@ -61,7 +61,7 @@ def _merit(row: Row, below: list[Row], picked: set[str]) -> tuple[bool, bool, in
     # Titles and notes above a header fill fewer cells than the rows of data do.
     widths = sorted(sum(map(bool, other)) for other in below) or [0]
     wide = 2 * sum(map(bool, row)) + (not row[0] and len(row) == 2) > widths[len(widths) // 2]
-    numbers = [any(map(is_measure, other)) for other in below[:3]]
+    numbers = [any(map(is_measure, other)) for other in below[:3] if not _states_units(other)]
     return wide and measure, wide and any(numbers), sum(map(bool, roles)), any(numbers[:1])
 
 

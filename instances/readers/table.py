@@ -135,7 +135,9 @@ class Table:
                 raise InputError(
                     "the row looks like an item, but is above the header", remedy, line=line
                 )
-            elif any(map(is_number, filled)) or len(filled) >= len(self.header.titles):
+            elif filled and (
+                any(map(is_number, filled)) or len(filled) > 1 or not self.header.stated
+            ):
                 self.notices.append(f"Left out line {line}, which stands above the table.")
         return capacity
 

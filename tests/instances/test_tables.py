@@ -202,7 +202,7 @@ def test_what_is_wrong_or_ambiguous_is_refused_with_its_cause(content, message):
     ("content", "notice"),
     [
         ("name,size,rows\na,3,2\n", "Did not use the column(s) 'rows'"),
-        ("a,\nb,3\n", "Read 'a' and '' as a header"),
+        ("a,\nb,3\n", "Left out line 1"),
         ("name,size,time\na,3,\n", "'time' is empty"),
         ('name,size\na,"1,190"\nb,795\n', "Read 1,190 as 1190"),
         ("name,size\nÄpfel süß,3\n".encode() + b"\xebb,4\n", "stray byte"),
