@@ -20,7 +20,7 @@ class Scale:
             return str(scaled)
         exact = Decimal(int(scaled)) / self.denominator
         if str(self.denominator).rstrip("0") != "1":  # thirds and the like never end
-            exact = round(exact, 6)
+            exact = round(exact, max(2, 4 - exact.adjusted()))
         return f"{exact.normalize():f}"
 
     def text(self, scaled: int) -> str:

@@ -115,7 +115,7 @@ class Master:
             duals = np.maximum(solution.row_dual, 0.0)
             result.value = self.lp.getObjectiveValue() * self.unit
             # Prices nearer the best ones so far find better columns than the LP's own do.
-            smoothed = [] if centre is None else [duals + SMOOTHING * (centre - duals)]
+            smoothed: list[Array] = [] if centre is None else [duals + SMOOTHING * (centre - duals)]
             for trial in [*smoothed, duals]:
                 bound, groups, cells = self._price(node, trial, duals)
                 if bound > result.fractional_bound:

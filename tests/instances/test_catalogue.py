@@ -44,7 +44,7 @@ def test_a_generated_file_reads_back(family, capsys):
     path = command(capsys, "generate", family, "-n", 30, "--seed", 4, "-o", "out").out.strip()
     read, made = gestui.load(path), gestui.load(f"{family}-n030-04")
     assert read.problem == made.problem
-    np.testing.assert_allclose(read.profile(), made.profile(), atol=1e-6)
+    np.testing.assert_allclose(read.profile(), made.profile(), rtol=1e-4)
     assert command(capsys, "generate", family, "-n", 30, "--seed", 4, "-o", "out").status == 2
 
 

@@ -60,7 +60,7 @@ async def test_a_planner_opens_a_spreadsheet_and_leaves_with_a_cut_list(size, sn
         await pilot.press("enter")
         await until(pilot, lambda: app.lab.setup.picks[0].name == "cut-list-excel-de")
         await run_to_the_end(pilot)
-        await pilot.press("e", "down", "down", "enter")
+        await pilot.press("e", "enter")
         await until(pilot, Path("cut-list-excel-de-solution.txt").exists)
     assert "5 bins" in Path("cut-list-excel-de-solution.txt").read_text(encoding="utf-8")
 

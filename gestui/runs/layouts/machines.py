@@ -39,10 +39,17 @@ class MachinesLayout(Layout[MachinesInstance]):
     def item_rank(self) -> Array:
         return -self.durations
 
+    @cached_property
+    def _headings(self) -> list[str]:
+        slowness = self.instance.slowness.tolist()
+        names = [printable(self.instance.machine_name(m)) for m in range(len(slowness))]
+        if len(set(slowness)) > 1:  # speeds, as multiples of the slowest
+            names = [f"{name} x{max(slowness) / own:.3g}" for name, own in zip(names, slowness)]
+        width = min(14, max(map(len, names)))
+        return [fitted(name.rjust(width), width) for name in names]
+
     def heading(self, row: int) -> str:
-        names = self.instance.machine_names
-        width = min(12, max(map(len, names), default=0))
-        return fitted(printable(names[row]), width) if names else str(row + 1)
+        return self._headings[row]
 
     def draw(self, group: int, width: int) -> list[Span]:
         jobs, last = self.members(group), self.loads[group] == self.solution.objective

@@ -76,7 +76,8 @@ class ExportDialog(Dialog[None]):
     ) -> "ExportDialog":
         stem = re.sub(r"[^\w.-]+", "-", results[0].instance.name)[:60].lstrip(".")
         offers = []
-        for what, suffix, description in _OF_RUNS:
+        named = bool(results[0].instance.labels)  # whoever names items wants the solution first
+        for what, suffix, description in sorted(_OF_RUNS, key=lambda o: named and o[0] == "trace"):
             chosen = results[:1] if offers_first_alone and what == "solution" else results
             scope = (
                 f" (all {len(chosen)} runs)"

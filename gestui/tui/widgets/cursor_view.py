@@ -91,7 +91,7 @@ class CursorView(ScrollView, can_focus=True):
                 self.call_next(self.action_choose)
 
     def cursor_style(self) -> Style:
-        if look_of(self).uses_markers:
+        if self.app.no_color:
             return Style(reverse=self.has_focus, underline=not self.has_focus)
         shade = self.get_component_rich_style("cursor-view--cursor")
         return Style(bgcolor=shade.bgcolor, bold=self.has_focus)

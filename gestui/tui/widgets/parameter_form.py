@@ -89,7 +89,7 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
             name = _SHORT_NAMES.get(p.name, p.name.replace("_", " "))
             symbol = p.symbol
             spelled = look_of(self).ascii_only and not symbol.isascii()
-            label = f"{'' if spelled else symbol:<3} {name}".strip() if symbol else name
+            label = p.name if spelled else f"{symbol:<3} {name}" if symbol else name
             ranged = "" if p.choices else f" ({p.allowed}{'; commas sweep' * sweeps})"
             choices = [*p.choices, ",".join(p.choices)] if sweeps and p.choices else p.choices
             meaning = f"{p.symbol or p.name}: {p.meaning}{ranged}"
