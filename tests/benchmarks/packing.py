@@ -43,9 +43,9 @@ def on_the_hard_sets(solvers):
         row(title, *found, sum(found), "-" if None in proofs else sum(proofs))
 
 
-def ours(algorithm="ges-plus", **params):
+def ours(algorithm="ges-plus", seconds=None, **params):
     def run(instance):
-        result = solve(instance, algorithm, params=params)  # its preset: 10 s, or the paper's
+        result = solve(instance, algorithm, time_limit=seconds, params=params)
         return result.objective, result.optimal
 
     return run
@@ -66,8 +66,9 @@ def beside_peers():
 
 
 def ablation():
-    parts = ("local_search", "lp", "dives")
-    on_the_hard_sets({f"without {part}": ours(**{part: False}) for part in parts})
+    """At a shorter limit, since a crippled solver mostly waits for it."""
+    parts = {f"without {part}": {part: False} for part in ("local_search", "lp", "dives")}
+    on_the_hard_sets({name: ours(seconds=2, **p) for name, p in ({"ges-plus": {}} | parts).items()})
 
 
 if __name__ == "__main__":
