@@ -29,12 +29,13 @@ def public_files():
 
 
 def ablation():
-    head("mean gap, %", *map(str.upper, CLASSES))
+    head("mean gap, %", *map(str.upper, CLASSES), "5,000 jobs")
+    large = gestui.load(public("batching", "100B", "5000", "size_p2s1_1.txt"))
     for part in (None, "local_search", "lp", "dives", "branching"):
         params = {part: False} if part else {}
         samples = (gestui.load_all(f"batch-{name}-n[12]00-01") for name in CLASSES)
         gaps = (fmean(gap(solve(i, params=params)) for i in some) for some in samples)
-        row(f"without {part}" if part else "ges-plus", *gaps)
+        row(f"without {part}" if part else "ges-plus", *gaps, gap(solve(large, params=params)))
 
 
 if __name__ == "__main__":

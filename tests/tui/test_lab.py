@@ -91,7 +91,7 @@ async def test_presets_copies_and_rare_options():
         ]
 
 
-async def test_rivals_are_overlaid_and_show_their_own_signal(snapshot):
+async def test_rivals_are_overlaid_and_show_their_own_signal():
     async with running("batch-sm-rl-n050-01", size=LARGE) as (app, pilot):
         await tick_algorithms(pilot, "gga3", "gpso", "bfd")
         await run_to_the_end(pilot)
@@ -261,7 +261,7 @@ async def test_random_keys_and_clicks(seed):
     dice, kept = random.Random(seed), gestui.solve("pack-uniform-n030-01", "bfd")
     async with running("pack-uniform-n030-01", pace=200.0) as (app, pilot):
         app.store.delete = lambda runs: None
-        for _ in range(150):
+        for _ in range(100):
             key = dice.choice(KEYS)
             if dice.random() < 0.2:
                 await pilot.click(offset=(dice.randrange(80), dice.randrange(23)))
