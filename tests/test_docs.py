@@ -31,8 +31,9 @@ def test_the_commands(page, capsys):
 )
 def test_the_python(page):
     write("example.py", "\n".join(blocks(page, "python")))
-    program = GESTUI[2].replace("import gestui.__main__", "sys.path.append(''); import example")
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    run = "import runpy; runpy.run_path('example.py', run_name='__main__')"
+    program = [sys.executable, "-c", GESTUI[2].replace("import gestui.__main__", run)]
+    done = subprocess.run(program, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr
 
 
