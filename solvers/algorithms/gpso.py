@@ -145,8 +145,14 @@ register(
         GpsoSearch,
         {
             "standard": Preset("As many evaluations as GES", {"iterations": 1320}),
+            "packing": Preset(
+                "A larger, gentler swarm",
+                {"iterations": 660},
+                {"particles": 10, "cognitive": 0.2, "social": 0.2},
+            ),
             "wide": Preset("Twenty particles", {"iterations": 1320}, {"particles": 20}),
         },
         signal="velocity",
+        choose_preset=lambda instance: "packing" if instance.problem == "bpp" else "standard",
     )
 )

@@ -77,7 +77,7 @@ def test_another_seed_gives_another_run():
 
 @pytest.mark.parametrize(
     ("algorithm", "at_start", "each"),
-    [("ges", 0, 3), ("gga1", 48, 16), ("gpso", 4, 5), ("gsa", 0, 10)],
+    [("ges", 0, 3), ("gga1", 48, 16), ("gpso", 9, 10), ("gsa", 0, 10)],
 )
 def test_evaluations_are_counted_alike_and_never_exceeded(algorithm, at_start, each):
     result = solve("pack-triplet-n060-01", algorithm, evaluations=200, params=WHOLE_BUDGET)
