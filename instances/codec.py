@@ -54,7 +54,8 @@ def _serialise(instance: Instance) -> bytes:
             head["arrays"][field.name] = value.shape
             body.append(value.astype("<i8").tobytes())
         elif isinstance(value, Scale):
-            head["scales"][field.name] = astuple(value)
+            # With no style, the bytes and so the digest are those of release 1.0.
+            head["scales"][field.name] = astuple(value)[: 3 if value.style else 2]
         elif field.name != "notices":  # they describe a file, not the instance
             head["values"][field.name] = value
     return b"".join([json.dumps(head, default=int).encode(), b"\n", *body])

@@ -1,0 +1,1 @@
+"""One grammar for the numbers that people write, in cells and in options alike."""
