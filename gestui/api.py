@@ -11,7 +11,8 @@ from gestui.instances.loading import load_instances
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.adjust import adjust
-from gestui.instances.readers.in_memory import read_values
+from gestui.instances.readers.python_values import read_values, separate_sources
+from gestui.instances.scalars import as_builtin
 from gestui.runs.experiments.comparison import Comparison
 from gestui.runs.experiments.conductor import Conductor
 from gestui.runs.experiments.executors import executor_for
@@ -29,7 +30,8 @@ Source = str | PathLike[str] | Instance | Iterable[float] | Mapping[str, Any]
 def load_all(source: Source, **options: Any) -> list[Instance]:
     """Every instance in a file, folder or zip, or under a catalogue name or pattern.
 
-    `source` may also be a list of sizes, or a dict of columns. The options are those of the
+    `source` may also be a list of sizes or records, a dict of columns, an array, a data frame or
+    a networkx graph. The options are those of the
     command line: `capacity`, `kerf`, `machines`, `speeds`, `size_column` and so on.
     """
     reading = ReadOptions.of(options)
@@ -63,7 +65,9 @@ def solve(
 ) -> Result:
     """Run one algorithm. With no limit given, it has its preset's budget."""
     budget = Budget.of(iterations, evaluations, time_limit)
-    spec = Setup.of(algorithm, params or {}).spec(load(instance, **options), seed, budget)
+    spec = Setup.of(algorithm, params or {}).spec(
+        load(instance, **options), as_builtin(seed), budget
+    )
     with Store() if store else nullcontext() as runs:
         live = LiveRun(spec, runs, shows_solutions=False)
         result = live.work()
@@ -90,15 +94,14 @@ def compare(
 
     An algorithm is a name, or a dict such as `{"name": "ges", "alpha0": [2, 8]}`.
     """
-    single = isinstance(instances, str | PathLike | Instance | Mapping)
-    sources: Any = [instances] if single else instances
+    sources = separate_sources(instances, ReadOptions.of(options))
     loaded = [instance for source in sources for instance in load_all(source, **options)]
     entries = [algorithms] if isinstance(algorithms, str) else algorithms
     setups = [setup for entry in entries for setup in setups_from(entry)]
     budget = Budget.of(iterations, evaluations, time_limit)
     experiment, executor = (
         Experiment.of(loaded, setups, seeds, budget, name),
-        executor_for(jobs, scheduler),
+        executor_for(as_builtin(jobs), scheduler),
     )
     with Store() as store:
         return Conductor.of(store, experiment, fresh).work(executor)

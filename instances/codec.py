@@ -16,11 +16,12 @@ import numpy as np
 from gestui.instances.model import KINDS, Instance
 from gestui.instances.scale import Scale
 
+_ABOUT_THE_FILE = ("notices", "columns_used")  # and so no part of the digest
 _digests: WeakKeyDictionary[Instance, str] = WeakKeyDictionary()
 
 
 def encode(instance: Instance) -> bytes:
-    return zlib.compress(_serialise(instance), 1)
+    return zlib.compress(_serialise(instance, with_origin=True), 1)
 
 
 def decode(data: bytes) -> Instance:
@@ -35,7 +36,7 @@ def decode(data: bytes) -> Instance:
     for name, shape in head["arrays"].items():
         values[name] = np.frombuffer(body, "<i8", math.prod(shape), offset).reshape(shape)
         offset += values[name].nbytes
-    return KINDS[head["problem"]](**values)
+    return KINDS[head["problem"]](**values, columns_used=head.get("columns_used", ""))
 
 
 def digest(instance: Instance) -> str:
@@ -45,7 +46,7 @@ def digest(instance: Instance) -> str:
     return _digests[instance]
 
 
-def _serialise(instance: Instance) -> bytes:
+def _serialise(instance: Instance, with_origin: bool = False) -> bytes:
     head: dict[str, Any] = {"problem": instance.problem, "values": {}, "scales": {}, "arrays": {}}
     body = []
     for field in fields(instance):
@@ -56,6 +57,8 @@ def _serialise(instance: Instance) -> bytes:
         elif isinstance(value, Scale):
             # With no style, the bytes and so the digest are those of release 1.0.
             head["scales"][field.name] = astuple(value)[: 3 if value.style else 2]
-        elif field.name != "notices":  # they describe a file, not the instance
+        elif field.name not in _ABOUT_THE_FILE:
             head["values"][field.name] = value
+    if with_origin and instance.columns_used:
+        head["columns_used"] = instance.columns_used
     return b"".join([json.dumps(head, default=int).encode(), b"\n", *body])

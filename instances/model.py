@@ -30,6 +30,7 @@ class Instance(ABC):
     labels: tuple[str, ...] = ()
     best_known: float | None = None
     notices: tuple[str, ...] = ()
+    columns_used: str = ""
 
     def __init_subclass__(cls) -> None:
         if "problem" in vars(cls):
@@ -63,6 +64,10 @@ class Instance(ABC):
     @abstractmethod
     def profile(self) -> NDArray[np.float64]:
         """One number an item, in the user's units, for the preview's histogram."""
+
+    def total(self) -> str:
+        """What the items add up to, in the user's units, where that means something."""
+        return ""
 
     @property
     def objective_scale(self) -> Scale:
@@ -99,6 +104,9 @@ class SizedInstance(Instance):
         kerf = f", kerf {self.size_scale.text(self.kerf)}" if self.kerf else ""
         capacity = self.size_scale.text(self.capacity)
         return f"{len(self):,} {self.item_word}{'s' * (len(self) > 1)}, capacity {capacity}{kerf}"
+
+    def total(self) -> str:
+        return self.size_scale.text(int(self.sizes.sum()))
 
     def profile(self) -> NDArray[np.float64]:
         return self.sizes / self.size_scale.denominator
@@ -190,6 +198,11 @@ class MachinesInstance(Instance):
         if self.times.shape[1] > 1:
             kind = "unrelated machines"
         return f"{len(self):,} jobs, {self.machines} {kind}"
+
+    def total(self) -> str:
+        if self.times.shape[1] > 1 or np.ptp(self.slowness):
+            return ""  # it depends on the machine
+        return self.time_scale.text(int(self.times.sum()) * int(self.slowness[0]))
 
     def profile(self) -> NDArray[np.float64]:
         return self.times.min(axis=1) * self.slowness.min() / self.time_scale.denominator

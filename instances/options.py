@@ -5,34 +5,39 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from gestui.instances.errors import InputError, unknown
+from gestui.instances.scalars import as_builtin
 
-Quantity = str | int | float
-FORMATS = ("table", "list", "bpplib", "cutting-stock", "orlib", "machines", "dimacs", "edges")
+Given = str | int | float
+GRAPH_FORMATS = ("dimacs", "edges", "enrolments", "matrix")
+FORMATS = ("table", "list", "bpplib", "cutting-stock", "orlib", "machines", *GRAPH_FORMATS)
+CHOICES = {"decimal": ("point", "comma"), "hidden_rows": ("read", "skip"), "format": FORMATS}
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """Each field is the command line's option of the same name."""
 
-    capacity: Quantity | None = None
-    kerf: Quantity | None = None
+    capacity: Given | None = None
+    kerf: Given | None = None
     machines: int | None = None
-    speeds: str | Sequence[Quantity] | None = None
+    speeds: str | Sequence[Given] | None = None
     size_column: str | None = None
     time_column: str | None = None
     name_column: str | None = None
     quantity_column: str | None = None
     sheet: str | None = None
+    table: str | None = None
+    hidden_rows: str | None = None
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None
     format: str | None = None
 
     def __post_init__(self) -> None:
-        if self.decimal not in (None, "point", "comma"):
-            raise unknown("decimal mark", str(self.decimal), ("point", "comma"))
-        if self.format not in (None, *FORMATS):
-            raise unknown("format", str(self.format), FORMATS)
+        kinds = {"decimal": "decimal mark", "hidden_rows": "way with hidden rows"}
+        for name, choices in CHOICES.items():
+            if getattr(self, name) not in (None, *choices):
+                raise unknown(kinds.get(name, name), str(getattr(self, name)), choices)
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "ReadOptions":
@@ -40,6 +45,7 @@ class ReadOptions:
         known = [field.name for field in fields(cls)]
         for name in values.keys() - known:
             raise unknown("option", name, known)
+        values = {name: as_builtin(value) for name, value in values.items()}
         if not isinstance(values.get("machines") or 0, int):
             raise InputError("machines must be a whole number")
         numeric = ("capacity", "kerf", "machines", "speeds")

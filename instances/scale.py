@@ -86,9 +86,8 @@ def _clock(amount: Fraction, unit: str) -> str:
 
 def _spelled_duration(amount: Fraction, unit: str) -> str:
     seconds = amount * next(found.factor for found in meanings(unit) if found.kind == "duration")
-    hours, rest = divmod(seconds, 3600)
-    parts = zip((hours, *divmod(rest, 60)), "hms")
-    return " ".join(_decimal(Fraction(n)) + letter for n, letter in parts if n) or "0s"
+    parts = zip((Fraction(seconds // 3600), Fraction(seconds // 60 % 60), seconds % 60), "hms")
+    return " ".join(_decimal(n) + letter for n, letter in parts if n) or "0s"
 
 
 def _bytes(amount: Fraction, unit: str) -> str:

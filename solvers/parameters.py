@@ -8,6 +8,7 @@ from typing import Any, Literal, Self, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from gestui.instances.errors import InputError, quoted, unknown
+from gestui.instances.scalars import as_builtin
 
 
 def parameter(
@@ -87,7 +88,7 @@ class Model(BaseModel):
             name = cls.find(key)
             if name is None:
                 raise unknown("parameter", key, cls.model_fields)
-            named[name] = _from_text(value) if isinstance(value, str) else value
+            named[name] = _from_text(value) if isinstance(value, str) else as_builtin(value)
         try:
             return cls(**named)
         except ValidationError as failure:

@@ -52,7 +52,7 @@ Scheduler = Annotated[
 ]
 
 _READING = {
-    "capacity": ("C", "The capacity of a bin or batch, in the sizes' unit."),
+    "capacity": ("C", "The capacity of a bin or batch, such as 2400, 8ft, 4.7GB or 30:00."),
     "kerf": ("K", "What a saw cut takes; k pieces need k-1 cuts."),
     "machines": ("M", "Split the items over M parallel machines."),
     "speeds": ("A,B,...", "The speed of each machine."),
@@ -61,6 +61,8 @@ _READING = {
     "name_column": ("COLUMN", "The column of names, or none."),
     "quantity_column": ("COLUMN", "The column of quantities, or none."),
     "sheet": ("NAME", "The sheet of a workbook."),
+    "table": ("N|all", "Which of a sheet's tables holds the items; in JSON, its key."),
+    "hidden_rows": ("read|skip", "What to do with a workbook's hidden and filtered rows."),
     "encoding": ("NAME", "The text encoding, such as cp1251."),
     "separator": ("CHAR", "What separates cells: a character, tab or space."),
     "decimal": ("point|comma", "The decimal mark."),
@@ -73,11 +75,12 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(**values: Any) -> None:
-        command(reading=ReadOptions(**{name: values.pop(name) for name in _READING}), **values)
+        reading = ReadOptions(**{name: _last(name, values.pop(name)) for name in _READING})
+        command(reading=reading, **values)
 
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
     for name, (metavar, meaning) in _READING.items():
-        kind = int | None if name == "machines" else str | None
+        kind = list[int] | None if name == "machines" else list[str] | None
         option = typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=meaning)
         keyword = inspect.Parameter.KEYWORD_ONLY
         own.append(
@@ -86,6 +89,15 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(own)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
     return run
+
+
+def _last(name: str, given: list[Any] | None) -> Any:
+    """The last value of a repeated option wins, as usual, but not in silence."""
+    *earlier, last = given or [None]
+    if others := [str(value) for value in dict.fromkeys(earlier) if value != last]:
+        option = f"--{name.replace('_', '-')}"
+        say(f"{option} takes one value: used {last}, and not {' or '.join(others)}.")
+    return last
 
 
 def load_targets(

@@ -9,6 +9,7 @@ from typing import Any
 from gestui.instances.errors import InputError, quoted, unknown
 from gestui.instances.loading import distinct
 from gestui.instances.model import Instance
+from gestui.instances.scalars import as_builtin
 from gestui.solvers.algorithms import ALGORITHMS, Algorithm, find_algorithm
 from gestui.solvers.budget import Budget
 from gestui.solvers.parameters import Parameters
@@ -142,6 +143,7 @@ def with_distinct_titles(setups: Iterable[Setup]) -> list[Setup]:
 
 def sweep(algorithm: str, values: Mapping[str, Any]) -> list[Setup]:
     """One setup for each combination of the values that are lists."""
+    values = {key: as_builtin(value) for key, value in values.items()}
     lists = {key: v if isinstance(v, list | tuple) else [v] for key, v in values.items()}
     swept = [key for key, options in lists.items() if len(options) > 1]
     combinations = list(itertools.islice(itertools.product(*lists.values()), MOST_SETUPS + 1))

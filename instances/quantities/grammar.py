@@ -33,7 +33,7 @@ _VULGAR = {
     ord(sign): " " + unicodedata.normalize("NFKC", sign).replace("⁄", "/")
     for sign in "¼½¾⅐⅑⅒⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
 }
-_TYPOGRAPHY = _VULGAR | str.maketrans("⁄″“”′’‘–", "/\"\"\"'''-")
+_TYPOGRAPHY = _VULGAR | str.maketrans("⁄″“”′’‘–．，", "/\"\"\"'''-.,")
 _NEXT_SMALLER = {"ft": "in", "h": "min"}  # as in 7'3 and 1h30
 
 
@@ -160,7 +160,7 @@ def _compound(terms: list[Quantity]) -> Quantity | None:
         return None
     units = [found[spelling] for spelling in spellings]
     for term, (larger_unit, unit) in zip(terms[1:], pairwise(units)):
-        if max(term.value, 1) * unit.factor >= larger_unit.factor or unit.kind == "bytes":
+        if max(term.value, Fraction(1)) * unit.factor >= larger_unit.factor or unit.kind == "bytes":
             return None
     last = unit_named("s") if units[-1].symbol in ("ms", "µs", "ns") else units[-1]
     value = sum(term.value * unit.factor for term, unit in zip(terms, units)) / last.factor

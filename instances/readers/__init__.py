@@ -6,24 +6,27 @@ from dataclasses import replace
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.memory import without_garbage_collection
 from gestui.instances.model import Instance
-from gestui.instances.options import ReadOptions
+from gestui.instances.options import GRAPH_FORMATS, ReadOptions
+from gestui.instances.quantities.grammar import is_quantity
 from gestui.instances.readers import batching_pair, graphs, json_data, orlib, workbook
+from gestui.instances.readers.account import listed
 from gestui.instances.readers.archive import is_archive
-from gestui.instances.readers.grid import Grid, split_text
+from gestui.instances.readers.delimited import split_text
+from gestui.instances.readers.grid import Grid
 from gestui.instances.readers.headers import role_of
-from gestui.instances.readers.numbers import is_number
 from gestui.instances.readers.plain_numbers import holds_only_numbers, read_plain_numbers
+from gestui.instances.readers.records import Tree, grid_of_tree
 from gestui.instances.readers.source import Source
-from gestui.instances.readers.table import Table
+from gestui.instances.readers.table import read_table
+from gestui.instances.readers.typed_lines import as_one_column, tidied
 
 TextReader = Callable[[Source, str, ReadOptions], list[Instance] | None]
 """Returns None for a text that is not in its layout."""
 
 
-def _dimacs(source: Source, text: str, options: ReadOptions) -> list[Instance] | None:
-    if options.format == "dimacs" or (not options.format and graphs.is_dimacs(text)):
-        return [graphs.read_dimacs(source, text)]
-    return None
+def _graph(source: Source, text: str, options: ReadOptions) -> list[Instance] | None:
+    graph = None if json_data.is_json(text) else graphs.from_text(source, text, options)
+    return None if graph is None else [graph]
 
 
 def _orlib(source: Source, text: str, options: ReadOptions) -> list[Instance] | None:
@@ -33,23 +36,24 @@ def _orlib(source: Source, text: str, options: ReadOptions) -> list[Instance] | 
 
 
 def _pair(source: Source, text: str, options: ReadOptions) -> list[Instance] | None:
-    if not options.format and batching_pair.is_pair_half(text):
+    if not options.format and batching_pair.is_pair_half(source, text):
         return [batching_pair.read_pair(source, options).build(options)]
     return None
 
 
 def _plain_numbers(source: Source, text: str, options: ReadOptions) -> list[Instance] | None:
-    if options.format in ("table", "edges") or options.picks_columns:
+    if options.format in ("table", *GRAPH_FORMATS) or options.picks_columns:
         return None
-    if options.format or (holds_only_numbers(text) and not graphs.has_edge_suffix(source)):
+    if options.format not in (None, "list") or holds_only_numbers(text):
         return [read_plain_numbers(source, text, options).build(options)]
     return None
 
 
-TEXT_READERS: list[TextReader] = [_dimacs, _orlib, _pair, _plain_numbers]
+TEXT_READERS: list[TextReader] = [_graph, _orlib, _pair, _plain_numbers]
 
 
 def read(source: Source, options: ReadOptions) -> list[Instance]:
+    """The instances in a file. `source.account` then tells how it was read, even on an error."""
     try:
         with without_garbage_collection():
             return _read(source, options)
@@ -58,47 +62,56 @@ def read(source: Source, options: ReadOptions) -> list[Instance]:
         raise
 
 
-def grid_of(source: Source, options: ReadOptions) -> Grid:
-    """The file as a table, whether or not it makes an instance."""
-    if workbook.is_workbook(source.data):
-        return _only_sheet(workbook.read_sheets(source.data, options.sheet), options, source)
-    return _text_grid(source.text(options.encoding), options)
+def read_tree(source: Source, tree: Tree, options: ReadOptions) -> Instance:
+    source.account.open_whole()
+    graph = graphs.from_tree(tree, source.path.stem, options, source.account)
+    return graph or read_grid(source, grid_of_tree(tree, options, source.account), options)
+
+
+def read_grid(source: Source, grid: Grid, options: ReadOptions) -> Instance:
+    name = grid.name or source.path.stem
+    return graphs.from_grid(grid, name, options, source.account) or _read_items(
+        source, grid, options
+    )
+
+
+def _read_items(source: Source, grid: Grid, options: ReadOptions) -> Instance:
+    if grid.titles is None and options.format != "table" and not options.picks_columns:
+        grid = as_one_column(grid, asked_for=options.format == "list") or grid
+    name = grid.name or source.path.stem
+    return read_table(tidied(grid), name, options, source.account).build(options)
 
 
 def _read(source: Source, options: ReadOptions) -> list[Instance]:
     if workbook.is_workbook(source.data):
-        grid = grid_of(source, options)
-    elif is_archive(source.data):
+        sheets = workbook.read_sheets(source.data, options.sheet, source.account)
+        return [read_grid(source, _only_sheet(sheets, options, source), options)]
+    if is_archive(source.data):
         raise InputError("it is a zip inside a zip, or a damaged workbook", "Unpack it first.")
-    else:
-        text = source.text(options.encoding)
-        for reader in TEXT_READERS:
-            if (found := reader(source, text, options)) is not None:
-                return found
-        grid = _text_grid(text, options)
-    if graphs.is_edge_list(source, grid, options):
-        return [graphs.read_edge_list(source, grid)]
-    name = grid.name or source.path.stem
-    return [Table(grid, options, source.notices).draft(name).build(options)]
-
-
-def _text_grid(text: str, options: ReadOptions) -> Grid:
+    text = source.text(options.encoding)
+    source.account.open_text(text)
+    for reader in TEXT_READERS:
+        if (found := reader(source, text, options)) is not None:
+            return found
     if json_data.is_json(text):
-        return json_data.read_json(text)
-    return split_text(text, options.separator)
+        return [read_tree(source, json_data.parse_json(text), options)]
+    return [_read_items(source, split_text(text, options.separator), options)]
 
 
 def _only_sheet(sheets: list[Grid], options: ReadOptions, source: Source) -> Grid:
     if not sheets:
         raise InputError("the file holds no items", "Add a row for each item.")
     if len(sheets) > 1:
-        numeric = [s for s in sheets if any(is_number(c) for row in s.rows[:200] for c in row)]
+        numeric = [s for s in sheets if any(is_quantity(c) for row in s.rows[:200] for c in row)]
         tables = [sheet for sheet in numeric if _has_measure(sheet)] or numeric or sheets
         if len(tables) > 1:
             names = " and ".join(quoted(sheet.name) for sheet in tables)
             raise InputError(f"the items could be on the sheets {names}", "Pick one with --sheet.")
+        others = listed([quoted(sheet.name) for sheet in sheets if sheet is not tables[0]])
         sheets = tables
-        source.notices.append(f"Read the sheet {quoted(sheets[0].name)}; see --sheet.")
+        source.account.tell(
+            f"Read the sheet {quoted(sheets[0].name)}, and not {others}; see --sheet."
+        )
     return replace(sheets[0], name=f"{source.path.stem}-{sheets[0].name}" if options.sheet else "")
 
 

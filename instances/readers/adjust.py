@@ -1,6 +1,7 @@
 """Applies --capacity, --kerf and --machines to an instance that came from no file."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
+from fractions import Fraction
 
 from gestui.instances.errors import InputError
 from gestui.instances.model import (
@@ -11,37 +12,48 @@ from gestui.instances.model import (
     SizedInstance,
 )
 from gestui.instances.options import ReadOptions
+from gestui.instances.quantities.grammar import Quantity
+from gestui.instances.readers.account import Account
+from gestui.instances.readers.conversion import Notation
 from gestui.instances.readers.draft import Draft
 from gestui.instances.readers.numbers import Numbers
 from gestui.instances.scale import Scale
 
 
 def adjust(instance: Instance, options: ReadOptions) -> Instance:
+    """A subclass stays what it is, with its own fields, unless the options change the problem."""
     if options.capacity is None and options.kerf is None and not options.wants_machines:
         return instance
-    draft = Draft(instance.name, [0] * len(instance), [], labels=instance.labels)
-    if isinstance(instance, SizedInstance):
-        scale = instance.size_scale
-        draft.sizes = _numbers(instance.sizes, scale)
-        draft.capacity = _numbers(instance.sizes[:1] * 0 + instance.capacity, scale)
-        if isinstance(instance, BatchingInstance):
-            draft.times = [_numbers(instance.times, instance.time_scale)]
-        if options.kerf is None and not options.wants_machines:
-            options = replace(options, kerf=scale.number(instance.kerf), decimal="point")
-    elif isinstance(instance, MachinesInstance) and instance.slowness.max() == 1:
-        draft.times = [_numbers(column, instance.time_scale) for column in instance.times.T]
-        draft.machines = instance.machines
-        if len(draft.times) > 1:
-            draft.machine_names = tuple(map(instance.machine_name, range(instance.machines)))
-    else:
-        cause = "its capacity, kerf or machines cannot be changed"
-        raise InputError(cause, "Leave those options out.", source=instance.name)
     try:
-        return draft.build(options)
+        built = _draft_of(instance).build(options)
     except InputError as error:
         error.source = instance.name
         raise
+    values = {field.name: getattr(built, field.name) for field in fields(built)}
+    values["columns_used"] = instance.columns_used
+    return replace(instance if isinstance(instance, type(built)) else built, **values)
+
+
+def _draft_of(instance: Instance) -> Draft:
+    draft = Draft(instance.name, [0] * len(instance), Account(), labels=instance.labels)
+    if isinstance(instance, SizedInstance):
+        scale = instance.size_scale
+        draft.sizes = _numbers(instance.sizes, scale)
+        draft.stated.capacity = Quantity(Fraction(instance.capacity, scale.denominator), scale.unit)
+        draft.stated.kerf = Quantity(Fraction(instance.kerf, scale.denominator), scale.unit)
+        if isinstance(instance, BatchingInstance):
+            draft.times = [_numbers(instance.times, instance.time_scale)]
+    elif isinstance(instance, MachinesInstance) and instance.slowness.max() == 1:
+        draft.times = [_numbers(column, instance.time_scale) for column in instance.times.T]
+        draft.stated.machines = instance.machines
+        if len(draft.times) > 1:
+            draft.machine_names = tuple(map(instance.machine_name, range(instance.machines)))
+    else:
+        raise InputError(
+            "its capacity, kerf or machines cannot be changed", "Leave those options out."
+        )
+    return draft
 
 
 def _numbers(values: Integers, scale: Scale) -> Numbers:
-    return Numbers(values, len(str(scale.denominator)) - 1, scale.unit)
+    return Numbers(values, scale.denominator, Notation(scale.unit, scale.style))

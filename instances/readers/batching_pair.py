@@ -4,18 +4,26 @@ import re
 
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.options import ReadOptions
+from gestui.instances.readers.account import Account
+from gestui.instances.readers.column import Column
 from gestui.instances.readers.decimal_mark import choose_mark
 from gestui.instances.readers.draft import Draft
-from gestui.instances.readers.numbers import Column, Numbers, parse_column, parse_option
+from gestui.instances.readers.numbers import Numbers, parse_column
+from gestui.instances.readers.settings import parse_option
 from gestui.instances.readers.source import Source
 
 HALF = re.compile(r"(size|processing)(_.*|\..*)", re.IGNORECASE)
 _LINE = re.compile(r'\s*"?(\d{1,9})\s*:\s*([^\s"]+)"?\s*')
 
 
-def is_pair_half(text: str) -> bool:
+def is_pair_half(source: Source, text: str) -> bool:
+    """`7:10` could be a duration too, but then the first numbers would not count the lines."""
     lines = [line for line in text[:500].split("\n")[:-1] or [text] if line.strip()]
-    return bool(lines) and all(map(_LINE.fullmatch, lines))
+    matches = [match for line in lines if (match := _LINE.fullmatch(line))]
+    if not lines or len(matches) < len(lines):
+        return False
+    counts_lines = [int(match[1]) for match in matches] == list(range(1, len(lines) + 1))
+    return bool(HALF.fullmatch(source.path.name)) or (counts_lines and len(lines) > 3)
 
 
 def partner_name(name: str) -> str | None:
@@ -36,20 +44,25 @@ def read_pair(source: Source, options: ReadOptions) -> Draft:
     if partner is None:
         raise InputError(f"its other half, {wanted}, is missing", "Put both files in one folder.")
     halves = (partner, source) if wanted.lower().startswith("size") else (source, partner)
-    (jobs, lines, sizes), (timed, _, times) = (_read_half(half, options) for half in halves)
+    (jobs, lines, sizes), (timed, _, times) = (
+        _read_half(half, options, source.account) for half in halves
+    )
     if jobs != timed:
         cause = f"job {min(set(jobs) ^ set(timed))} is in only one of the two files"
         raise InputError(cause, f"Check that {source.path.name} and {wanted} are whole.")
     name = source.path.stem.partition("_")[2] or "batching"
-    draft = Draft(name, lines, source.notices, sizes, [times], labels=list(map(str, jobs)))
+    source.account.open_whole()  # _read_half refuses any line that it does not use
+    draft = Draft(name, lines, source.account, sizes, [times], labels=list(map(str, jobs)))
     for folder in source.path.parent.parts[-2:]:
         if re.fullmatch(r"\d{1,12}B", folder):
-            draft.capacity = parse_option("capacity", folder[:-1], "point")
+            draft.stated.capacity = parse_option("capacity", folder[:-1], "point")
             draft.name = f"{folder}-{len(jobs)}-{name}"
     return draft
 
 
-def _read_half(source: Source, options: ReadOptions) -> tuple[list[int], list[int], Numbers]:
+def _read_half(
+    source: Source, options: ReadOptions, account: Account
+) -> tuple[list[int], list[int], Numbers]:
     entries: dict[int, tuple[int, str]] = {}
     try:
         for number, line in enumerate(source.text(options.encoding).split("\n"), 1):
@@ -61,8 +74,8 @@ def _read_half(source: Source, options: ReadOptions) -> tuple[list[int], list[in
                 raise InputError(f"{quoted(line)} {cause}", "Correct it.", line=number)
         jobs = sorted(entries)
         column = Column("value", [entries[j][1] for j in jobs], [entries[j][0] for j in jobs])
-        mark = options.decimal or choose_mark([column], ",", None, [])
-        return jobs, list(column.lines), parse_column(column, mark)
+        mark = options.decimal or choose_mark([column], ",", None, account)
+        return jobs, list(column.lines), parse_column(column, mark, account)
     except InputError as error:
         error.source = source.shown
         raise

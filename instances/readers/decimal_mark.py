@@ -5,13 +5,17 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from gestui.instances.errors import quoted
-from gestui.instances.readers.numbers import Column, Exact, value_of
+from gestui.instances.quantities.counts import split_count
+from gestui.instances.quantities.grammar import Exact, Quantity, in_either_mark, value_of
+from gestui.instances.quantities.units import of_one_kind
+from gestui.instances.readers.account import Account
+from gestui.instances.readers.column import Column
 
 _EITHER = re.compile(r"['+]*([1-9]\d{0,2})[.,](\d{3})(\s*[^\d.,]+\.?)?")
 
 
 def choose_mark(
-    columns: Sequence[Column], separator: str, capacity: Fraction | None, notices: list[str]
+    columns: Sequence[Column], separator: str, capacity: Quantity | None, account: Account
 ) -> str:
     """The mark that some cell proves; else the only sensible one. The first column is the size."""
     for column in columns:
@@ -19,8 +23,8 @@ def choose_mark(
             return mark
     for column in columns:
         if unclear := [cell for cell in _marked(column) if _EITHER.fullmatch(cell)]:
-            limit = capacity if column is columns[0] else None
-            return _settle(column, unclear, separator, limit, notices)
+            limit = _limit(column, unclear[0], capacity) if column is columns[0] else None
+            return _settle(column, unclear, separator, limit, account)
     return "point"
 
 
@@ -34,11 +38,25 @@ def proven_mark(column: Column) -> str | None:
 
 
 def _marked(column: Column) -> Iterator[str]:
-    return (c for c in column.cells if ("." in c or "," in c) and type(c) is not Exact)
+    """The typed numbers that hold a point or a comma, without any count beside them."""
+    for cell in column.cells if "." in column.text or "," in column.text else ():
+        if ("." in cell or "," in cell) and not isinstance(cell, Exact):
+            counted = split_count(cell) if " " in cell or "x" in cell else None
+            yield counted.size if counted else cell
+
+
+def _limit(column: Column, example: str, capacity: Quantity | None) -> Fraction | None:
+    """The capacity in the unit of the example."""
+    written = in_either_mark(example)
+    own = written and (written.unit or column.unit)
+    units = of_one_kind([own, capacity.unit]) if own and capacity else None
+    if capacity and own and units:
+        return capacity.value * units[capacity.unit].factor / units[own].factor
+    return capacity.value if capacity else None
 
 
 def _settle(
-    column: Column, unclear: list[str], separator: str, limit: Fraction | None, notices: list[str]
+    column: Column, unclear: list[str], separator: str, limit: Fraction | None, account: Account
 ) -> str:
     example = unclear[0]
     as_decimal, as_thousands = ("point", "comma") if "." in example else ("comma", "point")
@@ -52,13 +70,13 @@ def _settle(
         return as_decimal
     # Beside 795, nobody writes 1.19 as 1.190.
     if max(plain, default=0) >= 100 and any(cell.endswith("0") for cell in unclear):
-        notices.append(f"Read {example} as {value_of(example, as_thousands)}; see --decimal.")
+        account.tell(f"Read {example} as {value_of(example, as_thousands)}; see --decimal.")
         return as_thousands
     if usual and limit is None and max(plain, default=0) < 100:
         return as_decimal
     large, small = value_of(example, as_thousands), float(value_of(example, as_decimal) or 0)
     raise column.fault(
-        example,
-        f"{column.title} {quoted(example)} could be {large} or {small:g}",
+        next(cell for cell in column.cells if example in cell),
+        f"{column.role} {quoted(example)} could be {large} or {small:g}",
         f"Give --decimal {as_thousands} for {large}, or --decimal {as_decimal} for {small:g}.",
     )

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
-from gestui.instances.readers.grid import Grid
-from gestui.instances.readers.headers import is_unit, role_of, unit_of
-from gestui.instances.readers.numbers import is_bare_number, is_measure
+from gestui.instances.quantities.grammar import is_bare_number, is_measure
+from gestui.instances.readers.grid import Grid, Row, stripped
+from gestui.instances.readers.headers import is_size, is_unit, role_of, unit_of
 
 _SEARCHED_ROWS = 60
-Row = list[str]
 
 
 @dataclass(frozen=True)
@@ -21,49 +20,83 @@ class Header:
     stated: bool  # False if the titles are only column numbers
 
 
+@dataclass(frozen=True, order=True)
+class _Merit:
+    """What speaks for a row as the header, the weightiest first."""
+
+    names_a_measure: bool
+    heads_numbers: bool
+    known_titles: int
+    data_is_next: bool
+
+
 def find_header(grid: Grid, options: ReadOptions) -> Header:
+    """The header of the first table. A table with none gets its columns' numbers as titles."""
+    if grid.titles is not None:
+        return Header(grid.titles, list(map(unit_of, grid.titles)), 0, 0, stated=True)
     places = [
         p for p, row in enumerate(grid.rows[: 20 * _SEARCHED_ROWS]) if any(map(str.strip, row))
     ]
-    rows = [[cell.strip() for cell in grid.rows[place]] for place in places[:_SEARCHED_ROWS]]
+    rows = [stripped(grid.rows[place]) for place in places[:_SEARCHED_ROWS]]
     if not rows:
         raise InputError("the file holds no items", "Add a row for each item.")
-    picked = {str(c).casefold() for c in (options.size_column, options.time_column) if c}
-    merits = {
-        position: _merit(row, rows[position + 1 :], picked)
-        for position, row in enumerate(rows)
-        if not any(map(is_bare_number, row))
-    }
+    merits = _merits(rows, options)
     width = max(map(len, rows))
     numbered = [str(column + 1) for column in range(width)], [""] * width
     best = max(merits, key=merits.__getitem__, default=None)
     if best is None:
         return Header(*numbered, places[0], places[0], stated=False)
-    titles, below = rows[best], rows[best + 1 :]
-    names_a_measure, heads_numbers, *_ = merits[best]
-    if not names_a_measure:
-        if any(any(map(is_measure, row)) for row in rows[: best + 1]):
+    if not merits[best].names_a_measure:
+        if any(any(map(is_size, row)) for row in rows[: best + 1]):
             return Header(*numbered, places[0], places[0], stated=False)
-        if below and not heads_numbers:  # a title, over rows with no header
+        if rows[best + 1 :] and not merits[best].heads_numbers:  # a title, over rows with no header
             return Header(*numbered, places[best + 1], places[best + 1], stated=False)
-    units, own_place = [unit_of(title) for title in titles], places[best]
-    if below and _states_units(below[0]):
-        best += 1
-        for column, cell in enumerate(below[0][: len(units)]):
-            units[column] = cell.strip("()[]") if is_unit(cell) else units[column]
-    return Header(titles, units, own_place, places[best] + 1, stated=True)
+    return header_at(grid, places[best])
 
 
-def _merit(row: Row, below: list[Row], picked: set[str]) -> tuple[bool, bool, int, bool]:
-    """Whether it names a size or time, numbers follow, its titles are known, and data is next."""
+def header_at(grid: Grid, place: int) -> Header:
+    """The header in that row, with the row of units below it if there is one."""
+    titles = stripped(grid.rows[place])
+    units = list(map(unit_of, titles))
+    for below in range(place + 1, min(place + 3, len(grid.rows))):
+        row = stripped(grid.rows[below])
+        if _states_units(row):
+            for column, cell in enumerate(row[: len(units)]):
+                units[column] = cell.strip("()[]") if is_unit(cell) else units[column]
+            return Header(titles, units, place, below + 1, stated=True)
+        if any(row):
+            break
+    return Header(titles, units, place, place + 1, stated=True)
+
+
+def _merits(rows: list[Row], options: ReadOptions) -> dict[int, _Merit]:
+    """Of each row that could be the header, down to the first data under a sure one."""
+    picked = {str(c).casefold() for c in (options.size_column, options.time_column) if c}
+    merits: dict[int, _Merit] = {}
+    for position, row in enumerate(rows):
+        if not any(is_bare_number(cell) or _is_value(cell, row) for cell in row):
+            merits[position] = _merit(row, rows[position + 1 :], picked)
+        elif any(merit.names_a_measure and merit.heads_numbers for merit in merits.values()):
+            break
+    return merits
+
+
+def _is_value(cell: str, row: Row) -> bool:
+    """`3 mm` is one in a setting or an item, but `2 h` may title a column beside a size."""
+    return is_measure(cell) and not (sum(map(bool, row)) > 2 and "size" in map(role_of, row))
+
+
+def _merit(row: Row, below: list[Row], picked: set[str]) -> _Merit:
     roles = list(map(role_of, row))
     measure = "size" in roles or "time" in roles or any(c.casefold() in picked for c in row)
     # Titles and notes above a header fill fewer cells than the rows of data do.
     widths = sorted(sum(map(bool, other)) for other in below) or [0]
     wide = 2 * sum(map(bool, row)) + (not row[0] and len(row) == 2) > widths[len(widths) // 2]
-    numbers = [any(map(is_measure, other)) for other in below[:3] if not _states_units(other)]
-    return wide and measure, wide and any(numbers), sum(map(bool, roles)), any(numbers[:1])
+    numbers = [any(map(is_size, other)) for other in below[:3] if not _states_units(other)]
+    return _Merit(wide and measure, wide and any(numbers), sum(map(bool, roles)), any(numbers[:1]))
 
 
 def _states_units(row: Row) -> bool:
-    return any(map(is_unit, row)) and not any(map(is_measure, row))
+    """`b` or `d` alone is more likely a name than bytes or days."""
+    units = (cell for cell in row if is_unit(cell) and cell.lower() not in "bdkp")
+    return any(units) and not any(map(is_size, row))

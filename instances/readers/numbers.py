@@ -1,155 +1,165 @@
-"""Typed numbers to exact integers: decimal marks, thousands separators and units."""
+"""A column of typed quantities as exact integers in one unit."""
 
+import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gestui.instances import limits
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.model import Integers
-
-_GROUPED = r"[1-9]\d{0,2}(?:[, '’_\xa0\u202f\u2009]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3}"
-_POINT = re.compile(
-    rf"'?([+\-−]?)(?=\.?\d)(\d{{0,40}}|{_GROUPED})(?:\.(\d{{0,40}}))?(?:[eE]([+-]?\d{{1,3}}))?"
-    r"\s*([^\W\d_]{1,8}[²³.]?|[\"″%×])?"
+from gestui.instances.quantities.floats import KEPT_DIGITS, is_full_float, round_floats
+from gestui.instances.quantities.grammar import (
+    SWAP_MARKS,
+    Exact,
+    Quantity,
+    is_quantity,
+    parse_quantity,
 )
+from gestui.instances.readers.account import Account
+from gestui.instances.readers.column import Column
+from gestui.instances.readers.conversion import Notation, in_one_unit
+from gestui.instances.readers.grid import Unreadable
+from gestui.instances.scale import Scale
+
+_WHOLE_NUMBERS = re.compile(r"(?:[0-9]{1,17}\n)++")
 _PLAIN_DECIMALS = re.compile(
-    r"(?:(?:[1-9]\d{0,2}(?:,\d{3}){1,5}|\d{1,18})(?:\.\d{1,15})?\n)++", re.ASCII
+    r"(?:(?:[1-9]\d{0,2}(?:,\d{3}){1,5}|\d{1,18})(?:\.\d{1,25})?(?:e-\d\d)?\n)++", re.ASCII
 )
-CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
-_SWAP_MARKS = str.maketrans(",.", ".,")
-_NOT_DIGIT = re.compile(r"\D")
-
-
-class Exact(str):
-    """A number that a workbook or JSON stored as one, so its point is a decimal point."""
-
-
-@dataclass(frozen=True)
-class Column:
-    title: str
-    cells: Sequence[str]
-    lines: Sequence[int]
-
-    def fault(self, cell: str, cause: str, remedy: str = "") -> InputError:
-        return InputError(cause, remedy, line=self.lines[self.cells.index(cell)])
+_SHARED_UNIT = re.compile(r"[\d.,]+( ?[A-Za-df-z][A-Za-z]*)")
 
 
 @dataclass(frozen=True)
 class Numbers:
-    """values / 10**decimals, in `unit`."""
+    """Each row holds its value / denominator, in the notation's unit."""
 
     values: Integers
-    decimals: int = 0
-    unit: str = ""
+    denominator: int = 1
+    notation: Notation = Notation()  # noqa: RUF009  # it is frozen
+    largest_unrounded: float | None = None
 
-    def scaled_to(self, decimals: int) -> Integers:
-        factor = 10 ** (decimals - self.decimals)
-        limits.require_exact(int(self.values.max(initial=0)) * factor, 1)
+    def over(self, denominator: int) -> Integers:
+        """The numerators for a multiple of the own denominator."""
+        factor = denominator // self.denominator
+        limits.require_exact(max(int(self.values.max(initial=0)), 1) * factor, 1)
         return self.values * factor
 
-    def fraction(self, position: int = 0) -> Fraction:
-        return Fraction(int(self.values[position]), 10**self.decimals)
+    def median(self) -> Fraction:
+        sample = np.sort(self.values[:: len(self.values) // 1000 + 1])
+        return Fraction(int(sample[len(sample) // 2]), self.denominator)
+
+    def scale(self, denominator: int) -> Scale:
+        return Scale(denominator, self.notation.unit, self.notation.style)
 
 
-def split_number(cell: str, mark: str) -> tuple[int, int, str] | None:
-    """Digits, decimals and unit of a cell, if it is a number with that decimal mark."""
-    swapped = mark == "comma" and type(cell) is not Exact
-    match = _POINT.fullmatch(cell.translate(_SWAP_MARKS) if swapped else cell)
-    if match is None:
-        return None
-    sign, whole, fraction, exponent, unit = match.groups("")
-    fraction = fraction.rstrip("0")
-    digits = int((whole if whole.isdigit() else _NOT_DIGIT.sub("", whole)) + fraction or "0")
-    decimals = len(fraction) - int(exponent or 0)
-    if decimals < 0:
-        digits, decimals = digits * 10**-decimals, 0
-    return -digits if sign not in "+" else digits, decimals, unit.rstrip(".,")
+def denominator_for(value: Fraction) -> int:
+    """A power of ten where one serves, since most numbers are shown as decimals."""
+    powers = (10**decimals for decimals in range(limits.MAX_DECIMALS + 1))
+    return next((power for power in powers if power % value.denominator == 0), value.denominator)
 
 
-def is_number(cell: str) -> bool:
-    return bool(split_number(cell, "point") or split_number(cell, "comma"))
+def parse_column(
+    column: Column, mark: str, account: Account, capacity: Quantity | None = None
+) -> Numbers:
+    """Raises InputError for a cell that is no quantity. `capacity` helps to tell m:ss from h:mm."""
+    if (plain := _parse_plain(column, mark, account)) is not None:
+        numbers, unit = plain
+        sample = {column.cells[0]: Quantity(Fraction(1), unit)} if column.cells else {}
+        values, notation = in_one_unit(column, sample, capacity, account)
+        if all(value == 1 for value in values.values()):
+            return replace(numbers, notation=notation)
+    parsed = {cell: _parse_cell(column, cell, mark) for cell in dict.fromkeys(column.cells)}
+    if rough := next((cell for cell, found in parsed.items() if found.approximate), None):
+        account.tell(f"Took approximate values such as {quoted(rough)} as exact.")
+    values, notation = in_one_unit(column, parsed, capacity, account)
+    if example := next(filter(is_full_float, parsed), None):
+        floats = np.array([float(values[cell]) for cell in column.cells])
+        if floats.max() < 2**53:
+            return replace(_rounded(column, floats, example, account), notation=notation)
+    return replace(_exact(column, values, notation), notation=notation)
 
 
-def is_measure(cell: str) -> bool:
-    return is_number(cell) or bool(CLOCK.fullmatch(cell))
-
-
-def is_bare_number(cell: str) -> bool:
-    parts = split_number(cell, "point") or split_number(cell, "comma")
-    return parts is not None and not parts[2]
-
-
-def value_of(cell: str, mark: str) -> Fraction | None:
-    parts = split_number(cell, mark)
-    return Fraction(parts[0], 10 ** parts[1]) if parts else None
-
-
-def parse_column(column: Column, mark: str) -> Numbers:
-    cells = column.cells
-    if all(map(str.isdecimal, cells)) and max(map(len, cells), default=0) < 18:
-        return Numbers(np.array(list(map(int, cells)), np.int64))
-    if plain := _parse_plain_decimals(cells, mark):
-        return plain
-    parsed = {cell: _parse_cell(column, cell, mark) for cell in dict.fromkeys(cells)}
-    units = {parts[2].lower(): cell for cell, parts in parsed.items()}
-    if len(units) > 1:
-        one, other = list(units.values())[:2]
-        cause = f"{column.title} mixes units: {quoted(one)} and {quoted(other)}"
-        raise column.fault(other, cause, "Give every value in one unit.")
-    decimals = max(parts[1] for parts in parsed.values())
-    scaled = {cell: parts[0] * 10 ** (decimals - parts[1]) for cell, parts in parsed.items()}
-    if decimals > limits.MAX_DECIMALS or max(scaled.values()) > limits.MAX_VALUE:
-        worst = max(parsed, key=lambda cell: (parsed[cell][1], parsed[cell][0]))
-        cause = f"{column.title} {quoted(worst)} has too many digits to be added up exactly"
+def _exact(column: Column, values: dict[str, Fraction], notation: Notation) -> Numbers:
+    denominator = math.lcm(*{value.denominator for value in values.values()})
+    if notation.style not in ("fraction", "feet"):
+        denominator = denominator_for(Fraction(1, denominator))
+    scaled = {cell: v.numerator * (denominator // v.denominator) for cell, v in values.items()}
+    if max(denominator, *scaled.values()) > limits.MAX_VALUE:
+        worst = max(values, key=lambda cell: (values[cell].denominator, values[cell]))
+        cause = f"{column.role} {quoted(worst)} has too many digits to be added up exactly"
         raise column.fault(worst, cause, "Round it, or use a larger unit.")
-    values = np.array(list(map(scaled.__getitem__, cells)), np.int64)
-    return Numbers(values, decimals, parsed[cells[0]][2])
+    return Numbers(np.array(list(map(scaled.__getitem__, column.cells)), np.int64), denominator)
 
 
-def _parse_plain_decimals(cells: Sequence[str], mark: str) -> Numbers | None:
-    """The whole column at once, through floats where those are exact."""
-    text = "\n".join(cells) + "\n"
-    if mark == "comma":
-        if Exact in set(map(type, cells)):
-            return None
-        text = text.translate(_SWAP_MARKS)
-    if not _PLAIN_DECIMALS.fullmatch(text) or text.count("\n") != len(cells):
+def _rounded(
+    column: Column, floats: NDArray[np.float64], example: str, account: Account
+) -> Numbers:
+    """Upward, so that what fits the rounded sizes fits the true ones."""
+    values, denominator = round_floats(floats, upward=True)
+    if (np.abs(values / denominator - floats) <= 1e-14 * floats).all():
+        meant = Fraction(int(values[column.cells.index(example)]), denominator)
+        shown = f"{float(meant):.15g}" if 10**17 % meant.denominator == 0 else meant
+        account.tell(f"Rounded floats to what they stand for, such as {example} to {shown}.")
+    else:
+        account.tell(
+            f"Rounded each {column.role} up, to {KEPT_DIGITS} digits of the largest, since "
+            f"floats such as {example} cannot be added up exactly."
+        )
+    return Numbers(values, denominator, largest_unrounded=float(floats.max()))
+
+
+def _parse_plain(column: Column, mark: str, account: Account) -> tuple[Numbers, str] | None:
+    """The quick way: decimals with one unit or none, through floats where those are exact."""
+    cells, text, unit = column.cells, column.text, ""
+    if not cells:
+        return Numbers(np.zeros(0, np.int64)), ""
+    if text.count("\n") != len(cells):
         return None
-    values, decimals = np.array(text.replace(",", "").split(), np.float64), 0
+    if _WHOLE_NUMBERS.fullmatch(text):
+        return Numbers(np.fromstring(text, np.int64, sep="\n")), ""
+    if (first := _SHARED_UNIT.fullmatch(cells[0])) and text.count(first[1] + "\n") == len(cells):
+        text, unit = text.replace(first[1] + "\n", "\n"), first[1].strip()
+    if mark == "comma":
+        if any(issubclass(kind, Exact) for kind in set(map(type, cells))):
+            return None
+        text = text.translate(SWAP_MARKS)
+    if not _PLAIN_DECIMALS.fullmatch(text):
+        return None
+    values, decimals = np.fromstring(text.replace(",", ""), np.float64, sep="\n"), 0
+    if re.search(r"\.\d{5}", text) and (example := next(filter(is_full_float, cells), None)):
+        is_quick = values.max() < 2**53 and not unit
+        return (_rounded(column, values, example, account), "") if is_quick else None
     while re.search(rf"\.\d{{{decimals},}}[1-9]", text):
         decimals += 1
-    if values.max() * 10**decimals >= 2**50:
+    if "e" in text or decimals > 15 or values.max() * 10**decimals >= 2**50:
         return None
-    return Numbers(np.rint(values * 10**decimals).astype(np.int64), decimals)
+    return Numbers(np.rint(values * 10**decimals).astype(np.int64), 10**decimals), unit
 
 
-def _parse_cell(column: Column, cell: str, mark: str) -> tuple[int, int, str]:
-    parts = split_number(cell, mark)
+def _parse_cell(column: Column, cell: str, mark: str) -> Quantity:
+    found = parse_quantity(cell, mark)
+    if found is None:
+        raise _no_quantity(column, cell, mark)
+    if found.value < 0:
+        raise column.fault(cell, f"{column.role} {quoted(cell)} is negative", "Correct it.")
+    return found
+
+
+def _no_quantity(column: Column, cell: str, mark: str) -> InputError:
     if not cell:
-        raise column.fault(cell, f"the {column.title} is missing", "Fill it in, or delete the row.")
-    if parts is None and is_number(cell):
-        cause = f"{column.title} {quoted(cell)} does not go with the decimal {mark} used elsewhere"
-        raise column.fault(cell, cause, "Use one decimal mark, and name it with --decimal.")
-    if parts is None:
-        optional = column.title in ("time", "quantity")
-        remedy = f"Correct it, or give --{column.title}-column none." if optional else "Correct it."
-        raise column.fault(cell, f"{column.title} {quoted(cell)} is not a number", remedy)
-    if parts[0] < 0:
-        raise column.fault(cell, f"{column.title} {quoted(cell)} is negative", "Correct it.")
-    return parts
-
-
-def parse_option(name: str, given: str | float, mark: str | None) -> Numbers:
-    """A number from the command line or the API. `2,400` alone could mean two things."""
-    cell = given.strip() if isinstance(given, str) else Exact(given)
-    point, comma = value_of(cell, "point"), value_of(cell, "comma")
-    if point is None or comma is None:
-        mark = "comma" if point is None else "point"
-    elif mark is None and point != comma and "," in cell:
-        cause = f"--{name} {cell} could be {point} or {float(comma):g}"
-        raise InputError(cause, "Write it without a thousands separator, and with a decimal point.")
-    return parse_column(Column(f"--{name}", [cell], [0]), mark or "point")
+        return column.fault(cell, f"the {column.role} is missing", "Fill it in, or delete the row.")
+    if isinstance(cell, Unreadable):
+        place = f"the {column.role} in cell {cell.address}"
+        if cell.startswith("="):
+            remedy = "Open the workbook in a spreadsheet program, and save it."
+            return column.fault(cell, f"{place} is a formula with no stored value", remedy)
+        return column.fault(cell, f"{place} is the error {cell}", "Mend it, or delete the row.")
+    if is_quantity(cell):
+        cause = f"{column.role} {quoted(cell)} does not go with the decimal {mark} used elsewhere"
+        return column.fault(cell, cause, "Use one decimal mark, and name it with --decimal.")
+    optional = column.role in ("time", "quantity")
+    remedy = f"Correct it, or give --{column.role}-column none." if optional else "Correct it."
+    return column.fault(cell, f"{column.role} {quoted(cell)} is not a number", remedy)

@@ -4,11 +4,11 @@ import re
 
 from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
-from gestui.instances.readers.decimal_mark import choose_mark
+from gestui.instances.quantities.grammar import is_bare_number
 from gestui.instances.readers.draft import Draft
-from gestui.instances.readers.numbers import is_bare_number, parse_column
-from gestui.instances.readers.plain_numbers import Tokens
+from gestui.instances.readers.numbers import parse_column
 from gestui.instances.readers.source import Source
+from gestui.instances.readers.tokens import Tokens
 
 
 def is_orlib(text: str) -> bool:
@@ -27,15 +27,17 @@ def read_orlib(source: Source, text: str, options: ReadOptions) -> list[Draft]:
     starts = [place for place, cell in enumerate(tokens.cells) if re.match(r"[^\W\d]", cell)]
     if not starts or starts[0] != (announced is not None):
         raise InputError("it does not start as the orlib layout does", "Check --format.")
-    mark = options.decimal or choose_mark([tokens.column("size", slice(None))], ",", None, [])
+    tokens.account_for_all(source.account)
+    mark = options.decimal or tokens.mark()
     for start, end in zip(starts, [*starts[1:], len(tokens.cells)]):
         name, sizes = tokens.cells[start], tokens.column("size", slice(start + 4, end))
         if not sizes.cells or tokens.whole(start + 2) != len(sizes.cells):
             cause = f"{tokens.whole(start + 2) or 'no'} items were announced for {name}"
             cause += f" and {len(sizes.cells)} found"
             raise InputError(cause, "Check that the file is whole.", line=tokens.lines[start])
-        draft = Draft(name, sizes.lines, list(source.notices), parse_column(sizes, mark))
-        draft.capacity = parse_column(tokens.column("capacity", slice(start + 1, start + 2)), mark)
+        account = source.account.for_one_of_many()
+        draft = Draft(name, sizes.lines, account, parse_column(sizes, mark, account))
+        draft.stated.capacity = tokens.quantity("capacity", start + 1, mark)
         draft.best_known = tokens.whole(start + 3) or None
         drafts.append(draft)
     if announced not in (None, len(drafts)):

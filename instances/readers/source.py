@@ -9,6 +9,7 @@ from typing import BinaryIO
 
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.limits import MAX_FILE_BYTES
+from gestui.instances.readers.account import Account
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,7 +31,7 @@ class Source:
     path: PurePosixPath
     data: bytes
     sibling: Callable[[str], "Source | None"] = lambda name: None
-    notices: list[str] = field(default_factory=list)
+    account: Account = field(default_factory=Account)
 
     def text(self, encoding: str | None) -> str:
         """The content with plain line ends and no byte-order mark."""
@@ -54,7 +55,7 @@ class Source:
             if stated:
                 raise InputError(f"it is not {stated} text", "Name its --encoding.") from None
             text, guess = _guess(self.data)
-            self.notices.append(f"Read as {guess}; if names look wrong, give --encoding.")
+            self.account.tell(f"Read as {guess}; if names look wrong, give --encoding.")
         return text
 
 

@@ -1,202 +1,217 @@
 """A grid of cells to a draft: which rows are items, and what their numbers are."""
 
+import re
 from dataclasses import replace
-from fractions import Fraction
 from itertools import compress
-
-import numpy as np
 
 from gestui.instances import limits
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.options import ReadOptions
+from gestui.instances.quantities.counts import marked_count
+from gestui.instances.quantities.grammar import Quantity, parse_quantity
+from gestui.instances.quantities.units import meanings
+from gestui.instances.readers import other_rows, totals
+from gestui.instances.readers.account import Account, ColumnUse, Reason, listed
+from gestui.instances.readers.body import Body
+from gestui.instances.readers.column import Column
 from gestui.instances.readers.columns import Survey
+from gestui.instances.readers.counted_sizes import split_counts
 from gestui.instances.readers.decimal_mark import choose_mark, proven_mark
 from gestui.instances.readers.draft import Draft
-from gestui.instances.readers.grid import Grid, columns_of
+from gestui.instances.readers.grid import Grid
 from gestui.instances.readers.header_row import find_header
-from gestui.instances.readers.headers import IS_TOTAL, STARTS_AS_TOTAL, role_of
-from gestui.instances.readers.numbers import (
-    CLOCK,
-    Column,
-    Exact,
-    Numbers,
-    is_number,
-    parse_column,
-    parse_option,
-    value_of,
-)
-from gestui.instances.readers.plain_numbers import capacity_of
+from gestui.instances.readers.numbers import Numbers, parse_column
+from gestui.instances.readers.sections import item_sections, without_side_panel
+from gestui.instances.readers.settings import capacity_option, setting_in, settings_from, with_unit
+from gestui.instances.readers.unused_columns import account_for_unused_columns
 
 
-class Table:
-    def __init__(self, grid: Grid, options: ReadOptions, notices: list[str]) -> None:
-        self.grid, self.options, self.notices = grid, options, notices
-        self.header = find_header(grid, options)
-        survey = Survey(grid, self.header, options)
-        self.roles = survey.roles()
-        notices += survey.notices
-        self.cells = columns_of(grid.rows[self.header.first_row :], len(self.header.titles))
-        self.lines = list(grid.lines[self.header.first_row :])
-        self.main = self.roles.times[0] if self.roles.size is None else self.roles.size
+def read_table(grid: Grid, name: str, options: ReadOptions, account: Account) -> Draft:
+    """The account then holds a role or a reason for each column, and for each row left out."""
+    account.open_grid(grid)
+    return _Table(grid, options, account).draft(name)
+
+
+class _Table:
+    def __init__(self, grid: Grid, options: ReadOptions, account: Account) -> None:
+        grid, self.setting_rows = without_side_panel(grid, account)
+        self.grid, self.options, self.account = grid, options, account
+        self.setting_rows += filter(None, map(setting_in, grid.settings))
+        first = find_header(grid, options)
+        sections = item_sections(grid, first, options, account)
+        self.header = header = sections[0].header
+        own = slice(sections[0].start, sections[0].stop)
+        rows, lines = grid.rows[own], grid.lines[own]
+        if len(sections) > 1:
+            places = [place for section in sections for place in range(section.start, section.stop)]
+            rows, lines = [grid.rows[p] for p in places], [grid.lines[p] for p in places]
+        for column, title in enumerate(header.titles):
+            account.columns[column] = ColumnUse(title, "", is_used=False)
+        self.survey = Survey(rows, header, options, account)
+        self.roles = self.survey.roles()
+        for column, role in self.roles.by_column().items():
+            del account.columns[column]  # to list the roles in their usual order
+            account.columns[column] = ColumnUse(
+                header.titles[column] or str(column + 1),
+                role,
+                shown_as="".join(grid.shown_as[column:][:1]),
+            )
+        self.setting_rows += other_rows.settings_above(grid, first, self.roles.main, account)
+        self.body = Body(rows, lines, len(header.titles), account)
 
     def draft(self, name: str) -> Draft:
-        roles = self.roles
-        self._keep([not flag for flag in self._non_items()])
-        limits.require_at_most(len(self.lines), limits.MAX_ITEMS + 1, "rows")
+        roles, body = self.roles, self.body
+        self._mind_hidden_cells()
+        if self.grid.titles is None:
+            self.setting_rows += other_rows.settings_within(body, roles)
+        other_rows.set_aside_rows_without_size(body, roles)
+        limits.require_at_most(len(body), limits.MAX_ITEMS + 1, "rows")
         self._refuse_overlong_rows()
-        stated = self.grid.capacity or self._capacity_above()
-        limit = capacity_of(self.options) or (stated.fraction() if stated else None)
-        measured = [self.main, *roles.times, roles.quantity, roles.capacity]
-        used = list(dict.fromkeys(column for column in measured if column is not None))
-        columns = {column: self._column(column) for column in used}
-        mark = self.options.decimal or choose_mark(
-            list(columns.values()), self.grid.separator, limit, self.notices
-        )
-        if totals := self._totals(columns[self.main], mark, limit):
-            self._keep([place not in totals for place in range(len(self.lines))])
-            columns = {column: self._column(column) for column in used}
-        if not self.lines:
+        stated = settings_from(self.setting_rows, self.options, self.account)
+        self.capacity = capacity_option(self.options) or stated.capacity
+        self.mark = self._decimal_mark()
+        if roles.capacity is not None:
+            stated.capacity = self._one_capacity(self._column(roles.capacity)) or stated.capacity
+            self.capacity = self.capacity or stated.capacity
+        if suspects := totals.suspected_totals(body, roles, self.grid.has_sums):
+            totals.Totals(body, roles, suspects, self._measure, self.mark).set_aside(self.capacity)
+        if not len(body):
             raise InputError("the file holds no items", "Add a row for each item.")
-        numbers = {column: self._parse(column, cells, mark) for column, cells in columns.items()}
-        per_machine = len(roles.times) > 1
+        main, quantities = self._measure()
+        is_listing = roles.name is not None and not self.header.stated
+        if is_listing and totals.set_aside_folders(body, roles.name or 0, main):
+            main, quantities = self._measure()
+        other_rows.tell_of_last_block(body, roles)
+        self._doubt_numbers_in_names(main, quantities)
+        account_for_unused_columns(body, self.survey, roles)
+        if len(roles.times) > 1:
+            stated.machines = len(roles.times)
         return Draft(
             name,
-            self.lines,
-            self.notices,
-            sizes=None if roles.size is None else numbers[roles.size],
-            times=[numbers[column] for column in roles.times],
-            quantities=None if roles.quantity is None else numbers[roles.quantity],
-            labels=() if roles.name is None else self.cells[roles.name],
-            capacity=stated if roles.capacity is None else self._one_value(numbers[roles.capacity]),
-            machines=len(roles.times) if per_machine else None,
-            machine_names=tuple(self.header.titles[c] for c in roles.times) if per_machine else (),
+            body.lines,
+            self.account,
+            sizes=None if roles.size is None else main,
+            times=[main if c == roles.main else self._parse(self._column(c)) for c in roles.times],
+            quantities=quantities,
+            labels=() if roles.name is None else body.columns[roles.name],
+            stated=stated,
+            machine_names=tuple(self.header.titles[c] for c in roles.times if len(roles.times) > 1),
+            has_decimal_commas=self.mark == "comma" or self.grid.separator == ";",
         )
 
-    def _keep(self, flags: list[bool]) -> None:
-        if not all(flags):
-            self.lines = list(compress(self.lines, flags))
-            self.cells = [list(compress(column, flags)) for column in self.cells]
+    def _column(self, column: int, kept: list[bool] | None = None) -> Column:
+        body, unit = self.body, self.header.units[column]
+        cells, lines = body.columns[column], body.lines
+        if column in self.roles.units:
+            units = body.columns[self.roles.units[column]]
+            self._refuse_contradiction(column, units)
+            cells = list(map(with_unit, cells, units))
+        if kept is not None:
+            cells, lines = list(compress(cells, kept)), list(compress(lines, kept))
+        return Column(self.roles.by_column()[column], cells, lines, unit)
 
-    def _row(self, place: int) -> list[str]:
-        return [column[place] for column in self.cells]
+    def _refuse_contradiction(self, column: int, units: list[str]) -> None:
+        stated = self.header.units[column]
+        for unit in set(units) - {""} if meanings(stated) else ():
+            if not set(meanings(stated)) & set(meanings(unit)):
+                cause = f"the header says {stated}, and the unit column {quoted(unit)}"
+                line = self.body.lines[units.index(unit)]
+                raise InputError(cause, "Take the unit out of one of them.", line=line)
 
-    def _column(self, column: int) -> Column:
-        roles, cells = self.roles, self.cells[column]
-        titles = {roles.capacity: "capacity", roles.quantity: "quantity", roles.size: "size"}
-        if column == roles.capacity:  # often filled in only once
-            cells = [cell or max(cells) for cell in cells]
-        return Column(titles.get(column, "time"), cells, self.lines)
+    def _decimal_mark(self) -> str:
+        if self.options.decimal:
+            return self.options.decimal
+        measured = [c for c, role in self.roles.by_column().items() if role not in ("name", "unit")]
+        columns = list(map(self._column, measured))
+        return choose_mark(columns, self.grid.separator, self.capacity, self.account)
 
-    def _non_items(self) -> list[bool]:
-        """Rows with no number that are blank, a note, a total or the header again."""
-        cells = self.cells[self.main]
-        if all(map(str.isdecimal, cells)):
-            return []
-        flags = [not cell[:1].isdigit() and not is_number(cell) for cell in cells]
-        last_item = next((p for p in range(len(flags) - 1, -1, -1) if not flags[p]), len(flags))
-        after_gap = False
-        for place in compress(range(len(flags)), flags):
-            row = self._row(place)
-            filled = [cell for cell in row if cell]
-            after_gap |= not filled and place > last_item
-            unnamed = self.roles.name is not None and not self.cells[self.roles.name][place]
-            if unnamed and len(filled) == 1 and not (cells[place] or is_number(filled[0])):
-                self.notices.append(f"Left out line {self.lines[place]}, {quoted(filled[0])}.")
-                continue
-            if (
-                not filled
-                or row[: len(self.header.titles)] == self.header.titles
-                or not "".join(filled).strip("-=_:+")
-            ):
-                continue
-            footer = place > last_item and after_gap and len(filled) == 1
-            if footer or filled[0].startswith(("# ", "//")) or STARTS_AS_TOTAL.match(filled[0]):
-                self.notices.append(f"Left out line {self.lines[place]}, {quoted(filled[0])}.")
-            else:
-                flags[place] = False  # an item with a bad number, which parsing will name
-        return flags
+    def _parse(self, column: Column, capacity: Quantity | None = None) -> Numbers:
+        mark = self.options.decimal or proven_mark(column) or self.mark
+        return parse_column(column, mark, self.account, capacity)
+
+    def _measure(self, kept: list[bool] | None = None) -> tuple[Numbers, Numbers | None]:
+        """The main column's numbers and the quantities, of all rows or of those flagged."""
+        column = self._column(self.roles.main, kept)
+        sizes, counts = split_counts(column, self.capacity, self.account)
+        if self.roles.quantity is not None:
+            if counts is not None:
+                cell = next(cell for cell, size in zip(column.cells, sizes.cells) if cell != size)
+                cause = (
+                    f"{column.role} {quoted(cell)} holds two numbers, and there is a quantity too"
+                )
+                raise column.fault(cell, cause, "Correct it, or give --quantity-column none.")
+            counts = self._column(self.roles.quantity, kept)
+        return self._parse(sizes, self.capacity), self._quantities(counts) if counts else None
+
+    def _quantities(self, column: Column) -> Numbers:
+        if re.search(r"[^\d\n]", column.text):
+            digits = {cell: marked_count(cell) or cell for cell in set(column.cells)}
+            column = replace(column, cells=list(map(digits.__getitem__, column.cells)))
+        numbers = self._parse(column)
+        if meanings(unit := numbers.notation.unit) or numbers.notation.style == "clock":
+            remedy = "Pick it with --size-column, or give --quantity-column none."
+            raise column.fault(
+                column.cells[0], f"the quantity is in {unit}, and so no count", remedy
+            )
+        return numbers
+
+    def _one_capacity(self, column: Column) -> Quantity | None:
+        """It is often filled in only once."""
+        given = [(cell, line) for cell, line in zip(column.cells, column.lines) if cell]
+        if not given:
+            return None
+        column = replace(column, cells=[cell for cell, _ in given], lines=[n for _, n in given])
+        numbers = self._parse(column)
+        if (differs := numbers.values != numbers.values[0]).any():
+            remedy = "All groups have one capacity: solve each part of the table by itself."
+            raise InputError(
+                "the capacity changes", remedy, line=column.lines[int(differs.argmax())]
+            )
+        written = parse_quantity(column.cells[0], proven_mark(column) or self.mark)
+        assert written is not None  # it has just been parsed
+        return replace(written, unit=written.unit or column.unit * bool(meanings(column.unit)))
+
+    def _doubt_numbers_in_names(self, main: Numbers, quantities: Numbers | None) -> None:
+        """In `rail 1200, 3` with no header, the size may be in the name, and 3 a count."""
+        name, has_titles = self.roles.name, self.header.stated and not self.grid.shown_as
+        if name is None or has_titles or quantities or self.options.picks_columns:
+            return
+        names, sizes = self.body.columns[name][:50], main.values[:50].tolist()
+        inside = [
+            re.search(r"(?<!\S)(\d{2,6}) ?(mm|cm)?$|^(\d{2,6}) ?(mm|cm)?(?= )", n) for n in names
+        ]
+        numbers = [int(match[1] or match[3]) for match in inside if match]
+        fits = (
+            not self.capacity
+            or self.capacity.unit
+            or max(numbers, default=0) <= self.capacity.value
+        )
+        if len(numbers) == len(names) and main.denominator == 1 and not main.notation.unit and fits:
+            cause = f"the number in {quoted(names[0])} could be the size, and {sizes[0]} a count"
+            if self.capacity and all(number > 5 * size for number, size in zip(numbers, sizes)):
+                remedy = f"Give it a column of its own, or --size-column {self.roles.main + 1}."
+                raise InputError(cause, remedy, line=self.body.lines[0])
+
+    def _mind_hidden_cells(self) -> None:
+        body, hidden = self.body, self.grid.hidden_lines
+        places = [p for p, line in enumerate(body.lines) if line in hidden] if hidden else []
+        places = [place for place in places if any(body.row(place))]
+        if self.options.hidden_rows == "skip":
+            body.set_aside(dict.fromkeys(places, Reason.HIDDEN))
+        elif places and not self.options.hidden_rows:
+            lines = listed([body.lines[place] for place in places])
+            self.account.tell(
+                f"Read the hidden or filtered row{'s' * (len(places) > 1)} {lines} too; "
+                "--hidden-rows skip leaves such rows out."
+            )
+        for column in self.grid.hidden_columns.intersection(self.roles.by_column()):
+            self.account.tell(
+                f"Read the hidden column {quoted(self.account.columns[column].title)}."
+            )
 
     def _refuse_overlong_rows(self) -> None:
         width = len(self.header.titles)
-        for column in self.cells[width:]:
-            for line in compress(self.lines, column):
+        for column in self.body.columns[width:]:
+            for line in compress(self.body.lines, column):
                 cause = f"the row has more cells than the header's {width}"
                 raise InputError(cause, "Quote cells that hold the separator.", line=line)
-
-    def _capacity_above(self) -> Numbers | None:
-        """A line such as `Capacity, 2400` above the header. Other lines there are titles."""
-        capacity = None
-        for row, line in zip(self.grid.rows[: self.header.row], self.grid.lines):
-            filled = [cell if type(cell) is Exact else cell.strip() for cell in row if cell.strip()]
-            if len(filled) == 2 and role_of(filled[0]) == "capacity" and is_number(filled[1]):
-                capacity = parse_option("capacity", filled[1], self.options.decimal)
-            elif len(filled) == len(self.header.titles) > 1 and is_number(row[self.main].strip()):
-                remedy = "Move it below the header, or delete it."
-                raise InputError(
-                    "the row looks like an item, but is above the header", remedy, line=line
-                )
-            elif filled and (
-                any(map(is_number, filled)) or len(filled) > 1 or not self.header.stated
-            ):
-                self.notices.append(f"Left out line {line}, which stands above the table.")
-        return capacity
-
-    def _totals(self, sizes: Column, mark: str, limit: Fraction | None) -> set[int]:
-        """Rows that add up others. A row that only says so, and could be an item, is refused."""
-        roles = self.roles
-        label_column = 0 if roles.name is None else roles.name
-        labels = self.cells[label_column]
-        suspects = {}
-        if not "".join(labels).isdecimal():
-            places = compress(range(len(labels)), map(STARTS_AS_TOTAL.match, labels))
-            suspects = {place: labels[place] for place in places}
-        if len(labels) > 1:
-            last = next(filter(STARTS_AS_TOTAL.match, self._row(-1)), None)
-            if last or (roles.name is not None and not labels[-1] and labels[-2]):
-                suspects[len(labels) - 1] = (last or "").strip()
-        if not suspects:
-            return set()
-        counts = ["1"] * len(labels) if roles.quantity is None else self.cells[roles.quantity]
-        values = {cell: value_of(cell, mark) or 0 for cell in {*sizes.cells, *counts}}
-        totals, sums = set(), np.zeros((2, 2), object)  # plain and weighted; all and since a total
-        for place, (cell, count) in enumerate(zip(sizes.cells, counts)):
-            size, label = values[cell], suspects.get(place)
-            certain = label is not None and bool(IS_TOTAL.fullmatch(label))
-            adds_up = label is not None and size in sums and (certain or place > 1) and place > 0
-            if adds_up or (certain and (not count or (limit is not None and size > limit))):
-                totals.add(place)
-                sums[1] = 0
-                what = f"the {quoted(label)} row" if label else "the sum of the rows above"
-                self.notices.append(f"Left out line {self.lines[place]}, {what}.")
-            elif certain and place == len(labels) - 1:
-                cause = f"the row {quoted(label or '')} is not the sum of the rows above"
-                raise InputError(cause, "Delete it, or rename the item.", line=self.lines[place])
-            else:
-                sums += (size, size * values[count])
-        return totals
-
-    def _parse(self, column: int, cells: Column, mark: str) -> Numbers:
-        if cells.title == "time" and CLOCK.fullmatch(cells.cells[0]):
-            return self._parse_clock(cells)
-        numbers = parse_column(cells, self.options.decimal or proven_mark(cells) or mark)
-        return replace(numbers, unit=numbers.unit or self.header.units[column])
-
-    def _parse_clock(self, column: Column) -> Numbers:
-        seconds = []
-        for cell in column.cells:
-            clock = CLOCK.fullmatch(cell)
-            if clock is None:
-                raise column.fault(cell, f"time {quoted(cell)} is not h:mm like the others")
-            seconds.append(3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3] or 0))
-        values = np.array(seconds, np.int64)
-        numbers = (
-            Numbers(values, 0, "s") if (values % 60).any() else Numbers(values // 60, 0, "min")
-        )
-        self.notices.append(f"Read times as h:mm or h:mm:ss, and counted them in {numbers.unit}.")
-        return numbers
-
-    def _one_value(self, capacities: Numbers) -> Numbers:
-        if (differs := np.flatnonzero(capacities.values != capacities.values[0])).size:
-            remedy = "All groups have one capacity: solve each part of the table by itself."
-            raise InputError("the capacity changes", remedy, line=self.lines[int(differs[0])])
-        return replace(capacities, values=capacities.values[:1], unit="")

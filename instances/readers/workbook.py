@@ -7,10 +7,12 @@ import zipfile
 from typing import Any
 
 from gestui.instances import limits
-from gestui.instances.errors import InputError, unknown
+from gestui.instances.errors import InputError, quoted, unknown
+from gestui.instances.quantities.grammar import Exact
+from gestui.instances.readers import sheet_marks
+from gestui.instances.readers.account import Account, listed, plural
 from gestui.instances.readers.archive import open_archive
-from gestui.instances.readers.grid import Grid
-from gestui.instances.readers.numbers import Exact
+from gestui.instances.readers.grid import Grid, Summed, Unreadable
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _UNREADABLE = "it cannot be read as a workbook", "Remove any password, and save it as xlsx or CSV."
@@ -22,7 +24,7 @@ def is_workbook(data: bytes) -> bool:
     return any(part in data for part in (b"xl/workbook.", b"opendocument.spreadsheet"))
 
 
-def read_sheets(data: bytes, wanted: str | None) -> list[Grid]:
+def read_sheets(data: bytes, wanted: str | None, account: Account) -> list[Grid]:
     """The named sheet, or else all visible ones that hold anything."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
@@ -33,14 +35,33 @@ def read_sheets(data: bytes, wanted: str | None) -> list[Grid]:
         names = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
         if wanted:
             names = [_find_sheet(book.sheet_names, wanted)]
+        elif hidden := [quoted(name) for name in book.sheet_names if name not in names]:
+            left = f"the hidden {plural('sheet', hidden)} {listed(hidden)}"
+            account.tell(f"Did not read {left}; see --sheet.")
         sheets = [book.get_sheet_by_name(name) for name in names]
         for sheet in sheets:
             limits.require_at_most(sheet.height * sheet.width, limits.MAX_SHEET_CELLS, "cells")
-        return [_grid(sheet) for sheet in sheets if sheet.start is not None]
+        marks = _marks(data, account)
+        grids = (_grid(sheet, marks.get(sheet.name, sheet_marks.Marks())) for sheet in sheets)
+        return [grid for grid in grids if grid.rows]
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException:  # a panic in the Rust reader is no Exception
         raise InputError(*_UNREADABLE) from None
+
+
+def _marks(data: bytes, account: Account) -> dict[str, sheet_marks.Marks]:
+    try:
+        if data.startswith(_OLD_EXCEL):
+            return sheet_marks.of_xls(data)
+        archive = open_archive(data)
+        is_ods = "content.xml" in archive.namelist()
+        return sheet_marks.of_ods(archive) if is_ods else sheet_marks.of_xlsx(archive)
+    except Exception:  # xlsb, or a writer with habits of its own
+        account.tell(
+            "Could not check this workbook for error cells and hidden rows; save it as xlsx."
+        )
+        return {}
 
 
 def _find_sheet(names: list[str], wanted: str) -> str:
@@ -66,7 +87,7 @@ def _refuse_vast_sheets(archive: zipfile.ZipFile) -> None:
 def _xlsx_cells(xml: bytes) -> int:
     columns = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', xml)) or {b"A"}
     letters = max(columns, key=lambda column: (len(column), column))
-    width = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
+    width = sheet_marks.column_number(letters.decode()) + 1
     start = xml.rfind(b"<row r=", 0, xml.rfind(b"</c>"))
     last_row = re.match(rb'<row r="(\d{1,15})"', xml[start : start + 30])
     return width * int(last_row[1]) if last_row else 0
@@ -89,19 +110,48 @@ def _ods_cells(xml: bytes) -> int:
     return total
 
 
-def _grid(sheet: Any) -> Grid:
-    rows = [[c if type(c) is str else _text(c) for c in row] for row in sheet.to_python()]
-    first = sheet.start[0] + 1
-    return Grid(rows, range(first, first + len(rows)), "\t", name=sheet.name)
+def _grid(sheet: Any, marks: sheet_marks.Marks) -> Grid:
+    """From the first filled column on, so that a column's number is its place in the table."""
+    corners = [*filter(None, (sheet.start, sheet.end)), *marks.unreadable]
+    if not corners:
+        return Grid([], [])
+    left, right, bottom = min(c for _, c in corners), max(c for _, c in corners), max(corners)[0]
+    limits.require_at_most((bottom + 1) * (right + 1), 2 * limits.MAX_SHEET_CELLS, "cells")
+    values = sheet.to_python(skip_empty_area=False) if sheet.start else []
+    rows = [[c if type(c) is str else _text(c) for c in row[left:]] for row in values]
+    rows += [[] for _ in range(bottom + 1 - len(rows))]
+    for row, column in (*marks.unreadable, *marks.sums):
+        if row < len(rows) and column >= left:
+            rows[row] += [""] * (right + 1 - left - len(rows[row]))
+            if (row, column) in marks.unreadable:
+                cell = rows[row][column - left] = Unreadable(marks.unreadable[row, column])
+                cell.address = sheet_marks.address(row, column)
+            elif column <= right:
+                rows[row][column - left] = Summed(rows[row][column - left])
+    return Grid(
+        rows,
+        range(1, len(rows) + 1),
+        "\t",
+        name=sheet.name,
+        has_sums=bool(marks.sums),
+        hidden_lines=frozenset(row + 1 for row in marks.hidden_rows),
+        hidden_columns=frozenset(column - left for column in marks.hidden_columns),
+    )
 
 
-def _text(cell: Any) -> str:
+def _text(cell: object) -> str:
     if type(cell) is float:
         # Fifteen digits are what a spreadsheet shows: 0.1 + 0.2 is 0.3.
         return str(int(cell)) if cell.is_integer() else Exact(f"{cell:.15g}")
-    if isinstance(cell, datetime.time):
-        cell = datetime.timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
-    if isinstance(cell, datetime.timedelta):
-        minutes, seconds = divmod(round(cell.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(cell, datetime.time | datetime.timedelta):
+        return duration_cell(cell)
     return str(cell)
+
+
+def duration_cell(span: datetime.time | datetime.timedelta) -> Exact:
+    """h:mm:ss with its decimals."""
+    if isinstance(span, datetime.time):
+        span = datetime.datetime.combine(datetime.date.min, span, None) - datetime.datetime.min
+    minutes, micro = divmod(abs(span) // datetime.timedelta(microseconds=1), 60_000_000)
+    seconds = f"{micro // 10**6:02}.{micro % 10**6:06}".rstrip("0").rstrip(".")
+    return Exact(f"{'-' * (span.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds}")

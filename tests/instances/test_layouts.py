@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import gestui
 from gestui.instances.published import published
-from tests.helpers import INPUTS, sizes_of, write
+from tests.helpers import DATA, INPUTS, sizes_of, write
 
 SAMPLES = {
     "bpplib": "3\n100\n40\n30\n40\n",
@@ -114,10 +114,11 @@ PIECES = [
     "M2",
     "capacity",
     "9" * 25,
+    *("1/2", "'", "x", " mm", "G", "Kerf", "Stock", "#N/A", "\n\n", "student", "exam", "½"),
 ]
-SEEDS = [path.read_bytes() for path in sorted(INPUTS.iterdir())] + [
-    s.encode() for s in SAMPLES.values()
-]
+SEEDS = [
+    path.read_bytes() for path in sorted([*INPUTS.iterdir(), *(DATA / "ordinary").iterdir()])
+] + [s.encode() for s in SAMPLES.values()]
 SEEDS += [
     b'{"capacity": 9, "items": [{"size": 1, "time": 2}]}',
     b"p edge 2 1\ne 1 2\n",
@@ -152,6 +153,10 @@ def damaged(draw):
             {"capacity": 10, "size_column": "1"},
             {"format": "orlib"},
             {"format": "machines"},
+            {"format": "matrix"},
+            {"format": "enrolments"},
+            {"capacity": "8ft", "kerf": "1/8"},
+            {"capacity": "30:00"},
         ]
     ),
 )
@@ -194,7 +199,10 @@ def test_every_public_batching_machines_and_colouring_file(public):
         values = [int(line.split(":")[1]) for line in path.read_text().split()]
         instance = gestui.load(path)
         assert (instance.sizes if "size" in path.name else instance.times).tolist() == values
-        assert (instance.capacity, len(instance)) == (100, int(path.parent.name))
+        assert (instance.capacity, len(instance)) == (
+            int(path.parts[-3][:-1]),
+            int(path.parent.name),
+        )
     for path in (public / "machines").iterdir():
         machines, _, *times = map(int, path.read_text().split())
         assert (gestui.load(path).machines, gestui.load(path).times.ravel().tolist()) == (

@@ -180,7 +180,7 @@ def test_numbers_are_read_as_they_are_meant(content, options, sizes):
         ("name,size\na,1,190\n", "line 2: the row has more cells"),
         ("name,size\na,3\nb,\nc,4\n", "line 3: the size is missing"),
         ("name,size\na,3\nb,n/a\nc,4\n", "line 3: size 'n/a' is not a number"),
-        ("name,size\na,3 m\nb,40 cm\n", "line 3: size mixes units"),
+        ("name,size\na,3 m\nb,40 kg\n", "line 3: size mixes units"),
         ("name,size,qty\na,3,1.5\n", "line 2: the quantity is not a whole number"),
         ("name,size,qty\na,3,1000000000000\n", "line 2: .*over the limit of 2,000,000"),
         ('name,size\n"a,3\nb,4\nc",5\n', "line 2: a quote opens here"),
@@ -201,7 +201,7 @@ def test_what_is_wrong_or_ambiguous_is_refused_with_its_cause(content, message):
 @pytest.mark.parametrize(
     ("content", "notice"),
     [
-        ("name,size,rows\na,3,2\n", "Did not use the column(s) 'rows'"),
+        ("name,size,rows\na,3,2\n", "Did not use the column 'rows'"),
         ("a,\nb,3\n", "Left out line 1"),
         ("name,size,time\na,3,\n", "'time' is empty"),
         ('name,size\na,"1,190"\nb,795\n', "Read 1,190 as 1190"),
@@ -219,8 +219,8 @@ def test_cyrillic_in_its_windows_code_page():
 def test_a_capacity_must_be_clear_too():
     with pytest.raises(gestui.InputError, match=r"could be 2400 or 2\.4"):
         load("size\n1\n", capacity="2,400")
-    with pytest.raises(gestui.InputError, match="capacity is in m, but the sizes are in mm"):
-        load("size (mm)\n1\n", capacity="2.4 m")
+    with pytest.raises(gestui.InputError, match="capacity is in kg, but the sizes are in mm"):
+        load("size (mm)\n1\n", capacity="2.4 kg")
 
 
 @pytest.mark.parametrize(

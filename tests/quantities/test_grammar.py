@@ -59,8 +59,27 @@ def test_what_people_write(text, value, unit):
 
 @pytest.mark.parametrize(
     "text",
-    ["", "1/0", "3 5/2", "12/05", "1/2/2024", "2024-01-02", "10-12", "1 2", "7' 13\"", "50s 12m"]
-    + ["1.5h 30m", "2 kg 3 mm", "2G 300M", "1:75", "9:30 pm", "4 x 450", "1.2.3", "nan", "#N/A"],
+    [
+        "",
+        "1/0",
+        "3 5/2",
+        "12/05",
+        "1/2/2024",
+        "2024-01-02",
+        "10-12",
+        "1 2",
+        "7' 13\"",
+        "50s 12m",
+        "1.5h 30m",
+        "2 kg 3 mm",
+        "2G 300M",
+        "1:75",
+        "9:30 pm",
+        "4 x 450",
+        "1.2.3",
+        "nan",
+        "#N/A",
+    ],
 )
 def test_what_is_no_quantity(text):
     assert parse_quantity(text) is None
@@ -130,8 +149,13 @@ def test_answers_come_back_in_the_same_style(scale, scaled, text):
 
 @given(
     st.sampled_from(
-        [Scale(64, '"', "fraction"), Scale(16, "in", "feet"), Scale(10, "s", "spelled")]
-        + [Scale(100, "s", "clock"), Scale(1000, "kg")]
+        [
+            Scale(64, '"', "fraction"),
+            Scale(16, "in", "feet"),
+            Scale(10, "s", "spelled"),
+            Scale(100, "s", "clock"),
+            Scale(1000, "kg"),
+        ]
     ),
     st.integers(0, 10**7),
 )

@@ -10,6 +10,7 @@ from gestui.instances.errors import InputError
 from gestui.instances.limits import require_at_most
 from gestui.instances.loading import with_distinct_names
 from gestui.instances.model import Instance
+from gestui.instances.scalars import as_builtin
 from gestui.runs.spec import RunSpec, Setup, with_distinct_titles
 from gestui.solvers.budget import Budget
 
@@ -35,11 +36,12 @@ class Experiment:
         name: str = "",
     ) -> "Experiment":
         """Checks everything that can be checked before a run. A count of seeds means 1 to n."""
+        seeds = as_builtin(seeds)
         if isinstance(seeds, int):
             require_at_most(seeds, MOST_RUNS, "seeds")
             seeds = range(1, seeds + 1)
         named = tuple(with_distinct_names(instances)), tuple(with_distinct_titles(setups))
-        experiment = cls(*named, tuple(dict.fromkeys(seeds)), budget, name)
+        experiment = cls(*named, tuple(dict.fromkeys(map(as_builtin, seeds))), budget, name)
         for things, word in zip((*named, experiment.seeds), ("instance", "algorithm", "seed")):
             if not things:
                 raise InputError(f"an experiment needs at least one {word}")

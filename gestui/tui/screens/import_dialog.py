@@ -5,25 +5,24 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from rich.table import Table
 from textual import work
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
-from textual.widgets import Static
 
+from gestui.instances import readers
 from gestui.instances.errors import InputError
 from gestui.instances.model import Instance
-from gestui.instances.options import FORMATS, ReadOptions
-from gestui.instances.readers import grid_of
-from gestui.instances.readers.header_row import find_header
+from gestui.instances.options import CHOICES, ReadOptions
+from gestui.instances.readers.account import Account
+from gestui.instances.readers.archive import is_archive
 from gestui.instances.readers.source import open_file
+from gestui.instances.readers.workbook import is_workbook
 from gestui.runs.experiments.plan import Origin
 from gestui.runs.home import catalogue
-from gestui.runs.text import number
-from gestui.tui.look import look_of
 from gestui.tui.screens.dialog import Dialog
 from gestui.tui.shelf import Pick, Shelf
 from gestui.tui.widgets.fields import Choice, Field
+from gestui.tui.widgets.reading_preview import Excerpt, ReadingPreview
 
 AUTO = "auto"
 TYPING_SECONDS = 0.15
@@ -33,12 +32,13 @@ _TYPED = {
     "machines": "or split evenly",
     "speeds": "all 1",
 }
-_TYPED |= dict.fromkeys(("sheet", "separator", "encoding"), AUTO)
+_TYPED |= dict.fromkeys(("sheet", "table", "separator", "encoding"), AUTO)
 _COLUMNS = ("size_column", "time_column", "name_column", "quantity_column")
-_CHOICES = dict.fromkeys(_COLUMNS, ()) | {"decimal": ("point", "comma"), "format": FORMATS}
+_CHOICES = dict.fromkeys(_COLUMNS, ()) | CHOICES
 
 
 class ImportDialog(Dialog[Sequence[Pick]]):
+    AUTO_FOCUS = "Input"
     keys = "arrows move and choose  enter open"
     buttons = (
         ("Cancel", "cancel"),
@@ -48,7 +48,7 @@ class ImportDialog(Dialog[Sequence[Pick]]):
 
     def __init__(self, shelf: Shelf, origin: Origin) -> None:
         super().__init__()
-        self.shelf, self.origin, self.sample = shelf, origin, Static(id="sample")
+        self.shelf, self.origin, self.sample = shelf, origin, ReadingPreview()
         self.heading = f"Import {Path(origin.target).name}"
         given = {name: str(value or "") for name, value in asdict(origin.options).items()}
         self.fields = {
@@ -89,8 +89,10 @@ class ImportDialog(Dialog[Sequence[Pick]]):
         await asyncio.sleep(0 if accept else TYPING_SECONDS)
         try:
             origin = self._current_origin()
-            self._show_sample(*await asyncio.to_thread(_sample, origin))
-            instances = await asyncio.to_thread(origin.load)
+            excerpt, instances = await asyncio.to_thread(_read, origin)
+            self._show(excerpt)
+            if isinstance(instances, InputError):
+                raise instances
             if keep:
                 await asyncio.to_thread(catalogue().add, instances)
         except InputError as error:
@@ -101,29 +103,29 @@ class ImportDialog(Dialog[Sequence[Pick]]):
         if accept:
             self.answer(self.shelf.add(instances, origin))
 
-    def _show_sample(self, titles: list[str], rows: list[list[str]]) -> None:
-        look, table = look_of(self), Table(box=None, header_style="bold", pad_edge=False)
-        for title in titles[:10]:
-            table.add_column(look.text(title), no_wrap=True, max_width=24)
-        for row in rows:
-            table.add_row(*(look.text(look.words(cell)) for cell in row[: len(table.columns)]))
-        self.sample.update(table if titles else "There is no table to preview.")
+    def _show(self, excerpt: Excerpt) -> None:
+        self.sample.show(excerpt)
+        titles = [title or str(number) for number, title in enumerate(excerpt.titles, 1)]
         for name in _COLUMNS:
             editor = self.fields[name].editor
             assert isinstance(editor, Choice)
-            editor.options = [AUTO, *(t or str(c) for c, t in enumerate(titles, 1)), "none"]
+            editor.options = [AUTO, *titles, "none"]
 
 
-def _sample(origin: Origin) -> tuple[list[str], list[list[str]]]:
+def _read(origin: Origin) -> tuple[Excerpt, list[Instance] | InputError]:
+    """The rows are shown as far as they were understood, even if the file is then refused."""
+    account, path = Account(), Path(origin.target).expanduser()
     try:
-        grid = grid_of(open_file(Path(origin.target).expanduser()), origin.options)
-        header = find_header(grid, origin.options)
-    except InputError:  # reading it says why
-        return [], []
-    return header.titles, list(grid.rows[header.first_row :][:30])
+        source = open_file(path) if path.is_file() else None
+        if source is None or (is_archive(source.data) and not is_workbook(source.data)):
+            return Excerpt.of(account, 0), origin.load()
+        account = source.account
+        instances = readers.read(source, origin.options)
+    except InputError as error:
+        return Excerpt.of(account, error.line), error
+    return Excerpt.of(account, 0), instances
 
 
 def _outcome(instance: Instance) -> str:
-    values = instance.profile()
-    span = f"{instance.profile_word} {number(values.min())} to {number(values.max())}"
-    return " ".join([f"{instance.title}: {instance.summary()}, {span}.", *instance.notices])
+    total = f", total {instance.total()}" if instance.total() else ""
+    return " ".join([f"{instance.title}: {instance.summary()}{total}.", *instance.notices])

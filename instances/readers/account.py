@@ -1,0 +1,151 @@
+"""What became of every line and column of a file.
+
+No instance is built until the account closes, and it closes only if each line with content is
+either used or set aside for a reason. A reader that forgets a line fails; it cannot drop it.
+"""
+
+from collections.abc import Callable, Iterable, Sequence, Sized
+from dataclasses import dataclass
+from enum import Enum
+from functools import cache
+
+import numpy as np
+
+from gestui.instances.errors import InputError, quoted
+from gestui.instances.readers.grid import Grid, Row
+
+
+class Reason(Enum):
+    """Why a line gives no item: a word for the import dialog, and a clause for the notice.
+
+    A reason with no clause is too plain to be worth a notice.
+    """
+
+    HEADER = "header", ""
+    RULE = "rule", ""
+    TITLE = "title", ""
+    COMMENT = "comment", ""
+    SETTING = "setting", ""
+    ABOVE = "above", "it stands above the table"
+    NOTE = "note", "it is a note"
+    COMMENTED_OUT = "comment", "it is a comment"
+    TOTAL = "total", "it is a total of other rows"
+    NESTED = "nested", "its folder counts it already"
+    OTHER_SETTING = "setting", "it is a setting that gestui does not use"
+    STOCK = "stock", "it lists stock, and not items; see --table"
+    OTHER_TABLE = "other table", "it belongs to another table; see --table"
+    HIDDEN = "hidden", "it is hidden"
+    EMPTY = "empty", "it holds no values"
+    NONE_WANTED = "quantity 0", "its quantity is 0"
+    LOOP = "loop", "it is a loop, which no colouring could satisfy"
+    VERTEX_DATA = "vertex data", "colouring does not use weights or places of vertices"
+
+    def __init__(self, word: str, clause: str) -> None:
+        self.word, self.clause = word, clause
+
+
+@dataclass(frozen=True)
+class ColumnUse:
+    title: str
+    role: str
+    """What the column is read as, such as `size`, or else why it is not."""
+    is_used: bool = True
+    shown_as: str = ""
+
+
+class Account:
+    def __init__(self) -> None:
+        self.columns: dict[int, ColumnUse] = {}
+        self.left_out: dict[int, Reason] = {}
+        self._remarks: list[str] = []
+        self._first_words: dict[Reason, tuple[int, str]] = {}
+        self._used: list[Sequence[int]] = []
+        self.last_line = 0
+        self.row_at: Callable[[int], Row] = lambda line: []
+
+    def open_text(self, text: str) -> None:
+        """From here on, each line of this text must be accounted for."""
+        lines = cache(lambda: text.split("\n"))
+        self.last_line = text.count("\n") + (not text.endswith("\n"))
+        self.row_at = lambda line: [lines()[line - 1]]
+
+    def open_grid(self, grid: Grid) -> None:
+        """From here on, each row of this grid must be accounted for."""
+        self.last_line, self.row_at = grid.lines[-1] if grid.lines else 0, grid.row_at
+
+    def open_whole(self) -> None:
+        """For a format whose lines mean nothing by themselves, and which a parser reads whole."""
+        self.last_line = 0
+
+    def use(self, lines: Sequence[int]) -> None:
+        self._used.append(lines)
+
+    def set_aside(self, line: int, reason: Reason, words: str = "") -> None:
+        """`words` are how a notice names the row, such as its first cell."""
+        self.left_out[line] = reason
+        if line < self._first_words.get(reason, (line + 1, ""))[0]:
+            self._first_words[reason] = line, words
+
+    def tell(self, notice: str) -> None:
+        """Say what was assumed."""
+        if notice not in self._remarks:
+            self._remarks.append(notice)
+
+    def require_columns(self, filled: Iterable[int]) -> None:
+        """Each of these columns holds something, and so must have a role or a reason."""
+        for column in filled:
+            if column not in self.columns:
+                raise _unaccounted(f"column {column + 1}", 0)
+
+    def close(self) -> tuple[str, ...]:
+        """The notices. Raises InputError if some line is neither used nor set aside."""
+        settled = np.zeros(self.last_line + 1, bool)
+        for lines in (*self._used, list(self.left_out), [0]) if self.last_line else ():
+            if isinstance(lines, range):
+                settled[lines.start : lines.stop] = True
+            else:
+                settled[np.array(lines, np.int64)] = True
+        for line in np.flatnonzero(~settled[1:]).tolist():
+            if content := " ".join(self.row_at(line + 1)).strip().strip(' \t,;|"'):
+                raise _unaccounted(quoted(content), line + 1)
+        told = sorted(self._first_words, key=self._first_words.__getitem__)
+        return (*self._remarks, *(self._notice(reason) for reason in told if reason.clause))
+
+    def for_one_of_many(self) -> "Account":
+        """Closes this account, and starts one instance's own with its notices."""
+        own = Account()
+        own._remarks = list(self.close())
+        self.open_whole()  # it need not be checked again
+        return own
+
+    def columns_used(self) -> str:
+        """Such as `size 'Length', quantity 'Qty'`."""
+        titles: dict[str, list[str]] = {}
+        for use in self.columns.values():
+            if use.is_used:
+                title = f"column {use.title}" if use.title.isdecimal() else quoted(use.title, 30)
+                titles.setdefault(use.role, []).append(use.shown_as or title)
+        return ", ".join(f"{role} from {listed(names)}" for role, names in titles.items())
+
+    def _notice(self, reason: Reason) -> str:
+        first, words = self._first_words[reason]
+        others = sorted(n for n, why in self.left_out.items() if why is reason and n != first)
+        row = f", the {quoted(words, 40)} row" if words else ""
+        more = f" Likewise {plural('line', others)} {listed(others)}." if others else ""
+        return f"Left out line {first}{row}: {reason.clause}.{more}"
+
+
+def listed(things: Sequence[object], most: int = 8) -> str:
+    """`a, b and c`, cut short after `most`."""
+    words = [str(thing) for thing in things[:most]]
+    words += [f"{len(things) - most:,} more"] * (len(things) > most)
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def plural(word: str, things: Sized) -> str:
+    return word if len(things) == 1 else f"{word}s"
+
+
+def _unaccounted(what: str, line: int) -> InputError:
+    remedy = "Delete it if it holds no item, or name the layout with --format."
+    return InputError(f"{what} has no place in the layout that was recognised", remedy, line=line)

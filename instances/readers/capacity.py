@@ -1,0 +1,165 @@
+"""The capacity and the kerf, in the unit of the sizes."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from gestui.instances.errors import InputError
+from gestui.instances.quantities.floats import round_floats
+from gestui.instances.quantities.grammar import Quantity
+from gestui.instances.quantities.units import Unit, meanings, of_one_kind
+from gestui.instances.readers.account import Account
+from gestui.instances.readers.conversion import Notation, tell_of_bytes
+from gestui.instances.readers.numbers import Numbers, denominator_for
+
+MOST_ITEMS_A_BIN = 500  # past this, a unit that had to be guessed is more likely wrong
+# What people write bare sizes in, when they give the capacity in a larger unit.
+_USUAL_SMALLER = {"m": ("cm", "mm"), "cm": ("mm",), "ft": ("in",), "kg": ("g",), "t": ("kg",)}
+_USUAL_SMALLER |= {"h": ("min", "s"), "min": ("s",)}
+
+
+@dataclass(frozen=True)
+class Room:
+    """Sizes, capacity and kerf in one unit, and the denominator that makes them all whole."""
+
+    sizes: Numbers
+    capacity: Fraction
+    kerf: Fraction
+    denominator: int
+    unrounded_capacity: float
+
+
+def room_for(sizes: Numbers, capacity: Quantity, kerf: Quantity | None, account: Account) -> Room:
+    """Raises InputError where the units do not convert, or cannot be told."""
+    if not sizes.notation.unit and sizes.notation.style != "clock":
+        sizes = _with_unit_of_options(sizes, capacity, kerf, account)
+    exact = _capacity(sizes, capacity, account)
+    cut = _kerf(sizes, capacity, kerf, account) if kerf and kerf.value else Fraction(0)
+    if cut >= exact > 0:
+        account.tell("The kerf is as large as the capacity; check their units.")
+    room = _without_float_digits("capacity", exact, capacity, account)
+    cut = _without_float_digits("kerf", cut, kerf, account) if kerf else cut
+    styles = {capacity.style, kerf.style if kerf else ""}
+    if not sizes.notation.style and sizes.denominator == 1 and "fraction" in styles:
+        sizes = replace(sizes, notation=replace(sizes.notation, style="fraction"))
+    denominator = math.lcm(sizes.denominator, room.denominator, cut.denominator)
+    if sizes.notation.style not in ("fraction", "feet", "bytes"):
+        denominator = denominator_for(Fraction(1, denominator))
+    return Room(sizes, room, cut, denominator, float(min(exact, 2**100)))
+
+
+def _without_float_digits(
+    name: str, value: Fraction, given: Quantity, account: Account
+) -> Fraction:
+    """The capacity goes down and the kerf up, so that the plan holds for the true ones."""
+    digits = len(str(given.value // given.step).strip("0"))
+    if given.style or digits < 14 or given.step > Fraction(1, 10**5) or value >= 2**53:
+        return value
+    numerators, denominator = round_floats(np.array([float(value)]), upward=name == "kerf")
+    rounded = Fraction(int(numerators[0]), denominator)
+    account.tell(f"Rounded the {name} to {float(rounded):.12g}, so that it adds up exactly.")
+    return rounded
+
+
+def _with_unit_of_options(
+    sizes: Numbers, capacity: Quantity, kerf: Quantity | None, account: Account
+) -> Numbers:
+    """Bare sizes take the unit of the capacity, where that gives them a sensible magnitude."""
+    if capacity.is_open_clock:
+        account.tell("Read the sizes as counts of the capacity's last field, such as seconds.")
+        return replace(sizes, notation=Notation("", "clock"))
+    spellings = [given.unit for given in (capacity, kerf) if given and given.unit]
+    if not spellings:
+        return sizes
+    units = of_one_kind(spellings) or {}
+    own = units.get(capacity.unit)
+    sensible = [
+        spelling
+        for spelling in [*spellings, *(_USUAL_SMALLER.get(own.symbol, ()) if own else ())]
+        if _is_sensible(sizes, capacity.value * _ratio(capacity.unit, spelling))
+    ]
+    if not sensible and own and own.kind == "bytes":  # files may be tiny beside a disk
+        room = capacity.value * own.factor * sizes.denominator
+        sensible = ["B"] * (100 * float(sizes.values.sum(dtype=float)) >= room)
+    if not sensible or (sensible[0] not in spellings and len(sensible) > 1):
+        name = "capacity" if capacity.unit else "kerf"
+        cause = f"the {name} is in {spellings[0]}, but the sizes are in no stated unit"
+        raise InputError(cause, f"Give --{name} as a plain number in the sizes' unit.")
+    shown = units[sensible[0]].symbol if sensible[0] in units else sensible[0]
+    account.tell(f"The sizes state no unit, and were read as {shown}.")
+    return replace(sizes, notation=replace(sizes.notation, unit=sensible[0]))
+
+
+def _is_sensible(sizes: Numbers, capacity: Fraction) -> bool:
+    largest = Fraction(int(sizes.values.max()), sizes.denominator)
+    return sizes.median() <= capacity <= MOST_ITEMS_A_BIN * largest
+
+
+def _ratio(unit: str, other: str) -> Fraction:
+    """How many of `other` make one `unit`; 1 if they do not convert."""
+    units = of_one_kind([unit, other])
+    return units[unit].factor / units[other].factor if units else Fraction(1)
+
+
+def _capacity(sizes: Numbers, capacity: Quantity, account: Account) -> Fraction:
+    if capacity.is_open_clock:
+        return _open_clock("capacity", sizes, capacity, account)
+    if capacity.unit:
+        return _converted("capacity", sizes, capacity, account)
+    if not sizes.notation.rivals:
+        total = float(sizes.values.sum(dtype=float)) / sizes.denominator
+        if meanings(sizes.notation.unit) and 0 < 20 * total < capacity.value:
+            symbol = meanings(sizes.notation.unit)[0].symbol
+            account.tell(f"Read the capacity in {symbol}, like the sizes, which hardly fill it.")
+        return capacity.value
+    own = _unit_of(sizes, sizes.notation.rivals[0])
+    for unit in sizes.notation.rivals:  # the smallest in which most items fit
+        if (room := capacity.value * unit.factor / own.factor) >= sizes.median():
+            break
+    account.tell(f"The capacity states no unit, and was read as {unit.symbol}.")
+    return room
+
+
+def _kerf(sizes: Numbers, capacity: Quantity, kerf: Quantity, account: Account) -> Fraction:
+    if kerf.is_open_clock:
+        return _open_clock("kerf", sizes, capacity, account) * kerf.value / (capacity.value or 1)
+    if kerf.unit:
+        return _converted("kerf", sizes, kerf, account)
+    units = of_one_kind(filter(None, [sizes.notation.unit, capacity.unit])) or {}
+    if len(set(units.values())) < 2 and len(sizes.notation.rivals) < 2:
+        return kerf.value
+    smallest = min(units.values(), key=lambda unit: unit.factor)
+    account.tell(f"The kerf states no unit, and was read as {smallest.symbol}.")
+    return kerf.value * smallest.factor / units[sizes.notation.unit].factor
+
+
+def _unit_of(sizes: Numbers, like: Unit) -> Unit:
+    return next(unit for unit in meanings(sizes.notation.unit) if unit.kind == like.kind)
+
+
+def _converted(name: str, sizes: Numbers, given: Quantity, account: Account) -> Fraction:
+    own = sizes.notation.unit
+    if given.unit.lower() == own.lower():
+        return given.value
+    units = of_one_kind([own, given.unit])
+    if units is None:
+        cause = f"the {name} is in {given.unit}, but the sizes are in {own or 'no stated unit'}"
+        raise InputError(cause, f"Give --{name} as a plain number in the sizes' unit.")
+    if units[own] != units[given.unit]:
+        tell_of_bytes(units.values(), account)
+    return given.value * units[given.unit].factor / units[own].factor
+
+
+def _open_clock(name: str, sizes: Numbers, given: Quantity, account: Account) -> Fraction:
+    """30:00 is half an hour if the sizes hold seconds and fit, and otherwise thirty hours."""
+    if not sizes.notation.unit:
+        return given.value
+    as_seconds = _converted(name, sizes, replace(given, unit="s"), account)
+    counts_seconds = _converted(name, sizes, Quantity(Fraction(1), "min"), account) > 1
+    if as_seconds >= sizes.median() and counts_seconds:
+        account.tell("Read the capacity as m:ss; for hours, write it as h:mm:ss.")
+        return as_seconds
+    account.tell("Read the capacity as h:mm; for minutes and seconds, write it as 0:mm:ss.")
+    return 60 * as_seconds

@@ -1,0 +1,111 @@
+"""Cuts delimited text into a grid, and finds out what delimits it."""
+
+import csv
+import io
+import re
+from collections import Counter
+
+from gestui.instances import limits
+from gestui.instances.errors import InputError, quoted
+from gestui.instances.quantities.grammar import is_quantity
+from gestui.instances.readers.grid import SPACES, UNSPLIT, EvenRows, Grid, Row, stripped
+from gestui.instances.readers.headers import is_size, role_of
+from gestui.instances.readers.typed_lines import joined_quantities, splits_quantities
+
+_NAMED = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
+_SAMPLE_LINES = 100
+_EMPHASIS = re.compile(r"(?<=\|) *(\*\*|__|`)([^|\n]+?)\1 *(?=\|)")
+
+
+def split_text(text: str, stated: str | None, join_quantities: bool = True) -> Grid:
+    """The text as a grid. Spaces do not split `23 1/2`, unless `join_quantities` is false."""
+    limits.require_at_most(text.count("\n"), 3 * limits.MAX_ITEMS, "lines")
+    if hint := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
+        text, stated = "\n" + text[hint.end() :], stated or hint[1]
+    separator = _NAMED.get(stated.lower(), stated) if stated else _find_separator(text)
+    if len(separator) > 1 or separator in ('"', "\n", "\r"):
+        raise InputError(
+            f"{quoted(separator)} cannot be a separator", "Give one character, or tab."
+        )
+    if separator == "|":  # Markdown
+        text = _EMPHASIS.sub(r"\2", text)
+    return _split_evenly(text, separator) or _split(text, separator, True, join_quantities)
+
+
+def _split_evenly(text: str, separator: str) -> Grid | None:
+    """The quick way, for text with no quotes and the same number of cells on every line."""
+    body, mark = text.rstrip("\n") + "\n", re.escape(separator or "\x1f")
+    width = 1 + body.count(separator or "\x1f", 0, body.index("\n"))
+    line = rf'(?:[^{mark}\n"]*+{mark}){{{width - 1}}}[^{mark}\n"]*+\n'
+    if not re.fullmatch(f"(?:{line})++", body):
+        return None
+    if separator == SPACES and (
+        any(odd in f"\n{body}" for odd in ("  ", " \n", "\n ", "\t", "(", "["))
+        or splits_quantities(body[:100_000])
+    ):
+        return None
+    cells = body.replace(separator or "\n", "\n").split("\n")
+    count = (len(cells) - 1) // width
+    return Grid(EvenRows(cells, width, range(count)), range(1, count + 1), separator)
+
+
+def _split(text: str, separator: str, strict: bool, join_quantities: bool = True) -> Grid:
+    if separator == SPACES:
+        text = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text.replace("\t", " "))
+        # A unit stays with its header.
+        text = re.sub(r"(?<=\D) +(?=[(\[][^\s\d\])]*[)\]])", "\xa0", text)
+    delimiter = separator or "\x1f"
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    rows, lines, line = [], [], 1
+    try:
+        for row in reader:
+            rows.append(row)
+            lines.append(line)
+            if strict and reader.line_num > line:
+                _refuse_runaway_quote(row, delimiter, line)
+            line = reader.line_num + 1
+    except csv.Error:
+        if strict:
+            raise InputError("a quote is never closed, or a cell is huge", line=line) from None
+    if separator == SPACES and join_quantities and splits_quantities(text):
+        rows = list(map(joined_quantities, rows))
+    return Grid(rows, range(1, line) if len(rows) == line - 1 else lines, separator)
+
+
+def _refuse_runaway_quote(row: Row, delimiter: str, line: int) -> None:
+    """A stray quote swallows the rows below it, which would silently lose items."""
+    for cell in row:
+        for parts in (part.split(delimiter) for part in cell.split("\n")[1:]):
+            if len(parts) > 1 and any(map(is_quantity, stripped(parts))):
+                cause = "a quote opens here and takes in other rows"
+                raise InputError(cause, "Close it.", line=line)
+
+
+def _find_separator(text: str) -> str:
+    sample = "\n".join(text[:50_000].lstrip("\n").split("\n")[:_SAMPLE_LINES])
+    candidates = [mark for mark in ("\t", ";", "|", ",", SPACES) if mark in sample] + [UNSPLIT]
+    if len(candidates) == 1:
+        return UNSPLIT
+    return max(candidates, key=lambda mark: _plausibility(_split(sample, mark, False)))
+
+
+def _plausibility(grid: Grid) -> tuple[bool, float]:
+    """Whether a header with a measure stands over numbers, and how regular the rows are."""
+    rows = [row for row in map(stripped, grid.rows) if any(row)]
+    split = [row for row in rows if len(row) > 1]
+    width, regular = Counter(map(len, split)).most_common(1)[0] if split else (1, 0)
+    headed = False
+    for place, row in enumerate(rows[:30]):
+        if len(row) >= width and not any(map(is_quantity, row)) and (split or not grid.separator):
+            below = [other for other in rows[place + 1 :] if len(other) >= width]
+            for column, cell in enumerate(row):
+                if role_of(cell) in ("size", "time"):
+                    numbers = sum(column < len(r) and is_size(r[column]) for r in below)
+                    headed |= 2 * numbers > len(below) or not rows[place + 1 :]
+    if not grid.separator:
+        return headed, 1.0 if all(is_size(row[0]) for row in rows) else 0.3
+    # Spaces and commas also stand inside cells, so they must split more rows to be believed.
+    trust = {SPACES: 0.6, ",": 0.7}.get(grid.separator, 1.0)
+    if grid.separator == SPACES and all(sum(map(is_size, row)) == 1 for row in split):
+        regular = len(split)  # names of several words, each with one size
+    return headed, trust * regular / max(1, len(rows))

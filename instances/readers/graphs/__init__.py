@@ -1,0 +1,78 @@
+"""Graphs to colour. Each function returns None for input that is no graph."""
+
+from gestui.instances.model import ColouringInstance
+from gestui.instances.options import GRAPH_FORMATS, ReadOptions
+from gestui.instances.readers.account import Account
+from gestui.instances.readers.delimited import split_text
+from gestui.instances.readers.graphs import dimacs, edge_list, enrolments, libraries, matrix
+from gestui.instances.readers.grid import Grid
+from gestui.instances.readers.records import Tree
+from gestui.instances.readers.source import Source
+
+_SAMPLE_CHARACTERS = 20_000
+_FORMAT_OF_SUFFIX = {".edges": "edges", ".edgelist": "edges", ".stu": "cliques"}
+
+
+def from_text(source: Source, text: str, options: ReadOptions) -> ColouringInstance | None:
+    name, account, suffix = source.path.stem, source.account, source.path.suffix.lower()
+    if options.format == "dimacs" or (not options.format and dimacs.is_dimacs(text)):
+        return dimacs.read_dimacs(text, name, options, account)
+    if not options.format and (known := libraries.format_of(text, suffix)):
+        return libraries.read(known, text, name, options, account)
+    if not _may_be_graph(options):
+        return None
+    layout = options.format or _FORMAT_OF_SUFFIX.get(suffix)
+    if layout is None:
+        sample = text if len(text) < _SAMPLE_CHARACTERS else _first_lines(text)
+        head = split_text(sample, options.separator, join_quantities=False)
+        if not (_layout_of(head) or matrix.starts_as_matrix(head)):
+            return None
+    grid = split_text(text, options.separator, join_quantities=False)
+    return _read(grid, layout, name, options, account)
+
+
+def from_grid(
+    grid: Grid, name: str, options: ReadOptions, account: Account
+) -> ColouringInstance | None:
+    return _read(grid, options.format, name, options, account) if _may_be_graph(options) else None
+
+
+def from_tree(
+    tree: Tree, name: str, options: ReadOptions, account: Account
+) -> ColouringInstance | None:
+    return libraries.from_json(tree, name, options, account) if _may_be_graph(options) else None
+
+
+def _may_be_graph(options: ReadOptions) -> bool:
+    if options.format:
+        return options.format in GRAPH_FORMATS
+    return options.capacity is None and not options.wants_machines and not options.picks_columns
+
+
+def _first_lines(text: str) -> str:
+    return "\n".join(text[: 50 * _SAMPLE_CHARACTERS].split("\n", 60)[:-1])
+
+
+def _layout_of(grid: Grid) -> str | None:
+    if enrolments.find_header(grid):
+        return "enrolments"
+    return "edges" if edge_list.is_edge_list(grid) else None
+
+
+def _read(
+    grid: Grid, layout: str | None, name: str, options: ReadOptions, account: Account
+) -> ColouringInstance | None:
+    is_asked_for = layout is not None
+    if grid.titles is not None:  # graph readers find a header among the rows
+        grid = Grid([grid.titles, *grid.rows], range(len(grid.rows) + 1), grid.separator)
+    if layout in (None, "matrix") and (
+        graph := matrix.read(grid, name, is_asked_for, options, account)
+    ):
+        return graph
+    layout = layout or _layout_of(grid)
+    if layout is None:
+        return None
+    account.open_grid(grid)
+    if layout in ("enrolments", "cliques"):
+        return enrolments.read(grid, name, layout == "cliques", options, account)
+    return edge_list.read(grid, name, is_asked_for, options, account)

@@ -1,0 +1,106 @@
+"""Two names a row, perhaps with a weight or with networkx's `{'weight': 2}` after them."""
+
+import re
+from collections import Counter
+
+from gestui.instances.errors import InputError, quoted
+from gestui.instances.model import ColouringInstance
+from gestui.instances.options import ReadOptions
+from gestui.instances.quantities.grammar import is_quantity
+from gestui.instances.readers.account import Account, ColumnUse, Reason
+from gestui.instances.readers.graphs.building import Vertices, build_graph
+from gestui.instances.readers.graphs.named_rows import NamedRows
+from gestui.instances.readers.grid import Grid, Row, filled
+from gestui.instances.readers.headers import names_a_machine, role_of
+
+_ENDS = [("source", "target"), ("from", "to"), ("tail", "head"), ("src", "dst"), ("u", "v")]
+_NUMBERED_END = re.compile(r"(.*?[^\W\d_]{3})(?:[ _]?[12]|[ _][ab])")
+
+
+def is_edge_list(grid: Grid) -> bool:
+    if _find_header(grid):
+        return True
+    rows = [row for row in map(filled, grid.rows[:200]) if row and not _is_comment(row)]
+    if not (rows and grid.separator):
+        return False
+    if all(len(row) > 2 and row[2].startswith("{") for row in rows):
+        return True
+    pairs = [row for row in rows if len(row) > 1]
+    named = not any(is_quantity(cell) for row in rows for cell in row[:2])
+    weighted = any(len(row) > 2 for row in pairs)
+    if weighted and not {row[0] for row in pairs} & {row[1] for row in pairs}:
+        return False  # two columns of text and one of numbers are a table
+    is_short = all(len(row) <= 3 or not any(map(is_quantity, row)) for row in rows)
+    return named and is_short and len(pairs) > max(1, len(rows) // 2)
+
+
+def _is_comment(row: Row) -> bool:
+    return row[0] in ("#", "%") or row[0].startswith(("# ", "% ", "//"))
+
+
+def _find_header(grid: Grid) -> tuple[int, list[int]] | None:
+    """The header's row, and the two columns that hold an edge's ends."""
+    for place, row in enumerate(grid.rows[:10]):
+        titles = [cell.strip().lower().removeprefix("#") for cell in row]
+        if sum(map(bool, titles)) < 2 or _is_comment(filled(row)):
+            continue
+        later = {
+            cell.strip().lower() for below in grid.rows[place + 1 :][:500] for cell in below[:2]
+        }
+        for ends in _ENDS:
+            if set(ends) <= set(titles) and not (len(ends[0]) == 1 and later.intersection(ends)):
+                return place, [titles.index(end) for end in ends]
+        stems = {m[1] if (m := _NUMBERED_END.fullmatch(title)) else None for title in titles[:2]}
+        if len(stems) > 1 or not (stem := stems.pop()) or _measures(titles[0]):
+            return None
+        # `exam1, exam2` is an edge, not a header, if such names come again.
+        return None if any(cell.startswith(stem) for cell in later) else (place, [0, 1])
+    return None
+
+
+def _measures(title: str) -> bool:
+    return names_a_machine(title) or role_of(title) in ("size", "time", "quantity")
+
+
+def read(
+    grid: Grid, name: str, is_asked_for: bool, options: ReadOptions, account: Account
+) -> ColouringInstance:
+    """A name alone is a vertex with no edge."""
+    header, columns = _find_header(grid) or (None, [0, 1])
+    rows, vertices, ends = NamedRows(grid, header, options, account), Vertices(), list[int]()
+    rows.use_columns(dict.fromkeys(columns, "vertices"))
+    has_data = False
+    for row, line in rows:
+        names = [row[column] for column in columns if column < len(row) and row[column]]
+        extra = filled(row[len(rows.titles) or 2 :])
+        if extra and (rows.titles or not (extra[0][0] == "{" or all(map(is_quantity, extra)))):
+            remedy = (
+                "Give one edge a row. If it lists one person's exams, give --format enrolments."
+            )
+            raise InputError("the row holds more than two names", remedy, line=line)
+        has_data = has_data or extra not in ([], ["{}"])
+        numbers = list(map(vertices.number, names))
+        if not names:
+            account.set_aside(line, Reason.NOTE, filled(row)[0])
+        elif len(names) == 2 and numbers[0] == numbers[1]:
+            account.set_aside(line, Reason.LOOP, names[0])
+        elif len(names) == 2:
+            ends += numbers
+    if has_data:
+        account.columns[2] = ColumnUse("3", "unused", is_used=False)
+        account.tell("Did not use the weights or other data of the edges.")
+    if header is None and not is_asked_for and vertices.names:
+        _refuse_possible_enrolments(ends)
+        first_two = " and ".join(map(quoted, vertices.names[:2]))
+        account.tell(f"Read as an edge list with no header: {first_two} are vertices.")
+    return build_graph(name, vertices.names, ends, options, account)
+
+
+def _refuse_possible_enrolments(ends: list[int]) -> None:
+    """If no name stands in both columns, two colours would do, which nobody needs to ask."""
+    left, right = Counter(ends[::2]), Counter(ends[1::2])
+    if left and not left.keys() & right.keys() and min(max(left.values()), max(right.values())) > 1:
+        raise InputError(
+            "no name stands in both columns, so the rows could be edges or enrolments",
+            "Give --format edges, or --format enrolments if the first column holds the people.",
+        )

@@ -1,0 +1,159 @@
+"""Graph formats that networkx and SciPy parse: GraphML, GML, GEXF, Pajek, Matrix Market, JSON."""
+
+import io
+import re
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gestui.instances import limits
+from gestui.instances.errors import InputError, quoted
+from gestui.instances.model import ColouringInstance
+from gestui.instances.options import ReadOptions
+from gestui.instances.readers.account import Account, listed, plural
+from gestui.instances.readers.graphs.building import Vertices, build_graph
+from gestui.instances.readers.graphs.matrix import from_entries
+from gestui.instances.readers.headers import is_size, role_of
+from gestui.instances.readers.records import Pairs, Tree, cell, is_flat
+
+_STARTS = {
+    "Matrix Market": re.compile(r"\s*%%?MatrixMarket", re.IGNORECASE),
+    "GraphML": re.compile(r"(?=\s*<).*?<graphml\b", re.DOTALL),
+    "GEXF": re.compile(r"(?=\s*<).*?<gexf\b", re.DOTALL),
+    "GML": re.compile(r"(\s*(#|Creator|Version)[^\n]*\n)*\s*graph\s*\["),
+    "Pajek": re.compile(r"(\s*(%|\*network)[^\n]*\n)*\s*\*vertices\s+\d", re.IGNORECASE),
+}
+_DRAWING = {"x", "y", "id", "shape", "shape_type", "viz", "graphics", "label", "name"}
+
+
+def format_of(text: str, suffix: str) -> str | None:
+    found = (name for name, start in _STARTS.items() if start.match(text[:5000]))
+    return next(found, "adjacency list" if suffix == ".adjlist" else None)
+
+
+def read(
+    layout: str, text: str, name: str, options: ReadOptions, account: Account
+) -> ColouringInstance:
+    account.open_whole()
+    if "<!ENTITY" in text:  # a few entities can stand for gigabytes
+        raise InputError("it defines XML entities", "Save it without them.")
+    if layout == "Matrix Market":
+        count, rows, columns = _parsed(layout, lambda: _matrix_market(text))
+        labels = list(map(str, range(1, count + 1)))
+        return from_entries(rows, columns, labels, name, options, account)
+    graph = _parsed(layout, lambda: _with_networkx(layout, text))
+    if layout == "GraphML":
+        nodes, edges = (len(re.findall(rf"<(\w+:)?{tag}[\s/>]", text)) for tag in ("node", "edge"))
+        if nodes > len(graph) or edges > graph.number_of_edges():
+            raise InputError("it holds several graphs, or nested ones", "Save one flat graph.")
+    return from_networkx(graph, name, options, account)
+
+
+def _parsed(layout: str, parse: Callable[[], Any]) -> Any:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return parse()
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # the parsers raise whatever their first stumble gives
+        cause = f"it is not valid {layout}: {quoted(str(error), 120)}"
+        raise InputError(cause, "Check that the file is whole.") from None
+
+
+def _with_networkx(layout: str, text: str) -> Any:
+    import networkx as nx
+
+    undeclared = re.sub(r"^\s*<\?xml[^>]*>", "", text)  # it is decoded already
+    if layout == "GraphML":
+        return nx.parse_graphml(undeclared, force_multigraph=True)
+    if layout == "GEXF":
+        return nx.read_gexf(io.BytesIO(undeclared.encode()))
+    if layout == "GML":  # edges that repeat are an error in any other kind of graph
+        return nx.parse_gml(
+            re.sub(r"graph\s*\[", "graph [ multigraph 1 ", text, count=1), label=None
+        )
+    if layout == "Pajek":
+        return nx.parse_pajek(text)
+    return nx.parse_adjlist([line for line in text.split("\n") if line.strip()])
+
+
+def _matrix_market(text: str) -> tuple[int, np.ndarray, np.ndarray]:
+    from scipy.io import mminfo, mmread
+    from scipy.sparse import coo_matrix
+
+    data = text.lstrip().encode() + b"\n"
+    height, width, entries = mminfo(io.BytesIO(data))[:3]
+    if height != width:
+        raise InputError(f"a matrix of {height} by {width} is no graph", "Give a square one.")
+    limits.require_at_most(height, limits.MAX_VERTICES, "vertices")
+    limits.require_at_most(entries, 2 * limits.MAX_EDGES + height, "entries")
+    return height, *coo_matrix(mmread(io.BytesIO(data))).nonzero()
+
+
+def from_networkx(
+    graph: Any, name: str, options: ReadOptions, account: Account
+) -> ColouringInstance:
+    """Vertices keep the graph's order, so positions in a result index `list(graph)`."""
+    numbers = {node: number for number, node in enumerate(graph.nodes)}
+    nodes = graph.nodes(data=True)
+    labels = [str(data.get("label") or data.get("name") or node) for node, data in nodes]
+    edges = list(graph.edges(data=True))
+    _tell_of_attributes([*(data for _, data in nodes), *(data for *_, data in edges)], account)
+    ends = [numbers[end] for tail, head, _ in edges for end in (tail, head)]
+    return build_graph(name, labels, ends, options, account)
+
+
+def _tell_of_attributes(records: list[dict[Any, Any]], account: Account) -> None:
+    if keys := sorted({str(key) for record in records for key in record} - _DRAWING):
+        account.tell(
+            f"Did not use the {plural('attribute', keys)} {listed(list(map(quoted, keys)))}."
+        )
+
+
+def from_json(
+    tree: Tree, name: str, options: ReadOptions, account: Account
+) -> ColouringInstance | None:
+    """networkx's node-link layout, or an object of each vertex's neighbours."""
+    if not isinstance(tree, Pairs) or not tree:
+        return None
+    given, vertices = dict(tree), Vertices()
+    links = given.get("edges", given.get("links"))
+    if type(links) is list and not is_flat(links or [[]]):
+        nodes = given.get("nodes") if type(given.get("nodes")) is list else []
+        records = [dict(node) if isinstance(node, Pairs) else {"id": node} for node in nodes or []]
+        for place, record in enumerate(records):
+            vertices.number(cell(record.get("id", record.get("name", str(place)))))
+        by_place = bool(records) and not any("id" in record for record in records)
+        pairs = [_link(link, line, records) for line, link in enumerate(links, 1)]
+        if by_place and all(
+            e.isdecimal() and int(e[:9]) < len(vertices.names) for p in pairs for e in p
+        ):
+            pairs = [[vertices.names[int(end)] for end in pair] for pair in pairs]
+        _tell_of_attributes(records, account)
+    elif all(is_flat(own) and role_of(key) is None for key, own in tree):
+        pairs = [[cell(key), cell(other)] for key, own in tree for other in own]
+        heads = {head for _, head in pairs}
+        if not heads & given.keys() or (heads - given.keys() and any(map(is_size, heads))):
+            return None
+        for key in given:
+            vertices.number(cell(key))
+    else:
+        return None
+    ends = [vertices.number(end) for pair in pairs for end in pair]
+    return build_graph(name, vertices.names, ends, options, account)
+
+
+def _link(link: Tree, line: int, records: list[dict[str, Tree]]) -> list[str]:
+    """An edge's two ends. Whatever else it holds joins `records`, to be named as unused."""
+    if isinstance(link, Pairs):
+        record = dict(link)
+        ends = [record.pop(key) for key in ("source", "target", "from", "to") if key in record]
+        records.append(record)
+    else:
+        ends = link[:2] if isinstance(link, list) else []
+        records.append({"weight": None} if len(ends) == 2 < len(link) else {})
+    if len(ends) != 2:
+        raise InputError("the edge has no source and target", "Correct it.", line=line)
+    return list(map(cell, ends))
