@@ -34,6 +34,8 @@ def instances(
         rows.append(
             [instance.name, instance.problem, instance.summary(), bound, reference_note(instance)]
         )
+        if instance.columns_used and not as_json:
+            output.say(f"{instance.name}: Read with {instance.columns_used}.")
         if as_json:
             names = {"name": instance.name, "problem": instance.problem, "items": len(instance)}
             optimum = (published(instance) or (None, None))[1]

@@ -2,12 +2,13 @@ import csv
 import io
 import json
 import re
+import shlex
 from pathlib import Path
 
 import pytest
 
 from gestui.cli.main import COMMANDS
-from tests.helpers import INPUTS, command, write
+from tests.helpers import DATA, INPUTS, command, write
 
 with (INPUTS / "expected.csv").open() as file:
     EXPECTED = list(csv.DictReader(file))
@@ -33,6 +34,39 @@ def test_the_expected_answers(row, capsys):
             True,
         )
         assert ("'Total' row" in done.err) == ("total" in row["file"])
+
+
+with (DATA / "ordinary" / "expected.csv").open() as file:
+    ORDINARY = list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize("row", ORDINARY, ids=lambda row: row["file"])
+def test_ordinary_files(row, capsys):
+    path, allowed = DATA / "ordinary" / row["file"], row["objective"].split("|")
+    done = command(
+        capsys, "solve", path, *shlex.split(row["options"]), "--json", "--iterations", 50
+    )
+    assert row["says"].lower() in done.err.replace(str(path), "").replace(path.stem, "", 1).lower()
+    if row["file"] in ("x-column.csv", "three-names.csv") or allowed == ["error"]:
+        assert done.status == 2
+    else:
+        assert done.objects[0]["objective"] == pytest.approx(float(allowed[0]), rel=1e-4)
+        assert (
+            sum(map(len, done.objects[0]["groups"])) == int(row["items"] or 0) or not row["items"]
+        )
+
+
+def test_the_summary_and_the_stored_cut_list_say_what_was_read(capsys):
+    path = DATA / "ordinary" / "inches.csv"
+    done = command(capsys, "solve", path, "--capacity", "8'", "--kerf", "1/8in")
+    command(capsys, "export", "last", "-o", "plan.txt")
+    for text in (done.out, Path("plan.txt").read_text()):
+        assert text.splitlines()[:2] == [
+            'inches: bin packing, 13 items, capacity 96", kerf 1/8", total 252 3/8"',
+            "read with size from 'length', quantity from 'qty', name from 'part'",
+        ]
+        assert 'leg (30 1/2")' in text
+    assert done.err == ""
 
 
 def test_json_is_one_object_an_instance_and_nothing_else(capsys):

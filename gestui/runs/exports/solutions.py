@@ -33,8 +33,10 @@ def headline(result: Result) -> list[str]:
     stored = f"; run {result.run}" if result.run else ""
     effort = f"{counted(result.iterations, 'iteration')} in {duration(result.seconds)}"
     ending = STOP_REASONS[result.stop_reason]
+    total = f", total {instance.total()}" if instance.total() else ""
     return [
-        printable(f"{instance.name}: {instance.title.lower()}, {instance.summary()}"),
+        printable(f"{instance.name}: {instance.title.lower()}, {instance.summary()}{total}"),
+        *[printable(f"read with {instance.columns_used}")] * bool(instance.columns_used),
         printable(f"{layout_of(instance, result.solution).summary()} ({proof})"),
         printable(f"{result.spec.label}, seed {result.seed}, {ending}: {effort}{stored}"),
     ]

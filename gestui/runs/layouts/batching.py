@@ -30,10 +30,8 @@ class BatchingLayout(SizedLayout[BatchingInstance]):
 
     @cached_property
     def _time_width(self) -> int:
-        scale = self.instance.time_scale
-        return len(str(int(self.durations.max()) // scale.denominator)) + len(
-            str(scale.denominator)
-        )
+        longest = np.unique(self.durations)[-1000:].tolist()
+        return 1 + max(len(self.instance.time_scale.number(time)) for time in longest)
 
     def item_rank(self) -> Array:
         return -self.instance.times
