@@ -26,7 +26,6 @@ subprocess.check_output([program, "compare", "pack-uniform-n030-01", "-a", "bfd"
 
 
 async def run_the_lab():
-    importlib.import_module("gestui.solvers.kernels.watch").CompileWatch.in_subprocess = True
     app = importlib.import_module("gestui.tui.app").GestuiApp()
     async with app.run_test() as pilot:
         await pilot.press("r")

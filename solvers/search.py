@@ -34,6 +34,8 @@ class Search(ABC):
     """The method has nothing left to try."""
     trial: Trial | None = None
     activity: str = ""
+    effort: float = 0.0
+    """Nominal seconds, counted from the work done, in a search whose iterations vary."""
 
     @property
     @abstractmethod
@@ -54,6 +56,11 @@ class Search(ABC):
     @abstractmethod
     def advance(self, count: int) -> Array:
         """Run up to `count` iterations, and return a ROW for each."""
+
+    def rehearse(self) -> None:
+        """Advance until every entry kernel that the search has was called."""
+        if not self.finished:
+            self.advance(1)
 
     @abstractmethod
     def best(self) -> Array:

@@ -1,8 +1,14 @@
 import os
+import threading
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from gestui.runs import rehearsal
+from gestui.runs.cores import usable_cores
+from gestui.solvers.algorithms import ALGORITHMS
+from gestui.solvers.problems import PROBLEMS
 
 settings.register_profile(
     "quick",
@@ -14,6 +20,14 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 PUBLIC = os.environ.get("GESTUI_BENCHMARKS") and Path(os.environ["GESTUI_BENCHMARKS"]).absolute()
+
+
+def pytest_sessionstart(session):
+    """Compiles on all cores before any test, so that none runs interpreted by chance."""
+    if not hasattr(session.config, "workerinput"):
+        every = (rehearsal.Rehearsal(p, a) for p in PROBLEMS for a in ALGORITHMS)
+        workers = rehearsal.start_workers(rehearsal.needed(every), usable_cores())
+        rehearsal.wait_for(workers, threading.Event())
 
 
 @pytest.fixture(autouse=True)

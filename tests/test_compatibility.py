@@ -77,7 +77,9 @@ def test_a_store_of_schema_1_opens_whole(capsys):
     expected = map(json.loads, (DATA / "store-v1.jsonl").read_text().splitlines())
     with Store() as store:
         results = [store.result(row.id) for row in store.rows()[::-1]]
-    assert [r.to_dict() | {"trace": r.trace["fitness"].tolist()} for r in results] == list(expected)
+    for result, fields in zip(results, expected, strict=True):
+        found = result.to_dict() | {"trace": result.trace["fitness"].tolist()}
+        assert {name: found[name] for name in fields} == fields
     assert (results[0].instance.labels[0], results[0].instance.summary()) == (
         "Träger",
         "14 items, capacity 2.4, kerf 0.005",

@@ -45,7 +45,10 @@ def compare(
         ),
     ] = None,
     traces: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write all traces: .csv or .jsonl.")
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Write all traces: .csv, .jsonl, or .zip for IOHanalyzer."
+        ),
     ] = None,
     resume: Annotated[
         int | None, typer.Option(metavar="NUMBER", help="Go on with, or show, a stored experiment.")

@@ -13,6 +13,7 @@ from gestui import __version__
 from gestui.cli import (
     algorithms,
     compare,
+    compile_,
     export,
     fetch,
     generate,
@@ -38,6 +39,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "generate": generate.generate,
     "import": import_.import_,
     "fetch": fetch.fetch,
+    "compile": compile_.compile_,
 }
 OWN_OPTIONS = ("-h", "--help", "--version", "--install-completion", "--show-completion")
 

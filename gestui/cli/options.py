@@ -41,7 +41,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.
 Force = Annotated[bool, typer.Option("--force", help="Overwrite files that exist.")]
 Fresh = Annotated[bool, typer.Option("--fresh", help="Run again what the store holds already.")]
 StrongBound = Annotated[
-    bool, typer.Option("--strong-bound", help="Show gaps against the bound of ges-plus.")
+    bool, typer.Option("--strong-bound", help="Give the bound of ges-plus ten seconds an instance.")
 ]
 Jobs = Annotated[
     int | None,

@@ -51,7 +51,9 @@ def reproduce(
         )
     with output.open_store() as store:
         plans = design.experiments(public, quick, seeds)
-        conductors = {name: Conductor.of(store, plan, fresh) for name, plan in plans.items()}
+        conductors = {
+            name: Conductor.of(store, plan, fresh, own_bounds=True) for name, plan in plans.items()
+        }
         conduct(list(conductors.values()), executor)
     if any(conductor.comparison.failures() for conductor in conductors.values()):
         raise typer.Exit(1)

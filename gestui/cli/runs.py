@@ -28,7 +28,7 @@ def runs(
       gestui runs --experiments
     """
     from gestui.runs.experiments import journal
-    from gestui.runs.store import ROW_TITLES
+    from gestui.runs.store import ROW_TITLES, cells_of
 
     with output.open_store() as store:
         if experiments:
@@ -41,7 +41,7 @@ def runs(
         else:
             query = " ".join(words or [])
             found = store.rows(query, limit or -1)
-            records, rows = [row.to_dict() for row in found], [list(row.cells()) for row in found]
+            records, rows = [row.to_dict() for row in found], list(map(list, cells_of(found)))
             head, total, left = list(ROW_TITLES), store.count(query), [1, 2, 7, 8]
     if as_json:
         for record in records:

@@ -16,6 +16,7 @@ from gestui.instances.options import ReadOptions
 if TYPE_CHECKING:
     from gestui.runs.live import LiveRun
     from gestui.runs.result import Result
+    from gestui.runs.store import Store
 
 MOST_PRINTED_LINES = 120
 
@@ -72,10 +73,12 @@ def solve(
         for spec in specs:
             live = LiveRun(spec, store, shows_solutions=False)
             with output.on_interrupt(live.stop) as interrupted:
-                result = _run(live, interrupted if strong_bound else None)
+                result = _run(live, store, interrupted if strong_bound else None)
             if result is None:
                 status = 1
             else:
+                # People are shown the best bound known. JSON keeps the run's own.
+                result = replace(result, known_bound=store.known(result.instance).scaled_bound)
                 results += [result] if out else []
                 _print(result, as_json, with_layout=len(specs) == 1)
             if interrupted.is_set():
@@ -86,7 +89,7 @@ def solve(
     raise typer.Exit(status)
 
 
-def _run(live: "LiveRun", strengthen_until: "Event | None") -> "Result | None":
+def _run(live: "LiveRun", store: "Store", strengthen_until: "Event | None") -> "Result | None":
     """None if the run gave no answer; why is then told."""
     try:
         with output.progress(lambda: _reading(live)):
@@ -103,7 +106,7 @@ def _run(live: "LiveRun", strengthen_until: "Event | None") -> "Result | None":
     from gestui.runs.strong_bound import strong_bound
 
     with output.progress(lambda: ("computing the strong bound", None)):
-        bound = strong_bound(result.instance, strengthen_until)
+        bound = strong_bound(result.instance, store, strengthen_until)
     return replace(result, scaled_bound=max(result.scaled_bound, bound))
 
 
@@ -114,7 +117,8 @@ def _reading(live: "LiveRun") -> output.Reading:
     if not len(snapshot.trace):
         return f"{name}: starting", None
     best, bound = snapshot.trace["objective"][-1], snapshot.trace["lower_bound"][-1]
-    return f"{name}: best {best:.10g}, bound {bound:.10g}", snapshot.share
+    slow = "; slow until the solver is compiled, which happens once" * snapshot.is_interpreted
+    return f"{name}: best {best:.10g}, bound {bound:.10g}{slow}", snapshot.share
 
 
 def _print(result: "Result", as_json: bool, with_layout: bool) -> None:

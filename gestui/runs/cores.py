@@ -3,9 +3,18 @@
 import os
 import threading
 
+from gestui.instances.errors import InputError
+
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def job_count(jobs: int | None) -> int:
+    """What --jobs asks for; by default, one job a core."""
+    if jobs is not None and not 1 <= jobs <= 1024:
+        raise InputError(f"jobs cannot be {jobs}", "Give a number from 1 to 1024.")
+    return jobs or usable_cores()
 
 
 class Turnstile:

@@ -52,6 +52,18 @@ CREATE TABLE details (
     trace BLOB
 );
 """
+# Release 1.0 ignores this table, so a store that has it is still one of schema 1.
+_BOUNDS = """
+CREATE {} TABLE bounds (
+    digest TEXT PRIMARY KEY,
+    scaled_bound INTEGER NOT NULL,
+    bound NUMERIC NOT NULL,
+    lowest NUMERIC NOT NULL,
+    seconds REAL NOT NULL
+);
+INSERT INTO bounds SELECT digest, max(scaled_bound), max(lower_bound), min(objective), 0
+    FROM runs JOIN details ON run = id WHERE scaled_bound IS NOT NULL GROUP BY digest;
+"""
 _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
@@ -132,6 +144,11 @@ class Database:
             connection.executescript("PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON;")
             for table in ("instances", "experiments", "runs", "details"):
                 connection.execute(f"SELECT max(rowid) FROM {table}")
+            if not connection.execute(
+                "SELECT 1 FROM sqlite_master WHERE name = 'bounds'"
+            ).fetchone():
+                script = _BOUNDS.format("TEMPORARY" if self._read_only else "")
+                connection.executescript(f"BEGIN; {script} COMMIT;")
         except BaseException:
             connection.close()
             raise

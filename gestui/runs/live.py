@@ -6,15 +6,16 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 from gestui.instances.errors import InputError
 from gestui.runs.cores import Turnstile
-from gestui.runs.result import Result, Solution
+from gestui.runs.result import Result, Solution, versions
 from gestui.runs.runner import CHECKING_SECONDS, Runner
 from gestui.runs.spec import RunSpec
 from gestui.runs.store import Store, StoreError
 from gestui.runs.trace import EMPTY, Trace
-from gestui.solvers.kernels.watch import compile_watch
+from gestui.solvers.kernels.watch import Cancelled, compile_watch
 from gestui.solvers.search import Trial
 
 WATCHING_SECONDS = 10.0
@@ -23,31 +24,38 @@ USUAL_ITERATIONS = 2200
 CHECKPOINT_SECONDS = 1.0
 FRAME_SECONDS = 0.1
 FULL_SPEED = float("inf")
+INSTANT_SECONDS = 0.3  # interpreting for less than this is not worth a compiler's start
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    state: str  # starting, compiling, running, paused, done or failed
+    state: str  # starting, compiling, running, paused, done, failed or rewound
     trace: Trace = EMPTY
     solution: Solution | None = None
     bound: int = 0
     share: float = 0.0
     note: str = ""  # the activity, the reason for stopping, or the error
     trial: tuple[Trial, Solution] | None = None
+    is_interpreted: bool = False
+    """Its seconds are then not comparable. A run still "running" is waiting to be replayed."""
 
     @classmethod
     def of(cls, result: Result) -> "Snapshot":
         return cls(
-            "done", result.trace, result.solution, result.scaled_bound, 1, result.stop_reason
+            "done",
+            result.trace,
+            result.solution,
+            result.scaled_bound,
+            share=1,
+            note=result.stop_reason,
+            is_interpreted=result.interpreted,
         )
-
-
-class Cancelled(Exception):
-    """Stopped before there was any solution to keep."""
 
 
 class LiveRun:
     """`work` runs in one thread. Other threads steer it, and read the latest `snapshot`."""
+
+    _interpreted_seconds: ClassVar[float] = 0.0  # of all runs that have ended
 
     def __init__(
         self,
@@ -57,7 +65,13 @@ class LiveRun:
         paused: bool = False,
         shows_solutions: bool = True,
         turnstile: Turnstile | None = None,
+        closing: threading.Event | None = None,
     ) -> None:
+        """Give `closing` if the program stays open, as the lab does.
+
+        A run that ends interpreted is then shown as done, and timed later, until `closing` is set.
+        """
+        self._closing = closing
         self.spec, self.store, self.shows_solutions = spec, store, shows_solutions
         self._turnstile = turnstile
         self.pace = pace
@@ -69,7 +83,7 @@ class LiveRun:
         self._steps, self._stopping = threading.Semaphore(0), False
         self._wake = threading.Event()
         self._run: int | None = None
-        self._iterations, self._shows_trial = 0, False
+        self._iterations, self._shows_trial, self._was_paced = 0, False, False
 
     @classmethod
     def reopened(cls, result: Result) -> "LiveRun":
@@ -108,29 +122,67 @@ class LiveRun:
         iterations, evaluations, seconds = snapshot.trace.values[:3, -1].tolist()
         counts = int(iterations), int(evaluations), seconds
         solved = snapshot.solution, snapshot.bound
-        return Result(self.spec, *solved, *counts, "running", snapshot.trace, self._run)
+        used = versions(snapshot.is_interpreted)
+        return Result(self.spec, *solved, *counts, "running", snapshot.trace, self._run, used)
 
     def work(self) -> Result:
-        compile_watch.on_wait, runner = self._while_compiling, None
+        compile_watch.on_wait = self._while_compiling
         try:
-            runner = Runner(self.spec)
+            runner = Runner(self.spec, may_interpret=True)
             with contextlib.suppress(Cancelled):
                 self._drive(runner)
             if not runner.has_solution:
                 raise Cancelled("stopped before the first solution")
             runner.stop()
-            self.result = self._save(runner.result())
+            self.result = result = self._save(runner.result())
+            LiveRun._interpreted_seconds += runner.seconds * runner.awaits_compiler
+            if self._closing:
+                self.snapshot, compile_watch.on_wait = Snapshot.of(result), None
+            if self._wants_true_time(runner):
+                with contextlib.suppress(Cancelled):
+                    self.result = result = self._timed_again(runner)
         except Exception as error:
             self._fail(error)
             raise
         finally:
             compile_watch.on_wait = None
-        self.snapshot = Snapshot.of(self.result)
-        return self.result
+            compile_watch.begin(may_interpret=False)
+        self.snapshot = Snapshot.of(result)
+        return result
+
+    def _wants_true_time(self, runner: Runner) -> bool:
+        if not runner.awaits_compiler:  # single iterations cost a few times more than a batch
+            is_quick = runner.seconds < INSTANT_SECONDS and not runner.is_interpreted
+            return self._was_paced and is_quick and runner.stop_reason != "time"
+        # Nobody would wait for the compiler to learn how quickly a proof could have come.
+        is_settled = runner.stop_reason in ("bound", "finished", "stopped")
+        return bool(self._closing) or not (is_settled or runner.seconds < INSTANT_SECONDS)
+
+    def _timed_again(self, runner: Runner) -> Result:
+        if not runner.awaits_compiler:
+            runner.replay()
+        while runner.awaits_compiler:
+            while not runner.compiler_has_ended():
+                compile_watch.report_wait()
+                if (self._closing or self._wake).wait(FRAME_SECONDS) and self._closing:
+                    raise Cancelled
+            runner.replay()
+        runner.stop()
+        return self._save(runner.result())
+
+    def _replay_once_compiled(self, runner: Runner) -> None:
+        is_worth_it = (
+            self._closing or LiveRun._interpreted_seconds + runner.seconds > INSTANT_SECONDS
+        )
+        if runner.awaits_compiler and is_worth_it and runner.compiler_has_ended():
+            runner.replay()
+            self._iterations = runner.search.iterations
 
     def _drive(self, runner: Runner) -> None:
         while not (runner.is_ready or runner.stop_reason or self._stopping):
             runner.advance()
+            if not runner.stop_reason:
+                self._replay_once_compiled(runner)
         last = time.monotonic()
         first_checkpoint = max(CHECKPOINT_SECONDS, 20 * CHECKING_SECONDS * len(self.spec.instance))
         frame_due, checkpoint_due, credit = last, last + first_checkpoint, 0.0
@@ -143,6 +195,7 @@ class LiveRun:
                 # The first iteration may compile, which must not hold up the other runs.
                 with (self._iterations and self._turnstile) or contextlib.nullcontext():
                     runner.advance(max(1, int(credit)), paced=stepping or rate < FULL_SPEED)
+                self._was_paced = self._was_paced or rate < FULL_SPEED
                 credit -= runner.search.iterations - self._iterations
                 self._iterations, self._shows_trial = (
                     runner.search.iterations,
@@ -152,6 +205,7 @@ class LiveRun:
                 self._wake.clear()
             # Checking and saving a large solution is slow, so each waits twenty times its cost.
             if stepping or now >= frame_due:
+                self._replay_once_compiled(runner)
                 frame_due = _next_due(FRAME_SECONDS, lambda: self._show(runner))
             if now >= checkpoint_due:
                 checkpoint_due = _next_due(CHECKPOINT_SECONDS, lambda: self._save(runner.result()))
@@ -160,18 +214,19 @@ class LiveRun:
         search, state = runner.search, "paused" if self.paused else "running"
         trace, old = runner.recorder.so_far(), self.snapshot
         if (
-            old.state == state
+            (old.state, old.is_interpreted) == (state, runner.is_interpreted)
             and len(old.trace)
             and old.trace["iteration"][-1] == search.iterations
         ):
             return
-        trial = None
-        if self._shows_trial and search.trial:
-            trial = search.trial, Solution.checked(runner.problem, search.trial.group_of, None)
-        share = self.spec.budget.share_used(search.iterations, search.evaluations, runner.seconds)
+        trial = runner.trial() if self._shows_trial else None
+        seconds = 0 if runner.awaits_compiler else runner.seconds
+        share = self.spec.budget.share_used(search.iterations, search.evaluations, seconds)
         solution = runner.solution() if self.shows_solutions else None
         bound = search.lower_bound
-        self.snapshot = Snapshot(state, trace, solution, bound, share, search.activity, trial)
+        self.snapshot = Snapshot(
+            state, trace, solution, bound, share, search.activity, trial, runner.is_interpreted
+        )
 
     def _while_compiling(self) -> None:
         if self._stopping:

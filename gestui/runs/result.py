@@ -64,6 +64,8 @@ class Result:
     run: int | None = None
     """Its number in the store, if it is stored."""
     versions: dict[str, str] = field(default_factory=lambda: versions())
+    known_bound: int = 0
+    """What other runs have proved for the instance. Summaries show it; the fields below do not."""
 
     def __repr__(self) -> str:
         return f"<Result {self.algorithm} on {self.instance.name!r}: {self.objective}>"
@@ -104,10 +106,15 @@ class Result:
     def groups(self) -> list[list[int]]:
         return self.solution.groups
 
+    @property
+    def interpreted(self) -> bool:
+        """Whether it ended before its kernels were compiled, so that `seconds` is far too high."""
+        return self.versions.get("kernels") == "interpreted"
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `gestui solve --json` prints."""
         names = "problem algorithm seed params objective lower_bound optimal groups iterations"
-        names += " evaluations seconds stop_reason"
+        names += " evaluations seconds stop_reason interpreted"
         fields = {name: getattr(self, name) for name in names.split()}
         return {"run": self.run, "instance": self.instance.name, **fields}
 
@@ -124,14 +131,18 @@ def gap_percent(objective: float, bound: float) -> float:
     return 100 * (objective - bound) / bound if bound else 0.0
 
 
-def versions() -> dict[str, str]:
+def versions(is_interpreted: bool = False) -> dict[str, str]:
     loaded = tuple(name for name in ("numpy", "numba", "highspy") if name in sys.modules)
-    return _versions(loaded)
+    return _versions(loaded) | ({"kernels": "interpreted"} if is_interpreted else {})
 
 
 @cache
 def _versions(packages: tuple[str, ...]) -> dict[str, str]:
+    own = {"gestui": __version__, "python": platform.python_version(), "system": sys.platform}
+    return own | {name: _version_of(name) for name in packages}
+
+
+def _version_of(package: str) -> str:
     from importlib.metadata import version
 
-    own = {"gestui": __version__, "python": platform.python_version(), "system": sys.platform}
-    return own | {name: version(name) for name in packages}
+    return getattr(sys.modules[package], "__version__", None) or version(package)

@@ -4,29 +4,38 @@ import time
 
 import numpy as np
 
-from gestui.runs.result import Result, Solution
+from gestui.runs.result import Result, Solution, versions
 from gestui.runs.spec import RunSpec
 from gestui.runs.trace import Recorder
 from gestui.solvers.algorithms import find_algorithm
+from gestui.solvers.kernels import background, cache
 from gestui.solvers.kernels.arrays import Array
 from gestui.solvers.kernels.watch import compile_watch
 from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.base import InfeasibleError
+from gestui.solvers.search import Trial
 
 SLICE_SECONDS = 0.02
 CHECKING_SECONDS = 1e-6  # an item
 LONGEST_SLICE = 8192  # iterations
+MOST_INTERPRETED = 300_000  # steps for one solution; past this, the compiler is done sooner
 
 
 class Runner:
     """Its clock runs only inside `advance`, and stops for compiling. Use it from one thread."""
 
-    def __init__(self, spec: RunSpec) -> None:
-        self.spec, self.recorder = spec, Recorder()
+    def __init__(self, spec: RunSpec, may_interpret: bool = False) -> None:
+        """With `may_interpret` it does not wait for the compiler; see `awaits_compiler`."""
+        self.spec, self._may_interpret = spec, may_interpret
+        self._begin()
+
+    def _begin(self) -> None:
+        spec, self.recorder = self.spec, Recorder()
         method = find_algorithm(spec.algorithm)
         parameters = method.parameters.parse(spec.params)
         began = _clock()
         self.problem = problem_for(spec.instance)
+        compile_watch.begin(self._may_interpret and self.problem.building_steps <= MOST_INTERPRETED)
         self.search = method.start(self.problem, parameters, spec.seed)
         self.seconds = _clock() - began
         self.stop_reason: str | None = None
@@ -34,6 +43,37 @@ class Runner:
         self._stops_at_bound = parameters.stop_at_bound
         self._iteration_seconds = SLICE_SECONDS
         self._solution: Solution | None = None
+
+    @property
+    def is_interpreted(self) -> bool:
+        """Whether some of its seconds went into interpreted kernels, a hundred times slower."""
+        return compile_watch.has_interpreted
+
+    @property
+    def awaits_compiler(self) -> bool:
+        """Until it is replayed, its seconds mean little, and so no time limit applies."""
+        return bool(compile_watch.missing)
+
+    def compiler_has_ended(self) -> bool:
+        """The first call sets the compiler going."""
+        return all([background.has_ended(request) for request in compile_watch.missing.values()])  # noqa: C419
+
+    def replay(self) -> None:
+        """Runs again from the seed, with compiled kernels, up to where the run stands."""
+        iterations, was_ready = self.search.iterations, self.is_ready
+        # What could not be compiled elsewhere must not be waited for again.
+        self._may_interpret = all(map(cache.is_ready, compile_watch.missing.values()))
+        self._begin()
+        self.advance()
+        while not self.stop_reason and (self.search.iterations, self.is_ready) < (
+            iterations,
+            was_ready,
+        ):
+            self.advance_towards(iterations)
+
+    def advance_towards(self, iteration: int) -> None:
+        """The last iteration goes alone, since only then is its offspring kept for display."""
+        self.advance(max(1, iteration - self.search.iterations - 1))
 
     def advance(self, most: int = LONGEST_SLICE, paced: bool = False) -> None:
         """Do one slice of work: a starting solution, or up to `most` iterations."""
@@ -67,6 +107,11 @@ class Runner:
             raise InfeasibleError("the lower bound is above a solution")
         return self._solution
 
+    def trial(self) -> tuple[Trial, Solution] | None:
+        """The best offspring of the last iteration, if that was run alone."""
+        trial = self.search.trial
+        return (trial, Solution.checked(self.problem, trial.group_of, None)) if trial else None
+
     def result(self) -> Result:
         return Result(
             self.spec,
@@ -77,6 +122,7 @@ class Runner:
             round(self.seconds, 6),
             self.stop_reason or "running",
             self.recorder.final(),
+            versions=versions(self.is_interpreted),
         )
 
     def _iterations_left(self) -> tuple[float, float]:
@@ -96,7 +142,7 @@ class Runner:
         if self.search.evaluations_per_iteration is None:
             return 1  # its iterations differ too much in length to be planned
         seconds = SLICE_SECONDS
-        if self.spec.budget.time_limit is not None:
+        if self.spec.budget.time_limit is not None and not self.awaits_compiler:
             seconds = min(seconds, (self.spec.budget.time_limit - self.seconds) / 2)
         return int(max(1, min(seconds / self._iteration_seconds, *self._iterations_left())))
 
@@ -110,7 +156,7 @@ class Runner:
             "finished": search.finished,
             "iterations": by_iterations <= 0 and self.is_ready,
             "evaluations": by_evaluations <= 0,
-            "time": limit is not None and self.seconds >= limit,
+            "time": limit is not None and self.seconds >= limit and not self.awaits_compiler,
         }
         return next((reason for reason, holds in reasons.items() if holds), None)
 

@@ -1,11 +1,12 @@
 """Every run, with its instance, spec, versions, trace and solution."""
 
 import json
+import math
 import sqlite3
 import time
 import zlib
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from gestui.runs.database import Database, StoreError
 from gestui.runs.home import home
 from gestui.runs.result import Result, Solution, versions
 from gestui.runs.spec import RunSpec
-from gestui.runs.text import duration, number
+from gestui.runs.text import durations, numbers
 from gestui.runs.trace import Trace
 from gestui.solvers.budget import Budget
 from gestui.solvers.problems import problem_for
@@ -51,20 +52,13 @@ class RunRow:
     seconds: Any
     experiment: int | None
     cell: int | None
+    best_bound: Any = field(compare=False)
+    """The best that is known for its instance, from any run."""
 
     @property
     def status(self) -> str:
         silent = self.stop_reason == "running" and time.time() - self.updated > SILENT_SECONDS
         return "interrupted" if silent else self.stop_reason
-
-    def cells(self) -> tuple[str, ...]:
-        """Its text under each of ROW_TITLES."""
-        names = str(self.id), self.instance, self.label, str(self.seed)
-        when = time.strftime("%Y-%m-%d %H:%M", time.localtime(self.updated))
-        if self.objective is None:
-            return *names, "-", "-", "-", self.status, when
-        figures = number(self.objective), number(self.lower_bound), duration(self.seconds)
-        return *names, *figures, "optimal" if self.optimal else self.status, when
 
     def to_dict(self) -> dict[str, Any]:
         values = {"run": self.id, **asdict(self), "stop_reason": self.status}
@@ -73,9 +67,41 @@ class RunRow:
         }
 
 
+@dataclass(frozen=True)
+class Known:
+    """An instance's best bound and best objective. No search ever sees them."""
+
+    scaled_bound: int = 0
+    lowest: float = math.inf
+    seconds: float = 0.0
+    """The longest that a strong bound was worked for."""
+
+
 ROW_TITLES = ("run", "instance", "algorithm", "seed", "best", "bound", "time", "ended", "when")
-_ROW = ", ".join(field.name for field in fields(RunRow))
+_BEST_BOUND = "max(lower_bound, coalesce((SELECT bound FROM bounds WHERE digest = runs.digest), 0))"
+_ROW = ", ".join(column.name for column in fields(RunRow)).replace("best_bound", _BEST_BOUND)
 _SEARCHED = "(instance || ' ' || label || ' ' || algorithm || ' ' || problem || ' ' || stop_reason)"
+
+
+def cells_of(rows: Sequence[RunRow]) -> list[tuple[str, ...]]:
+    """Each row's text under ROW_TITLES. A column's numbers have the same decimals."""
+    solved = [row for row in rows if row.objective is not None]
+    figures = zip(
+        numbers([row.objective for row in solved], most=3),
+        numbers([row.best_bound for row in solved], most=3),
+        durations([row.seconds for row in solved]),
+    )
+    return [
+        (
+            *(str(row.id), row.instance, row.label, str(row.seed)),
+            *(("-",) * 3 if row.objective is None else next(figures)),
+            "optimal"
+            if row.objective is not None and row.objective == row.best_bound
+            else row.status,
+            time.strftime("%Y-%m-%d %H:%M", time.localtime(row.updated)),
+        )
+        for row in rows
+    ]
 
 
 class Store:
@@ -95,7 +121,21 @@ class Store:
         outcome = {name: getattr(result, name) for name in names.split()}
         solution = zlib.compress(result.solution.group_of.astype("<i4").tobytes(), 1)
         details = json.dumps(result.versions), result.scaled_bound, solution, result.trace.encode()
-        return self._write(result.spec, outcome, details, run, place)
+        return self._write(result.spec, outcome, details, run, place, result)
+
+    def remember_bound(self, result: Result, seconds: float) -> None:
+        """Keep the bound of a run that is not stored, and how long it was worked for."""
+        with self.database.transaction(writes=True) as sql:
+            _raise_bound(sql, result, seconds)
+
+    def known(self, instance: Instance) -> Known:
+        """What all runs on this instance have shown together. A store that fails knows nothing."""
+        query = "SELECT scaled_bound, lowest, seconds FROM bounds WHERE digest = ?"
+        try:
+            with self.database.transaction() as sql:
+                return Known(*sql.execute(query, (codec.digest(instance),)).fetchone() or ())
+        except StoreError:
+            return Known()
 
     def save_failure(
         self, spec: RunSpec, error: str, run: int | None = None, place: Place = (None, None)
@@ -112,7 +152,13 @@ class Store:
         return run
 
     def _write(
-        self, spec: RunSpec, outcome: dict[str, Any], details: Any, run: int | None, place: Place
+        self,
+        spec: RunSpec,
+        outcome: dict[str, Any],
+        details: Any,
+        run: int | None,
+        place: Place,
+        result: Result | None = None,
     ) -> int:
         row: dict[str, Any] = outcome | {
             "id": run,
@@ -137,6 +183,8 @@ class Store:
             sql.execute(
                 "INSERT INTO details VALUES (?, ?, ?, ?, ?, ?, ?)", (run, *settings, *details)
             )
+            if result is not None:
+                _raise_bound(sql, result, 0)
         return run
 
     def rows(self, words: str = "", limit: int = -1, offset: int = 0) -> list[RunRow]:
@@ -179,7 +227,10 @@ class Store:
         except (zlib.error, InfeasibleError):
             raise InputError(f"run {run} is damaged", "Repeat it from the Runs tab.") from None
         counts = row.iterations, row.evaluations, row.seconds
-        return Result(spec, solution, bound, *counts, row.status, trace, run, json.loads(used))
+        known = self.known(spec.instance).scaled_bound
+        return Result(
+            spec, solution, bound, *counts, row.status, trace, run, json.loads(used), known
+        )
 
     def instance(self, digest: str) -> Instance:
         instance = self._instances.get(digest)
@@ -223,6 +274,18 @@ class Store:
         if data is None:
             raise InputError(f"run {run} failed and has no {column} ({error})")
         return bytes(data)
+
+
+def _raise_bound(sql: sqlite3.Connection, result: Result, seconds: float) -> None:
+    figures = result.scaled_bound, result.lower_bound, result.objective, seconds
+    sql.execute(
+        """INSERT INTO bounds VALUES (?, ?, ?, ?, ?) ON CONFLICT (digest) DO UPDATE SET
+            scaled_bound = max(scaled_bound, excluded.scaled_bound),
+            bound = max(bound, excluded.bound),
+            lowest = min(lowest, excluded.lowest),
+            seconds = max(seconds, excluded.seconds)""",
+        (codec.digest(result.instance), *figures),
+    )
 
 
 def keep_instance(sql: sqlite3.Connection, instance: Instance) -> None:

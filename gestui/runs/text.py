@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from rich.cells import cell_len, set_cell_size
 
@@ -45,6 +46,26 @@ def number(value: float, decimals: int = 6) -> str:
     return (
         f"{value:.{decimals}f}".rstrip("0").rstrip(".") if value != int(value) else str(int(value))
     )
+
+
+def decimals_for(values: Sequence[float], most: int = 6) -> int:
+    """The fewest that show all these values as well as `most` would."""
+    return max((len(number(value, most).partition(".")[2]) for value in values), default=0)
+
+
+def numbers(values: Sequence[float], most: int = 6) -> list[str]:
+    """With the same decimals, so that they line up in a column."""
+    decimals = decimals_for(values, most)
+    return [f"{value:.{decimals}f}" for value in values]
+
+
+def durations(seconds: Sequence[float]) -> list[str]:
+    """In one unit and with the same decimals."""
+    longest = max(seconds, default=0)
+    factor, unit = (1000, "ms") if longest < 1 else (1, "s")
+    decimals = 0 if factor * longest >= 100 else 1 if factor * longest >= 10 else 2
+    decimals += any(0 < factor * value < 10**-decimals for value in seconds)
+    return [f"{factor * value:.{decimals}f} {unit}" for value in seconds]
 
 
 def duration(seconds: float) -> str:

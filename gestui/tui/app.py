@@ -15,15 +15,18 @@ from textual.screen import Screen
 
 from gestui.runs.experiments.plan import Origin
 from gestui.runs.store import Store
-from gestui.solvers.kernels.watch import CompileWatch
+from gestui.solvers.kernels import background
 from gestui.tui.look import AsciiFilter, Look
+from gestui.tui.precompiler import Precompiler
 from gestui.tui.screens.compare import CompareScreen
 from gestui.tui.screens.history import HistoryScreen
 from gestui.tui.screens.lab import LabScreen
+from gestui.tui.screens.setup_tab import SetupTab
 from gestui.tui.screens.tab import OpenRuns, ShowHistory, TabScreen
 from gestui.tui.shelf import Shelf
 
 MOST_THREADS = 64  # a paused run holds one
+IDLE_SECONDS = 0.3
 
 
 class GestuiApp(App[None]):
@@ -47,6 +50,7 @@ class GestuiApp(App[None]):
         self.store, self.shelf = Store(), shelf or Shelf()
         self.look = Look(self, ascii_only)
         self.theme = "textual-light" if light else "textual-dark"
+        self.precompiler: Precompiler | None = None
         self._ascii_filter = AsciiFilter()
         self.lab = LabScreen(self.store, self.shelf, unread)
         self.compare = CompareScreen(self.store, self.shelf)
@@ -57,10 +61,19 @@ class GestuiApp(App[None]):
         for screen in (self.lab, self.compare, self.history):
             self.install_screen(screen, screen.tab)
         self.push_screen(self.lab)
+        if self.precompiler:
+            self.set_interval(IDLE_SECONDS, self._use_idle_time)
+
+    def _use_idle_time(self) -> None:
+        is_busy = self.lab.bench.active or self.compare.is_working
+        if self.precompiler and isinstance(self.screen, SetupTab) and not is_busy:
+            listing = self.screen.setup.list
+            self.precompiler.expect(sorted(listing.problems), [d.algorithm for d in listing.drafts])
 
     def on_unmount(self) -> None:
-        self.lab.bench.stop()
-        self.lab.bench.closing.set()
+        self.lab.bench.close()
+        if self.precompiler:
+            self.precompiler.stop()
         self.compare.action_stop()
 
     def get_line_filters(self) -> Sequence[LineFilter]:
@@ -85,14 +98,15 @@ class GestuiApp(App[None]):
 
 
 def launch(shelf: Shelf, unread: Sequence[Origin], ascii_only: bool, light: bool) -> int:
-    CompileWatch.in_subprocess = True
     sys.setswitchinterval(0.001)  # solver threads hand the interpreter back sooner
     gc.freeze()  # so that collections do not walk the imported modules, and stall the keys
     app = GestuiApp(shelf, unread, ascii_only, light)
+    app.precompiler = Precompiler()
     signal.signal(signal.SIGTERM, lambda *details: app.exit())
     try:
         app.run()
     finally:
         app.on_unmount()
+        background.stop_all()
         app.store.database.close()
     return app.return_code or 0

@@ -3,10 +3,14 @@
 import threading
 from dataclasses import dataclass
 
+from gestui.instances import codec
+from gestui.instances.model import Instance
 from gestui.runs.cores import Turnstile, usable_cores
-from gestui.runs.live import FULL_SPEED, LiveRun
+from gestui.runs.live import FULL_SPEED, LiveRun, Snapshot
+from gestui.runs.rewind import Rewind
 from gestui.runs.spec import RunSpec
 from gestui.runs.store import Store
+from gestui.solvers.kernels.interpreter import is_jit_disabled
 
 PACES = (1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0, 5000.0, FULL_SPEED)
 MOST_SHOWN = 8  # as many as there are colours
@@ -16,6 +20,26 @@ MOST_SHOWN = 8  # as many as there are colours
 class Shown:
     live: LiveRun
     colour: int
+    rewind: Rewind | None = None
+
+    @property
+    def snapshot(self) -> Snapshot:
+        """The moment that the cursor on the chart stands at; else the latest."""
+        return (self.rewind and self.rewind.snapshot) or self.live.snapshot
+
+    @property
+    def can_rewind(self) -> bool:
+        snapshot = self.live.snapshot
+        return snapshot.state in ("done", "paused") and len(snapshot.trace) > 1
+
+    def rewind_to(self, row: int) -> None:
+        self.rewind = self.rewind or Rewind(self.live.spec, self.live.snapshot.trace)
+        self.rewind.move_to(row)
+
+    def end_rewind(self) -> None:
+        if self.rewind:
+            self.rewind.close()
+        self.rewind = None
 
 
 class Bench:
@@ -25,6 +49,7 @@ class Bench:
         self._turnstile = Turnstile(max(1, usable_cores() - 1))  # one core is for the screen
         self.closing = threading.Event()
         self.pace: float | None = None
+        self._bounds: dict[str, int] = {}
 
     @property
     def active(self) -> list[LiveRun]:
@@ -33,13 +58,16 @@ class Bench:
     def launch(self, specs: list[RunSpec], paused: bool) -> list[LiveRun]:
         """Earlier runs on the same instance stay, to be compared with."""
         self.stop()
+        self.end_rewind()
         self.runs = [
             shown
             for shown in self.runs
             if shown.live.spec.instance is specs[0].instance and shown.live.snapshot.solution
         ]
         runs = [
-            LiveRun(spec, self.store, self.pace, paused, turnstile=self._turnstile)
+            LiveRun(
+                spec, self.store, self.pace, paused, turnstile=self._turnstile, closing=self.closing
+            )
             for spec in specs
         ]
         self.show(runs)
@@ -51,8 +79,35 @@ class Bench:
             taken = {shown.colour for shown in self.runs}
             self.runs.append(Shown(live, min(set(range(len(taken) + 1)) - taken)))
 
+    def bound_of(self, instance: Instance) -> int:
+        """The best that the store or any run on show knows, so that all gaps are comparable."""
+        key = codec.digest(instance)
+        if key not in self._bounds:
+            self._bounds[key] = self.store.known(instance).scaled_bound
+        same = (run.live for run in self.runs if codec.digest(run.live.spec.instance) == key)
+        return self.raise_bound(instance, max((live.snapshot.bound for live in same), default=0))
+
+    def raise_bound(self, instance: Instance, bound: int) -> int:
+        key = codec.digest(instance)
+        self._bounds[key] = max(self._bounds.get(key, 0), bound)
+        return self._bounds[key]
+
+    def forget_bounds(self) -> None:
+        """An experiment may have stored better ones meanwhile."""
+        self._bounds = {}
+
+    def end_rewind(self) -> None:
+        for shown in self.runs:
+            shown.end_rewind()
+
+    def close(self) -> None:
+        self.stop()
+        self.end_rewind()
+        self.closing.set()
+
     def clear(self) -> None:
         self.stop()
+        self.end_rewind()
         self.runs = []
 
     def stop(self) -> None:
@@ -60,6 +115,7 @@ class Bench:
             live.stop()
 
     def toggle_pause(self) -> None:
+        self.end_rewind()
         pause = not all(live.paused for live in self.active)
         for live in self.active:
             live.pause(pause)
@@ -77,4 +133,7 @@ class Bench:
         pace = {None: "auto", FULL_SPEED: "full speed"}.get(self.pace) or f"{self.pace:g} it/s"
         states = [live.snapshot.state for live in self.active]
         counts = [f"{states.count(state)} {state}" for state in dict.fromkeys(states)]
-        return " · ".join([f"pace {pace}", *counts])
+        is_slow = any(live.snapshot.is_interpreted for live in self.active)
+        return " · ".join(
+            [f"pace {pace}", *counts, *["compiling"] * (is_slow and not is_jit_disabled())]
+        )

@@ -51,6 +51,12 @@ class Look:
     def accent(self) -> str:
         return "#ffffff" if self.app.current_theme.dark else "#000000"
 
+    def block(self, colour: str, shade: int) -> str:
+        """The style of a tinted block with text on it, in one of two shades."""
+        if self.app.no_color:
+            return "none"
+        return _block(colour, shade, self.app.current_theme.dark)
+
     def marker(self, number: int) -> str:
         return MARKERS[number % len(MARKERS)] if self.uses_markers else "●"
 
@@ -60,6 +66,17 @@ class Look:
     def text(self, text: str, style: str = "") -> Text:
         """Never markup, whatever it holds."""
         return Text("\n".join(map(self.words, text.split("\n"))), style)
+
+
+@lru_cache(64)
+def _block(colour: str, shade: int, is_dark: bool) -> str:
+    paper, ink = (
+        (Color(18, 18, 18), Color(255, 255, 255))
+        if is_dark
+        else (Color(255, 255, 255), Color(0, 0, 0))
+    )
+    own = Color.parse(colour)
+    return f"{own.blend(ink, 0.5).hex} on {paper.blend(own, (0.34, 0.18)[shade]).hex}"
 
 
 def look_of(node: DOMNode) -> Look:

@@ -12,6 +12,7 @@ from gestui.runs.experiments.plan import Origin
 from gestui.runs.home import catalogue
 
 FIRST_INSTANCE = "pack-uniform-n120-01"
+FIRST_COMPARISON = "batch-sm-rl-n050-*"
 
 
 @dataclass(eq=False)
@@ -47,6 +48,11 @@ class Shelf:
     def first(self) -> Pick:
         origin = Origin(FIRST_INSTANCE)
         return self.opened[0] if self.opened else Pick.of(origin.load()[0], origin)
+
+    def samples(self) -> list[Pick]:
+        """Enough instances for a verdict, and quick ones."""
+        entries = catalogue().matching(FIRST_COMPARISON)
+        return [Pick(e.name, e.problem, Origin(e.name), e.load) for e in entries]
 
     def read(self, origin: Origin) -> list[Instance]:
         return load_instances(origin.target, origin.options, catalogue(), self.notices.append)

@@ -47,7 +47,7 @@ def room_for(sizes: Numbers, capacity: Quantity, kerf: Quantity | None, account:
     denominator = math.lcm(sizes.denominator, room.denominator, cut.denominator)
     if sizes.notation.style not in ("fraction", "feet", "bytes"):
         denominator = denominator_for(Fraction(1, denominator))
-    return Room(sizes, room, cut, denominator, float(min(exact, 2**100)))
+    return Room(sizes, room, cut, denominator, float(min(exact, Fraction(2**100))))
 
 
 def _without_float_digits(

@@ -4,7 +4,7 @@ import re
 
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.options import ReadOptions
-from gestui.instances.readers.account import Account, Reason
+from gestui.instances.readers.account import Account, ColumnUse, Reason
 from gestui.instances.readers.column import Column
 from gestui.instances.readers.decimal_mark import choose_mark
 from gestui.instances.readers.draft import Draft
@@ -28,6 +28,7 @@ def read_list(source: Source, tokens: Tokens, options: ReadOptions) -> Draft:
     separator = ";" if ";" in text else ""
     mark = options.decimal or choose_mark([column], separator, capacity_option(options), account)
     sizes = parse_column(column, mark, account)
+    account.columns[0] = ColumnUse("", "size", shown_as="the list")
     has_commas = mark == "comma"
     return Draft(source.path.stem, column.lines, account, sizes, has_decimal_commas=has_commas)
 

@@ -99,7 +99,7 @@ def _guess(data: bytes) -> tuple[str, str]:
     if len(re.findall(r"[^\x00-\x7f]", unicode)) > 3 * strays:
         escaped = data.decode(errors="surrogateescape")
         as_latin = escaped.translate({0xDC00 + byte: byte for byte in range(0x80, 0x100)})
-        return as_latin, f"UTF-8 with {strays} stray byte(s)"
+        return as_latin, f"UTF-8 with {strays} stray {'byte' if strays == 1 else 'bytes'}"
     if _CYRILLIC.search(data) and not re.search(rb"[\x80-\x84\xa1-\xa7\xac-\xb7]", data):
         return data.decode("cp1251", errors="replace"), "cp1251"
     western = data.decode("cp1252", errors="replace")

@@ -38,6 +38,8 @@ class Algorithm:
     """What the trace's signal is: alpha, diversity, velocity, temperature..."""
     needs: tuple[str, ...] = ()
     choose_preset: Callable[[Instance], str] | None = None
+    counts_moves: bool = False
+    """Whether its evaluations are small moves, which only time can compare with whole solutions."""
 
     def usual_preset(self, instance: Instance | None) -> str:
         if self.choose_preset and instance is not None:

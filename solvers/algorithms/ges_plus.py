@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,7 @@ class Turn:
     steps: Steps
     share: float = 1.0
     waited: float = 0.0
+    steps_to_first_kernel: int = 1
 
 
 def evolve(board: Board) -> Steps:
@@ -64,6 +66,9 @@ SEARCHES: dict[str, dict[str, Callable[[Board], Steps]]] = {
 }
 LP_SHARE = {"bpp": 2.5, "sbmp": 2.0}
 LP_DELAY = 15.0  # most packings meet the quick bound before an LP is worth its start
+# The LP settles most small instances, and is quick even while the kernels are still compiling.
+FEW_ITEMS = 40
+LP_HEAD_START = 40.0
 
 
 class GesPlusSearch(Search):
@@ -78,7 +83,8 @@ class GesPlusSearch(Search):
         ]
         if parameters.lp and "sizes" in problem.traits:
             steps = prove(board, parameters.dives, parameters.branching)
-            self._turns.append(Turn("solving LPs", steps, LP_SHARE[problem.name], LP_DELAY))
+            delay = LP_DELAY if problem.size > FEW_ITEMS else -LP_HEAD_START
+            self._turns.append(Turn("solving LPs", steps, LP_SHARE[problem.name], delay, 6))
 
     @property
     def evaluations(self) -> int:
@@ -103,6 +109,7 @@ class GesPlusSearch(Search):
             effort = next(turn.steps, None)
             if effort is None:
                 self._turns.remove(turn)
+            self.effort += (effort or 0.0) / 1000
             turn.waited += (effort or 0.0) / turn.share
             self.activity, self.lower_bound = turn.activity, self.board.lower_bound
             self.iterations, self.finished = self.iterations + 1, not self._turns
@@ -110,6 +117,11 @@ class GesPlusSearch(Search):
             if self.finished or (self._stops_at_bound and self.board.is_solved):
                 break
         return np.array(rows, np.float64).reshape(-1, len(ROW))
+
+    def rehearse(self) -> None:
+        for turn in self._turns:
+            for _ in islice(turn.steps, turn.steps_to_first_kernel):
+                pass
 
     def best(self) -> Array:
         return self.board.problem.in_input_order(self.board.best)
@@ -131,5 +143,6 @@ register(
             "thorough": Preset("Two minutes, or less on proof", {"time_limit": 120}),
         },
         signal="temperature",
+        counts_moves=True,
     )
 )

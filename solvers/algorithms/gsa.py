@@ -72,7 +72,7 @@ def anneal(arrays: Any, pool: Pool, gsa: Schedule, rows: Array) -> int:
                 step = cost - pool.cost[current]
                 state["worse_steps"] += 1
                 state["mean_step"] += (step - state["mean_step"]) / state["worse_steps"]
-                heat = state["temperature"] * state["mean_step"]
+                heat = max(state["temperature"] * state["mean_step"], 1e-300)
                 if uniform(pool.stream) >= math.exp(-step / heat):
                     continue
             state["current"], state["emptiest"] = neighbour, NONE

@@ -1,5 +1,5 @@
-"""Compiled code. Kernels are plain functions until an entry is first called; then Numba loads."""
+"""Compiled code. Kernels are plain functions, which also run as they are, only slower."""
 
-from gestui.solvers.kernels.declare import entry, hook, implements, inline, kernel
+from gestui.solvers.kernels.declare import compiled_as, entry, hook, implements, inline, kernel
 
-__all__ = ["entry", "hook", "implements", "inline", "kernel"]
+__all__ = ["compiled_as", "entry", "hook", "implements", "inline", "kernel"]

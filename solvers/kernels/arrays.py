@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gestui.solvers.kernels import inline
+from gestui.solvers.kernels import compiled_as, inline
 
 Array = NDArray[Any]
 NONE = -1  # no group, no item, no link
@@ -24,10 +24,10 @@ def record(**fields: type) -> Array:
     return np.zeros(1, np.dtype(list(fields.items()), align=True))
 
 
-@inline
-def at(index: int) -> Any:
+@compiled_as(lambda index: np.uint32(index))
+def at(index: int) -> int:
     """An index that is known not to be negative, which spares Numba's wrap-around test."""
-    return np.uint32(index)
+    return index
 
 
 @inline

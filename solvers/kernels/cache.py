@@ -1,31 +1,39 @@
-"""Where compiled kernels are kept, and whether they can be trusted."""
+"""Where compiled kernels are kept, and whether they can be trusted.
+
+The layout is SOURCES/ENTRY/PROCESSOR. Each entry has a folder of its own, since Numba's index is
+not safe when two are written at once.
+"""
 
 import atexit
 import contextlib
 import hashlib
 import os
-import platform
 import shutil
-import sys
 import tempfile
 import time
 from functools import cache
 from pathlib import Path
 
-import numba
-from llvmlite.binding import get_host_cpu_name
 from platformdirs import user_cache_path
+
+from gestui.solvers.kernels import fingerprint
+from gestui.solvers.kernels.request import Request
 
 SEAL = "seal"
 STALE_AFTER_SECONDS = 30 * 24 * 3600
 
 
-def folder_for(name: str, owner_module: str) -> Path:
-    """One folder a signature: Numba's index is not safe when two are written at once."""
-    source = getattr(sys.modules.get(owner_module), "__file__", None)
-    if source and not owner_module.startswith("gestui."):  # a problem from outside the package
-        name += "-" + _fingerprint([Path(source)])
-    return _root() / name
+def is_ready(request: Request) -> bool:
+    """It is quick to say no, since an empty cache is where every moment is felt."""
+    return any(
+        (root / _name(request)).is_dir() and is_sealed(_inside(root, request)) for root in _roots()
+    )
+
+
+def folder_for(request: Request) -> Path:
+    """Where its code lies, or else where it is to be written."""
+    folders = [_inside(root, request) for root in _roots()]
+    return next(filter(is_sealed, folders), folders[-1])
 
 
 def is_sealed(folder: Path) -> bool:
@@ -41,33 +49,59 @@ def seal(folder: Path) -> None:
         (folder / SEAL).write_bytes(_checksum(folder))
 
 
+def note_done(task: str) -> None:
+    """Remembers that all entries of some task are cached, which spares the next check a process."""
+    with contextlib.suppress(OSError):
+        (_roots()[-1] / task).mkdir(parents=True, exist_ok=True)
+        (_roots()[-1] / task / fingerprint.of_processor()).touch()
+
+
+def is_done(task: str) -> bool:
+    folders = (root / task for root in _roots())
+    return any(f.is_dir() and (f / fingerprint.of_processor()).exists() for f in folders)
+
+
+def location() -> Path:
+    return Path(os.environ.get("GESTUI_CACHE") or user_cache_path("gestui")).expanduser().absolute()
+
+
+def writable_location() -> Path:
+    """The cache folder; or, if that cannot be written, one that lasts as long as this process."""
+    return _roots()[-1].parent.parent
+
+
+def is_lasting() -> bool:
+    return len(_roots()) == 1
+
+
+def _name(request: Request) -> str:
+    foreign = request.foreign_parts()
+    return f"{request.name}-{fingerprint.of_foreign_code(foreign)}" if foreign else request.name
+
+
+def _inside(root: Path, request: Request) -> Path:
+    return root / _name(request) / fingerprint.of_processor()
+
+
 def _checksum(folder: Path) -> bytes:
-    content = b"".join(path.read_bytes() for path in sorted(folder.rglob("*.nb[ic]")))
+    content = b"".join(path.read_bytes() for path in sorted(folder.glob("*.nb[ic]")))
     return hashlib.sha256(content).hexdigest().encode()
 
 
-def _fingerprint(sources: list[Path]) -> str:
-    # Numba checks only the caller's file, and would run old code after a callee changed.
-    tools = (sys.version, platform.machine(), get_host_cpu_name(), numba.__version__)
-    state = hashlib.sha256(repr(tools).encode())
-    for path in sources:
-        state.update(f"{path}{path.stat().st_mtime_ns}".encode(errors="replace"))
-        state.update(path.read_bytes())
-    return state.hexdigest()[:16]
-
-
 @cache
-def _root() -> Path:
-    base = Path(os.environ.get("GESTUI_CACHE") or user_cache_path("gestui")) / "kernels"
-    root = base / _fingerprint(sorted(Path(__file__).parent.parent.rglob("*.py")))
+def _roots() -> list[Path]:
+    """The last one can be written. An image's cache may be filled, and read-only."""
+    root = location() / "kernels" / fingerprint.of_our_sources()
     try:
         root.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        spare = Path(tempfile.mkdtemp(prefix="gestui-kernels-"))
+        atexit.register(shutil.rmtree, spare, ignore_errors=True)
+        return [root, spare / "kernels" / root.name]
+    with contextlib.suppress(OSError):
         os.utime(root)
-        for other in base.glob("[0-9a-f]" * 16):
+        for other in root.parent.glob("[0-9a-f]" * 16):
             if time.time() - other.stat().st_mtime > STALE_AFTER_SECONDS:
                 shutil.rmtree(other, ignore_errors=True)
-    except OSError:  # no usable cache folder: compile again on every start
-        root = Path(tempfile.mkdtemp(prefix="gestui-kernels-"))
-        atexit.register(shutil.rmtree, root, ignore_errors=True)
-    return root
+    return [root]

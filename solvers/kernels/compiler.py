@@ -1,13 +1,9 @@
 """Hands the declared kernels to Numba, and loads or compiles an entry."""
 
 import contextlib
-import importlib
-import pickle
 import shutil
-import subprocess
-import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,114 +12,97 @@ from filelock import FileLock, Timeout
 from numba.core.typing.templates import infer_global
 from numba.extending import intrinsic, overload
 
-from gestui.solvers.kernels import cache, declare
-from gestui.solvers.kernels.bits import lowest_bit
+from gestui.solvers.kernels import cache, registry
+from gestui.solvers.kernels.numba_glue import CalleeCompiler, caching_in
+from gestui.solvers.kernels.registry import Function, Kernel
+from gestui.solvers.kernels.request import Request
 from gestui.solvers.kernels.watch import compile_watch
 
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+CALLEE_OPTIONS = OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": CalleeCompiler}
 POLL_SECONDS = 0.05
 _numba_settings = threading.RLock()
-_dispatchers: list[Any] = []  # Numba holds them only weakly
+_registered: dict[Function, object] = {}  # Numba holds dispatchers only weakly
 
 
-def load(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:
-    signature = tuple(numba.typeof(argument) for argument in arguments)
-    kind = type(arguments[0])
-    name = f"{function.__module__.rpartition('.')[2]}-{function.__name__}-{kind.__name__}"
-    folder = cache.folder_for(name, kind.__module__)
-    if not cache.is_sealed(folder):
-        _report_wait()
-        if compile_watch.in_subprocess:
-            _compile_in_subprocess(function, signature, folder)
+def load(request: Request) -> Function:
+    """From the cache, or else by compiling it here."""
+    folder = cache.folder_for(request)
     if cache.is_sealed(folder):
-        return _build(function, signature, folder)
-    return _build_and_seal(function, signature, folder)
+        return _build(request, folder)
+    compile_watch.report_wait()
+    with _claiming(folder) as claim:
+        while not claim(POLL_SECONDS):
+            compile_watch.report_wait()
+        return _build_and_seal(request, folder)
 
 
-def _build_and_seal(function: Callable[..., Any], signature: Any, folder: Path) -> Any:
-    with _locked(folder):
-        if cache.is_sealed(folder):  # another process got there first
-            return _build(function, signature, folder)
-        shutil.rmtree(folder, ignore_errors=True)
-        compiled = _build(function, signature, folder)
-        cache.seal(folder)
-        return compiled
-
-
-def _build(function: Callable[..., Any], signature: Any, folder: Path) -> Any:
-    with _numba_settings:
-        _register_pending()
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            return numba.njit(signature, cache=True, nogil=True, **OPTIONS)(function)
-        except OSError:  # a full disk costs the cache, not the run
-            return numba.njit(signature, nogil=True, **OPTIONS)(function)
-        finally:
-            numba.config.CACHE_DIR = usual
+def compile_if_unclaimed(request: Request) -> None:
+    """Does nothing if another process is compiling it."""
+    folder = cache.folder_for(request)
+    with _claiming(folder) as claim:
+        if claim(0):
+            _build_and_seal(request, folder)
 
 
 @contextlib.contextmanager
-def _locked(folder: Path) -> Iterator[None]:
+def _claiming(folder: Path) -> Iterator[Function]:
     lock = FileLock(f"{folder}.lock")
-    while not lock.is_locked:
+
+    def claim(patience: float) -> bool:
         try:
-            lock.acquire(timeout=POLL_SECONDS)
+            folder.parent.mkdir(parents=True, exist_ok=True)
+            lock.acquire(timeout=patience)
         except Timeout:
-            _report_wait()
-        except OSError:
-            break
+            return False
+        except (OSError, NotImplementedError):
+            pass  # with no locks on this file system, the seal still catches a clash
+        return True
+
     try:
-        yield
+        yield claim
     finally:
         lock.release()
 
 
-def _report_wait() -> None:
-    if compile_watch.on_wait:
-        compile_watch.on_wait()
+def _build_and_seal(request: Request, folder: Path) -> Function:
+    if cache.is_sealed(folder):  # another process got there first
+        return _build(request, folder)
+    shutil.rmtree(folder, ignore_errors=True)
+    compiled = _build(request, folder)
+    cache.seal(folder)
+    return compiled
 
 
-def _compile_in_subprocess(function: Callable[..., Any], signature: Any, folder: Path) -> None:
-    """If the child fails, the folder stays unsealed and the caller compiles by itself."""
-    home = str(Path(sys.modules["gestui"].__file__ or "").parent.parent)
-    program = f"import sys; sys.path.insert(0, sys.argv[1]); import {__name__} as c; c.serve()"
-    request = pickle.dumps((function.__module__, function.__name__, signature, folder))
-    quiet = subprocess.DEVNULL
-    with subprocess.Popen(
-        [sys.executable, "-P", "-c", program, home],
-        stdin=subprocess.PIPE,
-        stdout=quiet,
-        stderr=quiet,
-    ) as child:
+def _build(request: Request, folder: Path) -> Function:
+    signature = tuple(map(numba.typeof, request.examples()))
+    with _numba_settings:
+        _register_new_kernels()
+        compiled: Function
         try:
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                child.communicate(request, timeout=POLL_SECONDS)
-            while child.poll() is None:
-                _report_wait()
-                with contextlib.suppress(subprocess.TimeoutExpired):
-                    child.communicate(timeout=POLL_SECONDS)
-        finally:
-            child.kill()
+            with caching_in(folder):
+                compiled = numba.njit(signature, cache=True, nogil=True, **OPTIONS)(
+                    request.function
+                )
+        except OSError:  # a full disk costs the cache, not the run
+            compiled = numba.njit(signature, nogil=True, **OPTIONS)(request.function)
+        return compiled
 
 
-def serve() -> None:
-    """The child's side: compile the one entry that standard input names."""
-    module, name, signature, folder = pickle.load(sys.stdin.buffer)
-    _build_and_seal(getattr(importlib.import_module(module), name).function, signature, folder)
+def _register_new_kernels() -> None:
+    for kernel in registry.kernels:
+        if kernel.function not in _registered:
+            _registered[kernel.function] = _register(kernel)
+    for hook, default in registry.hooks.items():
+        if hook not in _registered:
+            _registered[hook] = _register_hook(hook, default)
 
 
-def _register_pending() -> None:
-    while declare.pending_kernels:
-        function, inlined = declare.pending_kernels.pop()
-        _dispatchers.append(_dispatcher(function, inlined))
-        infer_global(function, numba.typeof(_dispatchers[-1]))
-    while declare.pending_hooks:
-        _overload_hook(declare.pending_hooks.pop())
-
-
-def _dispatcher(function: Callable[..., Any], inlined: bool) -> Any:
-    """Compiled once, where Numba would compile it again for each constant and integer width."""
-    compiled = numba.njit(function, no_cpython_wrapper=True, forceinline=inlined, **OPTIONS)
+def _register(kernel: Kernel) -> object:
+    """It is compiled once, where Numba would do so again for each constant and integer width."""
+    if kernel.body is registry.count_trailing_zeros:
+        return overload(kernel.function, jit_options=_inlined(OPTIONS))(_lowest_bit)
+    compiled = numba.njit(kernel.body, forceinline=kernel.is_inlined, **CALLEE_OPTIONS)
     template = compiled.get_call_template
 
     def widened(kind: Any) -> Any:
@@ -131,13 +110,19 @@ def _dispatcher(function: Callable[..., Any], inlined: bool) -> Any:
         return numba.int64 if plain in (numba.int32, numba.uint32) else plain
 
     compiled.get_call_template = lambda types, named: template(tuple(map(widened, types)), named)
+    infer_global(kernel.function, numba.typeof(compiled))
     return compiled
 
 
-def _overload_hook(stub: Callable[..., Any]) -> None:
-    @overload(stub, jit_options={**OPTIONS, "forceinline": True}, strict=False)
-    def choose(*types: Any) -> Any:
-        return declare.implementations.get((stub, types[0].instance_class), stub)
+def _register_hook(hook: Function, default: Function) -> object:
+    def choose(*types: Any) -> Function:
+        return registry.implementations.get((hook, types[0].instance_class), default)
+
+    return overload(hook, jit_options=_inlined(CALLEE_OPTIONS), strict=False)(choose)
+
+
+def _inlined(options: dict[str, Any]) -> dict[str, Any]:
+    return options | {"forceinline": True}
 
 
 @intrinsic
@@ -148,6 +133,5 @@ def _count_trailing_zeros(typing_context: Any, word: Any) -> Any:
     return numba.int64(word), generate
 
 
-@overload(lowest_bit, jit_options={**OPTIONS, "forceinline": True})
 def _lowest_bit(word):  # type: ignore[no-untyped-def]  # Numba compares the signatures
     return lambda word: _count_trailing_zeros(word)

@@ -4,42 +4,56 @@ Kernels run without reference counting, so they cannot allocate: all arrays come
 """
 
 from collections.abc import Callable
-from functools import update_wrapper
+from functools import update_wrapper, wraps
 from typing import Any, TypeVar, cast
 
-from gestui.solvers.kernels.watch import setting_up
+from gestui.solvers.kernels import registry
+from gestui.solvers.kernels.entry import Entry
+from gestui.solvers.kernels.registry import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# Filled at import; the compiler hands them to Numba before it compiles an entry.
-pending_kernels: list[tuple[Callable[..., Any], bool]] = []
-pending_hooks: list[Callable[..., Any]] = []
-implementations: dict[tuple[Callable[..., Any], type], Callable[..., Any]] = {}
 
 
 def kernel(function: Function) -> Function:
     """Other kernels may call this function."""
-    pending_kernels.append((function, False))
+    registry.kernels.append(Kernel(function, body=function, is_inlined=False))
     return function
 
 
 def inline(function: Function) -> Function:
     """A kernel that is always inlined, since passing many arrays costs more than its body."""
-    pending_kernels.append((function, True))
-    return function
+    return compiled_as(function)(function)
 
 
-def hook(function: Function) -> Function:
+def compiled_as(body: Callable[..., Any]) -> Callable[[Function], Function]:
+    """An inlined kernel with two forms: `body` for the compiler, and its own for Python.
+
+    It serves where Python's integers would not wrap, or where Python needs NumPy to be quick.
+    """
+
+    def register(function: Function) -> Function:
+        registry.kernels.append(Kernel(function, body=body, is_inlined=True))
+        return function
+
+    return register
+
+
+def hook(default: Function) -> Function:
     """A kernel whose body is picked by the NamedTuple type of its first argument."""
-    pending_hooks.append(function)
-    return function
+
+    @wraps(default)
+    def dispatch(arrays: Any, *arguments: Any) -> Any:
+        return registry.implementations.get((dispatch, type(arrays)), default)(arrays, *arguments)
+
+    registry.hooks[dispatch] = default
+    return cast(Function, dispatch)
 
 
 def implements(stub: Callable[..., Any], arrays: type) -> Callable[[Function], Function]:
     """The body of hook `stub` for one type of arrays. Parameter names must be the hook's."""
 
     def register(function: Function) -> Function:
-        implementations[stub, arrays] = function
+        registry.implementations[stub, arrays] = function
         return function
 
     return register
@@ -48,18 +62,3 @@ def implements(stub: Callable[..., Any], arrays: type) -> Callable[[Function], F
 def entry(function: Function) -> Function:
     """Python may call this kernel. It is compiled once for each type of first argument."""
     return cast(Function, update_wrapper(Entry(function), function))
-
-
-class Entry:
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.function = function
-        self._compiled: dict[type, Callable[..., Any]] = {}
-
-    def __call__(self, *arguments: Any) -> Any:
-        kind = type(arguments[0])
-        if kind not in self._compiled:
-            with setting_up():
-                from gestui.solvers.kernels.compiler import load
-
-                self._compiled[kind] = load(self.function, arguments)
-        return self._compiled[kind](*arguments)

@@ -1,14 +1,13 @@
 """Random numbers from SplitMix64. A search owns its state, so threads and slices do not matter."""
 
 import hashlib
-from typing import Any
 
 import numpy as np
 
-from gestui.solvers.kernels import inline, kernel
+from gestui.solvers.kernels import compiled_as, inline, kernel
 from gestui.solvers.kernels.arrays import Array
 
-STRIDE = np.uint64(0x9E3779B97F4A7C15)
+STRIDE = 0x9E3779B97F4A7C15
 
 
 def new_stream(seed: int, purpose: str = "") -> Array:
@@ -16,17 +15,28 @@ def new_stream(seed: int, purpose: str = "") -> Array:
     return np.array([int.from_bytes(state[:8], "little")], np.uint64)
 
 
+@compiled_as(lambda number: np.uint64(number))
+def _wrapped(number: int) -> int:
+    """The low 64 bits, which are all that compiled arithmetic keeps."""
+    return number & 0xFFFFFFFFFFFFFFFF
+
+
+@compiled_as(lambda number: float(np.int64(number)))  # a signed integer converts faster
+def _as_float(number: int) -> float:
+    return float(number)
+
+
 @inline
-def _mix(state: Any) -> float:
-    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float(np.int64(state >> np.uint64(11))) * 2.0**-53
+def _mix(state: int) -> float:
+    state = _wrapped((state ^ (state >> 30)) * 0xBF58476D1CE4E5B9)
+    state = _wrapped((state ^ (state >> 27)) * 0x94D049BB133111EB)
+    return _as_float(state >> 11) * 2.0**-53
 
 
 @inline
 def uniform(stream: Array) -> float:
     """A number in [0, 1)."""
-    stream[0] += STRIDE
+    stream[0] = _wrapped(stream[0] + STRIDE)
     return _mix(stream[0])
 
 
@@ -35,7 +45,7 @@ def fill_uniform(stream: Array, target: Array, count: int) -> None:
     """The next `count` numbers at once, in a loop that vectorises."""
     state = stream[0]
     for position in range(count):
-        state += STRIDE
+        state = _wrapped(state + STRIDE)
         target[position] = _mix(state)
     stream[0] = state
 

@@ -1,21 +1,37 @@
-"""What a thread learns of the compiling that is done on its behalf."""
+"""What a thread says and learns of the compiling that is done on its behalf."""
 
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import ClassVar
+
+from gestui.solvers.kernels.request import Request
+
+
+class Cancelled(Exception):
+    """The run was stopped before it had any solution to keep."""
 
 
 class CompileWatch(threading.local):
-    seconds: float = 0.0
-    """Time spent compiling and loading, which is no part of solving time."""
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        """Time spent compiling and loading, which is no part of solving time."""
+        self.on_wait: Callable[[], None] | None = None
+        """Called often while the thread waits for the compiler. It may raise Cancelled."""
+        self.on_missing: Callable[[Request], None] | None = None
+        """Gets the first go at an entry that is not in the cache."""
+        self.begin(may_interpret=False)
 
-    on_wait: Callable[[], None] | None = None
-    """Called when compiling starts, and again while a subprocess compiles. It may raise."""
+    def begin(self, may_interpret: bool) -> None:
+        """Starts a run. With `may_interpret`, a kernel that is not compiled yet is not awaited."""
+        self.may_interpret = may_interpret
+        self.has_interpreted = False
+        self.missing: dict[tuple[object, type], Request] = {}
+        """The kernels that this run interprets for want of their compiled code."""
 
-    in_subprocess: ClassVar[bool] = False
-    """Compiling holds the GIL, so a program with a live screen has a subprocess do it."""
+    def report_wait(self) -> None:
+        if self.on_wait:
+            self.on_wait()
 
 
 compile_watch = CompileWatch()

@@ -83,6 +83,11 @@ class Problem(ABC, Generic[Kind]):
         """What the hook `fixed_groups` returns."""
         return 0
 
+    @property
+    def building_steps(self) -> int:
+        """About how many steps it takes to build one solution from nothing."""
+        return 10 * self.size
+
     @cached_property
     def order(self) -> Array:
         """For each item of the search, its position in the input."""

@@ -36,6 +36,10 @@ class Batching(CapacityProblem[BatchingInstance]):
     def reinsertion_order(self) -> Array:
         return np.lexsort((-self.instance.sizes, -self.instance.times))
 
+    @property
+    def building_steps(self) -> int:
+        return self.size * (10 + min(self.size // 10, SCAN_WINDOW))
+
     def times(self) -> Array:
         return self.instance.times[self.order]
 

@@ -35,6 +35,10 @@ class Colouring(base.Problem[ColouringInstance]):
     def reinsertion_order(self) -> Array:
         return np.argsort(-self.instance.degrees(), kind="stable")
 
+    @property
+    def building_steps(self) -> int:
+        return 10 * self.size + 3 * len(self.instance.edges)
+
     @cached_property
     def graph(self) -> Graph:
         edges = self.in_input_order(np.arange(self.size))[self.instance.edges]

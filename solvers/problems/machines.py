@@ -33,6 +33,10 @@ class Machines(base.Problem[MachinesInstance]):
     def identical(self) -> bool:
         return self.instance.times.shape[1] == 1 and bool(np.ptp(self.instance.slowness) == 0)
 
+    @property
+    def building_steps(self) -> int:
+        return self.size * (10 if self.identical else 10 + self.instance.machines)
+
     def reinsertion_order(self) -> Array:
         return np.argsort(-self.instance.times.min(axis=1), kind="stable")
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from gestui.solvers.kernels import inline, kernel
 from gestui.solvers.kernels.arrays import NONE, Array, at, fill, indices, integers
-from gestui.solvers.kernels.bits import lowest_bit
+from gestui.solvers.kernels.bits import bit, bits_from, lowest_bit, without_lowest_bit
 
 
 class RoomIndex(NamedTuple):
@@ -59,7 +59,7 @@ def clear(index: RoomIndex) -> None:
         bits = index.in_use[word]
         while bits:
             index.root[64 * word + lowest_bit(bits)] = NONE
-            bits &= bits - 1
+            bits = without_lowest_bit(bits)
         index.in_use[word] = 0
     fill(index.words_in_use, len(index.words_in_use), 0)
 
@@ -77,18 +77,18 @@ def add(index: RoomIndex, room: Array, group: int) -> None:
         room_class = at(_class_of(index.floors, index.guide, room[node], index.guide_shift))
         index.children[2 * node] = index.children[2 * node + 1] = NONE
         index.root[room_class] = _merge(index.children, room, group, index.root[room_class])
-    index.in_use[room_class >> 6] |= 1 << (room_class & 63)
-    index.words_in_use[room_class >> 12] |= 1 << (room_class >> 6 & 63)
+    index.in_use[room_class >> 6] |= bit(room_class & 63)
+    index.words_in_use[room_class >> 12] |= bit(room_class >> 6 & 63)
 
 
 @inline
 def take_tightest(index: RoomIndex, room: Array, least_class: int) -> int:
     """Remove and return the group with the least room from `least_class` up, or NONE."""
     word = at(least_class >> 6)
-    bits = index.in_use[word] & (-1 << (least_class & 63))
+    bits = bits_from(index.in_use[word], least_class & 63)
     if bits == 0:
         block = (word + 1) >> 6
-        words = index.words_in_use[block] & (-1 << ((word + 1) & 63))
+        words = bits_from(index.words_in_use[block], (word + 1) & 63)
         while words == 0:
             block += 1
             if block == len(index.words_in_use):
@@ -96,17 +96,17 @@ def take_tightest(index: RoomIndex, room: Array, least_class: int) -> int:
             words = index.words_in_use[block]
         word = at(64 * block + lowest_bit(words))
         bits = index.in_use[word]
-    bit = lowest_bit(bits)
-    room_class = at(64 * word + bit)
+    position = lowest_bit(bits)
+    room_class = at(64 * word + position)
     group = at(index.root[room_class])
     rest = index.children[2 * group]
     if not index.exact:
         rest = _merge(index.children, room, rest, index.children[2 * group + 1])
     index.root[room_class] = rest
-    bits = index.in_use[word] ^ ((rest == NONE) << bit)
+    bits = index.in_use[word] ^ (bit(position) if rest == NONE else 0)
     index.in_use[word] = bits
     if bits == 0:
-        index.words_in_use[word >> 6] ^= 1 << (word & 63)
+        index.words_in_use[word >> 6] ^= bit(word & 63)
     return group
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gestui.solvers.kernels import entry, inline
+from gestui.solvers.kernels import compiled_as, entry, inline
 from gestui.solvers.kernels.arrays import Array, at, fill, integers
 
 
@@ -54,14 +54,26 @@ def fill_table(table: Knapsack, prices: Array, demand: Array) -> int:
 @inline
 def _add_piece(table: Knapsack, piece: int, size: int, price: float) -> None:
     old, new, taken = table.value[piece & 1], table.value[1 - (piece & 1)], table.taken[piece]
-    for room in range(size):
-        new[room], taken[room] = old[room], False
-    without, with_it, marks = old[size:], new[size:], taken[size:]
+    _take_the_better(old, old[:size], -np.inf, new[:size], taken[:size])  # it does not fit
+    _take_the_better(old, old[size:], price, new[size:], taken[size:])
+    table.led_value[piece] = old[at(len(old) - size - 1)] + price
+
+
+def _take_the_better_by_loop(
+    rest: Array, without: Array, price: float, best: Array, taken: Array
+) -> None:
     for room in range(len(without)):
-        value = old[room] + price
-        marks[room] = value > without[room]
-        with_it[room] = value if value > without[room] else without[room]
-    table.led_value[piece] = old[at(len(without) - 1)] + price
+        value = rest[room] + price
+        taken[room] = value > without[room]
+        best[room] = value if value > without[room] else without[room]
+
+
+@compiled_as(_take_the_better_by_loop)
+def _take_the_better(rest: Array, without: Array, price: float, best: Array, taken: Array) -> None:
+    """For each room, the value with the piece or without it. NumPy makes Python's form quick."""
+    value = np.asarray(rest[: len(without)]) + price
+    np.greater(value, without, out=np.asarray(taken))
+    np.maximum(value, without, out=np.asarray(best))
 
 
 @entry

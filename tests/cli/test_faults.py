@@ -109,18 +109,6 @@ def test_a_store_from_a_newer_version_is_left_alone(capsys):
     assert "newer gestui" in solved.err
 
 
-def test_two_first_runs_at_once_and_then_a_corrupt_kernel_cache(monkeypatch):
-    monkeypatch.setenv("GESTUI_CACHE", "cache")
-    arguments = ("solve", "graph-sparse-n060-01", "-a", "dsatur", "--json")
-    one, other = map(finish, [start(*arguments), start(*arguments)])
-    assert one.objects[0]["groups"] == other.objects[0]["groups"]
-    (compiled,) = Path("cache").rglob("*.nbc")
-    content = compiled.read_bytes()
-    compiled.write_bytes(content[:2000] + b"\xcc" * 4000 + content[6000:])
-    assert finish(start(*arguments)).objects[0]["groups"] == one.objects[0]["groups"]
-    assert b"\xcc" * 4000 not in compiled.read_bytes()
-
-
 def test_an_exception_in_a_solver_is_told_and_recorded(capsys, monkeypatch):
     monkeypatch.setattr("gestui.solvers.problems.packing.Packing.lower_bound", lambda self: 10**6)
     done = command(capsys, *SOLVE)

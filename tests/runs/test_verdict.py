@@ -1,11 +1,15 @@
 import json
 from dataclasses import asdict
+from itertools import product
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from scipy import stats
 
+from gestui.runs.experiments.signed_rank import signed_rank_p
 from gestui.runs.experiments.verdict import judge
+from gestui.runs.exports import critical_difference
 
 
 def test_the_tests_are_scipys_with_holms_correction():
@@ -17,6 +21,43 @@ def test_the_tests_are_scipys_with_holms_correction():
     assert sorted(pair.p_holm for pair in verdict.pairs) == pytest.approx(holm)
     assert verdict.friedman_p == pytest.approx(stats.friedmanchisquare(*values.T).pvalue)
     assert verdict.pairs[1].winner == "a"
+
+
+def test_ties_get_the_exact_distribution():
+    pair = judge("ab", [[48, 49]] * 12 + [[49, 48]] * 4, "instance").pairs[0]
+    assert (pair.p_value, pair.winner) == (pytest.approx(stats.binomtest(4, 16).pvalue), None)
+    for differences in ([1, 1, -1, 2, 2, 3, -2, 1, 1, 4], [1] * 280 + [-1] * 230):
+        ranks = stats.rankdata(np.abs(differences)) * np.sign(differences)
+        if len(ranks) > 20:
+            assert signed_rank_p(ranks) == pytest.approx(stats.binomtest(230, 510).pvalue, rel=0.01)
+        else:
+            sums = np.abs(np.array(list(product((1, -1), repeat=len(ranks)))) @ ranks)
+            assert signed_rank_p(ranks) == pytest.approx((sums >= abs(ranks.sum())).mean())
+
+
+@pytest.mark.parametrize(("instances", "algorithms"), [(32, 2), (20, 3)])
+def test_equal_algorithms_rarely_get_a_winner(instances, algorithms):
+    """With differences of one bin, where the normal approximation exceeds its level."""
+    random, trials = np.random.RandomState(1), 1500
+    draws = random.randint(48, 50, (trials, instances, algorithms))
+    verdicts = [judge("abc"[:algorithms], draw.tolist(), "instance") for draw in draws]
+    assert 0 < sum(any(pair.winner for pair in v.pairs) for v in verdicts) <= 0.05 * trials
+    unclear = [s for v in verdicts for s in v.sentences if s.startswith("No clear lead")]
+    assert unclear and not any("effect" in sentence for sentence in unclear)
+
+
+def test_the_critical_difference_diagram_joins_those_that_are_not_told_apart():
+    samples = [[1 + n % 2, 2 - n % 2, 3 + n % 2, 4 - n % 2] for n in range(11)]
+    verdict = judge(["a", "<b>", "c", "d"], samples, "instance")
+    assert verdict.cliques() == [range(2), range(2, 4)]
+    lines = critical_difference.as_text(verdict, 30)
+    assert [(line[:8], line[-3:]) for line in lines[1:3]] == [
+        ("<b> 1.55", "┘  "),
+        ("c   3.45", "  ┐"),
+    ]
+    drawing = ElementTree.fromstring(critical_difference.as_svg(verdict))
+    assert "<b> (1.55)" in [text.text for text in drawing.iter("text")]
+    assert len(drawing.findall("path[@class='clique']")) == 2
 
 
 def test_wins_ties_losses_and_effect():

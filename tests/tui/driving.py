@@ -16,7 +16,7 @@ async def running(*targets, size=SMALL, pace=FULL_SPEED, capacity=None, **settin
     shelf = Shelf()
     unread = shelf.open_all(list(map(str, targets)), ReadOptions(capacity=capacity))
     app = GestuiApp(shelf, unread, **settings)
-    app.lab.bench.pace = pace
+    app.lab.bench.pace = pace or app.lab.bench.pace
     async with app.run_test(size=size) as pilot:
         await pilot.pause()
         yield app, pilot
@@ -32,7 +32,7 @@ def steady_text(app):
     return re.sub(r"\d{4}-\d\d-\d\d \d\d:\d\d", "YYYY-MM-DD hh:mm", screen_text(app))
 
 
-async def until(pilot, condition, seconds=150):
+async def until(pilot, condition, seconds=60):
     """`condition` is a function, or words to appear on the screen."""
     holds = condition if callable(condition) else lambda: condition in screen_text(pilot.app)
     deadline = time.monotonic() + seconds
@@ -50,6 +50,8 @@ async def settle(pilot):
 async def run_to_the_end(pilot):
     await pilot.press("r")
     await until(pilot, lambda: pilot.app.lab.bench.runs and not pilot.app.lab.bench.active)
+    runs = pilot.app.lab.bench.runs
+    await until(pilot, lambda: not any(run.live.snapshot.is_interpreted for run in runs))
     await settle(pilot)
     return [shown.live.result for shown in pilot.app.lab.bench.runs]
 

@@ -47,6 +47,15 @@ async def test_a_researcher_compares_three_algorithms_on_20_instances(size, snap
     assert Path("experiment-1-results.tex").read_text().count("batch-sm-") == 20
 
 
+async def test_the_tab_opens_ready_on_equal_budgets():
+    async with running(size=LARGE) as (app, pilot):
+        await pilot.press("2")
+        await run_experiment(pilot, 100)
+        assert {row.evaluations // 20 for row in app.store.rows() if not row.optimal} <= {329, 330}
+        assert "unequal" not in screen_text(app).lower()
+        assert "Critical difference" in screen_text(app)
+
+
 async def test_a_sweep_is_sorted_saved_and_loaded():
     async with running("batch-sm-me-n0[5]0-0[123]", size=LARGE) as (app, pilot):
         await pilot.press("2")

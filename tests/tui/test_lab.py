@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import gestui
-from gestui.solvers.kernels.watch import CompileWatch
+from gestui.runs.live import FULL_SPEED
 from tests.helpers import INPUTS, solve, wait_until, write
 from tests.tui.driving import (
     LARGE,
@@ -202,7 +202,7 @@ async def test_without_colour_runs_differ_by_their_markers(monkeypatch):
     async with running() as (app, pilot):
         await tick_algorithms(pilot, "gsa")
         await run_to_the_end(pilot)
-        assert all(words in screen_text(app) for words in ("* ges", "o gsa", "ooo", "***"))
+        assert all(words in screen_text(app) for words in ("* ges", "o gsa", "oo", "**"))
 
 
 async def test_the_palette_runs_the_tabs_commands():
@@ -216,27 +216,61 @@ async def test_the_palette_runs_the_tabs_commands():
 async def test_an_exception_in_a_worker_is_shown_and_the_lab_goes_on(monkeypatch):
     async with running() as (app, pilot):
         with monkeypatch.context() as patch:
-            patch.setattr("gestui.runs.live.Runner", lambda spec: 1 / 0)
+            patch.setattr("gestui.runs.live.Runner", lambda spec, may_interpret: 1 / 0)
             await pilot.press("r")
             await until(pilot, "ZeroDivisionError")
         assert (await run_to_the_end(pilot))[0].optimal
         assert [row.status for row in app.store.rows()] == ["bound", "failed"]
 
 
-async def test_a_subprocess_compiles_while_the_status_shows(monkeypatch):
-    from gestui.solvers.kernels import cache
-    from gestui.solvers.operators.pool import settle as entry
+async def test_rewinding_shows_what_stepping_showed():
+    async with running("batch-sm-me-n050-01", size=LARGE) as (app, pilot):
+        await pilot.press(*"nnnnnn")
+        await until(pilot, "succeeded, so α")
+        await settle(pilot)
+        stepped = app.lab.layout_view.drawing, app.lab.explanation()
+        await pilot.press("space")
+        await until(pilot, "used its iterations")
+        app.lab.charts.fitness.focus()
+        await pilot.press("home", *"......")
+        await until(pilot, "Iteration 6. Best offspring")
+        await settle(pilot)
+        assert app.lab.explanation() == f"Iteration 6. {stepped[1]}"
+        assert app.lab.layout_view.drawing.solution.groups == stepped[0].solution.groups
+        await pilot.click(app.lab.charts.fitness, (40, 3))
+        await until(pilot, lambda: app.lab.bench.runs[0].rewind.row > 500)
+        await pilot.press("escape")
+        await until(pilot, "Best · makespan")
 
-    monkeypatch.setattr(CompileWatch, "in_subprocess", True)
-    monkeypatch.setattr(entry, "_compiled", {})
-    monkeypatch.setattr(cache, "_root", Path.cwd)
-    monkeypatch.setattr(cache, "seal", None)  # so only another process can fill the cache
-    async with running("graph-sparse-n060-01") as (app, pilot):
-        await tick_algorithms(pilot, "dsatur", "ges")
-        await pilot.press("r")
-        await until(pilot, "Compiling the solver")
-        await until(pilot, lambda: not app.lab.bench.active)
-        assert app.lab.bench.runs[0].live.result.algorithm == "dsatur"
+
+async def test_all_gaps_are_against_the_best_bound_and_a_new_instance_clears_the_charts():
+    name = "batch-sm-la-n050-04"
+    strong = gestui.solve(name).lower_bound
+    async with running(name, size=LARGE) as (app, pilot):
+        await tick_algorithms(pilot, "gga3")
+        results = await run_to_the_end(pilot)
+        assert app.lab.charts.axis == "evaluations"
+        for result in results:
+            assert result.lower_bound < strong
+            assert f"+{100 * (result.objective / strong - 1):.1f}%" in screen_text(app)
+        assert f"· bound {strong}" in screen_text(app)
+        await pilot.press("i", *"triplet", "enter")
+        await until(pilot, "Press r to run")
+        assert app.lab.layout_view.drawing is None
+
+
+async def test_an_own_table_is_solved_at_full_speed_and_the_lesson_returns_afterwards():
+    async with running(INPUTS / "cut-list.csv", capacity="2400", pace=None) as (app, pilot):
+        await until(pilot, "Press r for the best answer")
+        (result,) = await run_to_the_end(pilot)
+        assert (result.algorithm, result.optimal, app.lab.bench.pace) == (
+            "ges-plus",
+            True,
+            FULL_SPEED,
+        )
+        await pilot.press("i", *"triplet", "enter")
+        await until(pilot, "Settings of ges ")
+        assert app.lab.bench.pace is None
 
 
 async def test_resizing_to_20_by_5_during_a_run():

@@ -9,6 +9,7 @@ from typing import Any
 
 from gestui.instances.published import published
 from gestui.runs.experiments.experiment import Experiment
+from gestui.runs.experiments.fairness import budget_caveat
 from gestui.runs.experiments.verdict import Verdict, judge
 from gestui.runs.result import Result, gap_percent
 from gestui.runs.store import RunRow, Store
@@ -28,17 +29,22 @@ class Summary:
     gap_percent: float
     optima: int
     seconds: float
+    optimum_known: bool
+    """If not, `optima` is 0 for want of a proof, and says nothing of the runs."""
 
 
 class Comparison:
     """Public: `table`, `verdict`, `results`, `to_dict` and `export`."""
 
-    def __init__(self, experiment: Experiment, number: int, store: Store) -> None:
+    def __init__(
+        self, experiment: Experiment, number: int, store: Store, own_bounds: bool = False
+    ) -> None:
+        self.own_bounds = own_bounds
         self.experiment, self.number, self.store = experiment, number, store
         self.titles = [setup.title for setup in experiment.setups]
         self.rows: dict[int, RunRow] = {}
         self.bounds: list[float] = [0] * len(experiment.instances)
-        """By instance: the best bound that any run proved, or a strong bound if one was added."""
+        """By instance: the best that the store knows; with `own_bounds`, that of these runs."""
         self.lowest: list[float] = [math.inf] * len(experiment.instances)
         self.version = 0
         self._optima = [
@@ -46,6 +52,19 @@ class Comparison:
         ]
         for row in store.rows(f"experiment:{number}"):
             self.add(row)
+        self._lowest_known = list(self.lowest)
+        self.recall_bounds()
+
+    def recall_bounds(self) -> None:
+        for place, instance in enumerate(() if self.own_bounds else self.experiment.instances):
+            known = self.store.known(instance)
+            self.raise_bound(place, instance.objective_scale.value(known.scaled_bound))
+            self._lowest_known[place] = known.lowest
+
+    def optimum(self, instance: int) -> float | None:
+        """The bound if some solution meets it, or else a published optimum."""
+        is_met = self.bounds[instance] in (self.lowest[instance], self._lowest_known[instance])
+        return self.bounds[instance] if is_met else self._optima[instance]
 
     def add(self, row: RunRow) -> None:
         assert row.cell is not None
@@ -94,8 +113,9 @@ class Comparison:
             math.sqrt(squares / (len(runs) - 1)) if len(runs) > 1 else None,
             bound,
             gap_percent(mean, bound),
-            sum(value in (bound, self._optima[instance]) for value in values),
+            values.count(self.optimum(instance)),
             fmean(run.seconds for run in runs),
+            self.optimum(instance) is not None,
         )
 
     def grid(self) -> list[list[Summary | None]]:
@@ -114,10 +134,17 @@ class Comparison:
                 if all(map(self.has_result, row))
             ]
             if len(self.lowest) == 1:
-                return judge(self.titles, paired, "seed")
+                return judge(
+                    self.titles,
+                    paired,
+                    "seed",
+                    budget_caveat(self.experiment, self.finished_rows()),
+                )
             if paired:  # relative values keep a large instance from outweighing a small one
                 samples.append([fmean(values) / (lowest or 1) for values in zip(*paired)])
-        return judge(self.titles, samples, "instance")
+        return judge(
+            self.titles, samples, "instance", budget_caveat(self.experiment, self.finished_rows())
+        )
 
     def table(self) -> list[dict[str, Any]]:
         """A row for each instance and algorithm."""
@@ -150,7 +177,7 @@ class Comparison:
     def export(
         self, path: str | PathLike[str], what: str = "results", overwrite: bool = False
     ) -> None:
-        """`results` as .csv, .jsonl, .md, .tex or .html; `trace` as .csv or .jsonl."""
+        """`results` as .csv, .jsonl, .md, .tex or .html; `trace` as .csv, .jsonl or .zip."""
         from gestui.runs.exports import export_comparison
 
         export_comparison(self, Path(path), what, overwrite)

@@ -2,24 +2,26 @@
 
 import logging
 import threading
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, Protocol
 
 from gestui.instances.errors import InputError
-from gestui.runs.cores import usable_cores
-from gestui.runs.live import Cancelled
+from gestui.runs import rehearsal
+from gestui.runs.cores import job_count, usable_cores
 from gestui.runs.result import Result
 from gestui.runs.runner import Runner
 from gestui.runs.spec import RunSpec
-from gestui.solvers.kernels.watch import compile_watch
+from gestui.solvers.kernels.watch import Cancelled, compile_watch
 
 Outcome = Result | str  # a result, or what went wrong
 Outcomes = Generator[tuple[int, RunSpec, Outcome], None, None]
 POLL_SECONDS = 0.1
 CONNECT_SECONDS = 10
+MOST_COMPILERS = 4
+COMPILING = "compiling, once only"
 
 
 @dataclass
@@ -31,14 +33,16 @@ class Control:
 
 
 class Executor(Protocol):
+    def prepare(self, rehearsals: Sequence[rehearsal.Rehearsal], control: Control) -> None:
+        """Get ready for runs like these."""
+
     def run(self, cells: Iterator[tuple[int, RunSpec]], control: Control) -> Outcomes:
         """Yield each cell as it ends. Runs that a stop cuts short are not yielded."""
 
 
 def executor_for(jobs: int | None, scheduler: str | None) -> Executor:
-    if jobs is not None and not 1 <= jobs <= 1024:
-        raise InputError(f"jobs cannot be {jobs}", "Give a number from 1 to 1024.")
-    return Cluster(scheduler) if scheduler else Threads(jobs or usable_cores())
+    threads = Threads(job_count(jobs))
+    return Cluster(scheduler) if scheduler else threads
 
 
 def carry_out(spec: RunSpec, between_slices: Callable[[], None] = lambda: None) -> Outcome:
@@ -58,6 +62,14 @@ def carry_out(spec: RunSpec, between_slices: Callable[[], None] = lambda: None) 
 class Threads:
     jobs: int
 
+    def prepare(self, rehearsals: Sequence[rehearsal.Rehearsal], control: Control) -> None:
+        """No run starts before all is compiled, or the first would share their cores with that."""
+        if lacking := rehearsal.needed(rehearsals):
+            control.status = COMPILING
+            workers = rehearsal.start_workers(lacking, min(usable_cores(), MOST_COMPILERS))
+            rehearsal.wait_for(workers, control.stop)
+            control.status = ""
+
     def run(self, cells: Iterator[tuple[int, RunSpec]], control: Control) -> Outcomes:
         running: dict[Future[Outcome], tuple[int, RunSpec]] = {}
         with ThreadPoolExecutor(self.jobs, "gestui-run") as pool:
@@ -65,7 +77,7 @@ class Threads:
                 while True:
                     room = 0 if control.stop.is_set() else 3 * self.jobs - len(running)
                     for cell, spec in islice(cells, room):
-                        running[pool.submit(carry_out_until, spec, control)] = cell, spec
+                        running[pool.submit(_carry_out_until, spec, control)] = cell, spec
                     if not running:
                         return
                     for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
@@ -77,7 +89,7 @@ class Threads:
                     control.stop.set()
 
 
-def carry_out_until(spec: RunSpec, control: Control) -> Outcome:
+def _carry_out_until(spec: RunSpec, control: Control) -> Outcome:
     """Raises Cancelled once the control says stop."""
 
     def heed(status: str) -> None:
@@ -85,7 +97,7 @@ def carry_out_until(spec: RunSpec, control: Control) -> Outcome:
         if control.stop.is_set():
             raise Cancelled
 
-    compile_watch.on_wait = lambda: heed("compiling, once only")
+    compile_watch.on_wait = lambda: heed(COMPILING)
     try:
         return carry_out(spec, lambda: heed(""))
     finally:
@@ -95,6 +107,9 @@ def carry_out_until(spec: RunSpec, control: Control) -> Outcome:
 @dataclass(frozen=True)
 class Cluster:
     address: str
+
+    def prepare(self, rehearsals: Sequence[rehearsal.Rehearsal], control: Control) -> None:
+        """Each worker compiles for its own processor, when it first needs to."""
 
     def run(self, cells: Iterator[tuple[int, RunSpec]], control: Control) -> Outcomes:
         control.status = f"connecting to {self.address}"

@@ -10,6 +10,7 @@ from gestui.instances.errors import InputError
 from gestui.runs.experiments.experiment import Experiment
 from gestui.runs.spec import Setup
 from gestui.runs.store import Store, keep_instance
+from gestui.runs.text import counted
 from gestui.solvers.budget import Budget
 
 
@@ -61,7 +62,7 @@ def listings(store: Store, limit: int = 200) -> list[Listing]:
     for number, definition, finished in rows:
         parts = json.loads(definition)
         titles = ", ".join(Setup(**setup).title for setup in parts["setups"])
-        title = parts["name"] or f"{titles} on {len(parts['instances'])} instance(s)"
+        title = parts["name"] or f"{titles} on {counted(len(parts['instances']), 'instance')}"
         total = len(parts["instances"]) * len(parts["setups"]) * len(parts["seeds"])
         found.append(Listing(number, title, finished, total))
     return found

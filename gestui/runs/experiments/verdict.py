@@ -6,6 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
+from gestui.runs.experiments.fairness import Caveat
+from gestui.runs.experiments.signed_rank import signed_rank_p
 from gestui.runs.text import counted
 from gestui.solvers.kernels.arrays import Array
 
@@ -36,8 +38,31 @@ class Verdict:
     friedman_p: float | None = None
     sentences: list[str] = field(default_factory=list)
 
+    def ranking(self) -> list[str]:
+        """The algorithms, best mean rank first."""
+        return sorted(self.mean_ranks, key=self.mean_ranks.__getitem__)
 
-def judge(titles: Sequence[str], samples: Sequence[Sequence[float]], unit: str) -> Verdict:
+    def cliques(self) -> list[range]:
+        """The longest stretches of the ranking in which no algorithm is shown to beat another."""
+        ranking, found = self.ranking(), list[range]()
+        apart = {frozenset((pair.first, pair.second)) for pair in self.pairs if pair.winner}
+        end = 0
+        for start in range(len(ranking)):
+            last_end, end = end, max(end, start + 1)
+            while end < len(ranking) and not any(
+                frozenset((title, ranking[end])) in apart for title in ranking[start:end]
+            ):
+                end += 1
+            found += [range(start, end)] * (end > last_end and end - start > 1)
+        return found
+
+
+def judge(
+    titles: Sequence[str],
+    samples: Sequence[Sequence[float]],
+    unit: str,
+    caveat: Caveat | None = None,
+) -> Verdict:
     """`samples` holds a row for each unit and a column for each algorithm."""
     verdict = Verdict(unit, len(samples))
     if len(titles) < 2 or not samples:
@@ -57,6 +82,9 @@ def judge(titles: Sequence[str], samples: Sequence[Sequence[float]], unit: str) 
     if len(titles) > 2 and len(samples) >= FEWEST_DIFFERENCES and not all_tied:
         verdict.friedman_p = float(stats.friedmanchisquare(*values.T).pvalue)
     verdict.sentences = _in_words(verdict, all_tied)
+    if caveat:
+        headline = verdict.sentences[0].removesuffix(".") + caveat.clause + "."
+        verdict.sentences[:1] = [headline, caveat.sentence]
     return verdict
 
 
@@ -73,8 +101,8 @@ def _test(first: str, second: str, lead: Array) -> Pair:
         differences = np.sign(differences) * classes[np.searchsorted(sizes, np.abs(differences))]
         ranks = stats.rankdata(np.abs(differences))
         pair.effect = float(ranks @ np.sign(differences) / ranks.sum())
-    if len(differences) >= FEWEST_DIFFERENCES:
-        pair.p_value = float(stats.wilcoxon(differences).pvalue)
+        if len(differences) >= FEWEST_DIFFERENCES:
+            pair.p_value = signed_rank_p(ranks * np.sign(differences))
     return pair
 
 
@@ -121,10 +149,12 @@ def _pair_in_words(pair: Pair, unit: str) -> str:
     score = f"won {wins}, tied {pair.ties}, lost {losses}"
     if pair.p_holm is None:
         return f"{first} against {second}: {score}; too few differences to test."
+    test = f"Wilcoxon {_p_text(pair.p_holm)} after Holm's correction"
+    if not pair.winner:  # an effect that may be chance has no size worth naming
+        return f"No clear lead of {first} over {second}: {score}; {test}."
     size = abs(pair.effect)
     effect = f"{'large' if size >= 0.5 else 'medium' if size >= 0.3 else 'small'} effect {size:.2f}"
-    claim = f"{first} beats {second}" if pair.winner else f"No clear lead of {first} over {second}"
-    return f"{claim}: {score}; {effect}; Wilcoxon {_p_text(pair.p_holm)} after Holm's correction."
+    return f"{first} beats {second}: {score}; {effect}; {test}."
 
 
 def _p_text(p_value: float) -> str:

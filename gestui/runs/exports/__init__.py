@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from gestui.instances.errors import InputError, unknown
 from gestui.instances.files import require_free, writing
-from gestui.runs.exports import records, solutions, tables
+from gestui.runs.exports import iohprofiler, records, solutions, tables
 from gestui.runs.result import Result
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 RUN_FORMATS = {"trace": (".csv", ".jsonl"), "solution": (".csv", ".json", ".txt")}
 EXPERIMENT_FORMATS = {
     "results": (".csv", ".jsonl", ".md", ".tex", ".html"),
-    "trace": (".csv", ".jsonl"),
+    "trace": (".csv", ".jsonl", ".zip"),
 }
 _OTHER_NAMES = {".ndjson": ".jsonl", ".htm": ".html"}
 
@@ -46,6 +46,10 @@ def export_runs(results: Iterable[Result], path: Path, what: str, overwrite: boo
 
 def export_comparison(comparison: "Comparison", path: Path, what: str, overwrite: bool) -> None:
     suffix = check_target(path, what, EXPERIMENT_FORMATS, overwrite)
+    if suffix == ".zip":
+        with writing(path, overwrite, binary=True) as archive:
+            iohprofiler.write(archive, comparison)
+        return
     if what == "trace":
         results = (comparison.store.result(row.id) for row in comparison.finished_rows())
         export_runs(results, path, what, overwrite)

@@ -1,4 +1,4 @@
-"""Tidy rows, as CSV or JSON Lines. `value` and `dimension` are there for IOHanalyzer."""
+"""Tidy rows, as CSV or JSON Lines."""
 
 import csv
 import json

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
@@ -11,7 +12,9 @@ from matplotlib.figure import Figure
 
 from gestui.runs.experiments.comparison import Comparison
 from gestui.runs.experiments.curves import Curve, Curves
-from gestui.runs.exports import solutions, tables
+from gestui.runs.experiments.fairness import fair_axis
+from gestui.runs.experiments.verdict import Verdict
+from gestui.runs.exports import critical_difference, solutions, tables
 from gestui.runs.spec import value_text
 from gestui.runs.text import printable
 
@@ -24,10 +27,12 @@ MOST_LAYOUT_LINES = 200
 def report(comparison: Comparison) -> str:
     title = _text(comparison.experiment.name or f"Experiment {comparison.number}")
     head, body, foot = tables.cells(comparison)
-    headline, *details = comparison.judgement().sentences
+    verdict = comparison.judgement()
+    headline, *details = verdict.sentences
     sections = [
         f"<h1>{title}</h1><p class=headline>{_text(headline)}</p>",
         f"<ul>{''.join(f'<li>{_text(sentence)}</li>' for sentence in details)}</ul>",
+        _ranks(verdict),
         f"<h2>Results</h2><p>{_text(tables.caption(comparison))}</p>{_table(head, body, foot)}",
         _all_measures(comparison),
         _failures(comparison),
@@ -49,6 +54,18 @@ def _text(text: object) -> str:
     return escape(printable(str(text)))
 
 
+def _ranks(verdict: Verdict) -> str:
+    if len(verdict.mean_ranks) < 2:
+        return ""
+    note = f"By {critical_difference.LEGEND}."
+    return f"<h2>Critical-difference diagram</h2>{critical_difference.as_svg(verdict)}<p>{note}</p>"
+
+
+def _cell(text: str) -> str:
+    """A figure space is as wide as a digit, so padded numbers line up in any font."""
+    return re.sub(r"(?<=± ) +", lambda gap: "\u2007" * len(gap[0]), _text(text))
+
+
 def _table(
     head: Sequence[str],
     body: Iterable[Sequence[tables.Cell]],
@@ -57,7 +74,7 @@ def _table(
     def rows(some: Iterable[Sequence[tables.Cell]]) -> str:
         cell = "<td class=best>{}</td>", "<td>{}</td>"
         return "".join(
-            f"<tr>{''.join(cell[not best].format(_text(t)) for t, best in row)}</tr>"
+            f"<tr>{''.join(cell[not best].format(_cell(t)) for t, best in row)}</tr>"
             for row in some
         )
 
@@ -73,9 +90,9 @@ def _plain_table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def _all_measures(comparison: Comparison) -> str:
-    summaries = (summary for row in comparison.grid() for summary in row if summary)
-    texts = [text for _, text in tables.MEASURES.values()]
-    rows = ([s.instance, s.algorithm, *(text(s) for text in texts)] for s in summaries)
+    summaries = [summary for row in comparison.grid() for summary in row if summary]
+    columns = [measure.texts(summaries) for measure in tables.MEASURES.values()]
+    rows = ([s.instance, s.algorithm, *texts] for s, *texts in zip(summaries, *columns))
     table = _plain_table(["instance", "algorithm", *tables.MEASURES], rows)
     return f"<details><summary>Every measure</summary>{table}</details>"
 
@@ -99,9 +116,8 @@ def _plots(comparison: Comparison) -> str:
         for title, (shade, dash) in style.items()
     )
     curves = Curves(comparison)
-    images = "".join(
-        _figure(curves.along(axis), axis, style) for axis in ("evaluations", "seconds")
-    )
+    axes = dict.fromkeys([fair_axis(s.algorithm for s in comparison.experiment.setups), "seconds"])
+    images = "".join(_figure(curves.along(axis), axis, style) for axis in axes)
     note = (
         "Left: the median gap to the bound over all runs, with the middle half shaded. "
         "Right: the share of runs that have reached the best value found on their instance."

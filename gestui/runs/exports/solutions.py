@@ -25,13 +25,14 @@ STOP_REASONS = {
 
 def headline(result: Result) -> list[str]:
     instance, scale = result.instance, result.instance.objective_scale
-    objective, bound = result.solution.objective, result.scaled_bound
+    objective, bound = result.solution.objective, max(result.scaled_bound, result.known_bound)
     gap = f"lower bound {scale.text(bound)}, gap {gap_percent(objective, bound):.3g}%"
     proof = ", ".join(
         filter(None, ["optimal" if objective == bound else gap, reference_note(instance)])
     )
     stored = f"; run {result.run}" if result.run else ""
     effort = f"{counted(result.iterations, 'iteration')} in {duration(result.seconds)}"
+    effort += ", interpreted" * result.interpreted
     ending = STOP_REASONS[result.stop_reason]
     total = f", total {instance.total()}" if instance.total() else ""
     return [

@@ -16,9 +16,13 @@ from gestui.solvers.kernels.arrays import Array
 
 Kind = TypeVar("Kind", bound=Instance)
 Span = tuple[str, str]
-"""Text and its role: item, other-item, reinserted, leader, free, frame or note."""
+"""Text and its role: item, other-item, reinserted, leader, free, frame or note.
+
+In a bar, an item's role goes on with its hue and its shade, as in `item 3 0`.
+"""
+HUES = 8
 LAYOUTS: dict[str, type["Layout[Any]"]] = {}
-_FILLERS = {"item": "=", "other-item": "=", "reinserted": "+", "leader": "#"}
+_FILLERS = {"item": "=", "reinserted": "+", "leader": "#"}
 MOST_LISTED = 200
 
 
@@ -80,6 +84,14 @@ class Layout(ABC, Generic[Kind]):
     def item_rank(self) -> Array:
         """Items are drawn in ascending rank."""
         return np.arange(len(self.instance))
+
+    def hue(self, item: int) -> int:
+        """Items of one rank, such as one size, look alike; the next ranks look different."""
+        return int(np.searchsorted(self._distinct_ranks, self._rank[item])) % HUES
+
+    @cached_property
+    def _distinct_ranks(self) -> Array:
+        return np.unique(self._rank)
 
     def group_order(self) -> Array:
         return np.arange(self.solution.group_count)
@@ -144,15 +156,23 @@ class Layout(ABC, Generic[Kind]):
     ) -> list[Span]:
         """`[== 98 ==|= 52 =..]`: items end to end, as shares of `whole`."""
         inner, spans, drawn = max(0, width - 2), [("[", "frame")], 0
+        hue, shade = -1, 0
         ends = np.rint(np.cumsum(lengths) / max(whole, 1) * inner).astype(int)
         for place in np.flatnonzero(np.diff(ends, prepend=0)).tolist():
             item, cells = items[place], int(ends[place]) - drawn
-            role = "leader" if item == leader else ("item", "other-item")[len(spans) // 2 % 2]
-            role = "reinserted" if self.is_reinserted(item) else role
+            role = (
+                "reinserted" if self.is_reinserted(item) else "leader" if item == leader else "item"
+            )
+            # Like parts share a hue, so where they touch, the shade tells them apart.
+            last_hue, hue = (
+                hue,
+                self.hue(item) if self.reinserted is None else int(role == "reinserted"),
+            )
+            shade = 1 - shade if hue == last_hue else 0
             joint = "|" if drawn else ""
             spans += [
                 (joint, "frame"),
-                (self._segment(item, cells - len(joint), _FILLERS[role]), role),
+                (self._segment(item, cells - len(joint), _FILLERS[role]), f"{role} {hue} {shade}"),
             ]
             drawn += cells
         return [*spans, ("." * (inner - drawn), "free"), ("]", "frame")]

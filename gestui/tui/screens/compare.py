@@ -28,7 +28,11 @@ from gestui.tui.widgets.cursor_view import CursorView
 from gestui.tui.widgets.experiment_view import ExperimentView
 from gestui.tui.widgets.setup_panel import SetupPanel
 
-WELCOME = "An experiment is instances × algorithms × seeds. Type 2,4,8 in a field to sweep it."
+WELCOME = (
+    "Press r to compare: instances × algorithms × seeds, on one budget. "
+    "i picks instances, a adds algorithms, and 2,4,8 in a field sweeps it."
+)
+FIRST_BUDGET = 6600  # evaluations, which is what the paper gives GES
 
 
 class CompareScreen(SetupTab):
@@ -46,7 +50,11 @@ class CompareScreen(SetupTab):
         Binding("w", "side_by_side", "Solutions", False, tooltip="Show two solutions side by side"),
         Binding("z", "switch_axis", "Axis", tooltip="Chart by evaluations, seconds or iterations"),
         Binding(
-            "b", "strong_bound", "Bound", False, tooltip="Show gaps against the bound of ges-plus"
+            "b",
+            "strong_bound",
+            "Bound",
+            False,
+            tooltip="Work out stronger bounds, ten seconds each",
         ),
         Binding("f", "save_plan", "Save", tooltip="Save the experiment as a TOML file"),
         Binding("l", "load", "Load", tooltip="Load a TOML file, or a stored experiment"),
@@ -58,13 +66,15 @@ class CompareScreen(SetupTab):
     def __init__(self, store: Store, shelf: Shelf) -> None:
         super().__init__(store, shelf)
         self.setup = SetupPanel(["ges", "gga3"], ExperimentSettings, sweeps=True)
+        self.setup.form.settings_texts["evaluations"] = str(FIRST_BUDGET)
         self.view = ExperimentView()
         self.conductor: Conductor | None = None
         self.is_working, self._title = False, ""
         self._listed_seeds: Sequence[int] = ()
 
     def body(self) -> ComposeResult:
-        self.setup.card.picks = list(self.shelf.opened)
+        self.setup.card.picks = list(self.shelf.opened) or self.shelf.samples()
+        self.has_sample_picks = not self.shelf.opened
         self.setup.card.border_title = "Instances"
         yield Horizontal(self.setup, self.view)
 
@@ -80,6 +90,7 @@ class CompareScreen(SetupTab):
     def update_panels(self) -> None:
         conductor = self.conductor
         if conductor is None:
+            self.top_bar.say("starting" * self.is_working)
             return
         self.view.follow(conductor.comparison, self.is_working)
         total, failed = len(conductor.comparison.experiment), len(conductor.comparison.failures())

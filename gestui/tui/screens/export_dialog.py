@@ -36,7 +36,8 @@ _OF_EXPERIMENTS = (
     ("results", ".md", "Table in Markdown"),
     ("results", ".csv", "Results as CSV, a row a run"),
     ("results", ".jsonl", "Results as JSON Lines"),
-    ("trace", ".csv", "All traces as CSV, ready for IOHanalyzer"),
+    ("trace", ".zip", "All traces for IOHanalyzer, in its own format"),
+    ("trace", ".csv", "All traces as CSV"),
     ("trace", ".jsonl", "All traces as JSON Lines"),
 )
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
+import numpy as np
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
@@ -13,16 +15,19 @@ from textual.widget import Widget
 from gestui.instances.errors import InputError
 from gestui.runs.experiments.plan import Origin
 from gestui.runs.layouts import layout_of
-from gestui.runs.live import LiveRun
-from gestui.runs.spec import RunSpec, value_text
+from gestui.runs.live import FULL_SPEED, LiveRun
+from gestui.runs.spec import RunSpec, Setup, value_text
 from gestui.runs.store import Store
+from gestui.runs.trace import Trace
 from gestui.solvers.algorithms.ges_parameters import GesParameters
+from gestui.solvers.budget import Budget
 from gestui.tui import narration
 from gestui.tui.bench import MOST_SHOWN, Bench, Shown
 from gestui.tui.drafts import LabSettings, SetupDraft, budget_in
 from gestui.tui.screens.setup_tab import SETUP_BINDINGS, SetupTab
 from gestui.tui.screens.tab import OpenRuns, TabScreen
 from gestui.tui.shelf import Pick, Shelf
+from gestui.tui.widgets.chart import Chart
 from gestui.tui.widgets.layout_view import LayoutView
 from gestui.tui.widgets.live_charts import LiveCharts
 from gestui.tui.widgets.run_list import RunList
@@ -34,8 +39,43 @@ class LabScreen(SetupTab):
     takes_many = False
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("r", "start", "Run", tooltip="Run the listed algorithms"),
+        Binding(
+            "R", "solve", "Solve", False, tooltip="Run ges-plus at full speed, for the best answer"
+        ),
         Binding("space", "pause", "Pause", tooltip="Pause or resume"),
         Binding("n", "step", "Step", tooltip="Go one iteration, and show the offspring"),
+        Binding(
+            "left_square_bracket",
+            "rewind(-1)",
+            "Rewind",
+            False,
+            key_display="[",
+            tooltip="Rewind a finished or paused run; Esc returns",
+        ),
+        Binding(
+            "right_square_bracket",
+            "rewind(1)",
+            "Forward",
+            False,
+            key_display="]",
+            tooltip="Move the rewound run forward",
+        ),
+        Binding(
+            "comma",
+            "rewind_one(-1)",
+            "Back one",
+            False,
+            key_display=",",
+            tooltip="Rewind by one iteration",
+        ),
+        Binding(
+            "full_stop",
+            "rewind_one(1)",
+            "On one",
+            False,
+            key_display=".",
+            tooltip="Move the rewound run on by one iteration",
+        ),
         Binding("plus,equals_sign", "pace(1)", "Pace", key_display="+/-", tooltip="Faster"),
         Binding("minus,underscore", "pace(-1)", "Slower", False, key_display="-", tooltip="Slower"),
         Binding("p", "pace(0)", "Auto", False, tooltip="Automatic pace: about ten seconds a run"),
@@ -47,7 +87,11 @@ class LabScreen(SetupTab):
         ),
         Binding("f", "fold", "Fold", False, tooltip="Fold identical bins into patterns"),
         Binding(
-            "b", "strong_bound", "Bound", False, tooltip="Show gaps against the bound of ges-plus"
+            "b",
+            "strong_bound",
+            "Bound",
+            False,
+            tooltip="Work out a stronger bound, in up to ten seconds",
         ),
         Binding("c", "clear", "Clear", False, tooltip="Clear the charts; runs stay stored"),
         *SETUP_BINDINGS,
@@ -57,8 +101,14 @@ class LabScreen(SetupTab):
     def __init__(self, store: Store, shelf: Shelf, unread: Sequence[Origin]) -> None:
         super().__init__(store, shelf)
         self.bench, self._unread = Bench(store), list(unread)
-        self.setup = SetupPanel(["ges"], LabSettings, sweeps=False)
-        self.charts, self.layout_view, self.run_list = LiveCharts(), LayoutView(), RunList()
+        self._is_own_table = bool(shelf.opened and shelf.opened[0].instance.columns_used)
+        self.bench.pace = _usual_pace(self._is_own_table)
+        self.setup = SetupPanel([_usual_algorithm(self._is_own_table)], LabSettings, sweeps=False)
+        self.charts, self.layout_view, self.run_list = (
+            LiveCharts(),
+            LayoutView(),
+            RunList(self.bench),
+        )
         self._folds: bool | None = None  # by default, only where items have names
         self._drawn: tuple[object, ...] | None = None
         self._layout_drawn: tuple[object, ...] | None = None
@@ -83,6 +133,27 @@ class LabScreen(SetupTab):
         await self.use_opened(picks)
         self._ask_about_next_file()
 
+    async def use_picks(self, picks: Sequence[Pick] | None) -> None:
+        await super().use_picks(picks)
+        instance = self.setup.picks[0].instance
+        if any(run.live.spec.instance is not instance for run in self.bench.runs) and picks:
+            self.action_clear()
+        if (is_own := bool(instance.columns_used)) != self._is_own_table:
+            await self._suit_defaults_to(is_own)
+        self.redraw()
+
+    async def _suit_defaults_to(self, is_own_table: bool) -> None:
+        """Whoever brings a table wants its answer, not a lesson. Their own choices stay."""
+        before, self._is_own_table = self._is_own_table, is_own_table
+        if [draft.title for draft in self.setup.list.drafts] == [_usual_algorithm(before)]:
+            await self.setup.set_drafts([SetupDraft(_usual_algorithm(is_own_table))])
+            if self.bench.pace == _usual_pace(before):
+                self.bench.pace = _usual_pace(is_own_table)
+
+    def on_screen_resume(self) -> None:
+        self.bench.forget_bounds()
+        self.redraw()
+
     def redraw(self) -> None:
         self._drawn = self._layout_drawn = None
         self.tick()
@@ -92,24 +163,35 @@ class LabScreen(SetupTab):
 
     def update_panels(self) -> None:
         self.top_bar.say(self.bench.status())
-        state = self.run_list.cursor, *(id(run.live.snapshot) for run in self.bench.runs)
+        shown, snapshots = self.run_list.current, [run.snapshot for run in self.bench.runs]
+        for run in self.bench.runs:
+            if run is not shown:
+                run.end_rewind()
+        state = (
+            self.run_list.cursor,
+            shown and shown.rewind and shown.rewind.row,
+            *map(id, snapshots),
+        )
         if self._drawn is None or state != self._drawn[0]:
-            self._drawn = state, [run.live.snapshot for run in self.bench.runs]  # keeps ids unique
+            self._drawn = state, snapshots  # holding them keeps their ids unique
             self.run_list.show(self.bench.runs)
-            self.charts.show(self.bench.runs, self.run_list.current)
-            self._show_layout(self.run_list.current)
-            self._show_live_alpha(self.run_list.current)
+            shown = self.run_list.current
+            bound = self.bench.bound_of(shown.live.spec.instance) if shown else 0
+            self.charts.show(self.bench.runs, shown, bound)
+            self.setup.card.show_bound(self.bench.bound_of(self.setup.picks[0].instance))
+            self._show_layout(shown)
+            self._show_live_alpha(shown)
 
     def _show_layout(self, shown: Shown | None) -> None:
-        if shown is None or shown.live.snapshot.solution is None:
+        if shown is None or shown.snapshot.solution is None:
             self._layout_drawn = None
             self.layout_view.show(None, "Layout")
             return
-        spec, snapshot = shown.live.spec, shown.live.snapshot
+        spec, snapshot = shown.live.spec, shown.snapshot
         trial, solution = snapshot.trial or (None, snapshot.solution)
         assert solution
         if (
-            drawn := (shown, solution, bound := self.run_list.bound_of(shown))
+            drawn := (shown, solution, bound := self.bench.bound_of(spec.instance))
         ) == self._layout_drawn:
             return
         self._layout_drawn, scale = drawn, spec.instance.objective_scale
@@ -126,9 +208,11 @@ class LabScreen(SetupTab):
 
     def _show_live_alpha(self, shown: Shown | None) -> None:
         """While a GES runs, the density follows its α; then it returns to the form's α⁰."""
-        running = shown and shown.live.is_active and shown.live.spec.algorithm == "ges"
-        if shown and running and len(trace := shown.live.snapshot.trace):
-            if not self.setup.form.has_focus_within or shown.live.snapshot.trial:
+        running = (
+            shown and (shown.live.is_active or shown.rewind) and shown.live.spec.algorithm == "ges"
+        )
+        if shown and running and len(trace := shown.snapshot.trace):
+            if not self.setup.form.has_focus_within or shown.snapshot.trial:
                 self.setup.density.show(
                     GesParameters.parse(shown.live.spec.params), trace["signal"][-1]
                 )
@@ -137,14 +221,19 @@ class LabScreen(SetupTab):
 
     def explanation(self) -> str:
         shown = self.run_list.current
-        if (
-            shown
-            and shown.live.snapshot.state in ("compiling", "failed")
-            and not self.setup.has_focus_within
-        ):
-            return narration.narrate(shown.live)
-        return super().explanation() or (
-            narration.narrate(shown.live) if shown else narration.WELCOME
+        if shown is None:
+            is_set_to_solve = [draft.algorithm for draft in self.setup.list.drafts] == ["ges-plus"]
+            own = self._is_own_table and is_set_to_solve
+            return super().explanation() or (
+                narration.WELCOME_TO_OWN_TABLE if own else narration.WELCOME
+            )
+        is_urgent = (
+            shown.snapshot.state in ("compiling", "failed") and not self.setup.has_focus_within
+        )
+        is_rewinding = shown.rewind and self.charts.has_focus_within
+        about_focus = "" if is_urgent or is_rewinding else super().explanation()
+        return about_focus or narration.narrate(
+            shown, self.bench.bound_of(shown.live.spec.instance)
         )
 
     async def action_start(self, paused: bool = False) -> None:
@@ -190,10 +279,55 @@ class LabScreen(SetupTab):
         if request.purpose == "repeat":
             self._launch(request.specs)
 
+    def action_solve(self) -> None:
+        spec = Setup("ges-plus").spec(self.setup.picks[0].instance, 1, Budget())
+        self._launch([spec])
+        self.bench.runs[-1].live.pace = FULL_SPEED
+
+    def action_rewind(self, strides: int) -> None:
+        """Moves the cursor along the chart. A stride is one cell of it, or at least one row."""
+        if shown := self._rewindable():
+            trace, row = self._cursor_of(shown)
+            cells = self.charts.fitness.cells_to(trace[self.charts.axis])
+            nearest = int(np.abs(cells - cells[row] - strides).argmin())
+            self._rewind_to(shown, min(nearest, row - 1) if strides < 0 else max(nearest, row + 1))
+
+    def action_rewind_one(self, rows: int) -> None:
+        if shown := self._rewindable():
+            self._rewind_to(shown, self._cursor_of(shown)[1] + rows)
+
+    def on_chart_pointed(self, event: Chart.Pointed) -> None:
+        if (shown := self.run_list.current) and shown.can_rewind:
+            cells = event.chart.cells_to(self._cursor_of(shown)[0][self.charts.axis])
+            self._rewind_to(shown, int(np.abs(cells - event.cells).argmin()))
+
+    def _rewindable(self) -> Shown | None:
+        shown = self.run_list.current
+        if shown and shown.can_rewind:
+            return shown
+        self.tell("Rewinding needs a run that has ended or is paused. Space pauses.")
+        return None
+
+    def _cursor_of(self, shown: Shown) -> tuple[Trace, int]:
+        trace = shown.rewind.trace if shown.rewind else shown.live.snapshot.trace
+        return trace, shown.rewind.row if shown.rewind else len(trace) - 1
+
+    def _rewind_to(self, shown: Shown, row: int) -> None:
+        shown.rewind_to(row)
+        self.tick()
+
+    def action_leave_field(self) -> None:
+        self.bench.end_rewind()
+        super().action_leave_field()
+
     def action_pause(self) -> None:
         self.bench.toggle_pause()
 
     async def action_step(self) -> None:
+        if (shown := self.run_list.current) and shown.rewind and not shown.live.is_active:
+            self.action_rewind_one(1)
+            return
+        self.bench.end_rewind()
         if not self.bench.active:
             await self.action_start(paused=True)
         elif self.setup.has_focus_within:
@@ -235,24 +369,36 @@ class LabScreen(SetupTab):
         )
 
         def show(bound: int) -> None:
-            self.run_list.strong_bound = instance, bound
+            bound = self.bench.raise_bound(instance, bound)
             self.tell(
                 f"The strong bound of {instance.name} is {instance.objective_scale.text(bound)}."
             )
             self.redraw()
 
         self.tell("Computing the strong bound, which takes up to ten seconds.")
-        self.in_background(partial(strong_bound, instance, self.bench.closing), show)
+        self.in_background(partial(strong_bound, instance, self.store, self.bench.closing), show)
 
     def action_export(self) -> None:
         from gestui.tui.screens.export_dialog import ExportDialog
 
         ordered = sorted(self.bench.runs, key=lambda run: run is not self.run_list.current)
-        results = [result for run in ordered if (result := run.live.result_so_far())]
+        results = [
+            replace(result, known_bound=self.bench.bound_of(result.instance))
+            for run in ordered
+            if (result := run.live.result_so_far())
+        ]
         if results:
             self.app.push_screen(ExportDialog.for_runs(results, offers_first_alone=True))
         else:
             self.tell("There is no run to export yet. Press r.")
+
+
+def _usual_algorithm(is_own_table: bool) -> str:
+    return "ges-plus" if is_own_table else "ges"
+
+
+def _usual_pace(is_own_table: bool) -> float | None:
+    return FULL_SPEED if is_own_table else None
 
 
 def _work_quietly(live: LiveRun) -> None:

@@ -28,11 +28,17 @@ SETUP_BINDINGS: list[BindingType] = [
 class SetupTab(TabScreen):
     takes_many: ClassVar[bool]
     setup: SetupPanel
+    has_sample_picks = False
+    """The user's first choice replaces such picks, and is not added to them."""
+
+    @property
+    def _own_picks(self) -> Sequence[Pick]:
+        return [] if self.has_sample_picks else self.setup.picks
 
     async def use_picks(self, picks: Sequence[Pick] | None) -> None:
         try:
             if picks and picks[0].instance:
-                self.setup.display = True
+                self.setup.display, self.has_sample_picks = True, False
                 await self.setup.set_picks(picks if self.takes_many else picks[:1])
         except InputError as error:
             self.tell(error, "error")
@@ -41,12 +47,12 @@ class SetupTab(TabScreen):
         if picks and len(picks) > 1 and not self.takes_many:
             self.tell(f"Opened {len(picks):,} instances; press i to pick among them.")
         if picks:
-            await self.use_picks([*self.setup.picks, *picks] if self.takes_many else picks)
+            await self.use_picks([*self._own_picks, *picks] if self.takes_many else picks)
 
     def action_pick(self) -> None:
         from gestui.tui.screens.instance_picker import InstancePicker
 
-        picker = InstancePicker(self.shelf, self.setup.picks, self.takes_many)
+        picker = InstancePicker(self.shelf, self._own_picks, self.takes_many)
         self.app.push_screen(picker, self._after_picker)
 
     async def _after_picker(self, answer: Sequence[Pick] | str | None) -> None:

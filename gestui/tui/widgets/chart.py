@@ -3,12 +3,15 @@
 import math
 import textwrap
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from rich.segment import Segment
 from rich.style import Style
+from textual import events
+from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
@@ -16,10 +19,18 @@ from gestui.tui.look import look_of
 from gestui.tui.raster import Limits, Line, rasterise
 
 START_SHARE = 0.04
+EARLIEST = 1e-5  # on a logarithmic axis
 
 
 class Chart(Widget, can_focus=True):
     DEFAULT_CLASSES = "panel"
+
+    @dataclass
+    class Pointed(Message):
+        """The user clicked or dragged this many cells from the left of the plot."""
+
+        chart: "Chart"
+        cells: int
 
     def __init__(self, help_text: str, id: str, skips_start: bool = False) -> None:
         """With `skips_start`, the poor first values run off the scale, so the rest can be read."""
@@ -29,6 +40,9 @@ class Chart(Widget, can_focus=True):
         self.lines: Sequence[Line] = ()
         self._x_end, self._axis, self._logarithmic = 0.0, "", False
         self._strips: list[Strip] | None = None
+        self.cursor: float | None = None
+        """The x at which an upright line is drawn."""
+        self._label_width, self._x_limits = 0, (0.0, 1.0)
 
     def plot(
         self,
@@ -44,6 +58,23 @@ class Chart(Widget, can_focus=True):
         self.lines = [line for line in lines if np.isfinite(line.y).any()]
         self._axis, self._x_end, self._logarithmic = axis, x_end, logarithmic
         self.on_resize()
+
+    @property
+    def _full_lines(self) -> Sequence[Line]:
+        return [line for line in self.lines if not line.dotted] or self.lines
+
+    def cells_to(self, x: Any) -> Any:
+        """How many cells from the left of the plot a value, or each of an array, is drawn."""
+        (left, right), cells = self._x_limits, self.size.width - self._label_width - 1
+        place = np.log(np.maximum(x, EARLIEST)) if self._logarithmic else x
+        return (place - left) / (right - left) * cells
+
+    def on_mouse_down(self, event: events.MouseEvent) -> None:
+        offset = event.get_content_offset(self)
+        if event.button == 1 and offset is not None and self.lines:
+            self.post_message(self.Pointed(self, offset.x - self._label_width))
+
+    on_mouse_move = on_mouse_down
 
     def on_resize(self) -> None:
         self._strips = None
@@ -69,16 +100,24 @@ class Chart(Widget, can_focus=True):
         rows_drawn, y_limits = height - has_axis, self._y_limits()
         labels = _y_labels(y_limits, rows_drawn)
         inner = max(1, width - len(labels[0]))
-        start = min(float(line.x[0]) for line in self.lines) if self._logarithmic else 0.0
+        start = min(float(line.x[0]) for line in self._full_lines) if self._logarithmic else 0.0
         end = max(self._x_end, *(float(line.x[-1]) for line in self.lines)) or 1.0
         lines, x_limits = self.lines, (start, end)
         if self._logarithmic:
-            lines = [replace(line, x=np.log(line.x)) for line in lines]
+            start = max(start, EARLIEST)
+            end = max(end, 2 * start)
+            lines = [replace(line, x=np.log(np.maximum(line.x, start))) for line in lines]
             x_limits = math.log(start), math.log(end)
         rows, owner = rasterise(
             lines, x_limits, y_limits, (inner, rows_drawn), not look.uses_markers
         )
-        styles = [plain + Style(color=line.colour) for line in lines] + [plain]
+        styles = [plain + Style(color=line.colour) for line in lines]
+        styles += [plain + Style(color=look.accent, bold=True), plain]  # the cursor, and no line
+        self._label_width, self._x_limits = len(labels[0]), x_limits
+        if self.cursor is not None:
+            at = max(0, min(inner - 1, round(self.cells_to(self.cursor))))
+            rows = [row[:at] + row[at].replace(" ", "│") + row[at + 1 :] for row in rows]
+            owner[:, at] = len(lines)
         strips = []
         for label, row, owners in zip(labels, rows, owner.tolist()):
             segments, column = [Segment(label, muted)], 0
@@ -98,7 +137,7 @@ class Chart(Widget, can_focus=True):
     def _y_limits(self) -> Limits:
         start = START_SHARE * self._x_end
         if self._logarithmic:
-            start = math.sqrt(min(line.x[0] * line.x[-1] for line in self.lines))
+            start = math.sqrt(min(line.x[0] * line.x[-1] for line in self._full_lines))
         start *= self._skips_start
         later = [
             line.y[max(0, np.searchsorted(line.x, start, "right") - 1) :] for line in self.lines

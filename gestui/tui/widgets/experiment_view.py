@@ -13,6 +13,9 @@ from textual.widgets import Static
 from gestui.instances.errors import InputError
 from gestui.runs.experiments.comparison import Comparison, Summary
 from gestui.runs.experiments.curves import AXES, Curve, Curves
+from gestui.runs.experiments.fairness import fair_axis
+from gestui.runs.experiments.verdict import Verdict
+from gestui.runs.exports import critical_difference
 from gestui.tui.look import look_of
 from gestui.tui.raster import Line
 from gestui.tui.widgets.chart import Chart
@@ -31,6 +34,7 @@ class Update:
     comparison: Comparison
     grid: list[list[Summary | None]]
     curves: list[Curve]
+    verdict: Verdict
     sentences: list[str]
 
 
@@ -50,6 +54,7 @@ class ExperimentView(Vertical):
         self.reached = Chart(
             "The share of runs that have reached the best value found on their instance.", "reached"
         )
+        self._chosen_axis: str | None = None
         self._curves: Curves | None = None
         self._shown: object = None
         self._not_before = 0.0
@@ -69,9 +74,12 @@ class ExperimentView(Vertical):
         self._shown = None
 
     def next_axis(self) -> None:
-        self.axis = AXES[(AXES.index(self.axis) + 1) % len(AXES)]
+        self.axis = self._chosen_axis = AXES[(AXES.index(self.axis) + 1) % len(AXES)]
 
     def follow(self, comparison: Comparison, is_working: bool) -> None:
+        self.axis = self._chosen_axis or fair_axis(
+            s.algorithm for s in comparison.experiment.setups
+        )
         only = self.table.instance if self.table.comparison is comparison else None
         state = comparison, comparison.version, self.axis, only, is_working
         if state != self._shown and time.monotonic() >= self._not_before:
@@ -84,7 +92,8 @@ class ExperimentView(Vertical):
         try:
             if self._curves is None or self._curves.comparison is not comparison:
                 self._curves = Curves(comparison)
-            sentences = comparison.judgement().sentences
+            verdict = comparison.judgement()
+            sentences = list(verdict.sentences)
             sentences[0] = (
                 "So far: " * (comparison.finished < len(comparison.experiment)) + sentences[0]
             )
@@ -93,7 +102,9 @@ class ExperimentView(Vertical):
                 curves = self._curves.along(self.axis, only)
             except InputError as error:  # runs were deleted meanwhile
                 curves, sentences = [], [*sentences, f"No plots: {error}"]
-            self.call_later(self._show, Update(comparison, comparison.grid(), curves, sentences))
+            self.call_later(
+                self._show, Update(comparison, comparison.grid(), curves, verdict, sentences)
+            )
         finally:  # the runs get most of the time
             self._not_before = time.monotonic() + is_working * min(
                 3.0, 4 * (time.monotonic() - began)
@@ -102,9 +113,12 @@ class ExperimentView(Vertical):
     def _show(self, update: Update) -> None:
         look, (headline, *details) = look_of(self), update.sentences
         self.table.show(update.comparison, update.grid)
-        self.verdict.update(
-            Text("\n").join([look.text(headline, "bold"), *map(look.text, details)])
-        )
+        diagram = critical_difference.as_text(update.verdict, self.verdict.size.width)
+        colours = (update.comparison.titles.index(title) for title in update.verdict.ranking())
+        ranks = [look.text(line, look.colour(colour)) for line, colour in zip(diagram, colours)]
+        legend = [look.text(f"Critical difference: {critical_difference.LEGEND}.", look.muted)]
+        lines = [look.text(headline, "bold"), *map(look.text, details)]
+        self.verdict.update(Text("\n").join([lines[0], *ranks, *lines[1:], *legend * bool(ranks)]))
         self._plot(
             [(update.comparison.titles.index(curve.title), curve) for curve in update.curves]
         )

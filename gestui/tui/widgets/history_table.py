@@ -1,6 +1,6 @@
 """The store's runs, fetched a page at a time."""
 
-from gestui.runs.store import ROW_TITLES, RunRow, Store, StoreError
+from gestui.runs.store import ROW_TITLES, RunRow, Store, StoreError, cells_of
 from gestui.runs.text import shortened
 from gestui.tui.look import look_of
 from gestui.tui.widgets.cursor_view import Cells, CursorView
@@ -17,9 +17,10 @@ class HistoryTable(CursorView):
         self.store, self.words = store, ""
         self.marked: dict[int, None] = {}
         self._pages: dict[int, list[RunRow]] = {}
+        self._cells: dict[int, tuple[str, ...]] = {}
 
     def reload(self) -> None:
-        self._pages, self.empty_text = {}, _NONE_YET
+        self._pages, self._cells, self.empty_text = {}, {}, _NONE_YET
         try:
             self.set_count(self.store.count(self.words))
         except StoreError as error:
@@ -34,6 +35,8 @@ class HistoryTable(CursorView):
                 self._pages[page] = self.store.rows(self.words, PAGE, page * PAGE)
             except StoreError:
                 self._pages[page] = []
+            rows = self._pages[page]
+            self._cells |= dict(zip((row.id for row in rows), cells_of(rows)))
         return self._pages[page][place] if place < len(self._pages[page]) else None
 
     def chosen(self) -> list[int]:
@@ -77,14 +80,14 @@ class HistoryTable(CursorView):
         if row is None:
             return ()
         mark = ("■ " if row.id in self.marked else "  ", look_of(self).colour(1))
-        return [mark, (self._line(row.cells(), width), "none")]
+        return [mark, (self._line(self._cells[row.id], width), "none")]
 
     @property
     def help_text(self) -> str:  # type: ignore[override]
         row = self.row(self.cursor) if self.count else None
         if row is None:
             return ""
-        cells = dict(zip(ROW_TITLES, row.cells()))
+        cells = dict(zip(ROW_TITLES, cells_of([row])[0]))
         outcome = (
             row.error
             or f"best {cells['best']}, bound {cells['bound']}, {row.iterations:,} iterations"

@@ -22,10 +22,17 @@ from gestui.tui.shelf import Pick
 class Preview(Widget):
     picks: Sequence[Pick] = ()
     empty_text = "Nothing matches."
+    _known_bound = 0
 
     def show(self, picks: Sequence[Pick]) -> None:
-        self.picks = picks
+        self.picks, self._known_bound = picks, 0
         self.refresh()
+
+    def show_bound(self, bound: int) -> None:
+        """A better bound than the quick one, which runs have proved."""
+        if bound != self._known_bound:
+            self._known_bound = bound
+            self.refresh()
 
     def render(self) -> Text:
         look = look_of(self)
@@ -38,7 +45,7 @@ class Preview(Widget):
             instance = self.picks[0].instance
         except InputError as error:
             return look.text(str(error))
-        facts = f"{instance.summary()}\n{_bound_text(instance)}"
+        facts = f"{instance.summary()}\n{_bound_text(instance, self._known_bound)}"
         if self.size.height < 4:
             facts = facts.replace("capacity", "cap.")
         lines = Text.assemble(look.text(f"{self.picks[0].name}\n", "bold"), look.text(facts))
@@ -74,13 +81,14 @@ class InstanceCard(Preview, can_focus=True):
         if len(self.picks) != 1:
             return keys
         instance = self.picks[0].instance
-        return f"{instance.title}: {instance.summary()}, {_bound_text(instance)}. {keys}"
+        bound = _bound_text(instance, self._known_bound)
+        return f"{instance.title}: {instance.summary()}, {bound}. {keys}"
 
     async def on_click(self) -> None:
         await self.run_action("screen.pick")
 
 
 @lru_cache(8)
-def _bound_text(instance: Instance) -> str:
-    bound = instance.objective_scale.text(problem_for(instance).lower_bound())
+def _bound_text(instance: Instance, known: int) -> str:
+    bound = instance.objective_scale.text(max(known, problem_for(instance).lower_bound()))
     return ", ".join(filter(None, [f"bound {bound}", reference_note(instance)]))

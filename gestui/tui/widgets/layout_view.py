@@ -47,7 +47,20 @@ class LayoutView(CursorView):
         styles = {"item": own, "other-item": own, "leader": f"bold {own}"}
         styles["reinserted"] = look.accent
         spans = self.drawing.line(index, width)
-        return [(printable(text), styles.get(role, look.muted)) for text, role in spans]
+        cells = []
+        for text, role in spans:
+            kind, *tone = role.split()
+            style = self._block(kind, *map(int, tone)) if tone else styles.get(kind, look.muted)
+            cells.append((printable(text), style))
+        return cells
+
+    def _block(self, kind: str, hue: int, shade: int) -> str:
+        """In an offspring, what matters is not an item's size but whether it was inherited."""
+        look = look_of(self)
+        colour = look.colour(hue)
+        if self.drawing and self.drawing.reinserted is not None:
+            colour = look.accent if kind == "reinserted" else look.colour(self.colour)
+        return "bold " * (kind == "leader") + look.block(colour, shade)
 
     def selection(self) -> tuple[str, str]:
         """The group under the cursor: its name and figures, and its items."""

@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
 from textual.containers import Container
 
 from gestui.runs.experiments.curves import AXES
+from gestui.runs.experiments.fairness import fair_axis
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.problems import PROBLEMS
 from gestui.tui.bench import Shown
 from gestui.tui.look import look_of
 from gestui.tui.raster import Line
@@ -20,13 +24,21 @@ _SIGNALS = {"alpha": "α", "diversity": "Diversity", "velocity": "Velocity"}
 
 
 class LiveCharts(Container):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left", "screen.rewind(-1)", "Earlier", show=False),
+        Binding("right", "screen.rewind(1)", "Later", show=False),
+        Binding("home", "screen.rewind(-1000)", "Start", show=False),
+        Binding("end", "screen.rewind(1000)", "End", show=False),
+    ]
+
     def __init__(self) -> None:
         super().__init__()
         self.axis, self.shows_objective = "iteration", False
+        self._chosen_axis: str | None = None
         self._horizon = np.inf
         self.fitness = Chart(
-            "Fitness guides the search. Press v for the objective with its lower bound, "
-            "z for another axis, m to maximise.",
+            "Fitness guides the search. Press v for the objective, "
+            "z for another axis, left and right to rewind. Arrows mark values off the scale.",
             "fitness",
             skips_start=True,
         )
@@ -45,17 +57,23 @@ class LiveCharts(Container):
         yield from (self.fitness, self.signal, self.success)
 
     def next_axis(self) -> None:
-        self.axis = AXES[(AXES.index(self.axis) + 1) % len(AXES)]
+        self._chosen_axis = AXES[(AXES.index(self.axis) + 1) % len(AXES)]
 
-    def show(self, runs: Sequence[Shown], focused: Shown | None) -> None:
-        # The focused run is drawn last, so it lies on top.
+    def show(self, runs: Sequence[Shown], focused: Shown | None, bound: int) -> None:
+        """`bound` is the best known for the focused run's instance."""
         drawn = sorted((r for r in runs if len(r.live.snapshot.trace)), key=lambda r: r is focused)
+        self.axis = self._chosen_axis or _fair_axis(runs)
+        if self.axis == "seconds" and not all(r.live.snapshot.is_interpreted for r in drawn):
+            drawn = [run for run in drawn if not run.live.snapshot.is_interpreted]
         end = max((float(r.live.snapshot.trace[self.axis][-1]) for r in drawn), default=0.0)
         lead = drawn[-1] if drawn else None
         self._horizon = np.inf
         if lead and lead.live.snapshot.trial:  # single steps would vanish beside a whole run
             end = self._horizon = float(lead.live.snapshot.trace[self.axis][-1])
-        self._show_fitness(drawn, lead, end)
+        rewind = lead.rewind if lead else None
+        for chart in (self.fitness, self.signal, self.success):
+            chart.cursor = float(rewind.trace[self.axis][rewind.row]) if rewind else None
+        self._show_fitness(drawn, lead, end, bound if lead is focused else 0)
         self._show_signal(drawn, lead, end)
         self._show_success(drawn, lead, end)
 
@@ -68,28 +86,33 @@ class LiveCharts(Container):
     def _guide(self, x: Array, y: Array) -> Line:
         return Line(x, y, look_of(self).muted, "-", dotted=True)
 
-    def _show_fitness(self, drawn: list[Shown], lead: Shown | None, end: float) -> None:
-        lines = [
-            self._line(run, "objective" if self.shows_objective else "fitness") for run in drawn
-        ]
-        title = "Objective" if self.shows_objective else "Fitness"
-        if lead and self.shows_objective:
-            bound, instance = self._line(lead, "lower_bound"), lead.live.spec.instance
-            lines.insert(0, self._guide(np.append(bound.x, end), np.append(bound.y, bound.y[-1])))
-            title = f"{instance.objective_word.capitalize()} · bound {bound.y[-1]:.10g}"
-        elif lead:
-            title += f" {lines[-1].y[-1]:.6g}"
+    def _show_fitness(self, drawn: list[Shown], lead: Shown | None, end: float, bound: int) -> None:
+        column = "objective" if self.shows_objective else "fitness"
+        lines, title = [self._line(run, column) for run in drawn], column.capitalize()
+        if lead:
+            instance = lead.live.spec.instance
+            title = instance.objective_word.capitalize() if self.shows_objective else title
+            title += f" {_reading(lead, column):.6g}"
+            # Where fitness is no measure of the objective, the bound has no place on its scale.
+            if bound and (self.shows_objective or not PROBLEMS[instance.problem].maximises_fitness):
+                level = instance.objective_scale.value(bound)
+                lines.insert(0, self._guide(np.array([0, end]), np.full(2, level)))
+                title += f" · bound {level:.10g}"
         self.fitness.empty_text = "Press r to run"
-        self.fitness.plot(title, lines, self.axis, end)
+        self.fitness.plot(title, lines, self.axis, end, self.axis == "seconds")
 
     def _show_signal(self, drawn: list[Shown], lead: Shown | None, end: float) -> None:
         signal = _signal_of(lead) if lead else "alpha"
         lines = [self._line(run, "signal") for run in drawn if _signal_of(run) == signal]
-        latest = lines[-1].y[-1] if lines else np.nan
+        latest = _reading(lead, "signal") if lead else np.nan
         title = _SIGNALS.get(signal, signal.capitalize() or "Signal")
         self.signal.empty_text = "This run has none" if lead else "Mutation strength"
         self.signal.plot(
-            title + f" {latest:.3g}" * bool(np.isfinite(latest)), lines, self.axis, end
+            title + f" {latest:.3g}" * bool(np.isfinite(latest)),
+            lines,
+            self.axis,
+            end,
+            self.axis == "seconds",
         )
 
     def _show_success(self, drawn: list[Shown], lead: Shown | None, end: float) -> None:
@@ -109,7 +132,33 @@ class LiveCharts(Container):
             line = self._line(run, "success_rate")
             lines.append(replace(line, y=rolling_mean(line.y, ROLLING_ITERATIONS)))
         self.success.empty_text = "This run has none" if lead else "How often it improves"
-        self.success.plot(title, lines, self.axis, end)
+        self.success.plot(title, lines, self.axis, end, self.axis == "seconds")
+
+
+def _fair_axis(runs: Sequence[Shown]) -> str:
+    """Iterations, which the paper counts, as long as they cost each run the same."""
+    specs = [run.live.spec for run in runs]
+    costs = {(run.live.spec.algorithm, _evaluations_each(run)) for run in runs}
+    if len({name for name, _ in costs}) < 2 and len({cost for _, cost in costs} - {None}) < 2:
+        return "iteration"
+    is_timed = not any(run.live.snapshot.is_interpreted for run in runs)
+    return fair_axis(spec.algorithm for spec in specs) if is_timed else "evaluations"
+
+
+def _evaluations_each(run: Shown) -> float | None:
+    """In one iteration; None where that varies, or is not known yet."""
+    trace, method = run.live.snapshot.trace, ALGORITHMS.get(run.live.spec.algorithm)
+    if len(trace) < 2 or method is None or method.counts_moves:
+        return None
+    return float(np.diff(trace["evaluations"][:2])[0] / np.diff(trace["iteration"][:2])[0])
+
+
+def _reading(run: Shown, column: str) -> float:
+    """At the cursor, or else the latest."""
+    rewind = run.rewind
+    return float(
+        rewind.trace[column][rewind.row] if rewind else run.live.snapshot.trace[column][-1]
+    )
 
 
 def _signal_of(run: Shown) -> str:

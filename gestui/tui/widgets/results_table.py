@@ -7,7 +7,7 @@ from textual import events
 from textual.binding import Binding, BindingType
 
 from gestui.runs.experiments.comparison import Comparison, Summary
-from gestui.runs.exports.tables import MEASURES, totals
+from gestui.runs.exports.tables import MEASURES, grid_texts, totals
 from gestui.runs.text import fitted, number, shortened
 from gestui.tui.look import look_of
 from gestui.tui.widgets.cursor_view import Cells, CursorView
@@ -25,15 +25,14 @@ class ResultsTable(CursorView):
         Binding("right", "sideways(1)", "Right", show=False),
     ]
     header_rows = 1
-    empty_text = (
-        "Pick instances with i and algorithms with a, then press r. The table fills in as runs end."
-    )
+    empty_text = "Press r to start. The table fills in as runs end."
 
     def __init__(self) -> None:
         super().__init__()
         self.comparison: Comparison | None = None
         self.measure, self.column = _MEASURE_NAMES[0], 0
         self._grid: list[list[Summary | None]] = []
+        self._texts: list[list[str | None]] = []
         self._totals: list[dict[str, str]] = []
         self._order: list[int] = []
         self._sort: tuple[int, bool] | None = None  # column, descending
@@ -47,7 +46,7 @@ class ResultsTable(CursorView):
         if comparison is not self.comparison:
             self.cursor, self.column, self._sort = 0, 0, None
         self.comparison, self._grid = comparison, grid
-        self._totals = [totals([s for s in column if s]) for column in zip(*grid)]
+        self._totals = totals(grid)
         self._arrange()
 
     def next_measure(self) -> None:
@@ -63,13 +62,14 @@ class ResultsTable(CursorView):
     def _arrange(self) -> None:
         if self.comparison is None:
             return
-        key, text = MEASURES[self.measure]
+        key = MEASURES[self.measure].key
+        self._texts = grid_texts(self._grid, self.measure)
         self._order = list(range(len(self._grid)))
         if self._sort:
             column = [row[self._sort[0]] for row in self._grid]
             values = [key(summary) if summary else math.inf for summary in column]
             self._order.sort(key=values.__getitem__, reverse=self._sort[1])
-        texts = [text(s) for row in self._grid[:200] for s in row if s]
+        texts = [text for row in self._texts for text in row if text]
         look, titles = look_of(self), self.comparison.titles
         self._cell_width = 2 + max(
             11, *(len(look.words(t)) for t in texts + [t[:26] + "    " for t in titles])
@@ -117,13 +117,16 @@ class ResultsTable(CursorView):
     def draw(self, index: int, width: int) -> Cells:
         assert self.comparison
         look, (names, columns) = look_of(self), self._columns_in_sight(width)
-        key, text = MEASURES[self.measure]
+        key = MEASURES[self.measure].key
         if index:
             row = self._grid[self._order[index - 1]]
             name = self.comparison.experiment.instances[self._order[index - 1]].name
             keys = {key(summary) for summary in row if summary}
             best = min(keys) if len(keys) > 1 else None
-            texts = [text(s) + ("*" if key(s) == best else " ") if s else "· " for s in row]
+            texts = [
+                (text or "·") + ("*" if summary and key(summary) == best else " ")
+                for summary, text in zip(row, self._texts[self._order[index - 1]])
+            ]
         else:
             total = self.measure if self.measure in self._totals[0] else "gap to the bound"
             name, texts = f"all: {total.partition(' ')[0]}", [t[total] + " " for t in self._totals]
@@ -153,7 +156,7 @@ class ResultsTable(CursorView):
         if summary is None:
             return "No run of this cell has ended yet."
         figures = ", ".join(
-            f"{name.split()[0]} {text(summary)}" for name, (_, text) in MEASURES.items()
+            f"{name.split()[0]} {measure.texts([summary])[0]}" for name, measure in MEASURES.items()
         )
         bound = number(summary.lower_bound)
         return f"{summary.algorithm} on {summary.instance}: {figures}, bound {bound}."

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+from gestui.runs.live import Snapshot
 from gestui.runs.result import gap_percent
-from gestui.runs.text import duration, fitted, number, shortened
-from gestui.tui.bench import Shown
+from gestui.runs.text import durations, fitted, numbers, shortened
+from gestui.runs.trace import COLUMNS
+from gestui.tui.bench import Bench, Shown
 from gestui.tui.look import look_of
 from gestui.tui.widgets.cursor_view import Cells, CursorView
 
@@ -13,7 +15,10 @@ class RunList(CursorView):
     BORDER_TITLE = "Runs"
     empty_text = "None yet. Press r to run, n to step."
     runs: Sequence[Shown] = ()
-    strong_bound: tuple[object, int] = None, 0  # an instance, and its bound from ges-plus
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self.bench = bench
 
     @property
     def current(self) -> Shown | None:
@@ -25,29 +30,40 @@ class RunList(CursorView):
         self.runs = list(runs)
         self.set_count(len(runs))
 
-    def bound_of(self, shown: Shown) -> int:
-        instance, bound = self.strong_bound
-        return max(shown.live.snapshot.bound, bound if instance is shown.live.spec.instance else 0)
+    def _figures(self, width: int) -> list[str]:
+        """For all runs at once, so that their numbers line up."""
+        snapshots, wide = [run.live.snapshot for run in self.runs], width >= 90
+        solved = [
+            (run, s) for run, s in zip(self.runs, snapshots) if s.solution and s.state != "failed"
+        ]
+        last = {name: [float(s.trace[name][-1]) for _, s in solved] for name in COLUMNS}
+        timed = iter(durations([s.trace["seconds"][-1] for _, s in solved if not s.is_interpreted]))
+        columns = [
+            ("best " * wide, numbers(last["objective"], most=3)),
+            ("  " if wide else " ", [self._gap(run, s) for run, s in solved]),
+            (" it ", [f"{count:.0f}" for count in last["iteration"]]),
+            *[(" evals ", [f"{count:.0f}" for count in last["evaluations"]])] * wide,
+            *[(" ", ["untimed" if s.is_interpreted else next(timed) for _, s in solved])]
+            * (width >= 60),
+        ]
+        lines = {
+            run: "".join(head + texts[row].rjust(max(map(len, texts))) for head, texts in columns)
+            for row, (run, _) in enumerate(solved)
+        }
+        return [
+            lines.get(run, snapshot.note if snapshot.state == "failed" else snapshot.state)
+            for run, snapshot in zip(self.runs, snapshots)
+        ]
+
+    def _gap(self, run: Shown, snapshot: Snapshot) -> str:
+        assert snapshot.solution
+        objective, bound = snapshot.solution.objective, self.bench.bound_of(run.live.spec.instance)
+        return "optimal" if objective == bound else f"+{gap_percent(objective, bound):.1f}%"
 
     def draw(self, index: int, width: int) -> Cells:
         look, shown = look_of(self), self.runs[index]
         snapshot, colour, wide = shown.live.snapshot, look.colour(shown.colour), width >= 90
-        figures = snapshot.note if snapshot.state == "failed" else snapshot.state
-        if snapshot.solution and snapshot.state != "failed":
-            trace, objective, bound = (
-                snapshot.trace,
-                snapshot.solution.objective,
-                self.bound_of(shown),
-            )
-            gap = (
-                "optimal"
-                if objective == bound
-                else f"{'gap ' * wide}+{gap_percent(objective, bound):.1f}%"
-            )
-            figures = f"{'best ' * wide}{number(trace['objective'][-1], 3)} {gap:<7}"
-            figures += f" it {int(trace['iteration'][-1]):<4}"
-            figures += f" evals {int(trace['evaluations'][-1]):<6}" * wide
-            figures += f" {duration(trace['seconds'][-1])}" * (width >= 60)
+        figures = self._figures(width)[index]
         cells = 16 if wide else 6
         done = round(snapshot.share * cells)
         bar = [("━" * done, colour), ("─" * (cells - done), look.muted)]

@@ -1,0 +1,46 @@
+"""While the lab is idle, has compiled what is likely to be run next."""
+
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+
+from gestui.runs import rehearsal
+from gestui.runs.rehearsal import LOW_PRIORITY, Rehearsal
+from gestui.solvers.kernels import cache
+from gestui.solvers.kernels.background import Worker
+
+USUAL_NEXT = ("ges-plus", "ges", "gga3", "gpso")
+USUAL_PROBLEMS = ("sbmp", "bpp")
+
+
+class Precompiler:
+    def __init__(self) -> None:
+        self._listed: list[Rehearsal] = []
+        self._workers: list[Worker] = []
+        self._loaded: set[Rehearsal] = set()
+
+    def expect(self, problems: Sequence[str], algorithms: Sequence[str]) -> None:
+        """What the form lists comes first. It is cheap to call this at every tick."""
+        listed = [Rehearsal(problem, name) for problem in problems for name in algorithms]
+        if listed != self._listed:
+            self._listed = listed
+            if rehearsal.needed(listed) or not self._workers:
+                self.stop()
+                later = (Rehearsal(p, a) for p in (*problems, *USUAL_PROBLEMS) for a in USUAL_NEXT)
+                self._workers = rehearsal.start_workers(
+                    rehearsal.needed([*listed, *later]), 1, LOW_PRIORITY
+                )
+        for ready in (own for own in listed if own not in self._loaded and cache.is_done(own.name)):
+            self._loaded.add(ready)
+            threading.Thread(target=_load, args=[ready], daemon=True).start()
+
+    def stop(self) -> None:
+        for worker in self._workers:
+            worker.kill()
+        self._workers = []
+
+
+def _load(ready: Rehearsal) -> None:
+    """Loading Numba and the cached code takes a second, which is better spent before a run."""
+    with suppress(Exception):  # the run itself will tell
+        ready.run()

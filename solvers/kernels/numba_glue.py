@@ -1,0 +1,78 @@
+"""The two places where we extend Numba: where it caches, and how it treats a callee."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numba
+from numba.core.compiler import Compiler
+
+_LIBRARY_STEPS = ("_optimize_final_module", "_finalize_final_module", "get_pointer_to_function")
+
+
+class FolderLocator:
+    """Has Numba use the folder that we picked, whatever the source's path and modification time."""
+
+    folder: ClassVar[Path]
+
+    def __init__(self) -> None:
+        self._folder = self.folder
+
+    @classmethod
+    def from_function(cls, function: object, source: str) -> "FolderLocator":
+        return cls()
+
+    def get_cache_path(self) -> str:
+        return str(self._folder)
+
+    def ensure_cache_path(self) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+
+    def get_source_stamp(self) -> int:
+        return 0
+
+    def get_disambiguator(self) -> str:
+        return "entry"
+
+
+@contextlib.contextmanager
+def caching_in(folder: Path) -> Iterator[None]:
+    usual, FolderLocator.folder = numba.config.CACHE_LOCATOR_CLASSES, folder
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{FolderLocator.__name__}"
+    try:
+        yield
+    finally:
+        numba.config.CACHE_LOCATOR_CLASSES = usual
+
+
+class CalleeCompiler(Compiler):
+    """Stops short of machine code, for kernels that only other kernels call.
+
+    Numba optimises and assembles every function together with all that it calls, and so does the
+    innermost ones many times over. Only the entry's copy ever runs. Skipping the others saves a
+    third of the wait. With a Numba whose libraries look different, nothing is skipped.
+    """
+
+    def __init__(self, *arguments: Any, **named: Any) -> None:
+        super().__init__(*arguments, **named)
+        library = self.state.targetctx.codegen().create_library("callee")
+        if all(hasattr(library, name) for name in (*_LIBRARY_STEPS, "_finalized", "_codegen")):
+            library._optimize_final_module = lambda: None
+            library._finalize_final_module = lambda: setattr(library, "_finalized", True)
+            library.get_pointer_to_function = lambda name: 0
+            library._codegen = _WithoutEngine(library._codegen)
+            self.state.library = library
+
+
+class _WithoutEngine:
+    """A code generator for a library that is never loaded, and so has no globals to set."""
+
+    def __init__(self, codegen: object) -> None:
+        self._codegen = codegen
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._codegen, name)
+
+    def set_env(self, name: str, environment: object) -> None:
+        pass
