@@ -29,9 +29,9 @@ async def run_the_lab():
     app = importlib.import_module("gestui.tui.app").GestuiApp()
     async with app.run_test() as pilot:
         await pilot.press("r")
-        while app.lab.bench.active:
+        while app.lab.lab_runs.active:
             await asyncio.sleep(0.2)
-        assert app.lab.bench.runs[0].live.result.optimal
+        assert app.lab.lab_runs.runs[0].live.result.optimal
 
 
 asyncio.run(run_the_lab())

@@ -10,12 +10,12 @@ from PIL import Image, ImageDraw, ImageFont
 from rich.cells import cell_len
 
 from gestui.instances.options import ReadOptions
-from gestui.runs.live import FULL_SPEED
+from gestui.runs.live_run import FULL_SPEED
 from gestui.runs.spec import value_text
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.tui.app import GestuiApp
-from gestui.tui.drafts import SetupDraft
-from gestui.tui.shelf import Shelf
+from gestui.tui.form_values import SetupForm
+from gestui.tui.instance_library import InstanceLibrary
 
 DOCS = Path(__file__).parent
 WIDTH, HEIGHT = 9, 18  # of a cell, in pixels
@@ -68,19 +68,19 @@ def save_screen(app: GestuiApp, name: str) -> None:
 async def shoot(
     name: str, target: str, algorithms: list[str], size: tuple[int, int], keys: str
 ) -> None:
-    shelf = Shelf()
-    shelf.open_all([target], ReadOptions())
-    app = GestuiApp(shelf)
-    app.lab.bench.pace = FULL_SPEED
+    library = InstanceLibrary()
+    library.open_all([target], ReadOptions())
+    app = GestuiApp(library)
+    app.lab.lab_runs.pace = FULL_SPEED
     async with app.run_test(size=size) as pilot:
         await pilot.pause()
         await app.action_tab("Compare" if name == "compare" else "Lab")
-        await app.screen.setup.set_drafts(list(map(SetupDraft, algorithms)))
+        await app.screen.setup.set_forms(list(map(SetupForm, algorithms)))
         app.screen.setup.list.move_to(0)
         await pilot.pause()
         await pilot.press(*keys)
         while app.compare.is_working or any(
-            r.snapshot.state != "paused" for r in app.lab.bench.active
+            r.snapshot.state != "paused" for r in app.lab.lab_runs.active
         ):
             await asyncio.sleep(0.1)
         await asyncio.sleep(5)

@@ -1,17 +1,13 @@
 """A laboratory for grouping problems. This module is the public Python API."""
 
 from importlib import import_module as _import_module
-from pathlib import Path as _Path
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.0.0"
-
-# In a checkout, instances/ and solvers/ stand beside this package; a wheel holds them inside it.
-if not (_Path(__file__).parent / "solvers").is_dir():
-    __path__.append(str(_Path(__file__).parent.parent))
+from gestui.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from gestui.api import compare, load, load_all, solve
+    from gestui.api.functions import compare, load, load_all, solve
+    from gestui.api.results import Comparison, Result
     from gestui.instances.errors import InputError
     from gestui.instances.model import (
         BatchingInstance,
@@ -20,8 +16,6 @@ if TYPE_CHECKING:
         MachinesInstance,
         PackingInstance,
     )
-    from gestui.runs.experiments.comparison import Comparison
-    from gestui.runs.result import Result
 
 __all__ = [
     "BatchingInstance",
@@ -39,16 +33,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Comparison": "gestui.runs.experiments.comparison",
+    "Comparison": "gestui.api.results",
     "InputError": "gestui.instances.errors",
-    "Result": "gestui.runs.result",
+    "Result": "gestui.api.results",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'gestui' has no attribute {name!r}")
-    home = "gestui.instances.model" if name.endswith("Instance") else "gestui.api"
+    home = "gestui.instances.model" if name.endswith("Instance") else "gestui.api.functions"
     return getattr(_import_module(_HOMES.get(name, home)), name)
 
 

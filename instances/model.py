@@ -1,8 +1,9 @@
 """The kinds of instance. All numbers are exact integers; a Scale gives the user's units."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from gestui.instances.errors import InputError
 from gestui.instances.scale import WHOLE, Scale
 
 Integers = NDArray[np.int64]
+Entry = TypeVar("Entry")
 KINDS: dict[str, type["Instance"]] = {}
 
 
@@ -246,6 +248,14 @@ class ColouringInstance(Instance):
 
     def profile(self) -> NDArray[np.float64]:
         return self.degrees().astype(np.float64)
+
+
+def inherited(registry: Mapping[str, Entry], problem: str) -> Entry:
+    """What is registered for a problem, or else for the nearest kind that it extends."""
+    for kind in KINDS[problem].__mro__:
+        if (name := vars(kind).get("problem", "")) in registry:
+            return registry[name]
+    raise InputError(f"nothing is registered for the problem {problem}", "See docs/extending.md.")
 
 
 def _frozen_integers(name: str, values: Any) -> Integers:

@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Literal
 
+from gestui.instances.quantities.grammar import Style
 from gestui.instances.quantities.units import meanings
 
-Style = Literal["", "fraction", "feet", "clock", "spelled", "bytes"]
-"""As in 23.5, 23 1/2, 7' 3 1/2", 7:10, 12m 50s and 2.9G."""
 FINEST_FRACTION = 128
 
 

@@ -2,10 +2,10 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from gestui.instances.model import Instance
 from gestui.solvers.kernels.arrays import NONE, Array
 from gestui.solvers.operators.pool import better, new_pool, settle
 from gestui.solvers.parameters import Parameters
@@ -57,7 +57,7 @@ class Search(ABC):
     def advance(self, count: int) -> Array:
         """Run up to `count` iterations, and return a ROW for each."""
 
-    def rehearse(self) -> None:
+    def warm_up(self) -> None:
         """Advance until every entry kernel that the search has was called."""
         if not self.finished:
             self.advance(1)
@@ -74,7 +74,7 @@ class PoolSearch(Search):
 
     def __init__(
         self,
-        problem: Problem[Any],
+        problem: Problem[Instance],
         parameters: Parameters,
         seed: int,
         slots: int,

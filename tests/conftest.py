@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gestui.runs import rehearsal
+from gestui.runs import warm_up
 from gestui.runs.cores import usable_cores
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.solvers.problems import PROBLEMS
@@ -25,9 +25,9 @@ PUBLIC = os.environ.get("GESTUI_BENCHMARKS") and Path(os.environ["GESTUI_BENCHMA
 def pytest_sessionstart(session):
     """Compiles on all cores before any test, so that none runs interpreted by chance."""
     if not hasattr(session.config, "workerinput"):
-        every = (rehearsal.Rehearsal(p, a) for p in PROBLEMS for a in ALGORITHMS)
-        workers = rehearsal.start_workers(rehearsal.needed(every), usable_cores())
-        rehearsal.wait_for(workers, threading.Event())
+        every = (warm_up.WarmUp(p, a) for p in PROBLEMS for a in ALGORITHMS)
+        workers = warm_up.start_workers(warm_up.needed(every), usable_cores())
+        warm_up.wait_for(workers, threading.Event())
 
 
 @pytest.fixture(autouse=True)

@@ -12,9 +12,9 @@ import typer
 
 import gestui
 from gestui.cli.main import app
-from gestui.runs.home import home
-from gestui.runs.store import Store
 from gestui.solvers.algorithms import ALGORITHMS
+from gestui.store.home import home
+from gestui.store.runs import Store
 from tests.helpers import DATA, GESTUI, command, write
 
 PROMISED = json.loads((DATA / "promises.json").read_text(encoding="utf-8"))

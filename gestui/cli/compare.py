@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gestui.cli import options, output
-from gestui.cli.conducting import conduct
+from gestui.cli.experiment_progress import run_with_progress
 from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
 from gestui.runs.text import printable
 
 if TYPE_CHECKING:
-    from gestui.runs.experiments.comparison import Comparison
+    from gestui.experiments.comparison import Comparison
 
 
 @options.with_reading_options
@@ -67,12 +67,12 @@ def compare(
       gestui compare "pack-hardlike-*" -a ges --set alpha0=2,8,32 --seeds 10 -o report.html
       gestui compare experiment.toml --scheduler tcp://127.0.0.1:8786
     """
-    from gestui.runs import exports
-    from gestui.runs.experiments import journal
-    from gestui.runs.experiments.conductor import Conductor
-    from gestui.runs.experiments.executors import executor_for
-    from gestui.runs.experiments.experiment import USUAL_SEEDS, Experiment
-    from gestui.runs.experiments.plan import read_plan
+    from gestui.experiments import storage
+    from gestui.experiments.executors import executor_for
+    from gestui.experiments.experiment import USUAL_SEEDS, Experiment
+    from gestui.experiments.plan import read_plan
+    from gestui.experiments.runner import ExperimentRunner
+    from gestui.reports import exports
     from gestui.runs.spec import parse_assignments, parse_setups
     from gestui.solvers.budget import Budget
 
@@ -87,33 +87,33 @@ def compare(
                 raise InputError(
                     "--resume takes the experiment as it is", "Leave its settings out."
                 )
-            conductor = Conductor(store, journal.recall(store, resume), resume)
+            runner = ExperimentRunner(store, storage.recall(store, resume), resume)
         elif targets and len(targets) == 1 and targets[0].lower().endswith(".toml"):
             plan = read_plan(Path(targets[0]))
             plan = replace(
                 plan, setups=setups or plan.setups, seeds=plan.seeds if seeds is None else seeds
             )
             plan = plan if budget.is_open else replace(plan, budget=budget)
-            conductor = Conductor.of(store, plan.experiment(), fresh)
+            runner = ExperimentRunner.of(store, plan.experiment(), fresh)
         else:
             instances = options.load_targets(targets or [], reading)
             experiment = Experiment.of(
                 instances, setups, USUAL_SEEDS if seeds is None else seeds, budget
             )
-            conductor = Conductor.of(store, experiment, fresh)
-        conduct([conductor], executor)
-        comparison = conductor.comparison
+            runner = ExperimentRunner.of(store, experiment, fresh)
+        run_with_progress([runner], executor)
+        comparison = runner.comparison
         if strong_bound:
             with output.progress(lambda: ("computing strong bounds", None)):
-                conductor.strengthen_bounds()
+                runner.strengthen_bounds()
         for path, what in files:
-            comparison.export(path, what, force)
+            exports.export_comparison(comparison, path, what, force)
         output.print_json(comparison.to_dict()) if as_json else _print(comparison)
     raise typer.Exit(1 if comparison.failures() else 0)
 
 
 def _print(comparison: "Comparison") -> None:
-    from gestui.runs.exports import tables
+    from gestui.reports import tables
 
     head, body, foot = tables.cells(comparison)
     output.print_table(head, ([text for text, _ in row] for row in body + foot))

@@ -18,7 +18,7 @@ def compile_(jobs: options.Jobs = None) -> None:
       gestui compile
       GESTUI_CACHE=/opt/gestui-cache gestui compile --jobs 8
     """
-    from gestui.runs import rehearsal
+    from gestui.runs import warm_up
     from gestui.runs.cores import job_count
     from gestui.solvers.algorithms import ALGORITHMS
     from gestui.solvers.kernels import cache
@@ -31,13 +31,13 @@ def compile_(jobs: options.Jobs = None) -> None:
         remedy = "Point GESTUI_CACHE at a writable folder."
         raise InputError("it cannot be written", remedy, source=str(cache.location()))
 
-    def lacking() -> list[rehearsal.Rehearsal]:
-        return rehearsal.needed(rehearsal.Rehearsal(p, a) for p in PROBLEMS for a in ALGORITHMS)
+    def lacking() -> list[warm_up.WarmUp]:
+        return warm_up.needed(warm_up.WarmUp(p, a) for p in PROBLEMS for a in ALGORITHMS)
 
     count = job_count(jobs)
     total = max(1, len(lacking()))
     with output.progress(lambda: ("compiling", 1 - len(lacking()) / total)):
-        rehearsal.wait_for(rehearsal.start_workers(lacking(), count), threading.Event())
+        warm_up.wait_for(warm_up.start_workers(lacking(), count), threading.Event())
     if failed := lacking():
         what = f"{failed[0].algorithm} did not compile for {failed[0].problem}"
         output.say(f"gestui: {what}; solve with it to see why.")

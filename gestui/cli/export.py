@@ -9,7 +9,7 @@ from gestui.cli import options, output
 from gestui.instances.errors import InputError, quoted
 
 if TYPE_CHECKING:
-    from gestui.runs.store import Store
+    from gestui.store.runs import Store
 
 
 def export(
@@ -35,7 +35,7 @@ def export(
       gestui export 1-2 -o traces.jsonl
       gestui export last --solution -o bins.csv
     """
-    from gestui.runs import exports
+    from gestui.reports import exports
 
     what = "solution" if solution or out.suffix.lower() in (".json", ".txt") else "trace"
     with output.open_store() as store:

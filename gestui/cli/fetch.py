@@ -28,7 +28,7 @@ def fetch(
       gestui fetch binpack1 binpack6
     """
     from gestui.instances import fetch as or_library
-    from gestui.runs.home import catalogue
+    from gestui.store.home import catalogue
 
     wanted = [name.removesuffix(".txt") for name in names or or_library.FILES]
     for name in set(wanted).difference(or_library.FILES):

@@ -23,7 +23,7 @@ def import_(
       gestui import benchmarks.zip
       gestui import cuts.csv --capacity 2400 --kerf 3
     """
-    from gestui.runs.home import catalogue
+    from gestui.store.home import catalogue
 
     for name in catalogue().add(options.load_targets(targets, reading, lenient=True)):
         print(printable(name))

@@ -21,8 +21,8 @@ def instances(
       gestui instances cuts.csv --capacity 2400 --json
     """
     from gestui.instances.published import published, reference_note
-    from gestui.runs.home import catalogue
     from gestui.solvers.problems import problem_for
+    from gestui.store.home import catalogue
 
     if targets:
         found = options.load_targets(targets, reading, lenient=True)

@@ -27,10 +27,10 @@ def lab(
       gestui Falkenauer_u120_00.txt
       gestui cuts.csv --capacity 2400 --ascii
     """
-    from gestui.tui.shelf import Shelf
+    from gestui.tui.instance_library import InstanceLibrary
 
-    shelf = Shelf()
-    unread = shelf.open_all(targets or [], reading)
+    library = InstanceLibrary()
+    unread = library.open_all(targets or [], reading)
     if not (sys.stdout.isatty() and (sys.stdin.isatty() or "-" in (targets or []))):
         raise InputError("the lab needs a terminal", "In scripts, use: gestui solve INSTANCE")
     if not sys.stdin.isatty():
@@ -38,7 +38,7 @@ def lab(
     from gestui.tui.app import launch
 
     plain = ascii_only or not (sys.stdout.encoding or "").lower().startswith("utf")
-    raise typer.Exit(launch(shelf, unread, ascii_only=plain, light=light))
+    raise typer.Exit(launch(library, unread, ascii_only=plain, light=light))
 
 
 def _listen_to_terminal() -> None:

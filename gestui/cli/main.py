@@ -9,7 +9,6 @@ from typing import Annotated
 
 import typer
 
-from gestui import __version__
 from gestui.cli import (
     algorithms,
     compare,
@@ -26,6 +25,7 @@ from gestui.cli import (
 )
 from gestui.cli.output import say
 from gestui.instances.errors import InputError
+from gestui.version import __version__
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "lab": lab.lab,

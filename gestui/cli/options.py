@@ -105,7 +105,7 @@ def load_targets(
 ) -> list["Instance"]:
     """All of them, before any work starts. What a reader assumed goes to standard error."""
     from gestui.instances.loading import load_instances
-    from gestui.runs.home import catalogue
+    from gestui.store.home import catalogue
 
     skipped = say if lenient else None
     found = [i for target in targets for i in load_instances(target, reading, catalogue(), skipped)]

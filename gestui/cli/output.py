@@ -13,7 +13,7 @@ from rich.cells import cell_len
 from gestui.runs.text import fitted, printable
 
 if TYPE_CHECKING:
-    from gestui.runs.store import Store
+    from gestui.store.runs import Store
 
 INTERRUPTED = 130
 Reading = tuple[str, float | None]  # words, and the share that is done
@@ -85,7 +85,7 @@ def on_interrupt(stop: Callable[[], None]) -> Iterator[threading.Event]:
 
 @contextmanager
 def open_store() -> Iterator["Store"]:
-    from gestui.runs.store import Store
+    from gestui.store.runs import Store
 
     with Store() as store:
         try:

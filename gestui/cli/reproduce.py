@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gestui.cli import options, output
-from gestui.cli.conducting import conduct
+from gestui.cli.experiment_progress import run_with_progress
 
 if TYPE_CHECKING:
-    from gestui.runs.reproduction.findings import Findings
+    from gestui.experiments.reproduction.findings import Findings
 
 
 def reproduce(
@@ -37,10 +37,10 @@ def reproduce(
       gestui reproduce --quick
       gestui reproduce benchmarks/bpplib
     """
-    from gestui.runs.experiments.conductor import Conductor
-    from gestui.runs.experiments.executors import executor_for
-    from gestui.runs.reproduction import design, paper
-    from gestui.runs.reproduction.findings import Findings
+    from gestui.experiments.executors import executor_for
+    from gestui.experiments.reproduction import design, paper
+    from gestui.experiments.reproduction.findings import Findings
+    from gestui.experiments.runner import ExperimentRunner
 
     executor, public = executor_for(jobs, scheduler), design.public_instances(folder)
     if len(public) < len(paper.BINS):
@@ -51,13 +51,14 @@ def reproduce(
         )
     with output.open_store() as store:
         plans = design.experiments(public, quick, seeds)
-        conductors = {
-            name: Conductor.of(store, plan, fresh, own_bounds=True) for name, plan in plans.items()
+        runners = {
+            name: ExperimentRunner.of(store, plan, fresh, own_bounds=True)
+            for name, plan in plans.items()
         }
-        conduct(list(conductors.values()), executor)
-    if any(conductor.comparison.failures() for conductor in conductors.values()):
+        run_with_progress(list(runners.values()), executor)
+    if any(runner.comparison.failures() for runner in runners.values()):
         raise typer.Exit(1)
-    findings = Findings({name: conductor.comparison for name, conductor in conductors.items()})
+    findings = Findings({name: runner.comparison for name, runner in runners.items()})
     if as_json:
         tables, claims = map(asdict, findings.sheets()), map(asdict, findings.claims())
         fields = {"tables": list(tables), "claims": list(claims), "missing": findings.missing()}
@@ -67,7 +68,7 @@ def reproduce(
 
 
 def _print(findings: "Findings", quick: bool) -> None:
-    from gestui.runs.reproduction.paper import ALGORITHMS
+    from gestui.experiments.reproduction.paper import ALGORITHMS
 
     print("Our figures, with the paper's in brackets. Batching instances are ours, by its recipe.")
     for sheet in findings.sheets():

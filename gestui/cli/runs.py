@@ -27,12 +27,12 @@ def runs(
       gestui runs ges batch-sm --limit 0 --json
       gestui runs --experiments
     """
-    from gestui.runs.experiments import journal
-    from gestui.runs.store import ROW_TITLES, cells_of
+    from gestui.experiments import storage
+    from gestui.store.rows import ROW_TITLES, cells_of
 
     with output.open_store() as store:
         if experiments:
-            listings = journal.listings(store, limit or -1)
+            listings = storage.listings(store, limit or -1)
             records = [asdict(listing) for listing in listings]
             rows = [
                 [entry.id, f"{entry.finished}/{entry.total}", entry.title] for entry in listings

@@ -14,9 +14,9 @@ from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
 
 if TYPE_CHECKING:
-    from gestui.runs.live import LiveRun
+    from gestui.runs.live_run import LiveRun
     from gestui.runs.result import Result
-    from gestui.runs.store import Store
+    from gestui.store.runs import Store
 
 MOST_PRINTED_LINES = 120
 
@@ -54,8 +54,8 @@ def solve(
       gestui solve batch-sm-me-n100-01 -a ges --set alpha0=4 --json
       gestui solve chores.csv --machines 3 --time-limit 2
     """
-    from gestui.runs import exports
-    from gestui.runs.live import LiveRun
+    from gestui.reports import exports
+    from gestui.runs.live_run import LiveRun
     from gestui.runs.spec import parse_assignments, parse_setups
     from gestui.solvers.budget import Budget
 
@@ -103,7 +103,7 @@ def _run(live: "LiveRun", store: "Store", strengthen_until: "Event | None") -> "
         output.say(live.warning)
     if strengthen_until is None or result.optimal:
         return result
-    from gestui.runs.strong_bound import strong_bound
+    from gestui.experiments.strong_bound import strong_bound
 
     with output.progress(lambda: ("computing the strong bound", None)):
         bound = strong_bound(result.instance, store, strengthen_until)
@@ -122,7 +122,7 @@ def _reading(live: "LiveRun") -> output.Reading:
 
 
 def _print(result: "Result", as_json: bool, with_layout: bool) -> None:
-    from gestui.runs.exports.solutions import drawing, headline
+    from gestui.reports.solutions import drawing, headline
 
     if as_json:
         output.print_json(result.to_dict())

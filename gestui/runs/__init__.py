@@ -1,1 +1,1 @@
-"""One path for the TUI, the CLI and the API: spec, search, snapshots, result, store, exports."""
+"""One run: its spec, its runner, its live view, its trace and its result."""

@@ -17,7 +17,7 @@ def job_count(jobs: int | None) -> int:
     return jobs or usable_cores()
 
 
-class Turnstile:
+class FairSemaphore:
     """Lets a few threads in at a time. One that comes back queues behind the one that waits."""
 
     def __init__(self, seats: int) -> None:

@@ -4,19 +4,17 @@ import platform
 import sys
 from dataclasses import dataclass, field
 from functools import cache
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gestui import __version__
 from gestui.instances.memory import without_garbage_collection
 from gestui.instances.model import Instance
 from gestui.runs.spec import RunSpec
 from gestui.runs.trace import Trace
 from gestui.solvers.kernels.arrays import Array
 from gestui.solvers.problems.base import InfeasibleError, Problem
+from gestui.version import __version__
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +24,9 @@ class Solution:
     objective: int  # scaled, as the instance's numbers are
 
     @classmethod
-    def checked(cls, problem: Problem[Any], group_of: Array, claimed: int | None) -> "Solution":
+    def checked(
+        cls, problem: Problem[Instance], group_of: Array, claimed: int | None
+    ) -> "Solution":
         if group_of.min() < 0:
             raise InfeasibleError("an item is in no group")
         count = max(problem.group_count, int(group_of.max()) + 1)
@@ -50,7 +50,7 @@ def _split(group_of: Array, count: int) -> list[list[int]]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """What a run found. Its public fields are those of `to_dict`, plus `trace` and `export`."""
+    """What a run found. gestui.Result lists the public fields."""
 
     spec: RunSpec
     solution: Solution
@@ -117,14 +117,6 @@ class Result:
         names += " evaluations seconds stop_reason interpreted"
         fields = {name: getattr(self, name) for name in names.split()}
         return {"run": self.run, "instance": self.instance.name, **fields}
-
-    def export(
-        self, path: str | PathLike[str], what: str = "solution", overwrite: bool = False
-    ) -> None:
-        """`solution` as .csv, .json or .txt; `trace` as .csv or .jsonl."""
-        from gestui.runs.exports import export_runs
-
-        export_runs([self], Path(path), what, overwrite)
 
 
 def gap_percent(objective: float, bound: float) -> float:

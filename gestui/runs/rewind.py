@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gestui.instances.errors import InputError
-from gestui.runs.live import Snapshot
+from gestui.runs.live_run import Snapshot
 from gestui.runs.runner import Runner
 from gestui.runs.spec import RunSpec
 from gestui.runs.trace import Trace

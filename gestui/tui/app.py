@@ -13,17 +13,19 @@ from textual.binding import Binding, BindingType
 from textual.filter import LineFilter
 from textual.screen import Screen
 
-from gestui.runs.experiments.plan import Origin
-from gestui.runs.store import Store
+from gestui.experiments.plan import Origin
 from gestui.solvers.kernels import background
-from gestui.tui.look import AsciiFilter, Look
+from gestui.store.runs import Store
+from gestui.tui.appearance import Appearance, AsciiFilter
+from gestui.tui.instance_library import InstanceLibrary
 from gestui.tui.precompiler import Precompiler
 from gestui.tui.screens.compare import CompareScreen
+from gestui.tui.screens.dialog import Note
 from gestui.tui.screens.history import HistoryScreen
 from gestui.tui.screens.lab import LabScreen
 from gestui.tui.screens.setup_tab import SetupTab
 from gestui.tui.screens.tab import OpenRuns, ShowHistory, TabScreen
-from gestui.tui.shelf import Shelf
+from gestui.tui.widgets.layout_view import LayoutView
 
 MOST_THREADS = 64  # a paused run holds one
 IDLE_SECONDS = 0.3
@@ -41,20 +43,20 @@ class GestuiApp(App[None]):
 
     def __init__(
         self,
-        shelf: Shelf | None = None,
+        library: InstanceLibrary | None = None,
         unread: Sequence[Origin] = (),
         ascii_only: bool = False,
         light: bool = False,
     ) -> None:
         super().__init__()
-        self.store, self.shelf = Store(), shelf or Shelf()
-        self.look = Look(self, ascii_only)
+        self.store, self.library = Store(), library or InstanceLibrary()
+        self.appearance = Appearance(self, ascii_only)
         self.theme = "textual-light" if light else "textual-dark"
         self.precompiler: Precompiler | None = None
         self._ascii_filter = AsciiFilter()
-        self.lab = LabScreen(self.store, self.shelf, unread)
-        self.compare = CompareScreen(self.store, self.shelf)
-        self.history = HistoryScreen(self.store, self.shelf)
+        self.lab = LabScreen(self.store, self.library, unread)
+        self.compare = CompareScreen(self.store, self.library)
+        self.history = HistoryScreen(self.store, self.library)
 
     def on_mount(self) -> None:
         asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(MOST_THREADS))
@@ -65,19 +67,19 @@ class GestuiApp(App[None]):
             self.set_interval(IDLE_SECONDS, self._use_idle_time)
 
     def _use_idle_time(self) -> None:
-        is_busy = self.lab.bench.active or self.compare.is_working
+        is_busy = self.lab.lab_runs.active or self.compare.is_working
         if self.precompiler and isinstance(self.screen, SetupTab) and not is_busy:
             listing = self.screen.setup.list
-            self.precompiler.expect(sorted(listing.problems), [d.algorithm for d in listing.drafts])
+            self.precompiler.expect(sorted(listing.problems), [d.algorithm for d in listing.forms])
 
     def on_unmount(self) -> None:
-        self.lab.bench.close()
+        self.lab.lab_runs.close()
         if self.precompiler:
             self.precompiler.stop()
         self.compare.action_stop()
 
     def get_line_filters(self) -> Sequence[LineFilter]:
-        return [*super().get_line_filters(), *[self._ascii_filter] * self.look.ascii_only]
+        return [*super().get_line_filters(), *[self._ascii_filter] * self.appearance.ascii_only]
 
     def get_system_commands(self, screen: Screen) -> Iterable[SystemCommand]:
         if isinstance(screen, TabScreen):
@@ -88,6 +90,9 @@ class GestuiApp(App[None]):
         if isinstance(self.screen, TabScreen) and self.screen.tab != name:
             await self.switch_screen(name)
 
+    def on_layout_view_opened(self, message: LayoutView.Opened) -> None:
+        self.push_screen(Note(message.title, message.items))
+
     async def on_open_runs(self, message: OpenRuns) -> None:
         await self.action_tab(self.lab.tab)
         await self.lab.take(message)
@@ -97,10 +102,12 @@ class GestuiApp(App[None]):
         self.history.filter_by(message.words)
 
 
-def launch(shelf: Shelf, unread: Sequence[Origin], ascii_only: bool, light: bool) -> int:
+def launch(
+    library: InstanceLibrary, unread: Sequence[Origin], ascii_only: bool, light: bool
+) -> int:
     sys.setswitchinterval(0.001)  # solver threads hand the interpreter back sooner
     gc.freeze()  # so that collections do not walk the imported modules, and stall the keys
-    app = GestuiApp(shelf, unread, ascii_only, light)
+    app = GestuiApp(library, unread, ascii_only, light)
     app.precompiler = Precompiler()
     signal.signal(signal.SIGTERM, lambda *details: app.exit())
     try:

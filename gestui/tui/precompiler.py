@@ -4,8 +4,8 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 
-from gestui.runs import rehearsal
-from gestui.runs.rehearsal import LOW_PRIORITY, Rehearsal
+from gestui.runs import warm_up
+from gestui.runs.warm_up import LOW_PRIORITY, WarmUp
 from gestui.solvers.kernels import cache
 from gestui.solvers.kernels.background import Worker
 
@@ -15,20 +15,20 @@ USUAL_PROBLEMS = ("sbmp", "bpp")
 
 class Precompiler:
     def __init__(self) -> None:
-        self._listed: list[Rehearsal] = []
+        self._listed: list[WarmUp] = []
         self._workers: list[Worker] = []
-        self._loaded: set[Rehearsal] = set()
+        self._loaded: set[WarmUp] = set()
 
     def expect(self, problems: Sequence[str], algorithms: Sequence[str]) -> None:
         """What the form lists comes first. It is cheap to call this at every tick."""
-        listed = [Rehearsal(problem, name) for problem in problems for name in algorithms]
+        listed = [WarmUp(problem, name) for problem in problems for name in algorithms]
         if listed != self._listed:
             self._listed = listed
-            if rehearsal.needed(listed) or not self._workers:
+            if warm_up.needed(listed) or not self._workers:
                 self.stop()
-                later = (Rehearsal(p, a) for p in (*problems, *USUAL_PROBLEMS) for a in USUAL_NEXT)
-                self._workers = rehearsal.start_workers(
-                    rehearsal.needed([*listed, *later]), 1, LOW_PRIORITY
+                later = (WarmUp(p, a) for p in (*problems, *USUAL_PROBLEMS) for a in USUAL_NEXT)
+                self._workers = warm_up.start_workers(
+                    warm_up.needed([*listed, *later]), 1, LOW_PRIORITY
                 )
         for ready in (own for own in listed if own not in self._loaded and cache.is_done(own.name)):
             self._loaded.add(ready)
@@ -40,7 +40,7 @@ class Precompiler:
         self._workers = []
 
 
-def _load(ready: Rehearsal) -> None:
+def _load(ready: WarmUp) -> None:
     """Loading Numba and the cached code takes a second, which is better spent before a run."""
     with suppress(Exception):  # the run itself will tell
         ready.run()

@@ -7,8 +7,6 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from gestui.instances.model import Integers
-
 KEPT_DIGITS = 9
 NOISE = 5e-15  # a float and its spelling to 15 digits differ by no more than this share
 LARGEST_DENOMINATOR = 3600  # seconds as hours
@@ -22,7 +20,7 @@ def is_full_float(cell: str) -> bool:
     return len(re.sub(r"\D", "", re.split("[eE]", cell)[0]).strip("0")) >= 14
 
 
-def round_floats(values: NDArray[np.float64], upward: bool) -> tuple[Integers, int]:
+def round_floats(values: NDArray[np.float64], upward: bool) -> tuple[NDArray[np.int64], int]:
     """Numerators and their one denominator, for values below 2**53.
 
     What is 0.3 or 1/3 but for a float's noise becomes exactly that, so that three thirds still

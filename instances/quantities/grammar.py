@@ -5,10 +5,12 @@ import unicodedata
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
+from typing import Literal
 
 from gestui.instances.quantities.units import meanings, of_one_kind, unit_named
-from gestui.instances.scale import Style
 
+Style = Literal["", "fraction", "feet", "clock", "spelled", "bytes"]
+"""As in 23.5, 23 1/2, 7' 3 1/2", 7:10, 12m 50s and 2.9G."""
 LONGEST_TEXT = 100
 SWAP_MARKS = str.maketrans(",.", ".,")
 

@@ -31,7 +31,7 @@ def _graph(source: Source, text: str, options: ReadOptions) -> list[Instance] | 
 
 def _orlib(source: Source, text: str, options: ReadOptions) -> list[Instance] | None:
     if options.format == "orlib" or (not options.format and orlib.is_orlib(text)):
-        return [draft.build(options) for draft in orlib.read_orlib(source, text, options)]
+        return [builder.build(options) for builder in orlib.read_orlib(source, text, options)]
     return None
 
 

@@ -15,7 +15,7 @@ from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.grammar import Quantity
 from gestui.instances.readers.account import Account
 from gestui.instances.readers.conversion import Notation
-from gestui.instances.readers.draft import Draft
+from gestui.instances.readers.instance_builder import InstanceBuilder
 from gestui.instances.readers.numbers import Numbers
 from gestui.instances.scale import Scale
 
@@ -25,7 +25,7 @@ def adjust(instance: Instance, options: ReadOptions) -> Instance:
     if options.capacity is None and options.kerf is None and not options.wants_machines:
         return instance
     try:
-        built = _draft_of(instance).build(options)
+        built = _builder_of(instance).build(options)
     except InputError as error:
         error.source = instance.name
         raise
@@ -34,25 +34,27 @@ def adjust(instance: Instance, options: ReadOptions) -> Instance:
     return replace(instance if isinstance(instance, type(built)) else built, **values)
 
 
-def _draft_of(instance: Instance) -> Draft:
-    draft = Draft(instance.name, [0] * len(instance), Account(), labels=instance.labels)
+def _builder_of(instance: Instance) -> InstanceBuilder:
+    builder = InstanceBuilder(instance.name, [0] * len(instance), Account(), labels=instance.labels)
     if isinstance(instance, SizedInstance):
         scale = instance.size_scale
-        draft.sizes = _numbers(instance.sizes, scale)
-        draft.stated.capacity = Quantity(Fraction(instance.capacity, scale.denominator), scale.unit)
-        draft.stated.kerf = Quantity(Fraction(instance.kerf, scale.denominator), scale.unit)
+        builder.sizes = _numbers(instance.sizes, scale)
+        builder.stated.capacity = Quantity(
+            Fraction(instance.capacity, scale.denominator), scale.unit
+        )
+        builder.stated.kerf = Quantity(Fraction(instance.kerf, scale.denominator), scale.unit)
         if isinstance(instance, BatchingInstance):
-            draft.times = [_numbers(instance.times, instance.time_scale)]
+            builder.times = [_numbers(instance.times, instance.time_scale)]
     elif isinstance(instance, MachinesInstance) and instance.slowness.max() == 1:
-        draft.times = [_numbers(column, instance.time_scale) for column in instance.times.T]
-        draft.stated.machines = instance.machines
-        if len(draft.times) > 1:
-            draft.machine_names = tuple(map(instance.machine_name, range(instance.machines)))
+        builder.times = [_numbers(column, instance.time_scale) for column in instance.times.T]
+        builder.stated.machines = instance.machines
+        if len(builder.times) > 1:
+            builder.machine_names = tuple(map(instance.machine_name, range(instance.machines)))
     else:
         raise InputError(
             "its capacity, kerf or machines cannot be changed", "Leave those options out."
         )
-    return draft
+    return builder
 
 
 def _numbers(values: Integers, scale: Scale) -> Numbers:

@@ -7,7 +7,7 @@ from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account
 from gestui.instances.readers.column import Column
 from gestui.instances.readers.decimal_mark import choose_mark
-from gestui.instances.readers.draft import Draft
+from gestui.instances.readers.instance_builder import InstanceBuilder
 from gestui.instances.readers.numbers import Numbers, parse_column
 from gestui.instances.readers.settings import parse_option
 from gestui.instances.readers.source import Source
@@ -35,7 +35,7 @@ def partner_name(name: str) -> str | None:
     return spell(other) + half[2]
 
 
-def read_pair(source: Source, options: ReadOptions) -> Draft:
+def read_pair(source: Source, options: ReadOptions) -> InstanceBuilder:
     wanted = partner_name(source.path.name)
     if wanted is None:
         cause = "index:value lines are half of a batching instance"
@@ -52,12 +52,14 @@ def read_pair(source: Source, options: ReadOptions) -> Draft:
         raise InputError(cause, f"Check that {source.path.name} and {wanted} are whole.")
     name = source.path.stem.partition("_")[2] or "batching"
     source.account.open_whole()  # _read_half refuses any line that it does not use
-    draft = Draft(name, lines, source.account, sizes, [times], labels=list(map(str, jobs)))
+    builder = InstanceBuilder(
+        name, lines, source.account, sizes, [times], labels=list(map(str, jobs))
+    )
     for folder in source.path.parent.parts[-2:]:
         if re.fullmatch(r"\d{1,12}B", folder):
-            draft.stated.capacity = parse_option("capacity", folder[:-1], "point")
-            draft.name = f"{folder}-{len(jobs)}-{name}"
-    return draft
+            builder.stated.capacity = parse_option("capacity", folder[:-1], "point")
+            builder.name = f"{folder}-{len(jobs)}-{name}"
+    return builder
 
 
 def _read_half(

@@ -6,11 +6,10 @@ from fractions import Fraction
 from statistics import median_high
 
 from gestui.instances.errors import InputError, quoted
-from gestui.instances.quantities.grammar import Exact, Quantity
+from gestui.instances.quantities.grammar import Exact, Quantity, Style
 from gestui.instances.quantities.units import Kind, Unit, meanings, of_one_kind
 from gestui.instances.readers.account import Account
 from gestui.instances.readers.column import Column
-from gestui.instances.scale import Style
 
 Parsed = dict[str, Quantity]
 _STYLES_BY_RANK: tuple[Style, ...] = ("feet", "clock", "spelled", "fraction", "")

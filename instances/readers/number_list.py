@@ -7,7 +7,7 @@ from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account, ColumnUse, Reason
 from gestui.instances.readers.column import Column
 from gestui.instances.readers.decimal_mark import choose_mark
-from gestui.instances.readers.draft import Draft
+from gestui.instances.readers.instance_builder import InstanceBuilder
 from gestui.instances.readers.numbers import parse_column
 from gestui.instances.readers.settings import capacity_option
 from gestui.instances.readers.source import Source
@@ -19,7 +19,7 @@ _ONE_NUMBER = re.compile(r"\d+,\d+|\d{1,3}([ ,.'’\xa0\u202f]\d{3})+([.,]\d+)?"
 _THOUSANDS = re.compile(r"[1-9]\d?(,\d{3})+(\.\d+)?")
 
 
-def read_list(source: Source, tokens: Tokens, options: ReadOptions) -> Draft:
+def read_list(source: Source, tokens: Tokens, options: ReadOptions) -> InstanceBuilder:
     text, account = tokens.text, source.account
     account_for_comments(text, account, in_a_list=True)
     column = _one_number_a_line(tokens, options) or _several_a_line(tokens, options, account)
@@ -30,7 +30,9 @@ def read_list(source: Source, tokens: Tokens, options: ReadOptions) -> Draft:
     sizes = parse_column(column, mark, account)
     account.columns[0] = ColumnUse("", "size", shown_as="the list")
     has_commas = mark == "comma"
-    return Draft(source.path.stem, column.lines, account, sizes, has_decimal_commas=has_commas)
+    return InstanceBuilder(
+        source.path.stem, column.lines, account, sizes, has_decimal_commas=has_commas
+    )
 
 
 def _one_number_a_line(tokens: Tokens, options: ReadOptions) -> Column | None:

@@ -5,7 +5,7 @@ import re
 from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.grammar import is_bare_number
-from gestui.instances.readers.draft import Draft
+from gestui.instances.readers.instance_builder import InstanceBuilder
 from gestui.instances.readers.numbers import parse_column
 from gestui.instances.readers.source import Source
 from gestui.instances.readers.tokens import Tokens
@@ -21,8 +21,8 @@ def is_orlib(text: str) -> bool:
     return named and all(map(is_bare_number, cells[1:5]))
 
 
-def read_orlib(source: Source, text: str, options: ReadOptions) -> list[Draft]:
-    tokens, drafts = Tokens.of(text), []
+def read_orlib(source: Source, text: str, options: ReadOptions) -> list[InstanceBuilder]:
+    tokens, builders = Tokens.of(text), []
     announced = tokens.whole(0)
     starts = [place for place, cell in enumerate(tokens.cells) if re.match(r"[^\W\d]", cell)]
     if not starts or starts[0] != (announced is not None):
@@ -36,11 +36,11 @@ def read_orlib(source: Source, text: str, options: ReadOptions) -> list[Draft]:
             cause += f" and {len(sizes.cells)} found"
             raise InputError(cause, "Check that the file is whole.", line=tokens.lines[start])
         account = source.account.for_one_of_many()
-        draft = Draft(name, sizes.lines, account, parse_column(sizes, mark, account))
-        draft.stated.capacity = tokens.quantity("capacity", start + 1, mark)
-        draft.best_known = tokens.whole(start + 3) or None
-        drafts.append(draft)
-    if announced not in (None, len(drafts)):
-        cause = f"{announced} instances were announced and {len(drafts)} found"
+        builder = InstanceBuilder(name, sizes.lines, account, parse_column(sizes, mark, account))
+        builder.stated.capacity = tokens.quantity("capacity", start + 1, mark)
+        builder.best_known = tokens.whole(start + 3) or None
+        builders.append(builder)
+    if announced not in (None, len(builders)):
+        cause = f"{announced} instances were announced and {len(builders)} found"
         raise InputError(cause, "Check that the file is whole.")
-    return drafts
+    return builders

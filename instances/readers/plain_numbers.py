@@ -5,7 +5,7 @@ import re
 from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.grammar import is_bare_number
-from gestui.instances.readers.draft import Draft
+from gestui.instances.readers.instance_builder import InstanceBuilder
 from gestui.instances.readers.number_list import CONVINCING_COUNT, read_list
 from gestui.instances.readers.numbers import parse_column
 from gestui.instances.readers.settings import capacity_option
@@ -29,7 +29,7 @@ def holds_only_numbers(text: str) -> bool:
     )
 
 
-def read_plain_numbers(source: Source, text: str, options: ReadOptions) -> Draft:
+def read_plain_numbers(source: Source, text: str, options: ReadOptions) -> InstanceBuilder:
     tokens, account = Tokens.of(text), source.account
     layout = options.format or _recognise(source, text, tokens, options)
     if layout == "list":
@@ -41,20 +41,25 @@ def read_plain_numbers(source: Source, text: str, options: ReadOptions) -> Draft
     if layout == "machines":
         times = tokens.column("time", slice(2, None))
         _require_count(tokens.whole(1), len(times.cells), "jobs")
-        draft = Draft(source.path.stem, times.lines, account)
-        draft.times, draft.stated.machines = [parse_column(times, mark, account)], tokens.whole(0)
-        return draft
+        builder = InstanceBuilder(source.path.stem, times.lines, account)
+        builder.times, builder.stated.machines = (
+            [parse_column(times, mark, account)],
+            tokens.whole(0),
+        )
+        return builder
     first, step = (3 if _states_best(text) else 2), (2 if layout == "cutting-stock" else 1)
     sizes = tokens.column("size", slice(first, None, step))
     _require_count(tokens.whole(0), (len(tokens.cells) - first) // step, "items")
-    draft = Draft(source.path.stem, sizes.lines, account, parse_column(sizes, mark, account))
-    draft.stated.capacity = tokens.quantity("capacity", 1, mark)
-    draft.best_known = (tokens.whole(2) or None) if first == 3 else None
+    builder = InstanceBuilder(
+        source.path.stem, sizes.lines, account, parse_column(sizes, mark, account)
+    )
+    builder.stated.capacity = tokens.quantity("capacity", 1, mark)
+    builder.best_known = (tokens.whole(2) or None) if first == 3 else None
     if step == 2:
         _require_count(len(sizes.cells), (len(tokens.cells) - first) // 2, "demands")
         demands = tokens.column("demand", slice(first + 1, None, 2))
-        draft.quantities = parse_column(demands, mark, account)
-    return draft
+        builder.quantities = parse_column(demands, mark, account)
+    return builder
 
 
 def _states_best(text: str) -> bool:

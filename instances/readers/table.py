@@ -1,4 +1,4 @@
-"""A grid of cells to a draft: which rows are items, and what their numbers are."""
+"""A grid of cells to a builder: which rows are items, and what their numbers are."""
 
 import re
 from dataclasses import replace
@@ -17,19 +17,19 @@ from gestui.instances.readers.column import Column
 from gestui.instances.readers.columns import Survey
 from gestui.instances.readers.counted_sizes import split_counts
 from gestui.instances.readers.decimal_mark import choose_mark, proven_mark
-from gestui.instances.readers.draft import Draft
 from gestui.instances.readers.grid import Grid
 from gestui.instances.readers.header_row import find_header
+from gestui.instances.readers.instance_builder import InstanceBuilder
 from gestui.instances.readers.numbers import Numbers, parse_column
 from gestui.instances.readers.sections import item_sections, without_side_panel
 from gestui.instances.readers.settings import capacity_option, setting_in, settings_from, with_unit
 from gestui.instances.readers.unused_columns import account_for_unused_columns
 
 
-def read_table(grid: Grid, name: str, options: ReadOptions, account: Account) -> Draft:
+def read_table(grid: Grid, name: str, options: ReadOptions, account: Account) -> InstanceBuilder:
     """The account then holds a role or a reason for each column, and for each row left out."""
     account.open_grid(grid)
-    return _Table(grid, options, account).draft(name)
+    return _Table(grid, options, account).builder(name)
 
 
 class _Table:
@@ -59,7 +59,7 @@ class _Table:
         self.setting_rows += other_rows.settings_above(grid, first, self.roles.main, account)
         self.body = Body(rows, lines, len(header.titles), account)
 
-    def draft(self, name: str) -> Draft:
+    def builder(self, name: str) -> InstanceBuilder:
         roles, body = self.roles, self.body
         self._mind_hidden_cells()
         if self.grid.titles is None:
@@ -86,7 +86,7 @@ class _Table:
         account_for_unused_columns(body, self.survey, roles)
         if len(roles.times) > 1:
             stated.machines = len(roles.times)
-        return Draft(
+        return InstanceBuilder(
             name,
             body.lines,
             self.account,

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
 from gestui.instances.model import KINDS, Instance
 from gestui.solvers.budget import Budget
 from gestui.solvers.parameters import Parameters, parameter
-from gestui.solvers.problems import PROBLEMS
+from gestui.solvers.problems import problem_class
 from gestui.solvers.problems.base import Problem
 from gestui.solvers.search import Search
 
@@ -32,7 +33,7 @@ class Algorithm:
     name: str
     summary: str
     parameters: type[Parameters]
-    start: Callable[[Problem[Any], Any, int], Search]
+    start: Callable[[Problem[Instance], Any, int], Search]
     presets: Mapping[str, Preset]
     signal: str = ""
     """What the trace's signal is: alpha, diversity, velocity, temperature..."""
@@ -49,10 +50,10 @@ class Algorithm:
     def usual_budget(self, preset: str) -> Budget:
         return Budget.parse(self.presets[preset].budget)
 
-    def objection(self, problem: str) -> str:
-        """Why the algorithm does not apply to a problem, or nothing if it does."""
-        for need in self.needs:
-            if need not in PROBLEMS[problem].traits:
+    def objection(self, *problems: str) -> str:
+        """Why the algorithm does not apply to one of these problems, or nothing if it fits all."""
+        for problem, need in product(sorted(problems), self.needs):
+            if need not in problem_class(problem).traits:
                 title = KINDS[problem].title.lower()
                 return f"{self.name} does not apply to {title}: {TRAITS[need]}"
         return ""

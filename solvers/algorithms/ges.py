@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gestui.instances.model import Instance
 from gestui.solvers.algorithms.base import Algorithm, register
 from gestui.solvers.algorithms.ges_parameters import (
     ALPHA_MAX,
@@ -123,7 +124,7 @@ def adapt(rule: Rule, state: Any, success: bool) -> None:
 
 
 class GesSearch(PoolSearch):
-    def __init__(self, problem: Problem[Any], parameters: GesParameters, seed: int) -> None:
+    def __init__(self, problem: Problem[Instance], parameters: GesParameters, seed: int) -> None:
         parents, slots = parameters.parents, 2 * parameters.parents + 1
         super().__init__(problem, parameters, seed, slots, starts=parents)
         self.evaluations_per_iteration = parameters.offspring

@@ -1,25 +1,22 @@
-"""ges-plus: a few tactics take turns on one board, until the bound meets the objective."""
+"""ges-plus: local searches and an LP take turns, until the bound meets the objective."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
+from gestui.instances.model import Instance
 from gestui.solvers.algorithms.base import Algorithm, Preset, register
 from gestui.solvers.algorithms.ges import GesSearch
 from gestui.solvers.algorithms.ges_parameters import GesParameters
+from gestui.solvers.bounds import branch_and_price
+from gestui.solvers.incumbent import Incumbent, Steps
 from gestui.solvers.kernels.arrays import NONE, Array
 from gestui.solvers.parameters import Parameters, parameter
 from gestui.solvers.problems.base import Problem
 from gestui.solvers.search import ROW, Search
-from gestui.solvers.tactics import recolouring
-from gestui.solvers.tactics.board import Board, Steps
-from gestui.solvers.tactics.proving import prove
-from gestui.solvers.tactics.rebalancing import rebalance
-from gestui.solvers.tactics.rebatching import rebatch
-from gestui.solvers.tactics.repacking import repack
+from gestui.solvers.searches import LOCAL_SEARCHES
+from gestui.solvers.searches.base import LocalSearch
 
 
 class GesPlusParameters(Parameters):
@@ -33,7 +30,7 @@ class GesPlusParameters(Parameters):
 
 @dataclass
 class Turn:
-    """A tactic gets the next step when its effort, divided by its share, is the least."""
+    """A component gets the next step when its effort, divided by its share, is the least."""
 
     activity: str
     steps: Steps
@@ -42,29 +39,20 @@ class Turn:
     steps_to_first_kernel: int = 1
 
 
-def evolve(board: Board) -> Steps:
-    """Plain GES, which needs nothing but the hooks: the tactic for a problem that has no other."""
-    search = GesSearch(board.problem, GesParameters(stop_at_bound=False), board.seed)
+def evolve(incumbent: Incumbent) -> Steps:
+    """Plain GES needs nothing but the hooks, so it serves a problem that no other supports."""
+    search = GesSearch(incumbent.problem, GesParameters(stop_at_bound=False), incumbent.seed)
     search.prepare()
     while True:
         before = search.evaluations
-        search.advance(max(2, 50_000 // board.problem.size))
-        board.evaluations += search.evaluations - before
-        if search.objective < board.objective:
-            board.offer(search.pool.best)
+        search.advance(max(2, 50_000 // incumbent.problem.size))
+        incumbent.evaluations += search.evaluations - before
+        if search.objective < incumbent.objective:
+            incumbent.offer(search.pool.best)
         yield 3.0
 
 
-SEARCHES: dict[str, dict[str, Callable[[Board], Steps]]] = {
-    "bpp": {"repacking": repack},
-    "sbmp": {"annealing": rebatch},
-    "machines": {"annealing": rebalance},
-    "colouring": {
-        "placing loose vertices": recolouring.place_loose_vertices,
-        "removing conflicts": recolouring.remove_conflicts,
-    },
-}
-LP_SHARE = {"bpp": 2.5, "sbmp": 2.0}
+PLAIN_GES = LocalSearch(activity="evolving", problem=Problem, run=evolve)  # type: ignore[type-abstract]
 LP_DELAY = 15.0  # most packings meet the quick bound before an LP is worth its start
 # The LP settles most small instances, and is quick even while the kernels are still compiling.
 FEW_ITEMS = 40
@@ -72,31 +60,39 @@ LP_HEAD_START = 40.0
 
 
 class GesPlusSearch(Search):
-    def __init__(self, problem: Problem[Any], parameters: GesPlusParameters, seed: int) -> None:
-        self.board = board = Board(problem, seed)
+    def __init__(
+        self, problem: Problem[Instance], parameters: GesPlusParameters, seed: int
+    ) -> None:
+        self.incumbent = incumbent = Incumbent(problem, seed)
         self._stops_at_bound = parameters.stop_at_bound
-        searches = SEARCHES.get(problem.name, {"evolving": evolve})
+        supported = [search for search in LOCAL_SEARCHES if search.supports(problem)]
         self._turns = [
-            Turn(activity, tactic(board))
-            for activity, tactic in searches.items()
+            Turn(activity=search.activity, steps=search.run(incumbent))
+            for search in supported or [PLAIN_GES]
             if parameters.local_search
         ]
-        if parameters.lp and "sizes" in problem.traits:
-            steps = prove(board, parameters.dives, parameters.branching)
-            delay = LP_DELAY if problem.size > FEW_ITEMS else -LP_HEAD_START
-            self._turns.append(Turn("solving LPs", steps, LP_SHARE[problem.name], delay, 6))
+        if parameters.lp and branch_and_price.supports(type(problem)):
+            self._turns.append(
+                Turn(
+                    activity="solving LPs",
+                    steps=branch_and_price.prove(incumbent, parameters.dives, parameters.branching),
+                    share=branch_and_price.share_of_effort(problem),
+                    waited=LP_DELAY if problem.size > FEW_ITEMS else -LP_HEAD_START,
+                    steps_to_first_kernel=6,
+                )
+            )
 
     @property
     def evaluations(self) -> int:
-        return self.board.evaluations
+        return self.incumbent.evaluations
 
     @property
     def objective(self) -> int:
-        return self.board.objective
+        return self.incumbent.objective
 
     def prepare(self) -> bool:
-        self.board.offer(np.full(self.board.problem.size, NONE))
-        self.lower_bound, self.finished = self.board.lower_bound, not self._turns
+        self.incumbent.offer(np.full(self.incumbent.problem.size, NONE))
+        self.lower_bound, self.finished = self.incumbent.lower_bound, not self._turns
         return True
 
     def first_row(self) -> Array:
@@ -111,25 +107,25 @@ class GesPlusSearch(Search):
                 self._turns.remove(turn)
             self.effort += (effort or 0.0) / 1000
             turn.waited += (effort or 0.0) / turn.share
-            self.activity, self.lower_bound = turn.activity, self.board.lower_bound
+            self.activity, self.lower_bound = turn.activity, self.incumbent.lower_bound
             self.iterations, self.finished = self.iterations + 1, not self._turns
             rows.append(self._row())
-            if self.finished or (self._stops_at_bound and self.board.is_solved):
+            if self.finished or (self._stops_at_bound and self.incumbent.is_solved):
                 break
         return np.array(rows, np.float64).reshape(-1, len(ROW))
 
-    def rehearse(self) -> None:
+    def warm_up(self) -> None:
         for turn in self._turns:
             for _ in islice(turn.steps, turn.steps_to_first_kernel):
                 pass
 
     def best(self) -> Array:
-        return self.board.problem.in_input_order(self.board.best)
+        return self.incumbent.problem.in_input_order(self.incumbent.best)
 
     def _row(self) -> list[float]:
-        board = self.board
-        readings = board.cost, board.temperature, board.success_rate
-        return [board.evaluations, board.objective, *readings, board.lower_bound]
+        incumbent = self.incumbent
+        readings = incumbent.cost, incumbent.temperature, incumbent.success_rate
+        return [incumbent.evaluations, incumbent.objective, *readings, incumbent.lower_bound]
 
 
 register(

@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import model_validator
 
+from gestui.instances.model import Instance
 from gestui.solvers.algorithms.base import (
     Algorithm,
     Preset,
@@ -116,7 +117,7 @@ def diversity(cost: Array) -> float:
 class GgaSearch(PoolSearch):
     hybrid = False
 
-    def __init__(self, problem: Problem[Any], parameters: GgaParameters, seed: int) -> None:
+    def __init__(self, problem: Problem[Instance], parameters: GgaParameters, seed: int) -> None:
         super().__init__(
             problem, parameters, seed, parameters.population + 1, parameters.population
         )

@@ -4,6 +4,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from gestui.instances.model import Instance, PackingInstance
 from gestui.solvers.algorithms.base import (
     Algorithm,
     Preset,
@@ -110,7 +111,7 @@ def move(arrays: Any, pool: Pool, swarm: Swarm, particle: int) -> float:
 
 
 class GpsoSearch(PoolSearch):
-    def __init__(self, problem: Problem[Any], parameters: GpsoParameters, seed: int) -> None:
+    def __init__(self, problem: Problem[Instance], parameters: GpsoParameters, seed: int) -> None:
         particles, groups = parameters.particles, problem.most_groups
         super().__init__(problem, parameters, seed, 2 * particles, starts=particles)
         self.evaluations_per_iteration = particles
@@ -153,6 +154,8 @@ register(
             "wide": Preset("Twenty particles", {"iterations": 1320}, {"particles": 20}),
         },
         signal="velocity",
-        choose_preset=lambda instance: "packing" if instance.problem == "bpp" else "standard",
+        choose_preset=lambda instance: (
+            "packing" if isinstance(instance, PackingInstance) else "standard"
+        ),
     )
 )

@@ -2,10 +2,10 @@
 
 import heapq
 from functools import partial
-from typing import Any
 
 import numpy as np
 
+from gestui.instances.model import Instance
 from gestui.solvers.algorithms.base import Algorithm, Preset, register
 from gestui.solvers.kernels.arrays import NONE, Array
 from gestui.solvers.operators.pool import settle
@@ -22,7 +22,7 @@ class Decreasing(PoolSearch):
     finished = True
 
     def __init__(
-        self, problem: Problem[Any], parameters: Parameters, seed: int, first_fit: bool = False
+        self, problem: Problem[Instance], parameters: Parameters, seed: int, first_fit: bool = False
     ) -> None:
         super().__init__(problem, parameters, seed, slots=1, starts=1, first_fit=first_fit)
 

@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from gestui.instances.model import Instance
 from gestui.solvers.algorithms.base import (
     Algorithm,
     Preset,
@@ -86,7 +87,7 @@ def anneal(arrays: Any, pool: Pool, gsa: Schedule, rows: Array) -> int:
 
 
 class GsaSearch(PoolSearch):
-    def __init__(self, problem: Problem[Any], parameters: GsaParameters, seed: int) -> None:
+    def __init__(self, problem: Problem[Instance], parameters: GsaParameters, seed: int) -> None:
         super().__init__(problem, parameters, seed, slots=2, starts=1)
         self.evaluations_per_iteration = parameters.moves
         state = record(

@@ -16,9 +16,9 @@ from gestui.instances.model import Instance
 from gestui.solvers.kernels import hook
 from gestui.solvers.kernels.arrays import Array
 
-Kind = TypeVar("Kind", bound=Instance)
+Kind = TypeVar("Kind", bound=Instance, covariant=True)
 Groups = Sequence[Sequence[int]]
-PROBLEMS: dict[str, type["Problem[Any]"]] = {}
+PROBLEMS: dict[str, type["Problem[Instance]"]] = {}
 
 
 @hook
@@ -82,6 +82,15 @@ class Problem(ABC, Generic[Kind]):
     def group_count(self) -> int:
         """What the hook `fixed_groups` returns."""
         return 0
+
+    @classmethod
+    def has_rules_of(cls, kind: type["Problem[Instance]"]) -> bool:
+        """Whether it is that problem, under any name. A subclass with further rules is not.
+
+        What is written for one problem's arrays or objective would break such rules unknowingly.
+        """
+        own = cls.arrays, cls.objective_of
+        return issubclass(cls, kind) and own == (kind.arrays, kind.objective_of)
 
     @property
     def building_steps(self) -> int:

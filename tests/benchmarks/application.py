@@ -3,6 +3,7 @@
 import asyncio
 import os
 import pty
+import re
 import select
 import subprocess
 import sys
@@ -16,9 +17,9 @@ from statistics import median
 import numpy as np
 
 import gestui
-from gestui.runs.store import Store
-from gestui.tui.drafts import SetupDraft
-from tests.benchmarks.common import head, public, row
+from gestui.store.runs import Store
+from gestui.tui.form_values import SetupForm
+from tests.benchmarks.common import head, row
 from tests.helpers import GESTUI, finish, start
 from tests.tui.driving import running
 
@@ -74,13 +75,16 @@ def terminal(*arguments):
     def type_and_wait(keys, words="", seconds=0.0):
         os.write(ours, keys.encode())
         shown, until = b"", time.perf_counter() + seconds
-        while words.encode() not in shown or time.perf_counter() < until:
+        pattern = words if isinstance(words, re.Pattern) else re.compile(re.escape(words.encode()))
+        while not pattern.search(shown) or time.perf_counter() < until:
             shown += os.read(ours, 65536) if select.select([ours], [], [], 0.01)[0] else b""
 
     streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
     with subprocess.Popen([*GESTUI, *arguments], **streams) as process:
         yield type_and_wait
-        process.kill()
+        process.terminate()
+        while process.poll() is None:
+            type_and_wait("", seconds=0.05)
 
 
 def first_frame():
@@ -90,24 +94,57 @@ def first_frame():
         return time.perf_counter() - began
 
 
+@contextmanager
+def empty_cache():
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        os.environ["GESTUI_CACHE"] = os.environ["GESTUI_HOME"] = folder
+        yield
+
+
+def first_movement():
+    """From pressing r to the first iterations in the list of runs."""
+    with terminal("batch-sm-me-n100-01") as type_and_wait:
+        type_and_wait("", "Press r to run")
+        return timed(type_and_wait, "r", re.compile(rb" it +[1-9]"))
+
+
 def start_up():
-    u120 = public("bpplib", "Falkenauer_U", "Falkenauer_u120_00.txt")
-    head("measure", "seconds")
-    row("first frame", median(first_frame() for _ in range(5)))
-    for algorithm in ("ges", "ges-plus"):
-        os.environ["GESTUI_CACHE"] = f"cache-{algorithm}"
-        cold, *warm = (timed(finish, start("solve", u120, "-a", algorithm)) for _ in range(6))
-        row(f"solve u120 with {algorithm}, cold cache", cold)
-        row(f"solve u120 with {algorithm}, warm", median(warm))
+    numpy = median(timed(subprocess.run, [sys.executable, "-c", "import numpy"]) for _ in range(9))
+    head("with an empty cache", "seconds", "times `import numpy`")
+    Path("quick.csv").write_text("length,qty\n1190,4\n795,6\n600,4\n")
+    Path("lp.csv").write_text("length,qty\n1310,3\n1050,4\n870,5\n640,3\n455,5\n")
+    for name, measure in {
+        "first frame": first_frame,
+        "from `r` to a moving chart": first_movement,
+        "a cut list that the quick bound settles": lambda: _solving("quick.csv"),
+        "a cut list of 20 pieces that needs the LP": lambda: _solving("lp.csv"),
+    }.items():
+        seconds = []
+        for _ in range(5):
+            with empty_cache():
+                seconds.append(measure())
+        row(name, median(seconds), median(seconds) / numpy)
+    head("compare: 3 algorithms, 10 instances, 5 seeds", "cold, s", "warm, s", "ratio")
+    words = ["compare", "batch-sm-la-n050-*", "-a", "ges", "-a", "gga3", "-a", "gpso"]
+    for attempt in range(3):
+        with empty_cache():
+            cold = timed(finish, start(*words))
+            os.environ["GESTUI_HOME"] += "/warm"
+            warm = timed(finish, start(*words))
+        row(attempt + 1, cold, warm, cold / warm)
+
+
+def _solving(file):
+    return timed(finish, start("solve", file, "--capacity", 2400, "--kerf", 3))
 
 
 async def keep_running(app, pilot, algorithms, seconds):
     limits = {"time_limit": str(seconds)}
-    await app.lab.setup.set_drafts(
-        [SetupDraft(a, texts={"stop_at_bound": "false"}) for a in algorithms], limits
+    await app.lab.setup.set_forms(
+        [SetupForm(a, texts={"stop_at_bound": "false"}) for a in algorithms], limits
     )
     await pilot.press("r")
-    while not all(len(shown.live.snapshot.trace) > 50 for shown in app.lab.bench.runs):
+    while not all(len(shown.live.snapshot.trace) > 50 for shown in app.lab.lab_runs.runs):
         await asyncio.sleep(0.5)
 
 
@@ -141,7 +178,7 @@ async def memory(minutes=20):
             await asyncio.sleep(120)
             pages = int(Path("/proc/self/statm").read_text().split()[1])
             counts = [
-                int(shown.live.snapshot.trace["iteration"][-1]) for shown in app.lab.bench.runs
+                int(shown.live.snapshot.trace["iteration"][-1]) for shown in app.lab.lab_runs.runs
             ]
             row(minute, pages * os.sysconf("SC_PAGE_SIZE") // 2**20, counts)
 

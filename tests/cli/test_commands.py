@@ -176,7 +176,7 @@ def test_the_listings(capsys):
 
 
 def test_the_reproduction_says_what_is_missing(capsys, monkeypatch):
-    monkeypatch.setattr("gestui.runs.reproduction.design.JOB_COUNTS", (8, 9, 10, 11, 12, 13))
+    monkeypatch.setattr("gestui.experiments.reproduction.design.JOB_COUNTS", (8, 9, 10, 11, 12, 13))
     done = command(capsys, "reproduce", "--quick")
     assert "50 of the paper's 50 packing instances are missing" in done.err
     assert "GPSO is level with GES on packing: not tested" in done.out

@@ -12,8 +12,8 @@ import pytest
 
 import gestui
 from gestui.runs import database
-from gestui.runs.home import home
-from gestui.runs.store import Store
+from gestui.store.home import home
+from gestui.store.runs import Store
 from tests.helpers import GESTUI, command, finish, start, wait_until, write
 
 SOLVE = ("solve", "pack-uniform-n030-01", "-a", "bfd", "--json")
@@ -48,7 +48,7 @@ def test_a_run_that_is_cut_off_keeps_its_best(name, ending, monkeypatch):
         wait_until(store.count)
         process.send_signal(getattr(signal, name))
         done = finish(process)
-        monkeypatch.setattr("gestui.runs.store.SILENT_SECONDS", 0)
+        monkeypatch.setattr("gestui.store.runs.SILENT_SECONDS", 0)
         assert store.result(1).stop_reason == ending
         assert store.result(1).iterations > 0
     assert name == "SIGKILL" or (done.status, done.objects[0]["stop_reason"]) == (130, "stopped")

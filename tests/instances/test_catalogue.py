@@ -12,7 +12,7 @@ from hypothesis import given
 import gestui
 from gestui.instances import codec
 from gestui.instances.generators import FAMILIES
-from gestui.runs.home import catalogue
+from gestui.store.home import catalogue
 from tests.helpers import any_instances, command, write
 
 

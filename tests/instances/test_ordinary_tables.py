@@ -103,7 +103,7 @@ def test_what_is_no_item_is_left_out_with_a_notice(content, notice):
         ("500 2\n300\n200 3\n", {}, "a size or a count.*--format list"),
         ("1,5, 2,5, 3", {}, "one number or two.*--decimal"),
         ("30 x 20\n12 x 40\n", {}, "either number of '30 x 20'"),
-        ("Shelf 2 600\nleg 500\n", {}, "line 1: .*several numbers"),
+        ("InstanceLibrary 2 600\nleg 500\n", {}, "line 1: .*several numbers"),
         ("rail 1200,3\npost 800,2\n", {}, "number in 'rail 1200'.*--size-column 2"),
         ("part,size\na,5\nb,3\nHall total,8\nc,4\nBath total,9\n", {}, "line 6: .*not the sum"),
         ("part,size\na,500\n\nPrice per bar,12\nDelivery,40\n", {}, "an item or a setting"),

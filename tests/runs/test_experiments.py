@@ -7,13 +7,13 @@ from statistics import mean, stdev
 import pytest
 
 import gestui
+from gestui.experiments import executors
+from gestui.experiments.curves import Curves
+from gestui.experiments.plan import Origin, Plan, read_plan, write_plan
 from gestui.instances.options import ReadOptions
-from gestui.runs.experiments import executors
-from gestui.runs.experiments.curves import Curves
-from gestui.runs.experiments.plan import Origin, Plan, read_plan, write_plan
 from gestui.runs.spec import Setup
-from gestui.runs.store import Store
 from gestui.solvers.budget import Budget
+from gestui.store.runs import Store
 from tests.helpers import GESTUI, command, finish, solve, start, wait_until, write
 
 SOME = "batch-sm-me-n050-0[123]"

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import gestui
-from gestui.runs.layouts import layout_of
+from gestui.reports.layouts import layout_of
 from tests.helpers import INPUTS, solve, write
 
 LABELS = ["=1+1", "<b>", "[/bold] 50%_&"]

@@ -6,20 +6,20 @@ import zipfile
 import pytest
 
 import gestui
-from gestui.runs.exports import tables
-from gestui.runs.store import Store
+from gestui.reports import tables
+from gestui.store.runs import Store
 from tests.helpers import command
 
 NAME = "batch-sm-la-n050-04"
 
 
 def test_gaps_are_against_the_strong_bound_which_is_remembered(monkeypatch, capsys):
-    monkeypatch.setattr("gestui.runs.experiments.conductor.LEAST_BOUND_SECONDS", 60)
+    monkeypatch.setattr("gestui.experiments.runner.LEAST_BOUND_SECONDS", 60)
     report = gestui.compare(NAME, ["ges"], seeds=2).to_dict()
     (row,) = report["table"]
     assert (row["lower_bound"], row["optimum_known"]) == (1256, True)
     assert all(run["lower_bound"] < 1200 for run in report["runs"])
-    monkeypatch.setattr("gestui.runs.strong_bound.Runner", None)
+    monkeypatch.setattr("gestui.experiments.strong_bound.Runner", None)
     assert gestui.compare(NAME, ["bfd"], seeds=1).table()[0]["lower_bound"] == 1256
     assert "lower bound 1256" in command(capsys, "solve", NAME, "-a", "bfd").out
     assert command(capsys, "solve", NAME, "-a", "bfd", "--json").objects[0]["lower_bound"] < 1200

@@ -3,10 +3,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import gestui
-from gestui.runs.live import FULL_SPEED, LiveRun
+from gestui.runs.live_run import FULL_SPEED, LiveRun
 from gestui.runs.spec import Setup
-from gestui.runs.store import Store
 from gestui.solvers.budget import Budget
+from gestui.store.runs import Store
 from tests.helpers import solve, wait_until
 
 NAME = "batch-sm-me-n050-01"

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gestui.runs.experiments.signed_rank import signed_rank_p
-from gestui.runs.experiments.verdict import judge
-from gestui.runs.exports import critical_difference
+from gestui.experiments.signed_rank import signed_rank_p
+from gestui.experiments.verdict import judge
+from gestui.reports import critical_difference
 
 
 def test_the_tests_are_scipys_with_holms_correction():

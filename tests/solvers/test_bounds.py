@@ -6,22 +6,22 @@ import pytest
 from hypothesis import given, settings
 
 import gestui
+from gestui.solvers.bounds.column_generation import Master
+from gestui.solvers.bounds.set_covering import Covering, Node
+from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.problems import problem_for
 from gestui.solvers.tactics import proving
-from gestui.solvers.tactics.board import Board
-from gestui.solvers.tactics.covering import Covering, Node
-from gestui.solvers.tactics.master import Master
 from tests.helpers import any_instances, sized_instances, solve
 from tests.solvers import oracle
 
 
 def lp_bound(instance, steps=400):
     """With no incumbent to stop at, so that a bound that is too high cannot hide behind one."""
-    board = Board(problem_for(instance), seed=1)
-    board.offer(np.arange(len(instance)))
-    for _ in zip(range(steps), proving.prove(board, dives=False, branching=True)):
+    incumbent = Incumbent(problem_for(instance), seed=1)
+    incumbent.offer(np.arange(len(instance)))
+    for _ in zip(range(steps), proving.prove(incumbent, dives=False, branching=True)):
         pass
-    return board.lower_bound
+    return incumbent.lower_bound
 
 
 @settings(max_examples=120)

@@ -36,7 +36,7 @@ def course(instance, algorithm, values):
         pass
     rows = [search.first_row()]
     if algorithm == "ges-plus":
-        search.rehearse()  # so that every part takes a turn, however few follow
+        search.warm_up()  # so that every part takes a turn, however few follow
     for count in (1, 1) if algorithm == "ges-plus" else (14, 1):
         rows += [] if search.finished else [search.advance(count)]
     trial = search.trial and (search.trial.group_of.tolist(), search.trial.reinserted.tolist())

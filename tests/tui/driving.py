@@ -4,19 +4,19 @@ import time
 from contextlib import asynccontextmanager
 
 from gestui.instances.options import ReadOptions
-from gestui.runs.live import FULL_SPEED
+from gestui.runs.live_run import FULL_SPEED
 from gestui.tui.app import GestuiApp
-from gestui.tui.shelf import Shelf
+from gestui.tui.instance_library import InstanceLibrary
 
 SMALL, LARGE = (80, 24), (160, 48)
 
 
 @asynccontextmanager
 async def running(*targets, size=SMALL, pace=FULL_SPEED, capacity=None, **settings):
-    shelf = Shelf()
-    unread = shelf.open_all(list(map(str, targets)), ReadOptions(capacity=capacity))
-    app = GestuiApp(shelf, unread, **settings)
-    app.lab.bench.pace = pace or app.lab.bench.pace
+    library = InstanceLibrary()
+    unread = library.open_all(list(map(str, targets)), ReadOptions(capacity=capacity))
+    app = GestuiApp(library, unread, **settings)
+    app.lab.lab_runs.pace = pace or app.lab.lab_runs.pace
     async with app.run_test(size=size) as pilot:
         await pilot.pause()
         yield app, pilot
@@ -49,11 +49,11 @@ async def settle(pilot):
 
 async def run_to_the_end(pilot):
     await pilot.press("r")
-    await until(pilot, lambda: pilot.app.lab.bench.runs and not pilot.app.lab.bench.active)
-    runs = pilot.app.lab.bench.runs
+    await until(pilot, lambda: pilot.app.lab.lab_runs.runs and not pilot.app.lab.lab_runs.active)
+    runs = pilot.app.lab.lab_runs.runs
     await until(pilot, lambda: not any(run.live.snapshot.is_interpreted for run in runs))
     await settle(pilot)
-    return [shown.live.result for shown in pilot.app.lab.bench.runs]
+    return [shown.live.result for shown in pilot.app.lab.lab_runs.runs]
 
 
 async def fill(pilot, key, text):

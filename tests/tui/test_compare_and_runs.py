@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import gestui
-from gestui.runs.experiments.plan import read_plan
+from gestui.experiments.plan import read_plan
 from tests.tui.driving import (
     LARGE,
     SMALL,
@@ -101,9 +101,9 @@ async def test_the_runs_tab(size, snapshot):
         assert steady_text(app) == snapshot
         await pilot.press("o")
         await until(pilot, "Temperature")
-        assert len(app.lab.bench.runs) == 2
+        assert len(app.lab.lab_runs.runs) == 2
         await pilot.press("3", "c", "end", "l")
-        await until(pilot, lambda: app.lab.setup.form.draft.texts == {"beta": "3"})
+        await until(pilot, lambda: app.lab.setup.form.entered.texts == {"beta": "3"})
         await pilot.press("3", "r")
         await until(pilot, lambda: app.store.count() == 4)
         assert app.store.result(4).groups == first.groups

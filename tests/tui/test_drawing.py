@@ -3,7 +3,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from gestui.runs.layouts import layout_of
+from gestui.reports.layouts import layout_of
 from gestui.tui.raster import Line, rasterise
 from tests.helpers import solve
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import gestui
-from gestui.runs.live import FULL_SPEED
+from gestui.runs.live_run import FULL_SPEED
 from tests.helpers import INPUTS, solve, wait_until, write
 from tests.tui.driving import (
     LARGE,
@@ -87,7 +87,7 @@ async def test_a_wrong_value_is_marked_explained_and_starts_nothing():
         await pilot.press("escape", "r")
         await until(pilot, "beta cannot be '-1'. It must be a number from 0.01")
         assert "! β" in screen_text(app)
-        assert not app.lab.bench.runs
+        assert not app.lab.lab_runs.runs
 
 
 async def test_presets_copies_and_rare_options():
@@ -129,7 +129,7 @@ async def test_pause_pace_stop_and_quit_keep_the_best():
         await until(pilot, "was stopped")
         await pilot.press("r")
         await until(pilot, "1 running")
-        last = app.lab.bench.runs[-1].live
+        last = app.lab.lab_runs.runs[-1].live
         await pilot.press("q")
     await asyncio.to_thread(wait_until, lambda: not last.is_active)
     assert [row.status for row in app.store.rows()] == ["stopped", "stopped"]
@@ -216,7 +216,7 @@ async def test_the_palette_runs_the_tabs_commands():
 async def test_an_exception_in_a_worker_is_shown_and_the_lab_goes_on(monkeypatch):
     async with running() as (app, pilot):
         with monkeypatch.context() as patch:
-            patch.setattr("gestui.runs.live.Runner", lambda spec, may_interpret: 1 / 0)
+            patch.setattr("gestui.runs.live_run.Runner", lambda spec, may_interpret: 1 / 0)
             await pilot.press("r")
             await until(pilot, "ZeroDivisionError")
         assert (await run_to_the_end(pilot))[0].optimal
@@ -238,7 +238,7 @@ async def test_rewinding_shows_what_stepping_showed():
         assert app.lab.explanation() == f"Iteration 6. {stepped[1]}"
         assert app.lab.layout_view.drawing.solution.groups == stepped[0].solution.groups
         await pilot.click(app.lab.charts.fitness, (40, 3))
-        await until(pilot, lambda: app.lab.bench.runs[0].rewind.row > 500)
+        await until(pilot, lambda: app.lab.lab_runs.runs[0].rewind.row > 500)
         await pilot.press("escape")
         await until(pilot, "Best · makespan")
 
@@ -263,14 +263,14 @@ async def test_an_own_table_is_solved_at_full_speed_and_the_lesson_returns_after
     async with running(INPUTS / "cut-list.csv", capacity="2400", pace=None) as (app, pilot):
         await until(pilot, "Press r for the best answer")
         (result,) = await run_to_the_end(pilot)
-        assert (result.algorithm, result.optimal, app.lab.bench.pace) == (
+        assert (result.algorithm, result.optimal, app.lab.lab_runs.pace) == (
             "ges-plus",
             True,
             FULL_SPEED,
         )
         await pilot.press("i", *"triplet", "enter")
         await until(pilot, "Settings of ges ")
-        assert app.lab.bench.pace is None
+        assert app.lab.lab_runs.pace is None
 
 
 async def test_resizing_to_20_by_5_during_a_run():

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from gestui.runs.store import Store
+from gestui.store.runs import Store
 from tests.helpers import GESTUI
 
 pty, termios = pytest.importorskip("pty"), pytest.importorskip("termios")

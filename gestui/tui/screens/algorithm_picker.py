@@ -8,7 +8,7 @@ from textual.binding import Binding, BindingType
 
 from gestui.runs.text import fitted
 from gestui.solvers.algorithms import ALGORITHMS
-from gestui.tui.look import look_of
+from gestui.tui.appearance import appearance_of
 from gestui.tui.screens.dialog import Dialog
 from gestui.tui.widgets.cursor_view import Cells, CursorView
 
@@ -16,10 +16,7 @@ from gestui.tui.widgets.cursor_view import Cells, CursorView
 class AlgorithmList(CursorView):
     def __init__(self, present: Collection[str], problems: Collection[str]) -> None:
         super().__init__()
-        self.objections = {
-            name: next(filter(None, map(method.objection, sorted(problems))), "")
-            for name, method in ALGORITHMS.items()
-        }
+        self.objections = {name: method.objection(*problems) for name, method in ALGORITHMS.items()}
         self.names = sorted(ALGORITHMS, key=lambda name: bool(self.objections[name]))
         self.ticked = {name for name in present if not self.objections[name]}
 
@@ -27,7 +24,7 @@ class AlgorithmList(CursorView):
         self.set_count(len(self.names))
 
     def draw(self, index: int, width: int) -> Cells:
-        name, muted = self.names[index], look_of(self).muted
+        name, muted = self.names[index], appearance_of(self).muted
         if reason := self.objections[name]:
             return [
                 (f"  -  {fitted(name, 9)}not here: {reason.partition(': ')[2]}", f"dim {muted}")

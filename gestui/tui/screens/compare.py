@@ -10,20 +10,20 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.widget import Widget
 
+from gestui.experiments import storage
+from gestui.experiments.executors import Executor, executor_for
+from gestui.experiments.experiment import Experiment
+from gestui.experiments.plan import Origin, Plan, read_plan, write_plan
+from gestui.experiments.runner import ExperimentRunner
 from gestui.instances.errors import InputError
-from gestui.runs.experiments import journal
-from gestui.runs.experiments.conductor import Conductor
-from gestui.runs.experiments.executors import Executor, executor_for
-from gestui.runs.experiments.experiment import Experiment
-from gestui.runs.experiments.plan import Origin, Plan, read_plan, write_plan
-from gestui.runs.home import catalogue
 from gestui.runs.spec import value_text
-from gestui.runs.store import Store
 from gestui.runs.text import duration
-from gestui.tui.drafts import ExperimentSettings, SetupDraft, budget_in
+from gestui.store.home import catalogue
+from gestui.store.runs import Store
+from gestui.tui.form_values import ExperimentSettings, SetupForm, budget_in
+from gestui.tui.instance_library import InstanceLibrary, Pick
 from gestui.tui.screens.setup_tab import SETUP_BINDINGS, SetupTab
 from gestui.tui.screens.tab import ShowHistory, TabScreen
-from gestui.tui.shelf import Pick, Shelf
 from gestui.tui.widgets.cursor_view import CursorView
 from gestui.tui.widgets.experiment_view import ExperimentView
 from gestui.tui.widgets.setup_panel import SetupPanel
@@ -63,18 +63,18 @@ class CompareScreen(SetupTab):
         *TabScreen.LAST_BINDINGS,
     ]
 
-    def __init__(self, store: Store, shelf: Shelf) -> None:
-        super().__init__(store, shelf)
+    def __init__(self, store: Store, library: InstanceLibrary) -> None:
+        super().__init__(store, library)
         self.setup = SetupPanel(["ges", "gga3"], ExperimentSettings, sweeps=True)
         self.setup.form.settings_texts["evaluations"] = str(FIRST_BUDGET)
         self.view = ExperimentView()
-        self.conductor: Conductor | None = None
+        self.runner: ExperimentRunner | None = None
         self.is_working, self._title = False, ""
         self._listed_seeds: Sequence[int] = ()
 
     def body(self) -> ComposeResult:
-        self.setup.card.picks = list(self.shelf.opened) or self.shelf.samples()
-        self.has_sample_picks = not self.shelf.opened
+        self.setup.card.picks = list(self.library.opened) or self.library.samples()
+        self.has_sample_picks = not self.library.opened
         self.setup.card.border_title = "Instances"
         yield Horizontal(self.setup, self.view)
 
@@ -88,23 +88,23 @@ class CompareScreen(SetupTab):
         return super().explanation() or WELCOME
 
     def update_panels(self) -> None:
-        conductor = self.conductor
-        if conductor is None:
+        runner = self.runner
+        if runner is None:
             self.top_bar.say("starting" * self.is_working)
             return
-        self.view.follow(conductor.comparison, self.is_working)
-        total, failed = len(conductor.comparison.experiment), len(conductor.comparison.failures())
-        left, cells = conductor.seconds_left(total - conductor.ended), 8 * conductor.ended // total
-        note = "done" if conductor.ended == total else "stopped"
+        self.view.follow(runner.comparison, self.is_working)
+        total, failed = len(runner.comparison.experiment), len(runner.comparison.failures())
+        left, cells = runner.seconds_left(total - runner.ended), 8 * runner.ended // total
+        note = "done" if runner.ended == total else "stopped"
         if self.is_working:
-            note = conductor.control.status or (
+            note = runner.control.status or (
                 "running" if left is None else f"{duration(max(left, 1))} left"
             )
         bar = f"[{'#' * cells}{'.' * (8 - cells)}] " * (
-            self.is_working and not conductor.control.status
+            self.is_working and not runner.control.status
         )
         self.top_bar.say(
-            f"{bar}{conductor.ended:,}/{total:,} · {note}" + f" · {failed} failed" * bool(failed)
+            f"{bar}{runner.ended:,}/{total:,} · {note}" + f" · {failed} failed" * bool(failed)
         )
 
     async def action_start(self, fresh: bool = False) -> None:
@@ -125,20 +125,22 @@ class CompareScreen(SetupTab):
             )
 
         self.is_working = True
-        self.in_background(partial(self._conduct, plan, fresh, executor))
+        self.in_background(partial(self._run_experiment, plan, fresh, executor))
         self.setup.display = self.size.width >= 120
         self.view.table.focus()
 
-    def _conduct(self, plan: Callable[[], Experiment], fresh: bool, executor: Executor) -> None:
+    def _run_experiment(
+        self, plan: Callable[[], Experiment], fresh: bool, executor: Executor
+    ) -> None:
         try:
-            self.conductor = Conductor.of(self.store, plan(), fresh)
-            if self.conductor.resumed:
+            self.runner = ExperimentRunner.of(self.store, plan(), fresh)
+            if self.runner.resumed:
                 self.call_later(
                     self.tell,
-                    f"{self.conductor.resumed:,} runs were stored already; R repeats them.",
+                    f"{self.runner.resumed:,} runs were stored already; R repeats them.",
                 )
             if self.app.is_running:
-                self.conductor.work(executor)
+                self.runner.work(executor)
         finally:
             self.is_working = False
 
@@ -147,8 +149,8 @@ class CompareScreen(SetupTab):
         return self._listed_seeds if len(self._listed_seeds) == count else count
 
     def action_stop(self) -> None:
-        if self.conductor:
-            self.conductor.control.stop.set()
+        if self.runner:
+            self.runner.control.stop.set()
 
     def action_switch_measure(self) -> None:
         self.view.table.next_measure()
@@ -159,19 +161,19 @@ class CompareScreen(SetupTab):
     def action_switch_axis(self) -> None:
         self.view.next_axis()
 
-    def _finished_runs(self) -> Conductor | None:
+    def _finished_runs(self) -> ExperimentRunner | None:
         if (
-            self.conductor
-            and self.view.table.comparison is self.conductor.comparison
-            and self.conductor.comparison.finished
+            self.runner
+            and self.view.table.comparison is self.runner.comparison
+            and self.runner.comparison.finished
         ):
-            return self.conductor
+            return self.runner
         self.tell("No run has ended yet. Press r to start the experiment.")
         return None
 
     def on_cursor_view_chosen(self, event: CursorView.Chosen) -> None:
-        if conductor := self._finished_runs():
-            table, comparison = self.view.table, conductor.comparison
+        if runner := self._finished_runs():
+            table, comparison = self.view.table, runner.comparison
             instances = (
                 range(len(comparison.bounds)) if table.instance is None else [table.instance]
             )
@@ -184,26 +186,22 @@ class CompareScreen(SetupTab):
     def action_side_by_side(self) -> None:
         from gestui.tui.screens.side_by_side import SideBySide
 
-        if conductor := self._finished_runs():
+        if runner := self._finished_runs():
             table = self.view.table
-            self.app.push_screen(
-                SideBySide(conductor.comparison, table.instance or 0, table.column)
-            )
+            self.app.push_screen(SideBySide(runner.comparison, table.instance or 0, table.column))
 
     def action_strong_bound(self) -> None:
-        if conductor := self._finished_runs():
+        if runner := self._finished_runs():
             self.tell("Computing strong bounds: up to ten seconds an instance.")
             if not self.is_working:
-                conductor.control.stop.clear()
-            self.in_background(
-                conductor.strengthen_bounds, lambda _: self.tell("The bounds are in.")
-            )
+                runner.control.stop.clear()
+            self.in_background(runner.strengthen_bounds, lambda _: self.tell("The bounds are in."))
 
     def action_export(self) -> None:
         from gestui.tui.screens.export_dialog import ExportDialog
 
-        if conductor := self._finished_runs():
-            self.app.push_screen(ExportDialog.for_experiment(conductor.comparison))
+        if runner := self._finished_runs():
+            self.app.push_screen(ExportDialog.for_experiment(runner.comparison))
 
     async def action_save_plan(self) -> None:
         from gestui.tui.screens.export_dialog import ExportDialog, Offer
@@ -244,10 +242,10 @@ class CompareScreen(SetupTab):
             plan = read_plan(source)
             plan.experiment()  # its faults show now, not at the first run
             return [
-                pick for origin in plan.origins for pick in self.shelf.add(origin.load(), origin)
+                pick for origin in plan.origins for pick in self.library.add(origin.load(), origin)
             ], plan
-        experiment = journal.recall(self.store, source)
-        self.conductor = Conductor(self.store, experiment, source)
+        experiment = storage.recall(self.store, source)
+        self.runner = ExperimentRunner(self.store, experiment, source)
         return list(map(Pick.of, experiment.instances)), experiment
 
     async def _adopt(self, loaded: tuple[list[Pick], Plan | Experiment]) -> None:
@@ -259,6 +257,6 @@ class CompareScreen(SetupTab):
         settings = {name: value_text(value) for name, value in plan.budget}
         settings["seeds"] = str(len(self._listed_seeds) or plan.seeds)
         await self.use_picks(picks)
-        await self.setup.set_drafts(
-            list(map(SetupDraft.of, plan.setups)), self.setup.form.settings_texts | settings
+        await self.setup.set_forms(
+            list(map(SetupForm.of, plan.setups)), self.setup.form.settings_texts | settings
         )

@@ -10,7 +10,8 @@ from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.screen import ModalScreen
 from textual.widgets import Button, Static
 
-from gestui.tui.look import look_of
+from gestui.tui.appearance import appearance_of
+from gestui.tui.widgets.cursor_view import CursorView
 
 Answer = TypeVar("Answer")
 
@@ -28,7 +29,7 @@ class Dialog(ModalScreen[Answer | None], Generic[Answer]):
     def compose(self) -> ComposeResult:
         self.message = Static(id="message")
         with Vertical(id="frame") as frame:
-            frame.border_title = look_of(self).text(self.heading)
+            frame.border_title = appearance_of(self).text(self.heading)
             frame.border_subtitle = f"{self.keys}  esc close".strip()
             yield from self.body()
             yield self.message
@@ -44,7 +45,9 @@ class Dialog(ModalScreen[Answer | None], Generic[Answer]):
         words = re.sub(
             r"--([a-z-]+)", lambda match: f"'{match[1].replace('-', ' ')}'", str(message)
         )
-        self.message.update(look_of(self).text(words[:1].upper() + words[1:] if wrong else words))
+        self.message.update(
+            appearance_of(self).text(words[:1].upper() + words[1:] if wrong else words)
+        )
         self.message.set_class(wrong, "-wrong")
 
     def answer(self, answer: Answer | None) -> None:
@@ -53,6 +56,20 @@ class Dialog(ModalScreen[Answer | None], Generic[Answer]):
 
     def action_cancel(self) -> None:
         self.answer(None)
+
+
+class ListDialog(Dialog[Answer]):
+    """The focus stays in a line to type in, while the arrows move in the list."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("up", "move(-1)", "Up"),
+        Binding("down", "move(1)", "Down"),
+        Binding("pageup", "move(-10)", "Page up"),
+        Binding("pagedown", "move(10)", "Page down"),
+    ]
+
+    def action_move(self, rows: int) -> None:
+        self.query_one(CursorView).action_move(rows)
 
 
 class Confirm(Dialog[bool]):
@@ -69,7 +86,7 @@ class Confirm(Dialog[bool]):
         self.question, self.buttons = question, (("Cancel", "cancel"), (verb, "accept"))
 
     def body(self) -> ComposeResult:
-        yield Static(look_of(self).text(self.question))
+        yield Static(appearance_of(self).text(self.question))
 
     def action_accept(self) -> None:
         self.answer(True)
@@ -83,4 +100,4 @@ class Note(Dialog[None]):
         self.heading, self.text = heading, text
 
     def body(self) -> ComposeResult:
-        yield VerticalScroll(Static(look_of(self).text(self.text)))
+        yield VerticalScroll(Static(appearance_of(self).text(self.text)))

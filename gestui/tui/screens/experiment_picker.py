@@ -3,35 +3,33 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import ClassVar
 
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
 from textual.widgets import Input
 
-from gestui.runs.experiments import journal
-from gestui.runs.store import Store, StoreError
-from gestui.tui.look import look_of
-from gestui.tui.screens.dialog import Dialog
+from gestui.experiments import storage
+from gestui.runs.keeper import StoreError
+from gestui.store.runs import Store
+from gestui.tui.appearance import appearance_of
+from gestui.tui.screens.dialog import ListDialog
 from gestui.tui.widgets.cursor_view import Cells, CursorView
 
 
 class ExperimentList(CursorView, can_focus=False):
     BORDER_TITLE = "Stored experiments"
     empty_text = "None yet."
-    listings: Sequence[journal.Listing] = ()
+    listings: Sequence[storage.Listing] = ()
 
     def draw(self, index: int, width: int) -> Cells:
-        look, entry = look_of(self), self.listings[index]
+        appearance, entry = appearance_of(self), self.listings[index]
         runs = f"{entry.finished:,}/{entry.total:,}"
-        return [(f"{entry.id:>4} {runs:>13}  ", look.muted), (look.words(entry.title), "none")]
+        return [
+            (f"{entry.id:>4} {runs:>13}  ", appearance.muted),
+            (appearance.words(entry.title), "none"),
+        ]
 
 
-class ExperimentPicker(Dialog[int | Path]):
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("up", "move(-1)", "Up"),
-        Binding("down", "move(1)", "Down"),
-    ]
+class ExperimentPicker(ListDialog[int | Path]):
     heading, keys = "Load an experiment", "enter load"
     buttons = (("Cancel", "cancel"), ("Load", "accept"))
 
@@ -45,13 +43,10 @@ class ExperimentPicker(Dialog[int | Path]):
 
     def on_mount(self) -> None:
         try:
-            self.list.listings = journal.listings(self.store)
+            self.list.listings = storage.listings(self.store)
         except StoreError as error:
             self.say(error, wrong=True)
         self.list.set_count(len(self.list.listings))
-
-    def action_move(self, rows: int) -> None:
-        self.list.action_move(rows)
 
     def action_accept(self) -> None:
         if self.path.value.strip():

@@ -7,20 +7,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import ClassVar
 
 from textual import work
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
 from textual.widgets import Input
 
+from gestui.experiments.comparison import Comparison
 from gestui.instances.errors import InputError
-from gestui.runs.experiments.comparison import Comparison
-from gestui.runs.exports import export_comparison, export_runs
+from gestui.reports.exports import export_comparison, export_runs
 from gestui.runs.result import Result
 from gestui.runs.text import fitted
-from gestui.tui.look import look_of
-from gestui.tui.screens.dialog import Confirm, Dialog
+from gestui.tui.appearance import appearance_of
+from gestui.tui.screens.dialog import Confirm, ListDialog
 from gestui.tui.widgets.cursor_view import Cells, CursorView
 
 _OF_RUNS = (
@@ -57,12 +55,8 @@ class OfferList(CursorView, can_focus=False):
         return [(fitted(f"{pointer} {self.offers[index].description}", width), "none")]
 
 
-class ExportDialog(Dialog[None]):
+class ExportDialog(ListDialog[None]):
     DEFAULT_CLASSES = "-small"
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("up", "move(-1)", "Up"),
-        Binding("down", "move(1)", "Down"),
-    ]
     heading, keys = "Export", "up/down what  enter write"
     buttons = (("Cancel", "cancel"), ("Write", "accept"))
 
@@ -112,9 +106,6 @@ class ExportDialog(Dialog[None]):
         self.list.set_count(len(self.list.offers))
         self.say("A name without a folder goes into the working folder.")
 
-    def action_move(self, rows: int) -> None:
-        self.list.action_move(rows)
-
     def on_cursor_view_moved(self) -> None:
         name = self.list.offers[self.list.cursor].file_name
         typed = os.path.splitext(self.path.value)[0] + Path(name).suffix  # noqa: PTH122  # keeps it as typed
@@ -139,7 +130,7 @@ class ExportDialog(Dialog[None]):
         except InputError as error:
             self.say(error, wrong=True)
             return
-        self.notify(look_of(self).words(f"Wrote {path.absolute()}"), markup=False)
+        self.notify(appearance_of(self).words(f"Wrote {path.absolute()}"), markup=False)
         self.call_after_refresh(self.answer, None)
 
     def on_input_submitted(self) -> None:

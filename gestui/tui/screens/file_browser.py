@@ -10,12 +10,12 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import DirectoryTree, Input
 
+from gestui.experiments.plan import Origin
 from gestui.instances.errors import InputError
-from gestui.runs.experiments.plan import Origin
 from gestui.runs.text import printable
+from gestui.tui.instance_library import InstanceLibrary, Pick
 from gestui.tui.screens.dialog import Dialog
 from gestui.tui.screens.import_dialog import ImportDialog
-from gestui.tui.shelf import Pick, Shelf
 
 
 class Folders(DirectoryTree):
@@ -35,9 +35,9 @@ class FileBrowser(Dialog[Sequence[Pick]]):
     heading, keys = "Open", "down browse  backspace parent  enter open"
     buttons = (("Parent folder", "parent"), ("Cancel", "cancel"), ("Open", "accept"))
 
-    def __init__(self, shelf: Shelf) -> None:
+    def __init__(self, library: InstanceLibrary) -> None:
         super().__init__()
-        self.shelf, self.folders = shelf, Folders(Path.cwd())
+        self.library, self.folders = library, Folders(Path.cwd())
         self.path = Input(
             placeholder="Type or paste the path of a file, folder or zip", compact=True
         )
@@ -68,12 +68,12 @@ class FileBrowser(Dialog[Sequence[Pick]]):
     async def _open(self, origin: Origin) -> None:
         self.say("Reading...")
         try:
-            instances = await asyncio.to_thread(self.shelf.read, origin)
+            instances = await asyncio.to_thread(self.library.read, origin)
         except InputError as error:
             self.say(error, wrong=True)
             if error.names_an_option and (
-                picks := await self.app.push_screen_wait(ImportDialog(self.shelf, origin))
+                picks := await self.app.push_screen_wait(ImportDialog(self.library, origin))
             ):
                 self.call_after_refresh(self.answer, picks)
         else:
-            self.answer(self.shelf.add(instances, origin))
+            self.answer(self.library.add(instances, origin))

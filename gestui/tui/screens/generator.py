@@ -5,12 +5,12 @@ from functools import partial
 
 from textual.app import ComposeResult
 
+from gestui.experiments.plan import Origin
 from gestui.instances.errors import InputError
 from gestui.instances.generators import FAMILIES
-from gestui.runs.experiments.plan import Origin
 from gestui.solvers.parameters import Model, parameter
+from gestui.tui.instance_library import InstanceLibrary, Pick
 from gestui.tui.screens.dialog import Dialog
-from gestui.tui.shelf import Pick, Shelf
 from gestui.tui.widgets.fields import Field
 from gestui.tui.widgets.instance_card import Preview
 
@@ -27,9 +27,9 @@ class Generator(Dialog[Sequence[Pick]]):
     heading, keys = "Generate", "left/right family  enter generate"
     buttons = (("Cancel", "cancel"), ("Generate", "accept"))
 
-    def __init__(self, shelf: Shelf, many: bool) -> None:
+    def __init__(self, library: InstanceLibrary, many: bool) -> None:
         super().__init__()
-        self.shelf, self.preview = shelf, Preview(classes="panel")
+        self.library, self.preview = library, Preview(classes="panel")
         self.family = Field("family", "family", "pack-uniform", choices=list(FAMILIES))
         described = [p for p in Recipe.describe().values() if many or p.name != "count"]
         self.fields = [Field(p.name, p.name, str(p.default)) for p in described]
@@ -69,7 +69,9 @@ class Generator(Dialog[Sequence[Pick]]):
             self.say(error, wrong=True)
             return
         names = {pick.name for pick in picks}
-        self.shelf.opened = [pick for pick in self.shelf.opened if pick.name not in names] + picks
+        self.library.opened = [
+            pick for pick in self.library.opened if pick.name not in names
+        ] + picks
         self.answer(picks)
 
     on_input_submitted = action_accept

@@ -10,9 +10,8 @@ from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.widgets import Static
 
-from gestui.tui.look import look_of
+from gestui.tui.appearance import appearance_of
 from gestui.tui.screens.dialog import Dialog
-from gestui.tui.screens.tab import TabScreen
 
 HOW_GES_WORKS = """\
 GES holds one solution, the parent, and makes λ offspring from it in each iteration.
@@ -42,24 +41,27 @@ class Help(Dialog[None]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("question_mark,q,f1", "cancel", "Close")]
     heading, keys = "Help", "arrows scroll"
 
-    def __init__(self, tab: type[TabScreen]) -> None:
+    def __init__(self, tab: str, own: Sequence[BindingType], shared: Sequence[BindingType]) -> None:
+        """`own` are the keys of this tab, and `shared` those that all tabs have."""
         super().__init__()
-        self.tab = tab
+        self.tab, self.own, self.shared = tab, own, shared
 
     def body(self) -> ComposeResult:
-        look = look_of(self)
-        shared = [*_rows(TabScreen.BINDINGS), *_EVERYWHERE, *_rows(TabScreen.LAST_BINDINGS)]
-        parts: list[object] = [look.text("Below the keys: how GES works.\n", look.muted)]
+        appearance = appearance_of(self)
+        shared = [*_EVERYWHERE, *_rows(self.shared)]
+        parts: list[object] = [
+            appearance.text("Below the keys: how GES works.\n", appearance.muted)
+        ]
         for title, rows in (
-            (f"{self.tab.tab} tab", _rows(self.tab.documented_keys())),
+            (f"{self.tab} tab", _rows(self.own)),
             ("Everywhere", shared),
         ):
             table = Table.grid(padding=(0, 2))
-            table.add_column(style=look.colour(0), width=7)
+            table.add_column(style=appearance.colour(0), width=7)
             for key, meaning in rows:
-                table.add_row(key, look.text(meaning))
-            parts += [look.text(title, "bold"), table, ""]
-        parts += [look.text("How GES works", "bold"), look.text(HOW_GES_WORKS)]
+                table.add_row(key, appearance.text(meaning))
+            parts += [appearance.text(title, "bold"), table, ""]
+        parts += [appearance.text("How GES works", "bold"), appearance.text(HOW_GES_WORKS)]
         yield VerticalScroll(Static(Group(*parts)))  # type: ignore[arg-type]
 
 

@@ -8,12 +8,12 @@ from textual.binding import Binding, BindingType
 from textual.widget import Widget
 from textual.widgets import Input
 
-from gestui.runs.store import Store
 from gestui.runs.text import counted
 from gestui.solvers.algorithms import find_algorithm
-from gestui.tui.bench import MOST_SHOWN
+from gestui.store.runs import Store
+from gestui.tui.instance_library import InstanceLibrary
+from gestui.tui.lab_runs import MOST_SHOWN
 from gestui.tui.screens.tab import OpenRuns, TabScreen
-from gestui.tui.shelf import Shelf
 from gestui.tui.widgets.history_table import HistoryTable
 
 _HINT = "Filter by words in the instance, algorithm, problem or ending, by #7,8 or by experiment:3."
@@ -41,8 +41,8 @@ class HistoryScreen(TabScreen):
         *TabScreen.LAST_BINDINGS,
     ]
 
-    def __init__(self, store: Store, shelf: Shelf) -> None:
-        super().__init__(store, shelf)
+    def __init__(self, store: Store, library: InstanceLibrary) -> None:
+        super().__init__(store, library)
         self.table = HistoryTable(store)
         self.filter = Input(placeholder="/ filter", compact=True, id="filter")
         self._typing: Any = None

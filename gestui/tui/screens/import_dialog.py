@@ -9,6 +9,7 @@ from textual import work
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 
+from gestui.experiments.plan import Origin
 from gestui.instances import readers
 from gestui.instances.errors import InputError
 from gestui.instances.model import Instance
@@ -17,10 +18,9 @@ from gestui.instances.readers.account import Account
 from gestui.instances.readers.archive import is_archive
 from gestui.instances.readers.source import open_file
 from gestui.instances.readers.workbook import is_workbook
-from gestui.runs.experiments.plan import Origin
-from gestui.runs.home import catalogue
+from gestui.store.home import catalogue
+from gestui.tui.instance_library import InstanceLibrary, Pick
 from gestui.tui.screens.dialog import Dialog
-from gestui.tui.shelf import Pick, Shelf
 from gestui.tui.widgets.fields import Choice, Field
 from gestui.tui.widgets.reading_preview import Excerpt, ReadingPreview
 
@@ -46,9 +46,9 @@ class ImportDialog(Dialog[Sequence[Pick]]):
         ("Open", "accept"),
     )
 
-    def __init__(self, shelf: Shelf, origin: Origin) -> None:
+    def __init__(self, library: InstanceLibrary, origin: Origin) -> None:
         super().__init__()
-        self.shelf, self.origin, self.sample = shelf, origin, ReadingPreview()
+        self.library, self.origin, self.sample = library, origin, ReadingPreview()
         self.heading = f"Import {Path(origin.target).name}"
         given = {name: str(value or "") for name, value in asdict(origin.options).items()}
         self.fields = {
@@ -101,7 +101,7 @@ class ImportDialog(Dialog[Sequence[Pick]]):
             return
         self.say(_outcome(instances[0]))
         if accept:
-            self.answer(self.shelf.add(instances, origin))
+            self.answer(self.library.add(instances, origin))
 
     def _show(self, excerpt: Excerpt) -> None:
         self.sample.show(excerpt)

@@ -12,9 +12,9 @@ from textual.widgets import Input
 
 from gestui.instances.model import KINDS
 from gestui.runs.text import fitted
-from gestui.tui.look import look_of
-from gestui.tui.screens.dialog import Dialog
-from gestui.tui.shelf import Pick, Shelf
+from gestui.tui.appearance import appearance_of
+from gestui.tui.instance_library import InstanceLibrary, Pick
+from gestui.tui.screens.dialog import ListDialog
 from gestui.tui.widgets.cursor_view import Cells, CursorView
 from gestui.tui.widgets.instance_card import Preview
 
@@ -25,30 +25,26 @@ class PickList(CursorView, can_focus=False):
     ticked: dict[str, Pick] | None = None
 
     def draw(self, index: int, width: int) -> Cells:
-        look, pick = look_of(self), self.picks[index]
+        appearance, pick = appearance_of(self), self.picks[index]
         box = "" if self.ticked is None else "[x] " if pick.name in self.ticked else "[ ] "
         kind = KINDS[pick.problem].title if width > 56 else ""
         return [
-            (fitted(f" {box}{look.words(pick.name)}", width - 18 * bool(kind)), "none"),
-            (kind, look.muted),
+            (fitted(f" {box}{appearance.words(pick.name)}", width - 18 * bool(kind)), "none"),
+            (kind, appearance.muted),
         ]
 
 
-class InstancePicker(Dialog[Sequence[Pick] | str]):
+class InstancePicker(ListDialog[Sequence[Pick] | str]):
     """Answers with instances, or with the action that the screen below should take instead."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("up", "move(-1)", "Up"),
-        Binding("down", "move(1)", "Down"),
-        Binding("pageup", "move(-10)", "Page up"),
-        Binding("pagedown", "move(10)", "Page down"),
         Binding("ctrl+a", "tick_all", "All", priority=True),
         Binding("space", "tick", "Tick", priority=True),
         Binding("ctrl+o", "instead('open_file')", "Open a file"),
         Binding("ctrl+g", "instead('generate')", "Generate"),
     ]
 
-    def __init__(self, shelf: Shelf, current: Sequence[Pick], many: bool) -> None:
+    def __init__(self, library: InstanceLibrary, current: Sequence[Pick], many: bool) -> None:
         super().__init__()
         self.heading = "Pick instances" if many else "Pick an instance"
         self.keys = "space tick  ^a all shown  " * many + "enter pick"
@@ -57,7 +53,7 @@ class InstancePicker(Dialog[Sequence[Pick] | str]):
             ("^g Generate", "instead('generate')"),
         )
         self.buttons = (*elsewhere, *[("Tick all shown", "tick_all")] * many, ("Pick", "accept"))
-        known = {pick.name: pick for pick in shelf.picks()}
+        known = {pick.name: pick for pick in library.picks()}
         self.all = [pick for pick in current if pick.name not in known] + list(known.values())
         self.list, self.preview = PickList(), Preview(classes="panel")
         self.list.ticked = {pick.name: pick for pick in current} if many else None
@@ -98,9 +94,6 @@ class InstancePicker(Dialog[Sequence[Pick] | str]):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return self.list.ticked is not None or not action.startswith("tick")
-
-    def action_move(self, rows: int) -> None:
-        self.list.action_move(rows)
 
     def action_tick(self) -> None:
         self._toggle(self.list.picks[self.list.cursor :][:1])

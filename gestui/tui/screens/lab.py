@@ -12,21 +12,21 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
 
+from gestui.experiments.plan import Origin
 from gestui.instances.errors import InputError
-from gestui.runs.experiments.plan import Origin
-from gestui.runs.layouts import layout_of
-from gestui.runs.live import FULL_SPEED, LiveRun
+from gestui.reports.layouts import layout_of
+from gestui.runs.live_run import FULL_SPEED, LiveRun
 from gestui.runs.spec import RunSpec, Setup, value_text
-from gestui.runs.store import Store
 from gestui.runs.trace import Trace
 from gestui.solvers.algorithms.ges_parameters import GesParameters
 from gestui.solvers.budget import Budget
-from gestui.tui import narration
-from gestui.tui.bench import MOST_SHOWN, Bench, Shown
-from gestui.tui.drafts import LabSettings, SetupDraft, budget_in
+from gestui.store.runs import Store
+from gestui.tui import captions
+from gestui.tui.form_values import LabSettings, SetupForm, budget_in
+from gestui.tui.instance_library import InstanceLibrary, Pick
+from gestui.tui.lab_runs import MOST_SHOWN, LabRuns, ShownRun
 from gestui.tui.screens.setup_tab import SETUP_BINDINGS, SetupTab
 from gestui.tui.screens.tab import OpenRuns, TabScreen
-from gestui.tui.shelf import Pick, Shelf
 from gestui.tui.widgets.chart import Chart
 from gestui.tui.widgets.layout_view import LayoutView
 from gestui.tui.widgets.live_charts import LiveCharts
@@ -98,23 +98,23 @@ class LabScreen(SetupTab):
         *TabScreen.LAST_BINDINGS,
     ]
 
-    def __init__(self, store: Store, shelf: Shelf, unread: Sequence[Origin]) -> None:
-        super().__init__(store, shelf)
-        self.bench, self._unread = Bench(store), list(unread)
-        self._is_own_table = bool(shelf.opened and shelf.opened[0].instance.columns_used)
-        self.bench.pace = _usual_pace(self._is_own_table)
+    def __init__(self, store: Store, library: InstanceLibrary, unread: Sequence[Origin]) -> None:
+        super().__init__(store, library)
+        self.lab_runs, self._unread = LabRuns(store), list(unread)
+        self._is_own_table = bool(library.opened and library.opened[0].instance.columns_used)
+        self.lab_runs.pace = _usual_pace(self._is_own_table)
         self.setup = SetupPanel([_usual_algorithm(self._is_own_table)], LabSettings, sweeps=False)
         self.charts, self.layout_view, self.run_list = (
             LiveCharts(),
             LayoutView(),
-            RunList(self.bench),
+            RunList(self.lab_runs),
         )
         self._folds: bool | None = None  # by default, only where items have names
         self._drawn: tuple[object, ...] | None = None
         self._layout_drawn: tuple[object, ...] | None = None
 
     def body(self) -> ComposeResult:
-        self.setup.card.picks = [self.shelf.first()]
+        self.setup.card.picks = [self.library.first()]
         yield Horizontal(self.setup, Vertical(self.charts, self.layout_view, self.run_list))
 
     def home_panel(self) -> Widget:
@@ -127,7 +127,9 @@ class LabScreen(SetupTab):
         if self._unread:
             from gestui.tui.screens.import_dialog import ImportDialog
 
-            self.app.push_screen(ImportDialog(self.shelf, self._unread.pop(0)), self._after_import)
+            self.app.push_screen(
+                ImportDialog(self.library, self._unread.pop(0)), self._after_import
+            )
 
     async def _after_import(self, picks: Sequence[Pick] | None) -> None:
         await self.use_opened(picks)
@@ -136,7 +138,7 @@ class LabScreen(SetupTab):
     async def use_picks(self, picks: Sequence[Pick] | None) -> None:
         await super().use_picks(picks)
         instance = self.setup.picks[0].instance
-        if any(run.live.spec.instance is not instance for run in self.bench.runs) and picks:
+        if any(run.live.spec.instance is not instance for run in self.lab_runs.runs) and picks:
             self.action_clear()
         if (is_own := bool(instance.columns_used)) != self._is_own_table:
             await self._suit_defaults_to(is_own)
@@ -145,13 +147,13 @@ class LabScreen(SetupTab):
     async def _suit_defaults_to(self, is_own_table: bool) -> None:
         """Whoever brings a table wants its answer, not a lesson. Their own choices stay."""
         before, self._is_own_table = self._is_own_table, is_own_table
-        if [draft.title for draft in self.setup.list.drafts] == [_usual_algorithm(before)]:
-            await self.setup.set_drafts([SetupDraft(_usual_algorithm(is_own_table))])
-            if self.bench.pace == _usual_pace(before):
-                self.bench.pace = _usual_pace(is_own_table)
+        if [entered.title for entered in self.setup.list.forms] == [_usual_algorithm(before)]:
+            await self.setup.set_forms([SetupForm(_usual_algorithm(is_own_table))])
+            if self.lab_runs.pace == _usual_pace(before):
+                self.lab_runs.pace = _usual_pace(is_own_table)
 
     def on_screen_resume(self) -> None:
-        self.bench.forget_bounds()
+        self.lab_runs.forget_bounds()
         self.redraw()
 
     def redraw(self) -> None:
@@ -162,9 +164,9 @@ class LabScreen(SetupTab):
         self.tick()
 
     def update_panels(self) -> None:
-        self.top_bar.say(self.bench.status())
-        shown, snapshots = self.run_list.current, [run.snapshot for run in self.bench.runs]
-        for run in self.bench.runs:
+        self.top_bar.say(self.lab_runs.status())
+        shown, snapshots = self.run_list.current, [run.snapshot for run in self.lab_runs.runs]
+        for run in self.lab_runs.runs:
             if run is not shown:
                 run.end_rewind()
         state = (
@@ -174,15 +176,15 @@ class LabScreen(SetupTab):
         )
         if self._drawn is None or state != self._drawn[0]:
             self._drawn = state, snapshots  # holding them keeps their ids unique
-            self.run_list.show(self.bench.runs)
+            self.run_list.show(self.lab_runs.runs)
             shown = self.run_list.current
-            bound = self.bench.bound_of(shown.live.spec.instance) if shown else 0
-            self.charts.show(self.bench.runs, shown, bound)
-            self.setup.card.show_bound(self.bench.bound_of(self.setup.picks[0].instance))
+            bound = self.lab_runs.bound_of(shown.live.spec.instance) if shown else 0
+            self.charts.show(self.lab_runs.runs, shown, bound)
+            self.setup.card.show_bound(self.lab_runs.bound_of(self.setup.picks[0].instance))
             self._show_layout(shown)
             self._show_live_alpha(shown)
 
-    def _show_layout(self, shown: Shown | None) -> None:
+    def _show_layout(self, shown: ShownRun | None) -> None:
         if shown is None or shown.snapshot.solution is None:
             self._layout_drawn = None
             self.layout_view.show(None, "Layout")
@@ -191,7 +193,7 @@ class LabScreen(SetupTab):
         trial, solution = snapshot.trial or (None, snapshot.solution)
         assert solution
         if (
-            drawn := (shown, solution, bound := self.bench.bound_of(spec.instance))
+            drawn := (shown, solution, bound := self.lab_runs.bound_of(spec.instance))
         ) == self._layout_drawn:
             return
         self._layout_drawn, scale = drawn, spec.instance.objective_scale
@@ -206,7 +208,7 @@ class LabScreen(SetupTab):
         named = bool(spec.instance.labels) and len(spec.instance) <= 2000
         return named if self._folds is None else self._folds
 
-    def _show_live_alpha(self, shown: Shown | None) -> None:
+    def _show_live_alpha(self, shown: ShownRun | None) -> None:
         """While a GES runs, the density follows its α; then it returns to the form's α⁰."""
         running = (
             shown and (shown.live.is_active or shown.rewind) and shown.live.spec.algorithm == "ges"
@@ -222,18 +224,20 @@ class LabScreen(SetupTab):
     def explanation(self) -> str:
         shown = self.run_list.current
         if shown is None:
-            is_set_to_solve = [draft.algorithm for draft in self.setup.list.drafts] == ["ges-plus"]
+            is_set_to_solve = [entered.algorithm for entered in self.setup.list.forms] == [
+                "ges-plus"
+            ]
             own = self._is_own_table and is_set_to_solve
             return super().explanation() or (
-                narration.WELCOME_TO_OWN_TABLE if own else narration.WELCOME
+                captions.WELCOME_TO_OWN_TABLE if own else captions.WELCOME
             )
         is_urgent = (
             shown.snapshot.state in ("compiling", "failed") and not self.setup.has_focus_within
         )
         is_rewinding = shown.rewind and self.charts.has_focus_within
         about_focus = "" if is_urgent or is_rewinding else super().explanation()
-        return about_focus or narration.narrate(
-            shown, self.bench.bound_of(shown.live.spec.instance)
+        return about_focus or captions.caption_for(
+            shown, self.lab_runs.bound_of(shown.live.spec.instance)
         )
 
     async def action_start(self, paused: bool = False) -> None:
@@ -247,14 +251,14 @@ class LabScreen(SetupTab):
             self.tell(error, "error")
 
     def _launch(self, specs: list[RunSpec], paused: bool = False) -> None:
-        for live in self.bench.launch(specs[:MOST_SHOWN], paused):
+        for live in self.lab_runs.launch(specs[:MOST_SHOWN], paused):
             self.app.run_worker(partial(_work_quietly, live), thread=True, exit_on_error=False)
         if len(specs) > MOST_SHOWN:
             self.tell(f"The lab runs {MOST_SHOWN} at a time; the Compare tab takes any number.")
-        self._focus_run(len(self.bench.runs) - len(specs))
+        self._focus_run(len(self.lab_runs.runs) - len(specs))
 
     def _focus_run(self, place: int) -> None:
-        self.run_list.show(self.bench.runs)
+        self.run_list.show(self.lab_runs.runs)
         self.run_list.cursor = max(0, place)
         self.call_after_refresh(self.run_list.move_to, place)
         if self.setup.has_focus_within:  # so that the caption tells of the run
@@ -266,23 +270,21 @@ class LabScreen(SetupTab):
         spec = request.specs[0]
         await self.use_picks([Pick.of(spec.instance)])
         if request.purpose == "show":
-            self.bench.clear()
-            self.bench.show([LiveRun.reopened(result) for result in request.results])
+            self.lab_runs.clear()
+            self.lab_runs.show([LiveRun.reopened(result) for result in request.results])
             self._focus_run(0)
             return
         settings = {name: value_text(value) for name, value in spec.budget} | {
             "seed": str(spec.seed)
         }
-        await self.setup.set_drafts(
-            [SetupDraft.repeating(each) for each in request.specs], settings
-        )
+        await self.setup.set_forms([SetupForm.repeating(each) for each in request.specs], settings)
         if request.purpose == "repeat":
             self._launch(request.specs)
 
     def action_solve(self) -> None:
         spec = Setup("ges-plus").spec(self.setup.picks[0].instance, 1, Budget())
         self._launch([spec])
-        self.bench.runs[-1].live.pace = FULL_SPEED
+        self.lab_runs.runs[-1].live.pace = FULL_SPEED
 
     def action_rewind(self, strides: int) -> None:
         """Moves the cursor along the chart. A stride is one cell of it, or at least one row."""
@@ -301,49 +303,49 @@ class LabScreen(SetupTab):
             cells = event.chart.cells_to(self._cursor_of(shown)[0][self.charts.axis])
             self._rewind_to(shown, int(np.abs(cells - event.cells).argmin()))
 
-    def _rewindable(self) -> Shown | None:
+    def _rewindable(self) -> ShownRun | None:
         shown = self.run_list.current
         if shown and shown.can_rewind:
             return shown
         self.tell("Rewinding needs a run that has ended or is paused. Space pauses.")
         return None
 
-    def _cursor_of(self, shown: Shown) -> tuple[Trace, int]:
+    def _cursor_of(self, shown: ShownRun) -> tuple[Trace, int]:
         trace = shown.rewind.trace if shown.rewind else shown.live.snapshot.trace
         return trace, shown.rewind.row if shown.rewind else len(trace) - 1
 
-    def _rewind_to(self, shown: Shown, row: int) -> None:
+    def _rewind_to(self, shown: ShownRun, row: int) -> None:
         shown.rewind_to(row)
         self.tick()
 
     def action_leave_field(self) -> None:
-        self.bench.end_rewind()
+        self.lab_runs.end_rewind()
         super().action_leave_field()
 
     def action_pause(self) -> None:
-        self.bench.toggle_pause()
+        self.lab_runs.toggle_pause()
 
     async def action_step(self) -> None:
         if (shown := self.run_list.current) and shown.rewind and not shown.live.is_active:
             self.action_rewind_one(1)
             return
-        self.bench.end_rewind()
-        if not self.bench.active:
+        self.lab_runs.end_rewind()
+        if not self.lab_runs.active:
             await self.action_start(paused=True)
         elif self.setup.has_focus_within:
             self._focus_run(self.run_list.cursor)
-        for live in self.bench.active:
+        for live in self.lab_runs.active:
             live.step()
 
     def action_pace(self, direction: int) -> None:
-        self.bench.change_pace(direction)
+        self.lab_runs.change_pace(direction)
         self.tick()
 
     def action_stop(self) -> None:
-        self.bench.stop()
+        self.lab_runs.stop()
 
     def action_clear(self) -> None:
-        self.bench.clear()
+        self.lab_runs.clear()
         self._focus_run(0)
 
     def action_switch_view(self) -> None:
@@ -360,7 +362,7 @@ class LabScreen(SetupTab):
             self.redraw()
 
     def action_strong_bound(self) -> None:
-        from gestui.runs.strong_bound import strong_bound
+        from gestui.experiments.strong_bound import strong_bound
 
         instance = (
             self.run_list.current.live.spec.instance
@@ -369,21 +371,21 @@ class LabScreen(SetupTab):
         )
 
         def show(bound: int) -> None:
-            bound = self.bench.raise_bound(instance, bound)
+            bound = self.lab_runs.raise_bound(instance, bound)
             self.tell(
                 f"The strong bound of {instance.name} is {instance.objective_scale.text(bound)}."
             )
             self.redraw()
 
         self.tell("Computing the strong bound, which takes up to ten seconds.")
-        self.in_background(partial(strong_bound, instance, self.store, self.bench.closing), show)
+        self.in_background(partial(strong_bound, instance, self.store, self.lab_runs.closing), show)
 
     def action_export(self) -> None:
         from gestui.tui.screens.export_dialog import ExportDialog
 
-        ordered = sorted(self.bench.runs, key=lambda run: run is not self.run_list.current)
+        ordered = sorted(self.lab_runs.runs, key=lambda run: run is not self.run_list.current)
         results = [
-            replace(result, known_bound=self.bench.bound_of(result.instance))
+            replace(result, known_bound=self.lab_runs.bound_of(result.instance))
             for run in ordered
             if (result := run.live.result_so_far())
         ]

@@ -6,9 +6,9 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 
 from gestui.instances.errors import InputError
-from gestui.tui.drafts import SetupDraft
+from gestui.tui.form_values import SetupForm
+from gestui.tui.instance_library import Pick
 from gestui.tui.screens.tab import TabScreen
-from gestui.tui.shelf import Pick
 from gestui.tui.widgets.setup_panel import SetupPanel
 
 SETUP_BINDINGS: list[BindingType] = [
@@ -52,7 +52,7 @@ class SetupTab(TabScreen):
     def action_pick(self) -> None:
         from gestui.tui.screens.instance_picker import InstancePicker
 
-        picker = InstancePicker(self.shelf, self._own_picks, self.takes_many)
+        picker = InstancePicker(self.library, self._own_picks, self.takes_many)
         self.app.push_screen(picker, self._after_picker)
 
     async def _after_picker(self, answer: Sequence[Pick] | str | None) -> None:
@@ -61,31 +61,31 @@ class SetupTab(TabScreen):
     def action_open_file(self) -> None:
         from gestui.tui.screens.file_browser import FileBrowser
 
-        self.app.push_screen(FileBrowser(self.shelf), self.use_opened)
+        self.app.push_screen(FileBrowser(self.library), self.use_opened)
 
     def action_generate(self) -> None:
         from gestui.tui.screens.generator import Generator
 
-        self.app.push_screen(Generator(self.shelf, self.takes_many), self.use_opened)
+        self.app.push_screen(Generator(self.library, self.takes_many), self.use_opened)
 
     def action_add_algorithms(self) -> None:
         from gestui.tui.screens.algorithm_picker import AlgorithmPicker
 
-        present = [draft.algorithm for draft in self.setup.list.drafts]
+        present = [entered.algorithm for entered in self.setup.list.forms]
         self.app.push_screen(
             AlgorithmPicker(present, self.setup.list.problems), self._use_algorithms
         )
 
     async def _use_algorithms(self, names: list[str] | None) -> None:
         if names:
-            kept = [draft for draft in self.setup.list.drafts if draft.algorithm in names]
-            new = [SetupDraft(name) for name in names if all(d.algorithm != name for d in kept)]
+            kept = [entered for entered in self.setup.list.forms if entered.algorithm in names]
+            new = [SetupForm(name) for name in names if all(d.algorithm != name for d in kept)]
             self.setup.display = True
-            await self.setup.set_drafts(kept + new)
+            await self.setup.set_forms(kept + new)
 
     async def action_copy_algorithm(self) -> None:
         self.setup.display = True
-        await self.setup.copy_draft()
+        await self.setup.copy_form()
 
     def action_toggle_setup(self) -> None:
         self.setup.display = not self.setup.display

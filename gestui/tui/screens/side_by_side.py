@@ -6,9 +6,9 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
+from gestui.experiments.comparison import Comparison
 from gestui.instances.errors import InputError
-from gestui.runs.experiments.comparison import Comparison
-from gestui.runs.layouts import layout_of
+from gestui.reports.layouts import layout_of
 from gestui.tui.screens.dialog import Dialog
 from gestui.tui.widgets.layout_view import LayoutView
 

@@ -15,9 +15,9 @@ from textual.widgets import Footer, Static
 from gestui.instances.errors import InputError
 from gestui.runs.result import Result
 from gestui.runs.spec import RunSpec
-from gestui.runs.store import Store
-from gestui.tui.look import look_of
-from gestui.tui.shelf import Shelf
+from gestui.store.runs import Store
+from gestui.tui.appearance import appearance_of
+from gestui.tui.instance_library import InstanceLibrary
 from gestui.tui.widgets.top_bar import TopBar
 
 TICK_SECONDS = 0.1
@@ -62,9 +62,9 @@ class TabScreen(Screen[None]):
         Binding("q", "app.quit", "Quit", tooltip="Quit; runs keep their best so far"),
     ]
 
-    def __init__(self, store: Store, shelf: Shelf) -> None:
+    def __init__(self, store: Store, library: InstanceLibrary) -> None:
         super().__init__()
-        self.store, self.shelf = store, shelf
+        self.store, self.library = store, library
         self.top_bar, self.caption, self._said = TopBar(self.tab), Static(id="caption"), ""
 
     def body(self) -> ComposeResult:
@@ -97,14 +97,14 @@ class TabScreen(Screen[None]):
         self.update_panels()
         if self.focused is None and self.is_active:
             (self.maximized or self.home_panel()).focus()
-        for notices in (self.shelf.notices, self.store.database.notices):
+        for notices in (self.library.notices, self.store.database.notices):
             if notices:
                 more = [f"and {len(notices) - 4} more"] * (len(notices) > 4)
                 self.tell("\n".join(notices[:4] + more), "warning")
                 notices.clear()
         if (words := self.explanation()) != self._said:
             self._said = words
-            self.caption.update(look_of(self).text(words), layout=False)
+            self.caption.update(appearance_of(self).text(words), layout=False)
 
     def explanation(self) -> str:
         """What the focused widget has to say for itself."""
@@ -112,7 +112,7 @@ class TabScreen(Screen[None]):
         return next(filter(None, (getattr(node, "help_text", "") for node in nodes)), "")
 
     def tell(self, message: object, severity: Any = "information") -> None:
-        words = look_of(self).text(str(message)).plain
+        words = appearance_of(self).text(str(message)).plain
         self.notify(words, severity=severity, markup=False, timeout=4 + len(words) / 30)
 
     def in_background(
@@ -163,4 +163,6 @@ class TabScreen(Screen[None]):
     def action_help(self) -> None:
         from gestui.tui.screens.help import Help
 
-        self.app.push_screen(Help(type(self)))
+        self.app.push_screen(
+            Help(self.tab, self.documented_keys(), [*TabScreen.BINDINGS, *self.LAST_BINDINGS])
+        )

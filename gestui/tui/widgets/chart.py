@@ -15,7 +15,7 @@ from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
-from gestui.tui.look import look_of
+from gestui.tui.appearance import appearance_of
 from gestui.tui.raster import Limits, Line, rasterise
 
 START_SHARE = 0.04
@@ -52,7 +52,7 @@ class Chart(Widget, can_focus=True):
         x_end: float = 0,
         logarithmic: bool = False,
     ) -> None:
-        title_text = look_of(self).text(title)
+        title_text = appearance_of(self).text(title)
         if self.border_title != title_text.markup:
             self.border_title = title_text
         self.lines = [line for line in lines if np.isfinite(line.y).any()]
@@ -90,10 +90,10 @@ class Chart(Widget, can_focus=True):
         return self._strips[y] if y < len(self._strips) else Strip.blank(self.size.width)
 
     def _draw(self, width: int, height: int) -> list[Strip]:
-        look, plain = look_of(self), self.rich_style
-        muted = plain + Style(color=look.muted)
+        appearance, plain = appearance_of(self), self.rich_style
+        muted = plain + Style(color=appearance.muted)
         if not self.lines or width < 10 or height < 1:
-            words = textwrap.wrap(look.words(self.empty_text), max(1, width - 2))[:height]
+            words = textwrap.wrap(appearance.words(self.empty_text), max(1, width - 2))[:height]
             rows = ([""] * ((height - len(words)) // 2) + words + [""] * height)[:height]
             return [Strip([Segment(row.center(width), muted)]) for row in rows]
         has_axis = height >= 5
@@ -109,10 +109,13 @@ class Chart(Widget, can_focus=True):
             lines = [replace(line, x=np.log(np.maximum(line.x, start))) for line in lines]
             x_limits = math.log(start), math.log(end)
         rows, owner = rasterise(
-            lines, x_limits, y_limits, (inner, rows_drawn), not look.uses_markers
+            lines, x_limits, y_limits, (inner, rows_drawn), not appearance.uses_markers
         )
         styles = [plain + Style(color=line.colour) for line in lines]
-        styles += [plain + Style(color=look.accent, bold=True), plain]  # the cursor, and no line
+        styles += [
+            plain + Style(color=appearance.accent, bold=True),
+            plain,
+        ]  # the cursor, and no line
         self._label_width, self._x_limits = len(labels[0]), x_limits
         if self.cursor is not None:
             at = max(0, min(inner - 1, round(self.cells_to(self.cursor))))

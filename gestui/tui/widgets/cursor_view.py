@@ -14,7 +14,7 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from gestui.tui.look import look_of
+from gestui.tui.appearance import appearance_of
 
 Cells = Sequence[tuple[str, str]]  # text and style
 
@@ -104,7 +104,7 @@ class CursorView(ScrollView, can_focus=True):
         if not self.count:
             lines = textwrap.wrap(self.empty_text, max(1, width - 1))
             text = f" {lines[y]}" if y < len(lines) else ""
-            return self._strip([(text, look_of(self).muted)], width, plain)
+            return self._strip([(text, appearance_of(self).muted)], width, plain)
         if y < self.header_rows:
             return self._strip(self.draw_header(width), width, plain + Style(bold=True))
         first = (y - self.header_rows + self.scroll_offset.y) * self.columns

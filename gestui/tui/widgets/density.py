@@ -6,7 +6,7 @@ from textual.widget import Widget
 
 from gestui.solvers.algorithms.ges_parameters import GesParameters
 from gestui.solvers.operators.variation import DISTRIBUTIONS, cumulative
-from gestui.tui.look import look_of
+from gestui.tui.appearance import appearance_of
 from gestui.tui.raster import columns_of
 
 
@@ -20,7 +20,7 @@ class Density(Widget):
             self.refresh()
 
     def render(self) -> Text:
-        look, (width, height) = look_of(self), self.size
+        appearance, (width, height) = appearance_of(self), self.size
         if self.law is None or width < 4 or height < 2:
             return Text()
         name, alpha, beta = self.law
@@ -28,10 +28,10 @@ class Density(Widget):
             cumulative(DISTRIBUTIONS.index(name), alpha, beta, k / width) for k in range(1, width)
         ]
         mass = np.diff([0.0, *inner, 1.0])
-        rows = columns_of(mass, height - 1, look.ascii_only)
+        rows = columns_of(mass, height - 1, appearance.ascii_only)
         law = f"{name.capitalize()[:5]}({alpha:g}, {beta:g})"
         ends = ("keeps all", "none") if width >= len(law) + 15 else ("0", "1")
         axis = ends[0] + law.center(width - len("".join(ends))) + ends[1]
         return Text.assemble(
-            ("\n".join(rows), look.colour(0)), (f"\n{axis}", look.muted), no_wrap=True
+            ("\n".join(rows), appearance.colour(0)), (f"\n{axis}", appearance.muted), no_wrap=True
         )

@@ -10,13 +10,13 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.widgets import Static
 
+from gestui.experiments.comparison import Comparison, Summary
+from gestui.experiments.curves import AXES, Curve, Curves
+from gestui.experiments.fairness import fair_axis
+from gestui.experiments.verdict import Verdict
 from gestui.instances.errors import InputError
-from gestui.runs.experiments.comparison import Comparison, Summary
-from gestui.runs.experiments.curves import AXES, Curve, Curves
-from gestui.runs.experiments.fairness import fair_axis
-from gestui.runs.experiments.verdict import Verdict
-from gestui.runs.exports import critical_difference
-from gestui.tui.look import look_of
+from gestui.reports import critical_difference
+from gestui.tui.appearance import appearance_of
 from gestui.tui.raster import Line
 from gestui.tui.widgets.chart import Chart
 from gestui.tui.widgets.results_table import ResultsTable
@@ -111,22 +111,27 @@ class ExperimentView(Vertical):
             )
 
     def _show(self, update: Update) -> None:
-        look, (headline, *details) = look_of(self), update.sentences
+        appearance, (headline, *details) = appearance_of(self), update.sentences
         self.table.show(update.comparison, update.grid)
         diagram = critical_difference.as_text(update.verdict, self.verdict.size.width)
         colours = (update.comparison.titles.index(title) for title in update.verdict.ranking())
-        ranks = [look.text(line, look.colour(colour)) for line, colour in zip(diagram, colours)]
-        legend = [look.text(f"Critical difference: {critical_difference.LEGEND}.", look.muted)]
-        lines = [look.text(headline, "bold"), *map(look.text, details)]
+        ranks = [
+            appearance.text(line, appearance.colour(colour))
+            for line, colour in zip(diagram, colours)
+        ]
+        legend = [
+            appearance.text(f"Critical difference: {critical_difference.LEGEND}.", appearance.muted)
+        ]
+        lines = [appearance.text(headline, "bold"), *map(appearance.text, details)]
         self.verdict.update(Text("\n").join([lines[0], *ranks, *lines[1:], *legend * bool(ranks)]))
         self._plot(
             [(update.comparison.titles.index(curve.title), curve) for curve in update.curves]
         )
 
     def _plot(self, curves: list[tuple[int, Curve]]) -> None:
-        look, spreads, medians, shares = look_of(self), [], [], []
+        appearance, spreads, medians, shares = appearance_of(self), [], [], []
         for number, curve in curves:
-            colour, marker = look.colour(number), look.marker(number)
+            colour, marker = appearance.colour(number), appearance.marker(number)
             spreads += [Line(curve.x, y, colour, ".", dotted=True) for y in curve.quartiles[::2]]
             medians.append(Line(curve.x, curve.quartiles[1], colour, marker))
             shares.append(Line(curve.x, np.round(100 * curve.reached), colour, marker))

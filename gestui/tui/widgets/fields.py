@@ -14,7 +14,7 @@ from textual.widget import Widget
 from textual.widgets import Input, Label
 
 from gestui.runs.text import fitted
-from gestui.tui.look import look_of
+from gestui.tui.appearance import appearance_of
 
 
 class NumberInput(Input):
@@ -43,7 +43,7 @@ class Choice(Widget, can_focus=True):
         self.options, self.value = list(options), value
 
     def render(self) -> Text:
-        text = look_of(self).words(self.value)
+        text = appearance_of(self).words(self.value)
         return Text(f"‹{fitted(text, max(1, self.size.width - 2))}›")
 
     def action_turn(self, step: int) -> None:
@@ -89,7 +89,7 @@ class Field(Horizontal):
         self._label = Label()
 
     def compose(self) -> ComposeResult:
-        self._label.update(look_of(self).text(self.label))
+        self._label.update(appearance_of(self).text(self.label))
         yield from (self._label, self.editor)
 
     @property
@@ -104,7 +104,9 @@ class Field(Horizontal):
         if error != self.error:
             self.error = error
             self.set_class(bool(error), "-invalid")
-            self._label.update(look_of(self).text("! " * bool(error) + self.label), layout=False)
+            self._label.update(
+                appearance_of(self).text("! " * bool(error) + self.label), layout=False
+            )
 
     def on_input_changed(self, event: Message) -> None:
         event.stop()

@@ -1,8 +1,10 @@
 """The store's runs, fetched a page at a time."""
 
-from gestui.runs.store import ROW_TITLES, RunRow, Store, StoreError, cells_of
+from gestui.runs.keeper import StoreError
 from gestui.runs.text import shortened
-from gestui.tui.look import look_of
+from gestui.store.rows import ROW_TITLES, RunRow, cells_of
+from gestui.store.runs import Store
+from gestui.tui.appearance import appearance_of
 from gestui.tui.widgets.cursor_view import Cells, CursorView
 
 PAGE = 200
@@ -24,7 +26,7 @@ class HistoryTable(CursorView):
         try:
             self.set_count(self.store.count(self.words))
         except StoreError as error:
-            self.empty_text = look_of(self).words(str(error))
+            self.empty_text = appearance_of(self).words(str(error))
             self.set_count(0)
         self._entitle()
 
@@ -64,7 +66,7 @@ class HistoryTable(CursorView):
         )
         names = max(8, width - 2 - sum(size + 1 for size in fixed if size) - 2)
         sizes = [fixed[0], names * 3 // 5, names - names * 3 // 5, *fixed[1:]]
-        words = look_of(self).words
+        words = appearance_of(self).words
         cells = (
             shortened(words(text) if column in (1, 2, 7, 8) else text.rjust(size), size)
             for column, (text, size) in enumerate(zip(texts, sizes))
@@ -79,7 +81,7 @@ class HistoryTable(CursorView):
         row = self.row(index)
         if row is None:
             return ()
-        mark = ("■ " if row.id in self.marked else "  ", look_of(self).colour(1))
+        mark = ("■ " if row.id in self.marked else "  ", appearance_of(self).colour(1))
         return [mark, (self._line(self._cells[row.id], width), "none")]
 
     @property

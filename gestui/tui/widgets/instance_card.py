@@ -14,9 +14,9 @@ from gestui.instances.model import Instance
 from gestui.instances.published import reference_note
 from gestui.runs.text import counted, number
 from gestui.solvers.problems import problem_for
-from gestui.tui.look import look_of
+from gestui.tui.appearance import appearance_of
+from gestui.tui.instance_library import Pick
 from gestui.tui.raster import columns_of
-from gestui.tui.shelf import Pick
 
 
 class Preview(Widget):
@@ -35,37 +35,41 @@ class Preview(Widget):
             self.refresh()
 
     def render(self) -> Text:
-        look = look_of(self)
+        appearance = appearance_of(self)
         if len(self.picks) != 1:
             names = ", ".join(pick.name for pick in self.picks[:50])
             head = counted(len(self.picks), "instance") if self.picks else self.empty_text
-            title = look.text(head, "bold" * bool(self.picks))
-            return Text.assemble(title, look.text(f"\n{names}", look.muted))
+            title = appearance.text(head, "bold" * bool(self.picks))
+            return Text.assemble(title, appearance.text(f"\n{names}", appearance.muted))
         try:
             instance = self.picks[0].instance
         except InputError as error:
-            return look.text(str(error))
+            return appearance.text(str(error))
         facts = f"{instance.summary()}\n{_bound_text(instance, self._known_bound)}"
         if self.size.height < 4:
             facts = facts.replace("capacity", "cap.")
-        lines = Text.assemble(look.text(f"{self.picks[0].name}\n", "bold"), look.text(facts))
+        lines = Text.assemble(
+            appearance.text(f"{self.picks[0].name}\n", "bold"), appearance.text(facts)
+        )
         used = len(lines.wrap(self.app.console, max(1, self.size.width)))
         if (spare := min(8, self.size.height - used - 1)) < 1:
             return lines
         return lines + self._histogram(instance, spare)
 
     def _histogram(self, instance: Instance, height: int) -> Text:
-        look, values, width = look_of(self), instance.profile(), max(1, self.size.width)
+        appearance, values, width = appearance_of(self), instance.profile(), max(1, self.size.width)
         low, high = float(values.min()), float(values.max())
         bins = max(1, min(width, len(np.unique(values[:5000]))) // 2)
         counts = np.bincount(
             np.minimum((values - low) / (high - low or 1) * bins, bins - 1).astype(int),
             minlength=bins,
         )
-        rows = columns_of(counts[np.arange(width) * bins // width], height, look.ascii_only)
+        rows = columns_of(counts[np.arange(width) * bins // width], height, appearance.ascii_only)
         ends = number(low, 3), number(high, 3)
         axis = ends[0] + instance.profile_word.center(width - len("".join(ends))) + ends[1]
-        return Text.assemble(("\n" + "\n".join(rows), look.colour(0)), (f"\n{axis}", look.muted))
+        return Text.assemble(
+            ("\n" + "\n".join(rows), appearance.colour(0)), (f"\n{axis}", appearance.muted)
+        )
 
 
 class InstanceCard(Preview, can_focus=True):

@@ -1,12 +1,15 @@
 """A solution's bins, batches, machines or colour classes."""
 
-from typing import Any, ClassVar
+from dataclasses import dataclass
+from typing import ClassVar
 
 from textual.binding import Binding, BindingType
+from textual.message import Message
 
-from gestui.runs.layouts.base import Layout
+from gestui.instances.model import Instance
+from gestui.reports.layouts.base import Layout
 from gestui.runs.text import printable
-from gestui.tui.look import look_of
+from gestui.tui.appearance import appearance_of
 from gestui.tui.widgets.cursor_view import Cells, CursorView
 
 
@@ -16,16 +19,23 @@ class LayoutView(CursorView):
         Binding("right", "sideways(1)", "Right", show=False),
     ]
     empty_text = "The focused run's solution appears here."
-    drawing: Layout[Any] | None = None
+    drawing: Layout[Instance] | None = None
     colour = 0
 
-    def show(self, drawing: Layout[Any] | None, title: str, colour: int = 0) -> None:
-        look = look_of(self)
-        self.drawing, self.colour, self.border_title = drawing, colour, look.text(title)
+    @dataclass
+    class Opened(Message):
+        """The user asked for all items of a group."""
+
+        title: str
+        items: str
+
+    def show(self, drawing: Layout[Instance] | None, title: str, colour: int = 0) -> None:
+        appearance = appearance_of(self)
+        self.drawing, self.colour, self.border_title = drawing, colour, appearance.text(title)
         legend = drawing.legend() if drawing else ""
         if drawing and drawing.reinserted is not None:
             legend = "= inherited  + reinserted"
-        self.border_subtitle = look.text(legend)
+        self.border_subtitle = appearance.text(legend)
         self.on_resize()
 
     def on_resize(self) -> None:
@@ -42,25 +52,27 @@ class LayoutView(CursorView):
 
     def draw(self, index: int, width: int) -> Cells:
         assert self.drawing
-        look = look_of(self)
-        own = look.colour(self.colour)
+        appearance = appearance_of(self)
+        own = appearance.colour(self.colour)
         styles = {"item": own, "other-item": own, "leader": f"bold {own}"}
-        styles["reinserted"] = look.accent
+        styles["reinserted"] = appearance.accent
         spans = self.drawing.line(index, width)
         cells = []
         for text, role in spans:
             kind, *tone = role.split()
-            style = self._block(kind, *map(int, tone)) if tone else styles.get(kind, look.muted)
+            style = (
+                self._block(kind, *map(int, tone)) if tone else styles.get(kind, appearance.muted)
+            )
             cells.append((printable(text), style))
         return cells
 
     def _block(self, kind: str, hue: int, shade: int) -> str:
         """In an offspring, what matters is not an item's size but whether it was inherited."""
-        look = look_of(self)
-        colour = look.colour(hue)
+        appearance = appearance_of(self)
+        colour = appearance.colour(hue)
         if self.drawing and self.drawing.reinserted is not None:
-            colour = look.accent if kind == "reinserted" else look.colour(self.colour)
-        return "bold " * (kind == "leader") + look.block(colour, shade)
+            colour = appearance.accent if kind == "reinserted" else appearance.colour(self.colour)
+        return "bold " * (kind == "leader") + appearance.block(colour, shade)
 
     def selection(self) -> tuple[str, str]:
         """The group under the cursor: its name and figures, and its items."""
@@ -77,8 +89,5 @@ class LayoutView(CursorView):
         return ". ".join(filter(None, self.selection()))[:600]
 
     def action_choose(self) -> None:
-        from gestui.tui.screens.dialog import Note
-
         if self.drawing:
-            title, items = self.selection()
-            self.app.push_screen(Note(title, items))
+            self.post_message(self.Opened(*self.selection()))

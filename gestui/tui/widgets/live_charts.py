@@ -9,13 +9,13 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Container
 
-from gestui.runs.experiments.curves import AXES
-from gestui.runs.experiments.fairness import fair_axis
+from gestui.experiments.curves import AXES
+from gestui.experiments.fairness import fair_axis
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.solvers.kernels.arrays import Array
-from gestui.solvers.problems import PROBLEMS
-from gestui.tui.bench import Shown
-from gestui.tui.look import look_of
+from gestui.solvers.problems import problem_class
+from gestui.tui.appearance import appearance_of
+from gestui.tui.lab_runs import ShownRun
 from gestui.tui.raster import Line
 from gestui.tui.widgets.chart import Chart
 
@@ -59,7 +59,7 @@ class LiveCharts(Container):
     def next_axis(self) -> None:
         self._chosen_axis = AXES[(AXES.index(self.axis) + 1) % len(AXES)]
 
-    def show(self, runs: Sequence[Shown], focused: Shown | None, bound: int) -> None:
+    def show(self, runs: Sequence[ShownRun], focused: ShownRun | None, bound: int) -> None:
         """`bound` is the best known for the focused run's instance."""
         drawn = sorted((r for r in runs if len(r.live.snapshot.trace)), key=lambda r: r is focused)
         self.axis = self._chosen_axis or _fair_axis(runs)
@@ -77,16 +77,18 @@ class LiveCharts(Container):
         self._show_signal(drawn, lead, end)
         self._show_success(drawn, lead, end)
 
-    def _line(self, run: Shown, column: str) -> Line:
-        look, trace = look_of(self), run.live.snapshot.trace
+    def _line(self, run: ShownRun, column: str) -> Line:
+        appearance, trace = appearance_of(self), run.live.snapshot.trace
         shown = slice(max(1, int(np.searchsorted(trace[self.axis], self._horizon, side="right"))))
         x, y = trace[self.axis][shown], trace[column][shown]
-        return Line(x, y, look.colour(run.colour), look.marker(run.colour))
+        return Line(x, y, appearance.colour(run.colour), appearance.marker(run.colour))
 
     def _guide(self, x: Array, y: Array) -> Line:
-        return Line(x, y, look_of(self).muted, "-", dotted=True)
+        return Line(x, y, appearance_of(self).muted, "-", dotted=True)
 
-    def _show_fitness(self, drawn: list[Shown], lead: Shown | None, end: float, bound: int) -> None:
+    def _show_fitness(
+        self, drawn: list[ShownRun], lead: ShownRun | None, end: float, bound: int
+    ) -> None:
         column = "objective" if self.shows_objective else "fitness"
         lines, title = [self._line(run, column) for run in drawn], column.capitalize()
         if lead:
@@ -94,14 +96,16 @@ class LiveCharts(Container):
             title = instance.objective_word.capitalize() if self.shows_objective else title
             title += f" {_reading(lead, column):.6g}"
             # Where fitness is no measure of the objective, the bound has no place on its scale.
-            if bound and (self.shows_objective or not PROBLEMS[instance.problem].maximises_fitness):
+            if bound and (
+                self.shows_objective or not problem_class(instance.problem).maximises_fitness
+            ):
                 level = instance.objective_scale.value(bound)
                 lines.insert(0, self._guide(np.array([0, end]), np.full(2, level)))
                 title += f" · bound {level:.10g}"
         self.fitness.empty_text = "Press r to run"
         self.fitness.plot(title, lines, self.axis, end, self.axis == "seconds")
 
-    def _show_signal(self, drawn: list[Shown], lead: Shown | None, end: float) -> None:
+    def _show_signal(self, drawn: list[ShownRun], lead: ShownRun | None, end: float) -> None:
         signal = _signal_of(lead) if lead else "alpha"
         lines = [self._line(run, "signal") for run in drawn if _signal_of(run) == signal]
         latest = _reading(lead, "signal") if lead else np.nan
@@ -115,14 +119,14 @@ class LiveCharts(Container):
             self.axis == "seconds",
         )
 
-    def _show_success(self, drawn: list[Shown], lead: Shown | None, end: float) -> None:
+    def _show_success(self, drawn: list[ShownRun], lead: ShownRun | None, end: float) -> None:
         lines, title = [], "Success rate"
         if lead and "window" in (params := lead.live.spec.params):
             threshold = params["success_threshold"]
             threshold = 1 / params["window"] if threshold is None else threshold
             windows = self._line(lead, "success_rate")
             lines += [self._guide(np.array([0, end]), np.full(2, threshold))]
-            lines += [replace(windows, colour=look_of(self).muted, marker=".", dotted=True)]
+            lines += [replace(windows, colour=appearance_of(self).muted, marker=".", dotted=True)]
             title = (
                 f"Success rate · P_s {threshold:.2f}"
                 if self.success.size.width > 28
@@ -135,7 +139,7 @@ class LiveCharts(Container):
         self.success.plot(title, lines, self.axis, end, self.axis == "seconds")
 
 
-def _fair_axis(runs: Sequence[Shown]) -> str:
+def _fair_axis(runs: Sequence[ShownRun]) -> str:
     """Iterations, which the paper counts, as long as they cost each run the same."""
     specs = [run.live.spec for run in runs]
     costs = {(run.live.spec.algorithm, _evaluations_each(run)) for run in runs}
@@ -145,7 +149,7 @@ def _fair_axis(runs: Sequence[Shown]) -> str:
     return fair_axis(spec.algorithm for spec in specs) if is_timed else "evaluations"
 
 
-def _evaluations_each(run: Shown) -> float | None:
+def _evaluations_each(run: ShownRun) -> float | None:
     """In one iteration; None where that varies, or is not known yet."""
     trace, method = run.live.snapshot.trace, ALGORITHMS.get(run.live.spec.algorithm)
     if len(trace) < 2 or method is None or method.counts_moves:
@@ -153,7 +157,7 @@ def _evaluations_each(run: Shown) -> float | None:
     return float(np.diff(trace["evaluations"][:2])[0] / np.diff(trace["iteration"][:2])[0])
 
 
-def _reading(run: Shown, column: str) -> float:
+def _reading(run: ShownRun, column: str) -> float:
     """At the cursor, or else the latest."""
     rewind = run.rewind
     return float(
@@ -161,7 +165,7 @@ def _reading(run: Shown, column: str) -> float:
     )
 
 
-def _signal_of(run: Shown) -> str:
+def _signal_of(run: ShownRun) -> str:
     method = ALGORITHMS.get(run.live.spec.algorithm)
     return method.signal if method else ""
 

@@ -14,8 +14,8 @@ from gestui.instances.model import Instance
 from gestui.runs.spec import Setup, value_text
 from gestui.solvers.budget import Budget
 from gestui.solvers.parameters import Parameter, ParameterError
-from gestui.tui.drafts import SetupDraft
-from gestui.tui.look import look_of
+from gestui.tui.appearance import appearance_of
+from gestui.tui.form_values import SetupForm
 from gestui.tui.widgets.fields import Field
 
 AUTO = "auto"
@@ -43,21 +43,23 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
     class Changed(Message):
         pass
 
-    def __init__(self, draft: SetupDraft, settings: type[Budget], sweeps: bool) -> None:
+    def __init__(self, entered: SetupForm, settings: type[Budget], sweeps: bool) -> None:
         super().__init__()
-        self.draft, self.model, self.sweeps = draft, settings, sweeps
+        self.entered, self.model, self.sweeps = entered, settings, sweeps
         self.settings_texts: dict[str, str] = {}
         self.instance: Instance | None = None
         self._unfolded = False
 
     def compose(self) -> ComposeResult:
-        draft, method = self.draft, self.draft.method
-        preset = Setup(draft.algorithm, preset=draft.preset).preset_for(self.instance)
+        entered, method = self.entered, self.entered.method
+        preset = Setup(entered.algorithm, preset=entered.preset).preset_for(self.instance)
         if len(method.presets) > 1:
             meaning = f"{preset}: {method.presets[preset].description}. "
             meaning += "Left and right change it, and reset the fields."
-            yield Field("preset", "preset", draft.preset or AUTO, meaning, [AUTO, *method.presets])
-        texts = draft.preset_texts(self.instance) | draft.texts
+            yield Field(
+                "preset", "preset", entered.preset or AUTO, meaning, [AUTO, *method.presets]
+            )
+        texts = entered.preset_texts(self.instance) | entered.texts
         own = sorted(method.parameters.describe().values(), key=lambda p: p.name == "stop_at_bound")
         yield from self._fields((p for p in own if not p.rare), texts, self.sweeps)
         if any(p.rare for p in own):
@@ -88,7 +90,7 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
         for p in some:
             name = _SHORT_NAMES.get(p.name, p.name.replace("_", " "))
             symbol = p.symbol
-            spelled = look_of(self).ascii_only and not symbol.isascii()
+            spelled = appearance_of(self).ascii_only and not symbol.isascii()
             label = p.name if spelled else f"{symbol:<3} {name}" if symbol else name
             ranged = "" if p.choices else f" ({p.allowed}{'; commas sweep' * sweeps})"
             choices = [*p.choices, ",".join(p.choices)] if sweeps and p.choices else p.choices
@@ -120,17 +122,17 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
     async def on_field_edited(self, event: Field.Edited) -> None:
         key, value = event.field.key, event.field.value
         if key == "preset":
-            self.draft.preset, self.draft.texts = None if value == AUTO else value, {}
+            self.entered.preset, self.entered.texts = None if value == AUTO else value, {}
             await self.rebuild()
         elif key in self.model.model_fields:
             self.settings_texts[key] = value
         else:
-            self.draft.enter(key, value, self.instance)
+            self.entered.enter(key, value, self.instance)
         self.validate()
         self.post_message(self.Changed())
 
     def validate(self) -> dict[str, InputError]:
-        errors = self.draft.errors(self.sweeps)
+        errors = self.entered.errors(self.sweeps)
         for key, text in self.settings_texts.items():
             try:
                 self.model.parse({key: text})

@@ -12,7 +12,7 @@ from textual.widgets import Static
 from gestui.instances.readers.account import Account
 from gestui.instances.readers.grid import column_of
 from gestui.runs.text import fitted
-from gestui.tui.look import look_of
+from gestui.tui.appearance import appearance_of
 
 FIRST_ROWS = 3
 SHORT_FILE = 40  # lines; such a file is shown whole
@@ -53,7 +53,7 @@ class ReadingPreview(ScrollableContainer):
         yield Static()
 
     def show(self, excerpt: Excerpt) -> None:
-        look = look_of(self)
+        appearance = appearance_of(self)
         # A title or a note may run across the columns; only items make a column wider.
         items = [cells for _, cells, mark in excerpt.rows if mark in ("", "refused", "total")]
         heads = [(title, role) for title, (role, _) in zip(excerpt.titles, excerpt.roles)]
@@ -65,11 +65,13 @@ class ReadingPreview(ScrollableContainer):
         marks = max((len(mark) for *_, mark in excerpt.rows), default=0)
 
         def line(number: str, mark: str, cells: list[str], styles: list[str]) -> Text:
-            text = look.text(f"{number:>{margin}} ", look.muted)
-            text.append(look.text(f"{mark:<{marks}} " * bool(marks), f"bold {look.colour(1)}"))
+            text = appearance.text(f"{number:>{margin}} ", appearance.muted)
+            text.append(
+                appearance.text(f"{mark:<{marks}} " * bool(marks), f"bold {appearance.colour(1)}")
+            )
             last = max((column for column, cell in enumerate(cells) if cell.strip()), default=0)
             for column, (cell, width) in enumerate(zip(cells, widths)):
-                words = look.words(cell.strip())[:200]
+                words = appearance.words(cell.strip())[:200]
                 runs_on = column == last and (mark or len(widths) == 1)
                 text.append(words if runs_on else fitted(words, width) + "  ", styles[column])
             return text
@@ -78,13 +80,15 @@ class ReadingPreview(ScrollableContainer):
         lines = []
         if any(excerpt.titles):
             roles = [role.upper() if is_used else role for role, is_used in excerpt.roles]
-            styles = [f"bold {look.colour(0)}" if is_used else look.muted for is_used in used]
+            styles = [
+                f"bold {appearance.colour(0)}" if is_used else appearance.muted for is_used in used
+            ]
             lines = [
                 line("", "", roles, styles),
                 line("", "", excerpt.titles, ["bold"] * len(used)),
             ]
         for number, cells, mark in excerpt.rows:
-            styles = ["" if is_used and not mark else look.muted for is_used in used]
+            styles = ["" if is_used and not mark else appearance.muted for is_used in used]
             lines.append(line(str(number), mark, cells, styles))
         self.query_one(Static).update(
             Text("\n", no_wrap=True).join(lines) or "There are no rows to show."

@@ -6,10 +6,10 @@ from typing import ClassVar
 from textual import events
 from textual.binding import Binding, BindingType
 
-from gestui.runs.experiments.comparison import Comparison, Summary
-from gestui.runs.exports.tables import MEASURES, grid_texts, totals
+from gestui.experiments.comparison import Comparison, Summary
+from gestui.reports.tables import MEASURES, grid_texts, totals
 from gestui.runs.text import fitted, number, shortened
-from gestui.tui.look import look_of
+from gestui.tui.appearance import appearance_of
 from gestui.tui.widgets.cursor_view import Cells, CursorView
 
 _MEASURE_NAMES = list(MEASURES)
@@ -70,12 +70,12 @@ class ResultsTable(CursorView):
             values = [key(summary) if summary else math.inf for summary in column]
             self._order.sort(key=values.__getitem__, reverse=self._sort[1])
         texts = [text for row in self._texts for text in row if text]
-        look, titles = look_of(self), self.comparison.titles
+        appearance, titles = appearance_of(self), self.comparison.titles
         self._cell_width = 2 + max(
-            11, *(len(look.words(t)) for t in texts + [t[:26] + "    " for t in titles])
+            11, *(len(appearance.words(t)) for t in texts + [t[:26] + "    " for t in titles])
         )
         self._name_width = max(13, *(len(i.name) for i in self.comparison.experiment.instances))
-        self.border_title = look.text(f"Results · {self.measure}")
+        self.border_title = appearance.text(f"Results · {self.measure}")
         self.set_count(len(self._grid) + 1)
 
     def action_sideways(self, step: int) -> None:
@@ -102,21 +102,23 @@ class ResultsTable(CursorView):
 
     def draw_header(self, width: int) -> Cells:
         assert self.comparison
-        look, (names, columns) = look_of(self), self._columns_in_sight(width)
+        appearance, (names, columns) = appearance_of(self), self._columns_in_sight(width)
         cells = [(fitted("‹ " * (columns[0] > 0) + "instance", names), "none")]
         for column in columns:
             arrow = {(column, False): " ▲", (column, True): " ▼"}.get(self._sort, "")  # type: ignore[arg-type]
-            title = (
-                f"{look.marker(column)} {look.words(self.comparison.titles[column])[:26]}{arrow}"
-            )
+            name = appearance.words(self.comparison.titles[column])[:26]
+            title = f"{appearance.marker(column)} {name}{arrow}"
             cells.append(
-                (fitted(title.rjust(self._cell_width - 1), self._cell_width), look.colour(column))
+                (
+                    fitted(title.rjust(self._cell_width - 1), self._cell_width),
+                    appearance.colour(column),
+                )
             )
         return [*cells, ("›" * (columns[-1] < len(self._totals) - 1), "none")]
 
     def draw(self, index: int, width: int) -> Cells:
         assert self.comparison
-        look, (names, columns) = look_of(self), self._columns_in_sight(width)
+        appearance, (names, columns) = appearance_of(self), self._columns_in_sight(width)
         key = MEASURES[self.measure].key
         if index:
             row = self._grid[self._order[index - 1]]
@@ -130,13 +132,13 @@ class ResultsTable(CursorView):
         else:
             total = self.measure if self.measure in self._totals[0] else "gap to the bound"
             name, texts = f"all: {total.partition(' ')[0]}", [t[total] + " " for t in self._totals]
-        cells = [(shortened(look.words(name), names), "none" if index else "bold")]
+        cells = [(shortened(appearance.words(name), names), "none" if index else "bold")]
         for column in columns:
             style = "bold" if texts[column].endswith("*") or not index else "none"
             here = index == self.cursor and column == self.column
             cells.append(
                 (
-                    look.words(texts[column]).rjust(self._cell_width),
+                    appearance.words(texts[column]).rjust(self._cell_width),
                     str(self.cursor_style()) if here else style,
                 )
             )

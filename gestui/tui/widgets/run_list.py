@@ -2,29 +2,29 @@
 
 from collections.abc import Sequence
 
-from gestui.runs.live import Snapshot
+from gestui.runs.live_run import Snapshot
 from gestui.runs.result import gap_percent
 from gestui.runs.text import durations, fitted, numbers, shortened
 from gestui.runs.trace import COLUMNS
-from gestui.tui.bench import Bench, Shown
-from gestui.tui.look import look_of
+from gestui.tui.appearance import appearance_of
+from gestui.tui.lab_runs import LabRuns, ShownRun
 from gestui.tui.widgets.cursor_view import Cells, CursorView
 
 
 class RunList(CursorView):
     BORDER_TITLE = "Runs"
     empty_text = "None yet. Press r to run, n to step."
-    runs: Sequence[Shown] = ()
+    runs: Sequence[ShownRun] = ()
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, lab_runs: LabRuns) -> None:
         super().__init__()
-        self.bench = bench
+        self.lab_runs = lab_runs
 
     @property
-    def current(self) -> Shown | None:
+    def current(self) -> ShownRun | None:
         return self.runs[self.cursor] if self.runs else None
 
-    def show(self, runs: Sequence[Shown]) -> None:
+    def show(self, runs: Sequence[ShownRun]) -> None:
         if len(runs) != len(self.runs):
             self.styles.height = max(1, len(runs)) + 2
         self.runs = list(runs)
@@ -55,32 +55,35 @@ class RunList(CursorView):
             for run, snapshot in zip(self.runs, snapshots)
         ]
 
-    def _gap(self, run: Shown, snapshot: Snapshot) -> str:
+    def _gap(self, run: ShownRun, snapshot: Snapshot) -> str:
         assert snapshot.solution
-        objective, bound = snapshot.solution.objective, self.bench.bound_of(run.live.spec.instance)
+        objective, bound = (
+            snapshot.solution.objective,
+            self.lab_runs.bound_of(run.live.spec.instance),
+        )
         return "optimal" if objective == bound else f"+{gap_percent(objective, bound):.1f}%"
 
     def draw(self, index: int, width: int) -> Cells:
-        look, shown = look_of(self), self.runs[index]
-        snapshot, colour, wide = shown.live.snapshot, look.colour(shown.colour), width >= 90
+        appearance, shown = appearance_of(self), self.runs[index]
+        snapshot, colour, wide = shown.live.snapshot, appearance.colour(shown.colour), width >= 90
         figures = self._figures(width)[index]
         cells = 16 if wide else 6
         done = round(snapshot.share * cells)
-        bar = [("━" * done, colour), ("─" * (cells - done), look.muted)]
-        if look.uses_markers:
+        bar = [("━" * done, colour), ("─" * (cells - done), appearance.muted)]
+        if appearance.uses_markers:
             bar = [("#" * done + "." * (cells - done), colour)]
         if snapshot.state in ("done", "paused", "failed"):
             ending = "stopped" if snapshot.note == "stopped" and wide else snapshot.state
-            bar = [(fitted(ending, cells), look.muted)]
-        names = [look.words(self._run_name(run)) for run in self.runs]
+            bar = [(fitted(ending, cells), appearance.muted)]
+        names = [appearance.words(self._run_name(run)) for run in self.runs]
         room = min(
             max(map(len, names)),
             max(6, width - cells - (56 if wide else 36 if width >= 60 else 26)),
         )
-        name = f"{look.marker(shown.colour)} {shortened(names[index], room)} "
-        return [(name, colour), *bar, (f" {look.words(figures)}", "none")]
+        name = f"{appearance.marker(shown.colour)} {shortened(names[index], room)} "
+        return [(name, colour), *bar, (f" {appearance.words(figures)}", "none")]
 
-    def _run_name(self, shown: Shown) -> str:
+    def _run_name(self, shown: ShownRun) -> str:
         """The label, and whatever else tells this run from the others."""
         spec, others = shown.live.spec, [run.live.spec for run in self.runs]
         seed = f" seed {spec.seed}" * any(other.seed != spec.seed for other in others)

@@ -4,7 +4,7 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 from textual.widgets import Static
 
-from gestui.tui.look import look_of
+from gestui.tui.appearance import appearance_of
 
 TABS = ("Lab", "Compare", "Runs")
 
@@ -28,4 +28,4 @@ class TopBar(Horizontal):
     def say(self, words: str) -> None:
         if words != self._said:
             self._said = words
-            self.status.update(look_of(self).text(words), layout=False)
+            self.status.update(appearance_of(self).text(words), layout=False)

@@ -1,0 +1,66 @@
+"""Results as the API hands them out. They add writing files to those of the layers below."""
+
+from dataclasses import fields
+from os import PathLike
+from pathlib import Path
+
+from gestui.experiments import comparison
+from gestui.reports import exports
+from gestui.runs import result
+
+
+class Result(result.Result):
+    """What one run found.
+
+    Attributes:
+        objective, lower_bound: Bins, makespan or colours, in the user's units.
+        optimal: Whether the objective equals a bound that this run computed.
+        groups: Lists of zero-based positions in the instance.
+        iterations, evaluations, seconds, stop_reason, interpreted: The effort, and how it ended.
+        instance, problem, algorithm, params, seed: What was run.
+        run: Its number in the store, or None.
+        trace: Its course; `trace["objective"]` is an array with a value for each kept iteration.
+    """
+
+    @classmethod
+    def of(cls, plain: result.Result) -> "Result":
+        return cls(**{field.name: getattr(plain, field.name) for field in fields(plain)})
+
+    def export(
+        self, path: str | PathLike[str], what: str = "solution", overwrite: bool = False
+    ) -> None:
+        """Write the run to a file, whose extension picks the format.
+
+        Args:
+            path: The file to write.
+            what: `solution`, as .csv, .json or .txt; or `trace`, as .csv or .jsonl.
+            overwrite: Whether a file that exists may be replaced.
+
+        Raises:
+            InputError: The format is unknown, or the file exists or cannot be written.
+        """
+        exports.export_runs([self], Path(path), what, overwrite)
+
+
+class Comparison(comparison.Comparison):
+    """An experiment's results: see `table`, `verdict`, `results`, `to_dict` and `export`."""
+
+    def results(self) -> list[Result]:
+        """Every finished run, with its solution and trace."""
+        return [Result.of(self.store.result(row.id)) for row in self.finished_rows()]
+
+    def export(
+        self, path: str | PathLike[str], what: str = "results", overwrite: bool = False
+    ) -> None:
+        """Write the experiment to a file, whose extension picks the format.
+
+        Args:
+            path: The file to write.
+            what: `results`, as .csv, .jsonl, .md, .tex or .html; or `trace`, as .csv, .jsonl, or
+                .zip for IOHanalyzer.
+            overwrite: Whether a file that exists may be replaced.
+
+        Raises:
+            InputError: The format is unknown, or the file exists or cannot be written.
+        """
+        exports.export_comparison(self, Path(path), what, overwrite)

@@ -1,0 +1,190 @@
+"""An experiment's results so far: its runs, its table and its verdict."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from statistics import fmean
+from typing import Any
+
+from gestui.experiments.experiment import Experiment
+from gestui.experiments.fairness import budget_caveat
+from gestui.experiments.verdict import Verdict, judge
+from gestui.instances.published import published
+from gestui.runs.result import gap_percent
+from gestui.store.rows import RunRow
+from gestui.store.runs import Store
+
+RESULT_FIELDS = (
+    *("run", "instance", "algorithm", "seed", "problem", "objective", "lower_bound", "optimal"),
+    *("iterations", "evaluations", "seconds", "stop_reason", "error", "value", "dimension"),
+)
+
+
+@dataclass(frozen=True)
+class Summary:
+    """One algorithm's finished runs on one instance."""
+
+    instance: str
+    algorithm: str
+    runs: int
+    best: float
+    mean: float
+    deviation: float | None  # of the sample; None for a single run
+    lower_bound: float
+    gap_percent: float
+    optima: int
+    seconds: float
+    optimum_known: bool
+    """If not, `optima` is 0 for want of a proof, and says nothing of the runs."""
+
+
+class Comparison:
+    """It grows as runs end. gestui.Comparison adds the methods that write files."""
+
+    def __init__(
+        self, experiment: Experiment, number: int, store: Store, own_bounds: bool = False
+    ) -> None:
+        self.own_bounds = own_bounds
+        self.experiment, self.number, self.store = experiment, number, store
+        self.titles = [setup.title for setup in experiment.setups]
+        self.rows: dict[int, RunRow] = {}
+        self.bounds: list[float] = [0] * len(experiment.instances)
+        """By instance: the best that the store knows; with `own_bounds`, that of these runs."""
+        self.lowest: list[float] = [math.inf] * len(experiment.instances)
+        self.version = 0
+        self._optima = [
+            (published(instance) or (None, None))[1] for instance in experiment.instances
+        ]
+        for row in store.rows(f"experiment:{number}"):
+            self.add(row)
+        self._lowest_known = list(self.lowest)
+        self.recall_bounds()
+
+    def recall_bounds(self) -> None:
+        for place, instance in enumerate(() if self.own_bounds else self.experiment.instances):
+            known = self.store.known(instance)
+            self.raise_bound(place, instance.objective_scale.value(known.scaled_bound))
+            self._lowest_known[place] = known.lowest
+
+    def optimum(self, instance: int) -> float | None:
+        """The bound if some solution meets it, or else a published optimum."""
+        is_met = self.bounds[instance] in (self.lowest[instance], self._lowest_known[instance])
+        return self.bounds[instance] if is_met else self._optima[instance]
+
+    def add(self, row: RunRow) -> None:
+        assert row.cell is not None
+        if row.error is None:
+            instance = self.experiment.position(row.cell)[0]
+            self.raise_bound(instance, row.lower_bound)
+            self.lowest[instance] = min(self.lowest[instance], row.objective)
+        self.rows[row.cell] = row
+        self.version += 1
+
+    def raise_bound(self, instance: int, bound: float) -> None:
+        self.bounds[instance] = max(self.bounds[instance], bound)
+        self.version += 1
+
+    def has_result(self, cell: int) -> bool:
+        return cell in self.rows and self.rows[cell].error is None
+
+    @property
+    def finished(self) -> int:
+        return len(self.rows) - len(self.failures())
+
+    def failures(self) -> list[RunRow]:
+        return [row for row in list(self.rows.values()) if row.error is not None]
+
+    def finished_rows(self) -> list[RunRow]:
+        return [self.rows[cell] for cell in sorted(self.rows.copy()) if self.has_result(cell)]
+
+    def runs_of(self, instance: int, setup: int) -> list[RunRow]:
+        seeds = range(len(self.experiment.seeds))
+        cells = (self.experiment.cell(instance, setup, seed) for seed in seeds)
+        return [self.rows[cell] for cell in cells if self.has_result(cell)]
+
+    def summary(self, instance: int, setup: int) -> Summary | None:
+        runs = self.runs_of(instance, setup)
+        if not runs:
+            return None
+        values, bound = [run.objective for run in runs], self.bounds[instance]
+        mean = fmean(values)
+        squares = math.fsum((value - mean) ** 2 for value in values)
+        return Summary(
+            self.experiment.instances[instance].name,
+            self.titles[setup],
+            len(runs),
+            min(values),
+            mean,
+            math.sqrt(squares / (len(runs) - 1)) if len(runs) > 1 else None,
+            bound,
+            gap_percent(mean, bound),
+            values.count(self.optimum(instance)),
+            fmean(run.seconds for run in runs),
+            self.optimum(instance) is not None,
+        )
+
+    def grid(self) -> list[list[Summary | None]]:
+        setups = range(len(self.titles))
+        return [[self.summary(i, setup) for setup in setups] for i in range(len(self.bounds))]
+
+    def judgement(self) -> Verdict:
+        """Only instances, or seeds, that every algorithm has finished are compared."""
+        setups, seeds = range(len(self.titles)), range(len(self.experiment.seeds))
+        samples = []
+        for instance, lowest in enumerate(self.lowest):
+            cells = [[self.experiment.cell(instance, setup, k) for setup in setups] for k in seeds]
+            paired = [
+                [self.rows[c].objective for c in row]
+                for row in cells
+                if all(map(self.has_result, row))
+            ]
+            if len(self.lowest) == 1:
+                return judge(
+                    self.titles,
+                    paired,
+                    "seed",
+                    budget_caveat(self.experiment, self.finished_rows()),
+                )
+            if paired:  # relative values keep a large instance from outweighing a small one
+                samples.append([fmean(values) / (lowest or 1) for values in zip(*paired)])
+        return judge(
+            self.titles, samples, "instance", budget_caveat(self.experiment, self.finished_rows())
+        )
+
+    def table(self) -> list[dict[str, Any]]:
+        """A dict for each instance and algorithm that has a finished run.
+
+        Its keys are instance, algorithm, runs, best, mean, deviation, lower_bound, gap_percent,
+        optima, optimum_known and seconds.
+        """
+        return [asdict(summary) for row in self.grid() for summary in row if summary]
+
+    def verdict(self) -> str:
+        """What the tests of significance say, in plain words."""
+        return "\n".join(self.judgement().sentences)
+
+    def records(self) -> Iterator[dict[str, object]]:
+        """The RESULT_FIELDS of each run, failed ones too."""
+        experiment = self.experiment
+        for cell, row in sorted(self.rows.copy().items()):
+            yield {name: getattr(row, name, None) for name in RESULT_FIELDS} | {
+                "run": row.id,
+                "algorithm": row.label,
+                "optimal": None if row.error else bool(row.optimal),
+                "value": row.objective,
+                "dimension": len(experiment.instances[experiment.position(cell)[0]]),
+            }
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `gestui compare --json` prints."""
+        return {
+            "experiment": self.number,
+            "algorithms": self.titles,
+            "seeds": list(self.experiment.seeds),
+            "planned": len(self.experiment),
+            "finished": self.finished,
+            "failed": len(self.failures()),
+            "table": self.table(),
+            "verdict": asdict(self.judgement()),
+            "runs": list(self.records()),
+        }

@@ -1,0 +1,68 @@
+"""An experiment's two plots: how the gap closes, and how many runs reach the target."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gestui.experiments.comparison import Comparison
+from gestui.solvers.kernels.arrays import Array
+
+AXES = ("evaluations", "seconds", "iteration")
+POINTS = 80
+MOST_RUNS = 2000  # of one algorithm; beyond, an even sample is drawn
+_NO_SOLUTION = 1e300  # ranks last, as infinity would, and still interpolates
+_EARLIEST = {"evaluations": 1.0, "seconds": 1e-4, "iteration": 1.0}
+
+
+@dataclass(frozen=True)
+class Curve:
+    title: str
+    x: Array
+    quartiles: Array  # three rows of the gap to the bound, in per cent
+    reached: Array
+
+
+class Curves:
+    """Reads each run's improvements from the store once."""
+
+    def __init__(self, comparison: Comparison) -> None:
+        self.comparison = comparison
+        self._steps: dict[int, dict[str, Array]] = {}
+
+    def along(self, axis: str, only: int | None = None) -> list[Curve]:
+        """The target is the best value that any run found on the instance."""
+        comparison = self.comparison
+        instances = range(len(comparison.bounds)) if only is None else [only]
+        runs = []
+        for setup in range(len(comparison.titles)):
+            rows = [(i, row.id) for i in instances for row in comparison.runs_of(i, setup)]
+            runs.append([(i, self._read(run)) for i, run in rows[:: len(rows) // MOST_RUNS + 1]])
+        end = max((steps[axis][-1] for some in runs for _, steps in some), default=0)
+        x = np.geomspace(_EARLIEST[axis], max(end * (1 + 1e-9), 10 * _EARLIEST[axis]), POINTS)
+        curves = []
+        for title, some in zip(comparison.titles, runs):
+            gaps, reached = np.zeros((len(some), POINTS)), np.zeros(POINTS)
+            for place, (instance, steps) in enumerate(some):
+                latest = np.searchsorted(steps[axis], x, side="right") - 1
+                values, bound = (
+                    steps["objective"][np.maximum(latest, 0)],
+                    comparison.bounds[instance],
+                )
+                gaps[place] = np.where(
+                    latest < 0, _NO_SOLUTION, 100 * (values - bound) / (bound or 1)
+                )
+                target = comparison.lowest[instance] * (1 + 1e-14)
+                reached += (latest >= 0) & (values <= target)
+            if some:
+                quartiles = np.percentile(gaps, [25, 50, 75], axis=0)
+                quartiles[quartiles > 1e100] = np.nan
+                curves.append(Curve(title, x, quartiles, reached / len(some)))
+        return curves
+
+    def _read(self, run: int) -> dict[str, Array]:
+        if run not in self._steps:
+            trace = self.comparison.store.trace(run)
+            keep = np.diff(trace["objective"], prepend=np.inf) != 0
+            keep[-1] = True
+            self._steps[run] = {name: trace[name][keep] for name in (*AXES, "objective")}
+        return self._steps[run]

@@ -1,0 +1,110 @@
+"""Carries out the cells of an experiment that the store does not hold yet."""
+
+import time
+from contextlib import closing
+
+from gestui.experiments import storage
+from gestui.experiments.comparison import Comparison
+from gestui.experiments.executors import Control, Executor
+from gestui.experiments.experiment import Experiment
+from gestui.experiments.strong_bound import (
+    QUICK,
+    THOROUGH,
+    THOROUGH_SECONDS,
+    has_strong_bound,
+    work_out_bounds,
+)
+from gestui.runs.spec import Setup
+from gestui.runs.warm_up import WarmUp
+from gestui.solvers.algorithms import ALGORITHMS
+from gestui.store.rows import RunRow
+from gestui.store.runs import Store
+
+BOUND_SHARE = 0.12  # of the work that the runs took
+LEAST_BOUND_SECONDS = 0.06  # for each of the first ten instances
+ITEM_SECONDS = 4e-8  # about what one item costs in one evaluation
+MOVE_SECONDS = 1e-6
+
+
+class ExperimentRunner:
+    """`work` runs in one thread; others may read `comparison` and set `control.stop`."""
+
+    def __init__(
+        self, store: Store, experiment: Experiment, number: int, own_bounds: bool = False
+    ) -> None:
+        """With `own_bounds`, gaps are against the runs' own bounds, as in the paper."""
+        self.store, self.control = store, Control()
+        self.comparison = Comparison(experiment, number, store, own_bounds)
+        self.resumed = self.comparison.finished
+        self._began, self._ended_here = 0.0, 0
+
+    @classmethod
+    def of(
+        cls, store: Store, experiment: Experiment, fresh: bool = False, own_bounds: bool = False
+    ) -> "ExperimentRunner":
+        return cls(store, experiment, storage.enter(store, experiment, fresh), own_bounds)
+
+    def work(self, executor: Executor) -> Comparison:
+        """Runs that failed before are tried again."""
+        comparison, experiment = self.comparison, self.comparison.experiment
+        missing = (cell for cell in range(len(experiment)) if not comparison.has_result(cell))
+        if comparison.finished < len(experiment):
+            executor.prepare(self._warm_ups(), self.control)
+        cells = ((cell, experiment.spec(cell)) for cell in missing)
+        with closing(executor.run(cells, self.control)) as outcomes:
+            for cell, spec, outcome in outcomes:
+                place = comparison.number, cell
+                if isinstance(outcome, str):
+                    run = self.store.save_failure(spec, outcome, place=place)
+                else:
+                    run = self.store.save(outcome, place=place)
+                comparison.add(self.store.row(run))
+                self._began, self._ended_here = (
+                    self._began or time.monotonic(),
+                    self._ended_here + 1,
+                )
+        if not comparison.own_bounds and not self.control.stop.is_set():
+            least = LEAST_BOUND_SECONDS * min(10, len(experiment.instances))
+            solving = sum(map(self._nominal_seconds, comparison.finished_rows()))
+            self._work_out_bounds(max(least, BOUND_SHARE * solving), QUICK)
+        return comparison
+
+    def strengthen_bounds(self) -> None:
+        """Gives each instance the full time of ges-plus."""
+        self._work_out_bounds(THOROUGH_SECONDS * len(self.comparison.bounds), THOROUGH)
+
+    def _work_out_bounds(self, seconds: float, setup: Setup) -> None:
+        """After the runs, so as not to disturb their times."""
+        instances, self.control.status = self.comparison.experiment.instances, "working out bounds"
+        try:
+            work_out_bounds(instances, self.store, seconds, setup, self.control.stop)
+        finally:
+            self.control.status = ""
+        self.comparison.recall_bounds()
+
+    def _nominal_seconds(self, row: RunRow) -> float:
+        """From the work done, so that a table with no time limit does not depend on the machine."""
+        experiment, method = self.comparison.experiment, ALGORITHMS.get(row.algorithm)
+        if row.stop_reason == "time":
+            return float(row.seconds)
+        items = len(experiment.instances[experiment.position(row.cell or 0)[0]])
+        is_whole = method is not None and not method.counts_moves
+        return float(row.evaluations * (items * ITEM_SECONDS if is_whole else MOVE_SECONDS))
+
+    def _warm_ups(self) -> list[WarmUp]:
+        experiment = self.comparison.experiment
+        problems = list(dict.fromkeys(instance.problem for instance in experiment.instances))
+        wanted = [WarmUp(p, setup.algorithm) for p in problems for setup in experiment.setups]
+        bounded = filter(has_strong_bound, problems) if not self.comparison.own_bounds else ()
+        return wanted + [WarmUp(p, QUICK.algorithm, tuple(QUICK.values.items())) for p in bounded]
+
+    @property
+    def ended(self) -> int:
+        return self.resumed + self._ended_here
+
+    def seconds_left(self, runs_left: int) -> float | None:
+        """From the rate since the first run ended, which leaves compiling out."""
+        if self._ended_here < 2:
+            return None
+        each = (time.monotonic() - self._began) / (self._ended_here - 1)
+        return each * runs_left

@@ -1,0 +1,68 @@
+"""Experiments in the store, so that one that was cut off goes on where it stood."""
+
+import hashlib
+import json
+import time
+from dataclasses import dataclass
+
+from gestui.experiments.experiment import Experiment
+from gestui.instances.errors import InputError
+from gestui.runs.spec import Setup
+from gestui.runs.text import counted
+from gestui.solvers.budget import Budget
+from gestui.store.runs import Store, keep_instance
+from gestui.version import __version__
+
+
+@dataclass(frozen=True)
+class Listing:
+    id: int
+    title: str
+    finished: int
+    total: int
+
+
+def enter(store: Store, experiment: Experiment, fresh: bool) -> int:
+    """The number of the same experiment from before, or else of a new one."""
+    definition = experiment.definition()
+    key = hashlib.sha256(f"{__version__}{definition}".encode()).hexdigest()
+    with store.database.transaction(writes=True) as sql:
+        (earlier,) = sql.execute("SELECT max(id) FROM experiments WHERE key = ?", (key,)).fetchone()
+        if earlier and not fresh:
+            return int(earlier)
+        for instance in experiment.instances:
+            keep_instance(sql, instance)
+        insert = "INSERT INTO experiments (key, created, definition) VALUES (?, ?, ?)"
+        return int(sql.execute(insert, (key, time.time(), definition)).lastrowid or 0)
+
+
+def recall(store: Store, number: int) -> Experiment:
+    with store.database.transaction() as sql:
+        query = "SELECT definition FROM experiments WHERE id = ?"
+        found = sql.execute(query, (min(abs(number), 2**62),)).fetchone()
+    if found is None:
+        raise InputError(f"there is no experiment {number}", "See: gestui runs --experiments")
+    parts = json.loads(found[0])
+    return Experiment(
+        tuple(map(store.instance, parts["instances"])),
+        tuple(Setup(**setup) for setup in parts["setups"]),
+        tuple(parts["seeds"]),
+        Budget.parse(parts["budget"]),
+        parts["name"],
+    )
+
+
+def listings(store: Store, limit: int = 200) -> list[Listing]:
+    query = """SELECT id, definition,
+        (SELECT count(*) FROM runs WHERE experiment = experiments.id AND error IS NULL)
+        FROM experiments ORDER BY id DESC LIMIT ?"""
+    with store.database.transaction() as sql:
+        rows = sql.execute(query, (limit,)).fetchall()
+    found = []
+    for number, definition, finished in rows:
+        parts = json.loads(definition)
+        titles = ", ".join(Setup(**setup).title for setup in parts["setups"])
+        title = parts["name"] or f"{titles} on {counted(len(parts['instances']), 'instance')}"
+        total = len(parts["instances"]) * len(parts["setups"]) * len(parts["seeds"])
+        found.append(Listing(number, title, finished, total))
+    return found

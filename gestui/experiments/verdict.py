@@ -1,0 +1,161 @@
+"""Paired tests between algorithms, and what they mean in plain words. Lower values are better."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+
+import numpy as np
+
+from gestui.experiments.fairness import Caveat
+from gestui.experiments.signed_rank import signed_rank_p
+from gestui.runs.text import counted
+from gestui.solvers.kernels.arrays import Array
+
+LEVEL = 0.05
+FEWEST_DIFFERENCES = 6  # with five, even a clean sweep has p = 0.0625
+
+
+@dataclass
+class Pair:
+    first: str
+    second: str
+    wins: int
+    ties: int
+    losses: int
+    effect: float = 0.0
+    """The matched-pairs rank-biserial correlation: 1 if the first always wins."""
+    p_value: float | None = None
+    p_holm: float | None = None
+    winner: str | None = None
+
+
+@dataclass
+class Verdict:
+    unit: str
+    samples: int
+    pairs: list[Pair] = field(default_factory=list)
+    mean_ranks: dict[str, float] = field(default_factory=dict)
+    friedman_p: float | None = None
+    sentences: list[str] = field(default_factory=list)
+
+    def ranking(self) -> list[str]:
+        """The algorithms, best mean rank first."""
+        return sorted(self.mean_ranks, key=self.mean_ranks.__getitem__)
+
+    def cliques(self) -> list[range]:
+        """The longest stretches of the ranking in which no algorithm is shown to beat another."""
+        ranking, found = self.ranking(), list[range]()
+        apart = {frozenset((pair.first, pair.second)) for pair in self.pairs if pair.winner}
+        end = 0
+        for start in range(len(ranking)):
+            last_end, end = end, max(end, start + 1)
+            while end < len(ranking) and not any(
+                frozenset((title, ranking[end])) in apart for title in ranking[start:end]
+            ):
+                end += 1
+            found += [range(start, end)] * (end > last_end and end - start > 1)
+        return found
+
+
+def judge(
+    titles: Sequence[str],
+    samples: Sequence[Sequence[float]],
+    unit: str,
+    caveat: Caveat | None = None,
+) -> Verdict:
+    """`samples` holds a row for each unit and a column for each algorithm."""
+    verdict = Verdict(unit, len(samples))
+    if len(titles) < 2 or not samples:
+        lacking = "it takes two algorithms" if samples else f"no {unit} is finished by all yet"
+        verdict.sentences = [f"There is nothing to compare: {lacking}."]
+        return verdict
+    from scipy import stats
+
+    values = np.array(samples, np.float64)
+    noise = 1e-12 * max(1.0, float(np.abs(values).max()))
+    values = np.rint(values / noise)  # so that rounding breaks no tie
+    for one, other in combinations(range(len(titles)), 2):
+        verdict.pairs.append(_test(titles[one], titles[other], values[:, other] - values[:, one]))
+    _correct_by_holm(verdict.pairs)
+    verdict.mean_ranks = dict(zip(titles, stats.rankdata(values, axis=1).mean(axis=0).tolist()))
+    all_tied = all(pair.ties == len(samples) for pair in verdict.pairs)
+    if len(titles) > 2 and len(samples) >= FEWEST_DIFFERENCES and not all_tied:
+        verdict.friedman_p = float(stats.friedmanchisquare(*values.T).pvalue)
+    verdict.sentences = _in_words(verdict, all_tied)
+    if caveat:
+        headline = verdict.sentences[0].removesuffix(".") + caveat.clause + "."
+        verdict.sentences[:1] = [headline, caveat.sentence]
+    return verdict
+
+
+def _test(first: str, second: str, lead: Array) -> Pair:
+    from scipy import stats
+
+    differences = lead[lead != 0]
+    wins = int((differences > 0).sum())
+    pair = Pair(first, second, wins, len(lead) - len(differences), len(differences) - wins)
+    if len(differences):
+        sizes = np.sort(np.abs(differences))
+        # Equal differences of rounded values may be one unit apart.
+        classes = np.cumsum(np.diff(sizes, prepend=-np.inf) > 2)
+        differences = np.sign(differences) * classes[np.searchsorted(sizes, np.abs(differences))]
+        ranks = stats.rankdata(np.abs(differences))
+        pair.effect = float(ranks @ np.sign(differences) / ranks.sum())
+        if len(differences) >= FEWEST_DIFFERENCES:
+            pair.p_value = signed_rank_p(ranks * np.sign(differences))
+    return pair
+
+
+def _correct_by_holm(pairs: list[Pair]) -> None:
+    """Pairs that could not be tested count towards the family all the same."""
+    tested = sorted((p for p in pairs if p.p_value is not None), key=lambda p: p.p_value or 0.0)
+    adjusted = 0.0
+    for place, pair in enumerate(tested):
+        adjusted = pair.p_holm = min(
+            1.0, max(adjusted, (len(pairs) - place) * (pair.p_value or 0.0))
+        )
+        if adjusted < LEVEL:
+            pair.winner = pair.first if pair.effect > 0 else pair.second
+
+
+def _in_words(verdict: Verdict, all_tied: bool) -> list[str]:
+    units = counted(verdict.samples, verdict.unit)
+    if all_tied:
+        return [f"All tied on {units}: the algorithms found equal values, so none is ahead."]
+    rivals = len(verdict.mean_ranks) - 1
+    winners = [pair.winner for pair in verdict.pairs if pair.winner]
+    best = [title for title in verdict.mean_ranks if winners.count(title) == rivals]
+    if verdict.samples < FEWEST_DIFFERENCES:
+        headline = f"Too few samples to name a winner: {units}, where the test needs at least 6."
+    elif best:
+        headline = f"{best[0]} is the best over {units}."
+    else:
+        headline = f"No algorithm is shown to beat all the others over {units}."
+    sentences = [headline, *(_pair_in_words(pair, verdict.unit) for pair in verdict.pairs)]
+    if rivals > 1:
+        ranked = sorted(verdict.mean_ranks.items(), key=lambda entry: entry[1])
+        ranks = ", ".join(f"{title} {rank:.2f}" for title, rank in ranked)
+        test = "" if verdict.friedman_p is None else f" (Friedman {_p_text(verdict.friedman_p)})"
+        sentences.append(f"Mean ranks, lower is better: {ranks}{test}.")
+    return sentences
+
+
+def _pair_in_words(pair: Pair, unit: str) -> str:
+    first, second, wins, losses = pair.first, pair.second, pair.wins, pair.losses
+    if pair.effect < 0:
+        first, second, wins, losses = second, first, losses, wins
+    if not wins + losses:
+        return f"{first} and {second} tie on every {unit}."
+    score = f"won {wins}, tied {pair.ties}, lost {losses}"
+    if pair.p_holm is None:
+        return f"{first} against {second}: {score}; too few differences to test."
+    test = f"Wilcoxon {_p_text(pair.p_holm)} after Holm's correction"
+    if not pair.winner:  # an effect that may be chance has no size worth naming
+        return f"No clear lead of {first} over {second}: {score}; {test}."
+    size = abs(pair.effect)
+    effect = f"{'large' if size >= 0.5 else 'medium' if size >= 0.3 else 'small'} effect {size:.2f}"
+    return f"{first} beats {second}: {score}; {effect}; {test}."
+
+
+def _p_text(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"

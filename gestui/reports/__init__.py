@@ -1,0 +1,1 @@
+"""What people read: layouts, tables, the HTML report and exported files."""

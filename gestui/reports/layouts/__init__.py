@@ -1,0 +1,15 @@
+"""One layout a problem, drawn by the TUI, the terminal and the reports alike."""
+
+from gestui.instances.model import Instance, inherited
+from gestui.reports.layouts import batching, colouring, machines, packing  # noqa: F401
+from gestui.reports.layouts.base import LAYOUTS, Layout
+from gestui.runs.result import Solution
+from gestui.solvers.kernels.arrays import Array
+
+
+def layout_of(
+    instance: Instance, solution: Solution, reinserted: Array | None = None, fold: bool = False
+) -> Layout[Instance]:
+    """With `fold`, identical groups share a row, where the problem has such groups."""
+    kind = inherited(LAYOUTS, instance.problem)
+    return kind(instance, solution, reinserted, fold and kind.folds)

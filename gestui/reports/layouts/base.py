@@ -1,0 +1,190 @@
+"""A solution as rows of ASCII, in the user's names and units. Rows are built on demand."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+from rich.cells import cell_len
+
+from gestui.instances.model import Instance
+from gestui.runs.result import Solution
+from gestui.runs.text import counted, printable
+from gestui.solvers.kernels.arrays import Array
+
+Kind = TypeVar("Kind", bound=Instance, covariant=True)
+Span = tuple[str, str]
+"""Text and its role: item, other-item, reinserted, leader, free, frame or note.
+
+In a bar, an item's role goes on with its hue and its shade, as in `item 3 0`.
+"""
+HUES = 8
+LAYOUTS: dict[str, type["Layout[Instance]"]] = {}
+_FILLERS = {"item": "=", "reinserted": "+", "leader": "#"}
+MOST_LISTED = 200
+
+
+class Layout(ABC, Generic[Kind]):
+    """Subclassing registers the layout for `problem`."""
+
+    problem: ClassVar[str]
+    folds: ClassVar[bool] = False
+    narrowest: ClassVar[int] = 44
+    """The least width at which a row reads well."""
+
+    def __init_subclass__(cls) -> None:
+        if "problem" in vars(cls):
+            LAYOUTS[cls.problem] = cls
+
+    def __init__(
+        self,
+        instance: Kind,
+        solution: Solution,
+        reinserted: Array | None = None,
+        fold: bool = False,
+    ) -> None:
+        self.instance, self.solution, self.reinserted, self.fold = (
+            instance,
+            solution,
+            reinserted,
+            fold,
+        )
+        self.counts = np.bincount(solution.group_of, minlength=solution.group_count)
+        self._starts = np.cumsum(self.counts) - self.counts
+
+    @abstractmethod
+    def draw(self, group: int, width: int) -> list[Span]:
+        """One group, in exactly `width` cells."""
+
+    @abstractmethod
+    def facts(self, group: int) -> dict[str, Any]:
+        """A group's figures, in the user's units."""
+
+    @abstractmethod
+    def item_facts(self, item: int) -> dict[str, Any]: ...
+
+    def item_text(self, item: int) -> str:
+        return printable(self.instance.label(item))
+
+    def group_text(self, group: int) -> str:
+        return counted(int(self.counts[group]), self.instance.item_word)
+
+    def summary(self) -> str:
+        return counted(self.solution.group_count, self.instance.group_word)
+
+    def units(self) -> dict[str, str]:
+        scales = {name: getattr(self.instance, f"{name}_scale", None) for name in ("size", "time")}
+        return {name: scale.unit for name, scale in scales.items() if scale}
+
+    def legend(self) -> str:
+        return ""
+
+    def item_rank(self) -> Array:
+        """Items are drawn in ascending rank."""
+        return np.arange(len(self.instance))
+
+    def hue(self, item: int) -> int:
+        """Items of one rank, such as one size, look alike; the next ranks look different."""
+        return int(np.searchsorted(self._distinct_ranks, self._rank[item])) % HUES
+
+    @cached_property
+    def _distinct_ranks(self) -> Array:
+        return np.unique(self._rank)
+
+    def group_order(self) -> Array:
+        return np.arange(self.solution.group_count)
+
+    def pattern(self, group: int) -> Hashable:
+        """Groups with equal patterns fold into one row."""
+        return group
+
+    @cached_property
+    def _items(self) -> Array:
+        return np.argsort(self.solution.group_of, kind="stable")
+
+    @cached_property
+    def _rank(self) -> Array:
+        return self.item_rank()
+
+    @cached_property
+    def rows(self) -> Sequence[Sequence[int]]:
+        """For each row, the groups that it stands for."""
+        if not self.fold:
+            return self.group_order()[:, None]  # type: ignore[return-value]
+        folded: dict[Hashable, list[int]] = {}
+        for group in self.group_order().tolist():
+            folded.setdefault(self.pattern(group), []).append(group)
+        return list(folded.values())
+
+    def members(self, group: int) -> list[int]:
+        items = self._items[self._starts[group] :][: self.counts[group]]
+        return list(items[np.argsort(self._rank[items], kind="stable")].tolist())
+
+    def totals(self, values: Array) -> Array:
+        sums = np.zeros(self.solution.group_count, np.int64)
+        np.add.at(sums, self.solution.group_of, values)
+        return sums
+
+    def heading(self, row: int) -> str:
+        return f"{len(self.rows[row])}x" if self.fold else str(row + 1)
+
+    def line(self, row: int, width: int) -> list[Span]:
+        margin = len(str(self.solution.group_count)) + self.fold
+        head = f"{self.heading(row):>{margin}} "
+        return [(head, "note"), *self.draw(int(self.rows[row][0]), max(1, width - cell_len(head)))]
+
+    def contents(self, group: int, most: int | None = MOST_LISTED) -> str:
+        """The items in words, with repeats counted. A + marks one that was reinserted."""
+        members = self.members(group)
+        names = Counter("+" * self.is_reinserted(i) + self.item_text(i) for i in members[:most])
+        parts = [name if count == 1 else f"{count} x {name}" for name, count in names.items()]
+        more = len(members) - len(members[:most])
+        return ", ".join(parts + [f"and {more:,} more"] * bool(more)) or "nothing"
+
+    def is_reinserted(self, item: int) -> bool:
+        return self.reinserted is not None and bool(self.reinserted[item])
+
+    def bar(
+        self,
+        items: Sequence[int],
+        lengths: Array,
+        whole: int,
+        width: int,
+        leader: int | None = None,
+    ) -> list[Span]:
+        """`[== 98 ==|= 52 =..]`: items end to end, as shares of `whole`."""
+        inner, spans, drawn = max(0, width - 2), [("[", "frame")], 0
+        hue, shade = -1, 0
+        ends = np.rint(np.cumsum(lengths) / max(whole, 1) * inner).astype(int)
+        for place in np.flatnonzero(np.diff(ends, prepend=0)).tolist():
+            item, cells = items[place], int(ends[place]) - drawn
+            role = (
+                "reinserted" if self.is_reinserted(item) else "leader" if item == leader else "item"
+            )
+            # Like parts share a hue, so where they touch, the shade tells them apart.
+            last_hue, hue = (
+                hue,
+                self.hue(item) if self.reinserted is None else int(role == "reinserted"),
+            )
+            shade = 1 - shade if hue == last_hue else 0
+            joint = "|" if drawn else ""
+            spans += [
+                (joint, "frame"),
+                (self._segment(item, cells - len(joint), _FILLERS[role]), f"{role} {hue} {shade}"),
+            ]
+            drawn += cells
+        return [*spans, ("." * (inner - drawn), "free"), ("]", "frame")]
+
+    def captions(self, item: int) -> list[str]:
+        """What to write on an item's segment; the first that fits is used."""
+        return [self.item_text(item)]
+
+    def _segment(self, item: int, cells: int, filler: str) -> str:
+        for caption in self.captions(item):
+            for text in (f" {caption} ", caption):
+                spare = cells - cell_len(text)
+                if spare >= (2 if text != caption else int(filler != "=")):
+                    return filler * ((spare + 1) // 2) + text + filler * (spare // 2)
+        return filler * cells

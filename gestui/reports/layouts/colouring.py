@@ -1,0 +1,42 @@
+"""Colour classes, largest first: a bar for the size, then the vertices."""
+
+from typing import Any
+
+import numpy as np
+from rich.cells import cell_len
+
+from gestui.instances.model import ColouringInstance
+from gestui.reports.layouts.base import Layout, Span
+from gestui.runs.text import fitted
+from gestui.solvers.kernels.arrays import Array
+
+
+class ColouringLayout(Layout[ColouringInstance]):
+    problem = "colouring"
+    narrowest = 100
+
+    def group_order(self) -> Array:
+        return np.argsort(-self.counts, kind="stable")
+
+    def draw(self, group: int, width: int) -> list[Span]:
+        cells, size, largest = max(1, width // 6), int(self.counts[group]), int(self.counts.max())
+        filled, count = -(-size * cells // largest), f" {size:>{len(str(largest))}} "
+        spans = [("#" * filled, "item"), ("." * (cells - filled), "free"), (count, "note")]
+        left = width - cells - len(count)
+        for vertex in self.members(group)[:width]:
+            loose = self.is_reinserted(vertex)
+            name = f" {'+' * loose}{self.item_text(vertex)}"
+            if cell_len(name) > left - 4:
+                return [*spans, (fitted(" ...", left), "note")]
+            spans.append((name, "reinserted" if loose else "other-item"))
+            left -= cell_len(name)
+        return [*spans, (" " * left, "free")]
+
+    def facts(self, group: int) -> dict[str, Any]:
+        return {"vertices": int(self.counts[group])}
+
+    def item_facts(self, item: int) -> dict[str, Any]:
+        return {}
+
+    def item_text(self, item: int) -> str:
+        return super().item_text(item) if self.instance.labels else str(item + 1)

@@ -1,0 +1,88 @@
+"""Parallel machines as a Gantt chart."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gestui.instances.model import MachinesInstance
+from gestui.reports.layouts.base import Layout, Span
+from gestui.runs.text import fitted, printable
+from gestui.solvers.kernels.arrays import Array
+
+
+class MachinesLayout(Layout[MachinesInstance]):
+    problem = "machines"
+    narrowest = 10_000  # one time axis, so never in columns
+
+    @cached_property
+    def durations(self) -> Array:
+        times, machine = self.instance.times, self.solution.group_of
+        chosen = times[np.arange(len(times)), machine % times.shape[1]]
+        return chosen * self.instance.slowness[machine]
+
+    @cached_property
+    def loads(self) -> Array:
+        return self.totals(self.durations)
+
+    @cached_property
+    def _ends(self) -> Array:
+        order, ends = np.lexsort((-self.durations, self.solution.group_of)), self.durations.copy()
+        earlier = (np.cumsum(self.loads) - self.loads)[self.solution.group_of[order]]
+        ends[order] = np.cumsum(self.durations[order]) - earlier
+        return ends
+
+    @cached_property
+    def _load_width(self) -> int:
+        return max(len(self.instance.time_scale.number(load)) for load in self.loads.tolist())
+
+    def item_rank(self) -> Array:
+        return -self.durations
+
+    @cached_property
+    def _headings(self) -> list[str]:
+        slowness = self.instance.slowness.tolist()
+        names = [printable(self.instance.machine_name(m)) for m in range(len(slowness))]
+        if len(set(slowness)) > 1:  # speeds, as multiples of the slowest
+            names = [f"{name} x{max(slowness) / own:.3g}" for name, own in zip(names, slowness)]
+        width = min(14, max(map(len, names)))
+        return [fitted(name.rjust(width), width) for name in names]
+
+    def heading(self, row: int) -> str:
+        return self._headings[row]
+
+    def draw(self, group: int, width: int) -> list[Span]:
+        jobs, last = self.members(group), self.loads[group] == self.solution.objective
+        load = f" {self.instance.time_scale.number(self.loads[group]):>{self._load_width}}"
+        bar = self.bar(jobs, self.durations[jobs], self.solution.objective, width - len(load) - 1)
+        return [*bar, (load, "note"), ("*" if last else " ", "leader")]
+
+    def facts(self, group: int) -> dict[str, Any]:
+        value, load = self.instance.time_scale.value, int(self.loads[group])
+        name = self.instance.machine_name(group)
+        return {"machine": name, "load": value(load), "idle": value(self.solution.objective - load)}
+
+    def item_facts(self, item: int) -> dict[str, Any]:
+        value, end, time = self.instance.time_scale.value, self._ends[item], self.durations[item]
+        return {"time": value(time), "start": value(end - time), "end": value(end)}
+
+    def item_text(self, item: int) -> str:
+        return f"{super().item_text(item)} ({self.instance.time_scale.text(self.durations[item])})"
+
+    def group_text(self, group: int) -> str:
+        end = self.instance.time_scale.text(self.loads[group])
+        return f"{super().group_text(group)}, ends at {end}"
+
+    def captions(self, item: int) -> list[str]:
+        time, name = (
+            self.instance.time_scale.number(self.durations[item]),
+            self.instance.label(item),
+        )
+        return [printable(f"{name} {time}"), printable(name)] if self.instance.labels else [time]
+
+    def summary(self) -> str:
+        makespan = self.instance.time_scale.text(self.solution.objective)
+        return f"{super().summary()}, makespan {makespan}"
+
+    def legend(self) -> str:
+        return "* ends last"

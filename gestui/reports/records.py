@@ -1,0 +1,58 @@
+"""Tidy rows, as CSV or JSON Lines."""
+
+import csv
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO, Any
+
+from gestui.runs.result import Result
+from gestui.runs.text import printable
+from gestui.runs.trace import COLUMNS
+from gestui.solvers.algorithms import ALGORITHMS
+
+Record = dict[str, Any]
+TRACE_FIELDS = (
+    *("run", "instance", "algorithm", "seed", "iteration", "evaluations", "seconds", "objective"),
+    *("fitness", "alpha", "success_rate", "lower_bound", "signal", "signal_name", "value"),
+    "dimension",
+)
+
+
+def trace_records(results: Iterable[Result]) -> Iterator[Record]:
+    for result in results:
+        method = ALGORITHMS.get(result.algorithm)
+        signal = method.signal if method else "signal"
+        shared = dict.fromkeys(TRACE_FIELDS) | {
+            "run": result.run,
+            "instance": result.instance.name,
+            "algorithm": result.spec.label,
+            "seed": result.seed,
+            "signal_name": signal or None,
+            "dimension": len(result.instance),
+        }
+        for values in result.trace.values.T.tolist():
+            record = shared | dict(zip(COLUMNS, map(_plain, values)))
+            record["alpha"] = record["signal"] if signal == "alpha" else None
+            record["value"] = record["objective"]
+            yield record
+
+
+def write(file: IO[str], records: Iterable[Record], fields: Sequence[str], suffix: str) -> None:
+    if suffix == ".jsonl":
+        file.writelines(json.dumps(record, allow_nan=False) + "\n" for record in records)
+        return
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(fields)
+    writer.writerows([_inert(record.get(name)) for name in fields] for record in records)
+
+
+def _plain(value: float) -> float | None:
+    return None if value != value else int(value) if value.is_integer() else value
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
+    if not isinstance(cell, str):
+        return cell
+    text = printable(cell)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,0 +1,259 @@
+"""A run that can be watched, paced, paused, stepped and stopped, and is stored as it goes."""
+
+import contextlib
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+from gestui.instances.errors import InputError
+from gestui.runs.cores import FairSemaphore
+from gestui.runs.keeper import Keeper, StoreError
+from gestui.runs.result import Result, Solution, versions
+from gestui.runs.runner import CHECKING_SECONDS, Runner
+from gestui.runs.spec import RunSpec
+from gestui.runs.trace import EMPTY, Trace
+from gestui.solvers.kernels.watch import Cancelled, compile_watch
+from gestui.solvers.search import Trial
+
+WATCHING_SECONDS = 10.0
+SLOW_START = 20
+USUAL_ITERATIONS = 2200
+CHECKPOINT_SECONDS = 1.0
+FRAME_SECONDS = 0.1
+FULL_SPEED = float("inf")
+INSTANT_SECONDS = 0.3  # interpreting for less than this is not worth a compiler's start
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    state: str  # starting, compiling, running, paused, done, failed or rewound
+    trace: Trace = EMPTY
+    solution: Solution | None = None
+    bound: int = 0
+    share: float = 0.0
+    note: str = ""  # the activity, the reason for stopping, or the error
+    trial: tuple[Trial, Solution] | None = None
+    is_interpreted: bool = False
+    """Its seconds are then not comparable. A run still "running" is waiting to be replayed."""
+
+    @classmethod
+    def of(cls, result: Result) -> "Snapshot":
+        return cls(
+            "done",
+            result.trace,
+            result.solution,
+            result.scaled_bound,
+            share=1,
+            note=result.stop_reason,
+            is_interpreted=result.interpreted,
+        )
+
+
+class LiveRun:
+    """`work` runs in one thread. Other threads steer it, and read the latest `snapshot`."""
+
+    _interpreted_seconds: ClassVar[float] = 0.0  # of all runs that have ended
+
+    def __init__(
+        self,
+        spec: RunSpec,
+        store: Keeper | None,
+        pace: float | None = FULL_SPEED,
+        paused: bool = False,
+        shows_solutions: bool = True,
+        core_slots: FairSemaphore | None = None,
+        closing: threading.Event | None = None,
+    ) -> None:
+        """Give `closing` if the program stays open, as the lab does.
+
+        A run that ends interpreted is then shown as done, and timed later, until `closing` is set.
+        """
+        self._closing = closing
+        self.spec, self.store, self.shows_solutions = spec, store, shows_solutions
+        self._core_slots = core_slots
+        self.pace = pace
+        """Iterations a second; None takes about WATCHING_SECONDS for the whole budget."""
+        self.paused = paused
+        self.snapshot = Snapshot("starting")
+        self.result: Result | None = None
+        self.warning = ""
+        self._steps, self._stopping = threading.Semaphore(0), False
+        self._wake = threading.Event()
+        self._run: int | None = None
+        self._iterations, self._shows_trial, self._was_paced = 0, False, False
+
+    @classmethod
+    def reopened(cls, result: Result) -> "LiveRun":
+        live = cls(result.spec, None)
+        live.result, live.snapshot = result, Snapshot.of(result)
+        return live
+
+    @property
+    def is_active(self) -> bool:
+        return self.snapshot.state not in ("done", "failed")
+
+    def pause(self, paused: bool) -> None:
+        self.paused = paused
+        self._wake.set()
+
+    def step(self) -> None:
+        self._steps.release()
+        self.pause(True)
+
+    def stop(self) -> None:
+        self._stopping = True
+        self._wake.set()
+
+    def rate(self) -> float:
+        if self.pace is not None:
+            return self.pace
+        # Most improvement comes early, so the pace starts slow and grows with the iterations.
+        length = self.spec.budget.iterations or USUAL_ITERATIONS
+        growth = math.log1p(length / SLOW_START) / WATCHING_SECONDS
+        return max(1.0, growth * (self._iterations + SLOW_START))
+
+    def result_so_far(self) -> Result | None:
+        snapshot = self.snapshot
+        if self.result or snapshot.solution is None:
+            return self.result
+        iterations, evaluations, seconds = snapshot.trace.values[:3, -1].tolist()
+        counts = int(iterations), int(evaluations), seconds
+        solved = snapshot.solution, snapshot.bound
+        used = versions(snapshot.is_interpreted)
+        return Result(self.spec, *solved, *counts, "running", snapshot.trace, self._run, used)
+
+    def work(self) -> Result:
+        compile_watch.on_wait = self._while_compiling
+        try:
+            runner = Runner(self.spec, may_interpret=True)
+            with contextlib.suppress(Cancelled):
+                self._drive(runner)
+            if not runner.has_solution:
+                raise Cancelled("stopped before the first solution")
+            runner.stop()
+            self.result = result = self._save(runner.result())
+            LiveRun._interpreted_seconds += runner.seconds * runner.awaits_compiler
+            if self._closing:
+                self.snapshot, compile_watch.on_wait = Snapshot.of(result), None
+            if self._wants_true_time(runner):
+                with contextlib.suppress(Cancelled):
+                    self.result = result = self._timed_again(runner)
+        except Exception as error:
+            self._fail(error)
+            raise
+        finally:
+            compile_watch.on_wait = None
+            compile_watch.begin(may_interpret=False)
+        self.snapshot = Snapshot.of(result)
+        return result
+
+    def _wants_true_time(self, runner: Runner) -> bool:
+        if not runner.awaits_compiler:  # single iterations cost a few times more than a batch
+            is_quick = runner.seconds < INSTANT_SECONDS and not runner.is_interpreted
+            return self._was_paced and is_quick and runner.stop_reason != "time"
+        # Nobody would wait for the compiler to learn how quickly a proof could have come.
+        is_settled = runner.stop_reason in ("bound", "finished", "stopped")
+        return bool(self._closing) or not (is_settled or runner.seconds < INSTANT_SECONDS)
+
+    def _timed_again(self, runner: Runner) -> Result:
+        if not runner.awaits_compiler:
+            runner.replay()
+        while runner.awaits_compiler:
+            while not runner.compiler_has_ended():
+                compile_watch.report_wait()
+                if (self._closing or self._wake).wait(FRAME_SECONDS) and self._closing:
+                    raise Cancelled
+            runner.replay()
+        runner.stop()
+        return self._save(runner.result())
+
+    def _replay_once_compiled(self, runner: Runner) -> None:
+        is_worth_it = (
+            self._closing or LiveRun._interpreted_seconds + runner.seconds > INSTANT_SECONDS
+        )
+        if runner.awaits_compiler and is_worth_it and runner.compiler_has_ended():
+            runner.replay()
+            self._iterations = runner.search.iterations
+
+    def _drive(self, runner: Runner) -> None:
+        while not (runner.is_ready or runner.stop_reason or self._stopping):
+            runner.advance()
+            if not runner.stop_reason:
+                self._replay_once_compiled(runner)
+        last = time.monotonic()
+        first_checkpoint = max(CHECKPOINT_SECONDS, 20 * CHECKING_SECONDS * len(self.spec.instance))
+        frame_due, checkpoint_due, credit = last, last + first_checkpoint, 0.0
+        while not (runner.stop_reason or self._stopping):
+            now, rate = time.monotonic(), self.rate()
+            earned = math.inf if rate == FULL_SPEED else credit + (now - last) * rate
+            credit, last = 0.0 if self.paused else min(earned, 1 + rate / 4, 1e6), now
+            stepping = self.paused and self._steps.acquire(blocking=False)
+            if stepping or credit >= max(1.0, min(rate, 1e5) / 50):
+                # The first iteration may compile, which must not hold up the other runs.
+                with (self._iterations and self._core_slots) or contextlib.nullcontext():
+                    runner.advance(max(1, int(credit)), paced=stepping or rate < FULL_SPEED)
+                self._was_paced = self._was_paced or rate < FULL_SPEED
+                credit -= runner.search.iterations - self._iterations
+                self._iterations, self._shows_trial = (
+                    runner.search.iterations,
+                    stepping or rate <= 2,
+                )
+            elif self._wake.wait(0.02):
+                self._wake.clear()
+            # Checking and saving a large solution is slow, so each waits twenty times its cost.
+            if stepping or now >= frame_due:
+                self._replay_once_compiled(runner)
+                frame_due = _next_due(FRAME_SECONDS, lambda: self._show(runner))
+            if now >= checkpoint_due:
+                checkpoint_due = _next_due(CHECKPOINT_SECONDS, lambda: self._save(runner.result()))
+
+    def _show(self, runner: Runner) -> None:
+        search, state = runner.search, "paused" if self.paused else "running"
+        trace, old = runner.recorder.so_far(), self.snapshot
+        if (
+            (old.state, old.is_interpreted) == (state, runner.is_interpreted)
+            and len(old.trace)
+            and old.trace["iteration"][-1] == search.iterations
+        ):
+            return
+        trial = runner.trial() if self._shows_trial else None
+        seconds = 0 if runner.awaits_compiler else runner.seconds
+        share = self.spec.budget.share_used(search.iterations, search.evaluations, seconds)
+        solution = runner.solution() if self.shows_solutions else None
+        bound = search.lower_bound
+        self.snapshot = Snapshot(
+            state, trace, solution, bound, share, search.activity, trial, runner.is_interpreted
+        )
+
+    def _while_compiling(self) -> None:
+        if self._stopping:
+            raise Cancelled
+        if self.snapshot.state != "compiling":
+            self.snapshot = replace(self.snapshot, state="compiling")
+
+    def _save(self, result: Result) -> Result:
+        """A store that fails must not cost the answer."""
+        if self.store is not None:
+            try:
+                self._run, self.warning = self.store.save(result, self._run), ""
+            except StoreError as error:
+                self.warning = f"The run is not stored: {error}"
+                return result
+        return replace(result, run=self._run)
+
+    def _fail(self, error: Exception) -> None:
+        expected = isinstance(error, InputError | Cancelled)
+        message = str(error) if expected else f"{type(error).__name__}: {error}"
+        if self.store is not None and not expected:
+            with contextlib.suppress(StoreError):
+                self.store.save_failure(self.spec, message, self._run)
+        self.snapshot = replace(self.snapshot, state="failed", note=message)
+
+
+def _next_due(interval: float, job: Callable[[], object]) -> float:
+    began = time.monotonic()
+    job()
+    return began + max(interval, 20 * (time.monotonic() - began))

@@ -1,0 +1,83 @@
+"""Fills the kernel cache ahead of need, by short runs on tiny instances in other processes."""
+
+import threading
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from gestui.instances.generators import FAMILIES
+from gestui.solvers.algorithms import ALGORITHMS
+from gestui.solvers.kernels import cache
+from gestui.solvers.kernels.background import Worker
+from gestui.solvers.kernels.interpreter import is_jit_disabled
+from gestui.solvers.kernels.registry import is_ours
+from gestui.solvers.kernels.watch import compile_watch
+from gestui.solvers.problems import problem_class, problem_for
+
+ITEMS = 30
+LOW_PRIORITY = 19
+
+
+@dataclass(frozen=True)
+class WarmUp:
+    """Calling it uses every entry that the algorithm has on the problem."""
+
+    problem: str
+    algorithm: str
+    values: tuple[tuple[str, object], ...] = ()
+
+    def __call__(self) -> None:
+        if not cache.is_done(self.name):
+            self.run()
+
+    def run(self) -> None:
+        family = next(family for family in FAMILIES.values() if family.problem == self.problem)
+        method = ALGORITHMS[self.algorithm]
+        parameters = method.parameters.parse({"stop_at_bound": False, **dict(self.values)})
+        search = method.start(problem_for(family.make(ITEMS, 1)), parameters, 1)
+        while not search.prepare():
+            pass
+        search.warm_up()
+        if not compile_watch.missing:
+            cache.note_done(self.name)
+
+    @property
+    def name(self) -> str:
+        changes = (f"{name}={value}" for name, value in self.values)
+        return "-".join([self.algorithm, *changes, "on", self.problem])
+
+    @property
+    def is_needed(self) -> bool:
+        """Only our own code is compiled elsewhere, since that must import it."""
+        method = ALGORITHMS.get(self.algorithm)
+        if method is None or is_jit_disabled() or method.objection(self.problem):
+            return False
+        is_built_in = is_ours(problem_class(self.problem)) and is_ours(
+            getattr(method.start, "func", method.start)
+        )
+        return is_built_in and not cache.is_done(self.name)
+
+
+def needed(warm_ups: Iterable[WarmUp]) -> list[WarmUp]:
+    """Those that the cache lacks. Keep a problem's together, since its kernels share code."""
+    return [run for run in dict.fromkeys(warm_ups) if run.is_needed]
+
+
+def start_workers(warm_ups: Sequence[WarmUp], most: int, niceness: int = 0) -> list[Worker]:
+    """Each gets them all, from a different start, and passes over what another has taken on."""
+    count = min(most, len(warm_ups))
+    starts = [number * len(warm_ups) // count for number in range(count)]
+    # The second round confirms what was passed over, so that it is noted as done.
+    workers = [Worker([*warm_ups[n:], *warm_ups[:n]] * 2, niceness) for n in starts]
+    for worker in workers:
+        worker.finish()
+    return workers
+
+
+def wait_for(workers: Sequence[Worker], stop: threading.Event) -> None:
+    """If `stop` is set or the wait is interrupted, the workers are ended."""
+    try:
+        while any(worker.is_running for worker in workers) and not stop.wait(0.05):
+            pass
+    finally:
+        for worker in workers:
+            worker.kill()

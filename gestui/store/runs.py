@@ -1,0 +1,248 @@
+"""Every run, with its instance, spec, versions, trace and solution."""
+
+import json
+import math
+import sqlite3
+import time
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gestui.instances import codec
+from gestui.instances.errors import InputError
+from gestui.instances.model import Instance
+from gestui.runs.keeper import StoreError
+from gestui.runs.result import Result, Solution, versions
+from gestui.runs.spec import RunSpec
+from gestui.runs.trace import Trace
+from gestui.solvers.budget import Budget
+from gestui.solvers.problems import problem_for
+from gestui.solvers.problems.base import InfeasibleError
+from gestui.store.database import Database
+from gestui.store.home import home
+from gestui.store.rows import RunRow
+
+Place = tuple[int, int] | tuple[None, None]  # experiment and cell
+
+
+@dataclass(frozen=True)
+class Known:
+    """An instance's best bound and best objective. No search ever sees them."""
+
+    scaled_bound: int = 0
+    lowest: float = math.inf
+    seconds: float = 0.0
+    """The longest that a strong bound was worked for."""
+
+
+_BEST_BOUND = "max(lower_bound, coalesce((SELECT bound FROM bounds WHERE digest = runs.digest), 0))"
+_ROW = ", ".join(column.name for column in fields(RunRow)).replace("best_bound", _BEST_BOUND)
+_SEARCHED = "(instance || ' ' || label || ' ' || algorithm || ' ' || problem || ' ' || stop_reason)"
+
+
+class Store:
+    def __init__(self, path: Path | None = None) -> None:
+        self.database = Database(path or home() / "runs.sqlite")
+        self._instances: dict[str, Instance] = {}
+
+    def __enter__(self) -> "Store":
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self.database.close()
+
+    def save(self, result: Result, run: int | None = None, place: Place = (None, None)) -> int:
+        """Store a new run, or bring run number `run` up to date."""
+        names = "stop_reason objective lower_bound optimal iterations evaluations seconds"
+        outcome = {name: getattr(result, name) for name in names.split()}
+        solution = zlib.compress(result.solution.group_of.astype("<i4").tobytes(), 1)
+        details = json.dumps(result.versions), result.scaled_bound, solution, result.trace.encode()
+        return self._write(result.spec, outcome, details, run, place, result)
+
+    def remember_bound(self, result: Result, seconds: float) -> None:
+        """Keep the bound of a run that is not stored, and how long it was worked for."""
+        with self.database.transaction(writes=True) as sql:
+            _raise_bound(sql, result, seconds)
+
+    def known(self, instance: Instance) -> Known:
+        """What all runs on this instance have shown together. A store that fails knows nothing."""
+        query = "SELECT scaled_bound, lowest, seconds FROM bounds WHERE digest = ?"
+        try:
+            with self.database.transaction() as sql:
+                return Known(*sql.execute(query, (codec.digest(instance),)).fetchone() or ())
+        except StoreError:
+            return Known()
+
+    def save_failure(
+        self, spec: RunSpec, error: str, run: int | None = None, place: Place = (None, None)
+    ) -> int:
+        outcome = {"stop_reason": "failed", "error": error}
+        if run is None:
+            return self._write(
+                spec, outcome, (json.dumps(versions()), None, None, None), run, place
+            )
+        with self.database.transaction(writes=True) as sql:  # its last checkpoint stays
+            sql.execute(
+                "UPDATE runs SET stop_reason = 'failed', error = ? WHERE id = ?", (error, run)
+            )
+        return run
+
+    def _write(
+        self,
+        spec: RunSpec,
+        outcome: dict[str, Any],
+        details: Any,
+        run: int | None,
+        place: Place,
+        result: Result | None = None,
+    ) -> int:
+        row: dict[str, Any] = outcome | {
+            "id": run,
+            "updated": time.time(),
+            "experiment": place[0],
+            "cell": place[1],
+        }
+        row |= {"instance": spec.instance.name, "problem": spec.instance.problem, "seed": spec.seed}
+        row |= {"algorithm": spec.algorithm, "label": spec.label}
+        row["digest"] = codec.digest(spec.instance)
+        with self.database.transaction(writes=True) as sql:
+            if place[0] is not None:
+                earlier = "SELECT id, error FROM runs WHERE experiment = ? AND cell = ?"
+                row["id"], error = sql.execute(earlier, place).fetchone() or (None, "")
+                if error is None:  # another process has finished this cell
+                    return int(row["id"])
+            keep_instance(sql, spec.instance)
+            marks = ", ".join("?" * len(row))
+            insert = f"INSERT OR REPLACE INTO runs ({', '.join(row)}) VALUES ({marks})"
+            run = int(sql.execute(insert, list(row.values())).lastrowid or 0)
+            settings = json.dumps(spec.params), spec.budget.model_dump_json()
+            sql.execute(
+                "INSERT INTO details VALUES (?, ?, ?, ?, ?, ?, ?)", (run, *settings, *details)
+            )
+            if result is not None:
+                _raise_bound(sql, result, 0)
+        return run
+
+    def rows(self, words: str = "", limit: int = -1, offset: int = 0) -> list[RunRow]:
+        """Newest first. Each word must occur in a name; `#7` and `experiment:7` go by number."""
+        condition, values = _condition(words)
+        query = f"SELECT {_ROW} FROM runs WHERE {condition} ORDER BY id DESC LIMIT ? OFFSET ?"
+        with self.database.transaction() as sql:
+            return [RunRow(*row) for row in sql.execute(query, (*values, limit, offset))]
+
+    def count(self, words: str = "") -> int:
+        condition, values = _condition(words)
+        with self.database.transaction() as sql:
+            return int(
+                sql.execute(f"SELECT count(*) FROM runs WHERE {condition}", values).fetchone()[0]
+            )
+
+    def row(self, run: int) -> RunRow:
+        for row in self.rows(f"#{run}") if 0 < run < 2**62 else ():
+            return row
+        raise InputError(f"there is no run {run}", "List them with: gestui runs")
+
+    def spec(self, run: int) -> RunSpec:
+        row = self.row(run)
+        digest, params, budget = self._details(run, "digest, params, budget")
+        settings = json.loads(params), row.seed, Budget.parse(json.loads(budget))
+        return RunSpec(self.instance(digest), row.algorithm, *settings, row.label)
+
+    def trace(self, run: int) -> Trace:
+        return Trace.decode(self._unpackable(run, "trace"))
+
+    def result(self, run: int) -> Result:
+        row, spec = self.row(run), self.spec(run)
+        bound, used = self._details(run, "scaled_bound, versions")
+        try:
+            group_of = np.frombuffer(zlib.decompress(self._unpackable(run, "solution")), "<i4")
+            solution, trace = (
+                Solution.checked(problem_for(spec.instance), group_of, None),
+                self.trace(run),
+            )
+        except (zlib.error, InfeasibleError):
+            raise InputError(f"run {run} is damaged", "Repeat it from the Runs tab.") from None
+        counts = row.iterations, row.evaluations, row.seconds
+        known = self.known(spec.instance).scaled_bound
+        return Result(
+            spec, solution, bound, *counts, row.status, trace, run, json.loads(used), known
+        )
+
+    def instance(self, digest: str) -> Instance:
+        instance = self._instances.get(digest)
+        if instance is None:
+            with self.database.transaction() as sql:
+                data = sql.execute(
+                    "SELECT data FROM instances WHERE digest = ?", (digest,)
+                ).fetchone()
+            try:
+                instance = codec.decode(data[0])
+            except (zlib.error, TypeError, KeyError):
+                raise InputError(
+                    "the stored instance is damaged, or of an unknown problem"
+                ) from None
+            self._instances = {digest: instance}  # runs of one instance tend to come together
+        return instance
+
+    def versions_used(self, experiment: int) -> dict[str, list[str]]:
+        query = "SELECT DISTINCT versions FROM details JOIN runs ON run = id WHERE experiment = ?"
+        used: dict[str, set[str]] = {}
+        with self.database.transaction() as sql:
+            for (text,) in sql.execute(query, (experiment,)):
+                for name, version in json.loads(text).items():
+                    used.setdefault(name, set()).add(version)
+        return {name: sorted(found) for name, found in used.items()}
+
+    def delete(self, runs: Iterable[int]) -> None:
+        with self.database.transaction(writes=True) as sql:
+            sql.executemany("DELETE FROM runs WHERE id = ?", [(run,) for run in runs])
+
+    def _details(self, run: int, columns: str) -> Any:
+        query = f"SELECT {columns} FROM details JOIN runs ON run = id WHERE run = ?"
+        with self.database.transaction() as sql:
+            found = sql.execute(query, (run,)).fetchone()
+        if found is None:
+            raise InputError(f"there is no run {run}", "List them with: gestui runs")
+        return found
+
+    def _unpackable(self, run: int, column: str) -> bytes:
+        data, error = self._details(run, f"{column}, error")
+        if data is None:
+            raise InputError(f"run {run} failed and has no {column} ({error})")
+        return bytes(data)
+
+
+def _raise_bound(sql: sqlite3.Connection, result: Result, seconds: float) -> None:
+    figures = result.scaled_bound, result.lower_bound, result.objective, seconds
+    sql.execute(
+        """INSERT INTO bounds VALUES (?, ?, ?, ?, ?) ON CONFLICT (digest) DO UPDATE SET
+            scaled_bound = max(scaled_bound, excluded.scaled_bound),
+            bound = max(bound, excluded.bound),
+            lowest = min(lowest, excluded.lowest),
+            seconds = max(seconds, excluded.seconds)""",
+        (codec.digest(result.instance), *figures),
+    )
+
+
+def keep_instance(sql: sqlite3.Connection, instance: Instance) -> None:
+    digest = codec.digest(instance)
+    if not sql.execute("SELECT 1 FROM instances WHERE digest = ?", (digest,)).fetchone():
+        sql.execute("INSERT INTO instances VALUES (?, ?)", (digest, codec.encode(instance)))
+
+
+def _condition(words: str) -> tuple[str, list[Any]]:
+    conditions: list[str] = ["1"]
+    values: list[Any] = []
+    for word in words.split()[:50]:
+        prefix, column = ("#", "id") if word[0] == "#" else ("experiment:", "experiment")
+        numbers = word.removeprefix(prefix).split(",")
+        if word.startswith(prefix) and all(n.isdecimal() and len(n) < 19 for n in numbers):
+            conditions.append(f"{column} IN ({', '.join(str(int(n)) for n in numbers)})")
+        else:
+            conditions.append(f"instr(lower({_SEARCHED}), lower(?))")
+            values.append(word)
+    return " AND ".join(conditions), values

@@ -1,0 +1,93 @@
+"""What the user has typed into the forms, valid or not."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from gestui.experiments.experiment import USUAL_SEEDS
+from gestui.instances.errors import InputError
+from gestui.instances.model import Instance
+from gestui.runs.spec import RunSpec, Setup, sweep, value_text
+from gestui.solvers.algorithms import Algorithm, find_algorithm
+from gestui.solvers.budget import Budget
+from gestui.solvers.parameters import ParameterError, parameter
+
+
+class LabSettings(Budget):
+    seed: int = parameter(1, "", "The same seed gives the same run.", ge=0, le=10**18)
+
+
+class ExperimentSettings(Budget):
+    seeds: int = parameter(
+        USUAL_SEEDS,
+        "",
+        "Each algorithm runs on each instance with seeds 1 to this.",
+        ge=1,
+        le=10**6,
+    )
+    jobs: int | None = parameter(
+        None, "", "Runs at once on this machine.", blank="all cores", ge=1, le=1024
+    )
+    scheduler: str | None = parameter(
+        None, "", "A Dask scheduler to send the runs to, as tcp://host:8786.", blank="none"
+    )
+
+
+def budget_in(settings: Budget) -> Budget:
+    return Budget.of(settings.iterations, settings.evaluations, settings.time_limit)
+
+
+@dataclass(eq=False)
+class SetupForm:
+    algorithm: str
+    preset: str | None = None
+    texts: dict[str, str] = field(default_factory=dict)  # only those that differ from the preset
+    label: str = ""
+
+    @classmethod
+    def of(cls, setup: Setup) -> "SetupForm":
+        texts = {name: value_text(value) for name, value in setup.values.items()}
+        return cls(setup.algorithm, setup.preset, texts, setup.label)
+
+    @classmethod
+    def repeating(cls, spec: RunSpec) -> "SetupForm":
+        entered = cls(spec.algorithm)
+        for name, value in spec.params.items():
+            entered.enter(name, value_text(value), spec.instance)
+        return entered
+
+    @property
+    def method(self) -> Algorithm:
+        return find_algorithm(self.algorithm)
+
+    @property
+    def title(self) -> str:
+        return Setup(self.algorithm, self.texts, self.preset, self.label).title
+
+    def preset_texts(self, instance: Instance | None) -> dict[str, str]:
+        values = Setup(self.algorithm, preset=self.preset).parameters(instance).model_dump()
+        return {name: value_text(value) for name, value in values.items()}
+
+    def enter(self, name: str, text: str, instance: Instance | None) -> None:
+        if text.strip() == self.preset_texts(instance)[name]:
+            self.texts.pop(name, None)
+        else:
+            self.texts[name] = text.strip()
+
+    def setups(self, sweeps: bool) -> list[Setup]:
+        values: dict[str, Any] = {"preset": self.preset, "label": self.label}
+        values |= {name: text.split(",") if sweeps else text for name, text in self.texts.items()}
+        return sweep(self.algorithm, values)
+
+    def errors(self, sweeps: bool) -> dict[str, InputError]:
+        """Every wrong field, not only the first."""
+        found: dict[str, InputError] = {}
+        trial = SetupForm(self.algorithm, self.preset, dict(self.texts))
+        while True:
+            try:
+                trial.setups(sweeps)
+            except InputError as error:
+                name = error.name if isinstance(error, ParameterError) else next(iter(trial.texts))
+                found[name] = error
+                if trial.texts.pop(name, None) is not None:
+                    continue
+            return found

@@ -1,0 +1,86 @@
+"""The instances within reach: those opened since the start, then the catalogue."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from gestui.experiments.plan import Origin
+from gestui.instances.errors import InputError
+from gestui.instances.loading import distinct
+from gestui.instances.model import Instance
+from gestui.instances.options import ReadOptions
+from gestui.store.home import catalogue
+
+FIRST_INSTANCE = "pack-uniform-n120-01"
+FIRST_COMPARISON = "batch-sm-rl-n050-*"
+
+
+@dataclass(eq=False)
+class Pick:
+    name: str
+    problem: str
+    origin: Origin | None  # None if only the store has it
+    load: Callable[[], Instance]
+    _loaded: Instance | None = field(default=None, init=False)
+
+    @classmethod
+    def of(cls, instance: Instance, origin: Origin | None = None, name: str = "") -> "Pick":
+        return cls(name or instance.name, instance.problem, origin, lambda: instance)
+
+    @property
+    def instance(self) -> Instance:
+        if self._loaded is None:
+            self._loaded = self.load()
+        return self._loaded
+
+
+class InstanceLibrary:
+    def __init__(self) -> None:
+        self.opened: list[Pick] = []
+        self.notices: list[str] = []
+
+    def picks(self) -> list[Pick]:
+        names = {pick.name for pick in self.opened}
+        entries = (entry for entry in catalogue().entries().values() if entry.name not in names)
+        ordered = sorted(entries, key=lambda entry: entry.family != "imported")
+        return self.opened + [Pick(e.name, e.problem, Origin(e.name), e.load) for e in ordered]
+
+    def first(self) -> Pick:
+        origin = Origin(FIRST_INSTANCE)
+        return self.opened[0] if self.opened else Pick.of(origin.load()[0], origin)
+
+    def samples(self) -> list[Pick]:
+        """Enough instances for a verdict, and quick ones."""
+        entries = catalogue().matching(FIRST_COMPARISON)
+        return [Pick(e.name, e.problem, Origin(e.name), e.load) for e in entries]
+
+    def read(self, origin: Origin) -> list[Instance]:
+        return origin.load(self.notices.append)
+
+    def add(self, instances: Sequence[Instance], origin: Origin) -> list[Pick]:
+        names = distinct([pick.name for pick in self.opened] + [i.name for i in instances])
+        picks, by_name = [], bool(catalogue().matching(origin.target))
+
+        def target_of(instance: Instance) -> str:
+            if len(instances) == 1:
+                return origin.target
+            return instance.name if by_name else f"{origin.target}:{instance.name}"
+
+        for instance, name in zip(instances, names[len(self.opened) :]):
+            own = Origin(target_of(instance), origin.options) if origin.target != "-" else None
+            picks.append(Pick.of(instance, own, name))
+            self.notices += [f"{name}: {notice}" for notice in instance.notices]
+        self.opened += picks
+        return picks
+
+    def open_all(self, targets: Sequence[str], options: ReadOptions) -> list[Origin]:
+        """Returns the files that only need an answer, which the import dialog then asks for."""
+        unread = []
+        for origin in (Origin(target, options) for target in targets):
+            try:
+                self.add(self.read(origin), origin)
+            except InputError as error:
+                if not error.names_an_option or error.source != str(Path(origin.target)):
+                    raise
+                unread.append(origin)
+        return unread

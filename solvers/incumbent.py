@@ -1,0 +1,66 @@
+"""What the parts of ges-plus share: the best solution, the bound and the readings to plot."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from gestui.instances.model import Instance
+from gestui.solvers.kernels.arrays import NONE, Array
+from gestui.solvers.kernels.random import new_stream
+from gestui.solvers.operators.pool import new_pool, settle
+from gestui.solvers.problems.base import Problem
+
+Steps = Iterator[float]
+"""A local search or an LP at work. After each step it yields the effort in nominal milliseconds.
+That is counted from the work done and never read off a clock, so a run is the same on any machine.
+"""
+
+
+class Incumbent:
+    def __init__(self, problem: Problem[Instance], seed: int) -> None:
+        self.problem, self.seed = problem, seed
+        self.arrays = problem.arrays(False, 2.0)
+        self.pool = new_pool(1, problem.size, seed)
+        self.lower_bound = problem.lower_bound()
+        self.evaluations = -1  # the first solution is free
+        self.temperature = self.success_rate = math.nan
+
+    @property
+    def best(self) -> Array:
+        return self.pool.best
+
+    @property
+    def objective(self) -> int:
+        return int(self.pool.tally[0]["best_objective"])
+
+    @property
+    def cost(self) -> float:
+        return float(self.pool.tally[0]["best_cost"])
+
+    @property
+    def is_solved(self) -> bool:
+        return self.objective <= self.lower_bound
+
+    def stream(self, purpose: str) -> Array:
+        return new_stream(self.seed, purpose)
+
+    def generator(self, purpose: str) -> np.random.RandomState:
+        """For Python. Unlike numpy's newer generators, this one's numbers never change."""
+        return np.random.RandomState(int(self.stream(purpose)[0]) % 2**32)
+
+    def offer(self, group_of: Array) -> None:
+        """Score a solution, and keep it if it is the best. Items of group NONE are reinserted."""
+        groups = self.problem.group_count
+        if not groups:
+            used = np.zeros(int(group_of.max()) + 2, np.bool_)
+            used[group_of] = True
+            used[NONE] = False
+            numbers = np.where(used, np.cumsum(used) - 1, NONE)
+            group_of, groups = numbers[group_of], int(used.sum())
+        self.pool.group_of[0] = group_of
+        settle(self.arrays, self.pool, 0, groups, False)
+        self.evaluations += 1
+
+    def prove(self, bound: int) -> None:
+        self.lower_bound = max(self.lower_bound, bound)
