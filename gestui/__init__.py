@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from gestui.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from gestui import parts as parts
     from gestui.api.functions import compare, load, load_all, solve
     from gestui.api.results import Comparison, Result
     from gestui.instances.errors import InputError
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
         MachinesInstance,
         PackingInstance,
     )
+    from gestui.runs.plugins import algorithm
 
 __all__ = [
     "BatchingInstance",
@@ -26,6 +28,7 @@ __all__ = [
     "MachinesInstance",
     "PackingInstance",
     "Result",
+    "algorithm",
     "compare",
     "load",
     "load_all",
@@ -35,11 +38,14 @@ __all__ = [
 _HOMES = {
     "Comparison": "gestui.api.results",
     "InputError": "gestui.instances.errors",
+    "algorithm": "gestui.runs.plugins",
     "Result": "gestui.api.results",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "parts":
+        return _import_module("gestui.parts")
     if name not in __all__:
         raise AttributeError(f"module 'gestui' has no attribute {name!r}")
     home = "gestui.instances.model" if name.endswith("Instance") else "gestui.api.functions"
@@ -47,4 +53,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, "__version__", "parts"]

@@ -19,7 +19,18 @@ KINDS: dict[str, type["Instance"]] = {}
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Instance(ABC):
-    """Items to split into groups. `best_known` is for display and scoring, never for a search."""
+    """Items to split into groups. `len` gives their number.
+
+    All numbers are whole; `gestui.load` takes decimals and units. Building an instance raises
+    InputError if its data allows no solution, or passes a limit.
+
+    Attributes:
+        name: How tables and the store call it.
+        labels: A name for each item, or none at all.
+        best_known: A published objective, for display and scoring. No search sees it.
+        notices: What the reader assumed or left out.
+        columns_used: Which columns of a table it was read from, in words.
+    """
 
     problem: ClassVar[str]
     title: ClassVar[str]
@@ -81,7 +92,14 @@ class Instance(ABC):
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class SizedInstance(Instance):
-    """Items with sizes, in groups of one capacity. k items in a group lose k - 1 kerfs."""
+    """Items with sizes, in groups of one capacity.
+
+    Attributes:
+        sizes: One for each item.
+        capacity: The most that a group holds.
+        kerf: What each cut takes; k items in a group need k - 1 cuts.
+        size_scale: How these three turn into the user's units.
+    """
 
     sizes: Integers
     capacity: int
@@ -116,7 +134,7 @@ class SizedInstance(Instance):
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class PackingInstance(SizedInstance):
-    """Bin packing: use the fewest bins."""
+    """Bin packing: put `sizes` into the fewest bins of `capacity`, less any `kerf` between them."""
 
     problem = "bpp"
     title = "Bin packing"
@@ -126,7 +144,13 @@ class PackingInstance(SizedInstance):
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class BatchingInstance(SizedInstance):
-    """One batch machine: a batch lasts as long as its longest job; minimise the sum."""
+    """One batch machine: a batch lasts as long as its longest job; minimise the sum.
+
+    Attributes:
+        sizes, capacity, kerf, size_scale: As in bin packing.
+        times: How long each job takes.
+        time_scale: How times turn into the user's units.
+    """
 
     problem = "sbmp"
     title = "Batch machine"
@@ -152,8 +176,13 @@ class BatchingInstance(SizedInstance):
 class MachinesInstance(Instance):
     """Parallel machines: finish the last job soonest.
 
-    `times` holds a time per job, or a row per job with a time per machine. Machine m takes
-    `slowness[m]` times as long; leave it out for machines of one speed.
+    Attributes:
+        times: A time for each job, or a row for each job with a time for each machine. It is kept
+            as rows in either case; `durations` gives the times on one machine.
+        machines: How many there are.
+        slowness: Machine m takes `slowness[m]` times as long. Leave it out for one speed.
+        machine_names: One for each machine, or none at all.
+        time_scale: How times turn into the user's units.
     """
 
     problem = "machines"
@@ -189,7 +218,7 @@ class MachinesInstance(Instance):
     def objective_scale(self) -> Scale:
         return self.time_scale
 
-    def durations(self, machine: int, jobs: Any) -> Integers:
+    def durations(self, machine: int, jobs: int | slice | list[int]) -> Integers:
         return self.times[jobs, machine % self.times.shape[1]] * self.slowness[machine]
 
     def machine_name(self, machine: int) -> str:
@@ -212,7 +241,12 @@ class MachinesInstance(Instance):
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class ColouringInstance(Instance):
-    """Graph colouring: use the fewest colours. `edges` holds pairs of zero-based vertices."""
+    """Graph colouring: use the fewest colours, so that no edge joins two vertices of one.
+
+    Attributes:
+        vertices: How many there are.
+        edges: Pairs of zero-based vertices. Repeats count once, and a loop is refused.
+    """
 
     problem = "colouring"
     title = "Graph colouring"

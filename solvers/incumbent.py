@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gestui.instances.model import Instance
-from gestui.solvers.kernels.arrays import NONE, Array
+from gestui.solvers.kernels.arrays import NONE, Ints, Stream
 from gestui.solvers.kernels.random import new_stream
 from gestui.solvers.operators.pool import new_pool, settle
 from gestui.solvers.problems.base import Problem
@@ -27,7 +27,7 @@ class Incumbent:
         self.temperature = self.success_rate = math.nan
 
     @property
-    def best(self) -> Array:
+    def best(self) -> Ints:
         return self.pool.best
 
     @property
@@ -42,14 +42,14 @@ class Incumbent:
     def is_solved(self) -> bool:
         return self.objective <= self.lower_bound
 
-    def stream(self, purpose: str) -> Array:
+    def stream(self, purpose: str) -> Stream:
         return new_stream(self.seed, purpose)
 
     def generator(self, purpose: str) -> np.random.RandomState:
         """For Python. Unlike numpy's newer generators, this one's numbers never change."""
         return np.random.RandomState(int(self.stream(purpose)[0]) % 2**32)
 
-    def offer(self, group_of: Array) -> None:
+    def offer(self, group_of: Ints) -> None:
         """Score a solution, and keep it if it is the best. Items of group NONE are reinserted."""
         groups = self.problem.group_count
         if not groups:

@@ -12,7 +12,7 @@ from gestui.instances.scalars import as_builtin
 
 
 def parameter(
-    default: Any,
+    default: object,
     symbol: str,
     meaning: str,
     *,
@@ -33,7 +33,7 @@ class Parameter:
     name: str
     symbol: str
     meaning: str
-    default: Any
+    default: object
     choices: tuple[str, ...]
     allowed: str
     aliases: tuple[str, ...]
@@ -57,15 +57,18 @@ class Model(BaseModel):
             choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
             choices = ("true", "false") if field.annotation is bool else choices
             whole = int in (field.annotation, *get_args(field.annotation))
-            allowed = " or ".join(choices) or _range_in_words(field.metadata, whole)
+            is_text = str in (field.annotation, *get_args(field.annotation))
+            allowed = (
+                " or ".join(choices) or "text" * is_text or _range_in_words(field.metadata, whole)
+            )
             extra: Any = field.json_schema_extra
             described[name] = Parameter(
-                name,
-                field.title or "",
-                field.description or "",
-                field.default,
-                choices,
-                allowed,
+                name=name,
+                symbol=field.title or "",
+                meaning=field.description or "",
+                default=field.default,
+                choices=choices,
+                allowed=allowed,
                 **extra,
             )
         return described
@@ -88,7 +91,8 @@ class Model(BaseModel):
             name = cls.find(key)
             if name is None:
                 raise unknown("parameter", key, cls.model_fields)
-            named[name] = _from_text(value) if isinstance(value, str) else as_builtin(value)
+            is_typed = isinstance(value, str) and cls.model_fields[name].annotation is not str
+            named[name] = _from_text(value) if is_typed else as_builtin(value)
         try:
             return cls(**named)
         except ValidationError as failure:
@@ -109,7 +113,7 @@ class Parameters(Model):
     )
 
 
-def _from_text(text: str) -> Any:
+def _from_text(text: str) -> object:
     text = text.strip()
     try:
         return float(Fraction(text)) if "/" in text else text or None

@@ -6,20 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from gestui.instances.model import Instance
-from gestui.solvers.kernels.arrays import NONE, Array
-from gestui.solvers.operators.pool import better, new_pool, settle
+from gestui.solvers.kernels.arrays import NONE, Flags, Floats, Ints
+from gestui.solvers.operators.pool import COST, LOWER_BOUND, ROW, better, new_pool, settle
 from gestui.solvers.parameters import Parameters
 from gestui.solvers.problems.base import Problem
-
-ROW = ("evaluations", "objective", "cost", "signal", "success_rate", "lower_bound")
 
 
 @dataclass(frozen=True)
 class Trial:
     """The best offspring of one iteration, and how it compares with the solution before it."""
 
-    group_of: Array
-    reinserted: Array
+    group_of: Ints
+    reinserted: Flags
     fitness: float
     previous_fitness: float
     verdict: str  # better, equal or worse
@@ -50,12 +48,22 @@ class Search(ABC):
         """Build one more starting solution; return whether the search can now advance."""
 
     @abstractmethod
-    def first_row(self) -> Array:
+    def first_row(self) -> Floats:
         """The trace at iteration 0."""
 
     @abstractmethod
-    def advance(self, count: int) -> Array:
+    def advance(self, count: int) -> Floats:
         """Run up to `count` iterations, and return a ROW for each."""
+
+    def interruption(self) -> str | None:
+        """A search that can take long over one iteration asks this whether to give that up.
+
+        Its runner replaces it by a function that says `stopped` or `time`.
+        """
+        return None
+
+    def close(self) -> None:  # noqa: B027  # most searches hold nothing but memory
+        """The run has ended."""
 
     def warm_up(self) -> None:
         """Advance until every entry kernel that the search has was called."""
@@ -63,7 +71,7 @@ class Search(ABC):
             self.advance(1)
 
     @abstractmethod
-    def best(self) -> Array:
+    def best(self) -> Ints:
         """The best solution seen, as the group of each item in the input's order."""
 
 
@@ -91,7 +99,7 @@ class PoolSearch(Search):
         self._cost = 0.0
 
     @abstractmethod
-    def iterate(self, rows: Array) -> int:
+    def iterate(self, rows: Floats) -> int:
         """Run the kernel for up to len(rows) iterations, and return how many it ran."""
 
     def first_signal(self) -> float:
@@ -112,30 +120,30 @@ class PoolSearch(Search):
         self._cost = float(self.pool.cost[: built + 1].min())
         return built + 1 == self._starts
 
-    def first_row(self) -> Array:
+    def first_row(self) -> Floats:
         row = [self.evaluations, self.objective, self._cost, self.first_signal(), np.nan]
         return np.array([[*row, self.lower_bound]], dtype=np.float64)
 
-    def advance(self, count: int) -> Array:
+    def advance(self, count: int) -> Floats:
         self.tally["watching"], self.tally["trial_cost"] = count == 1, np.inf
         rows = np.empty((count, len(ROW)))
         rows = rows[: self.iterate(rows)]
-        rows[:, -1] = self.lower_bound
+        rows[:, LOWER_BOUND] = self.lower_bound
         self.trial = self._trial() if count == 1 else None
         self.iterations += len(rows)
-        self._cost = float(rows[-1, ROW.index("cost")])
+        self._cost = float(rows[-1, COST])
         return rows
 
-    def best(self) -> Array:
+    def best(self) -> Ints:
         return self.problem.in_input_order(self.pool.best)
 
     def _trial(self) -> Trial:
         cost = float(self.tally["trial_cost"])
         verdict = "worse" if better(self._cost, cost) else "equal"
         return Trial(
-            self.problem.in_input_order(self.pool.trial),
-            self.problem.in_input_order(self.pool.reinserted),
-            self.problem.fitness(cost),
-            self.problem.fitness(self._cost),
-            "better" if better(cost, self._cost) else verdict,
+            group_of=self.problem.in_input_order(self.pool.trial),
+            reinserted=self.problem.in_input_order(self.pool.reinserted),
+            fitness=self.problem.fitness(cost),
+            previous_fitness=self.problem.fitness(self._cost),
+            verdict="better" if better(cost, self._cost) else verdict,
         )

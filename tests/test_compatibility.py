@@ -11,6 +11,7 @@ import pytest
 import typer
 
 import gestui
+from gestui import parts
 from gestui.cli.main import app
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.store.home import home
@@ -24,8 +25,11 @@ def surface(capsys):
     """Every public name, by where it stands."""
     found = {"gestui": gestui.__all__, "algorithms": list(ALGORITHMS)}
     for name in gestui.__all__:
-        if name not in ("Result", "Comparison", "InputError"):
+        if name not in ("Result", "Comparison", "InputError", "parts"):
             found[f"gestui.{name}()"] = list(inspect.signature(getattr(gestui, name)).parameters)
+    found["gestui.parts"] = parts.__all__
+    for name in set(parts.__all__) - {"InfeasibleError"}:
+        found[f"gestui.parts.{name}()"] = list(inspect.signature(getattr(parts, name)).parameters)
     for name, method in ALGORITHMS.items():
         found[f"--set of {name}"] = list(method.parameters.model_fields)
         found[f"presets of {name}"] = list(method.presets)
@@ -41,13 +45,13 @@ def surface(capsys):
     ):
         found[f"JSON of {words[0]}"] = list(first := command(capsys, *words, "--json").objects[0])
         if words[0] == "compare":
-            parts = {
+            sections = {
                 "table": first["table"][0],
                 "runs": first["runs"][0],
                 "verdict": first["verdict"],
                 "pairs": first["verdict"]["pairs"][0],
             }
-            found |= {f"JSON of compare, {name}": list(part) for name, part in parts.items()}
+            found |= {f"JSON of compare, {name}": list(part) for name, part in sections.items()}
     for name, flags in (("trace.csv", []), ("solution.csv", ["--solution"])):
         command(capsys, "export", 1, "-o", name, *flags)
         with open(name, encoding="utf-8") as file:  # noqa: PTH123

@@ -17,21 +17,31 @@ from gestui.instances.options import ReadOptions
 from gestui.instances.readers.adjust import adjust
 from gestui.instances.readers.python_values import read_values, separate_sources
 from gestui.instances.scalars import as_builtin
+from gestui.runs import plugins
 from gestui.runs.live_run import LiveRun
 from gestui.runs.spec import Setup, setups_from
 from gestui.solvers.budget import Budget
 from gestui.store.home import catalogue
 from gestui.store.runs import Store
 
-Source = str | PathLike[str] | Instance | Iterable[float] | Mapping[str, Any]
+Files = str | PathLike[str] | Iterable[str | PathLike[str]]
+Source = str | PathLike[str] | Instance | Iterable[object]
 
 
 def load_all(source: Source, **options: Any) -> list[Instance]:
-    """Every instance in a file, folder or zip, or under a catalogue name or pattern.
+    """Read every instance in a source.
 
-    `source` may also be a list of sizes or records, a dict of columns, an array, a data frame or
-    a networkx graph. The options are those of the
-    command line: `capacity`, `kerf`, `machines`, `speeds`, `size_column` and so on.
+    Args:
+        source: A file, folder or zip; a catalogue name or pattern; a list of sizes or records; a
+            dict of columns; an array, a data frame or a networkx graph; or an instance.
+        **options: The reading options of the command line, such as `capacity`, `kerf`, `machines`,
+            `speeds` and `size_column`. docs/formats.md explains them.
+
+    Returns:
+        The instances. Each one's `notices` say what was assumed or left out.
+
+    Raises:
+        InputError: The source cannot be read, or could be read in two ways.
     """
     reading = ReadOptions.of(options)
     if isinstance(source, Instance):
@@ -42,7 +52,11 @@ def load_all(source: Source, **options: Any) -> list[Instance]:
 
 
 def load(source: Source, **options: Any) -> Instance:
-    """The one instance in `source`; see `load_all`. Its `notices` say what was assumed."""
+    """Read the one instance in a source. The arguments are those of `load_all`.
+
+    Raises:
+        InputError: As for `load_all`; or the source holds several instances.
+    """
     instance, *others = load_all(source, **options)
     if others:
         remedy = f"Use load_all, or pick one as FILE:{instance.name}"
@@ -58,15 +72,37 @@ def solve(
     iterations: int | None = None,
     evaluations: int | None = None,
     time_limit: float | None = None,
-    params: Mapping[str, Any] | None = None,
+    params: Mapping[str, object] | None = None,
     store: bool = True,
+    plugin: Files = (),
     **options: Any,
 ) -> Result:
-    """Run one algorithm. With no limit given, it has its preset's budget."""
-    budget = Budget.of(iterations, evaluations, time_limit)
-    spec = Setup.of(algorithm, params or {}).spec(
-        load(instance, **options), as_builtin(seed), budget
+    """Run one algorithm on one instance.
+
+    Args:
+        instance: Any source that `load` takes.
+        algorithm: Its name; `gestui algorithms` lists them.
+        seed: With no time limit, the same seed gives the same result.
+        iterations, evaluations, time_limit: The first limit reached ends the run; the last is in
+            seconds. With none given, the algorithm has its preset's budget.
+        params: Values by parameter name or symbol, and perhaps a `preset` and a `label`.
+        store: Whether to keep the run in the store.
+        plugin: A Python file of algorithms to load first, or several.
+        **options: The reading options of `load`.
+
+    Returns:
+        The best solution found, checked, with its bound and its trace.
+
+    Raises:
+        InputError: The instance, the algorithm, a parameter or a plug-in file cannot be used.
+        RuntimeError: A plug-in raised an exception, or gave an infeasible answer.
+    """
+    _load_plugins(plugin)
+    budget, setup = (
+        Budget.of(iterations, evaluations, time_limit),
+        Setup.of(algorithm, params or {}),
     )
+    spec = setup.spec(load(instance, **options), as_builtin(seed), budget)
     with Store() if store else nullcontext() as runs:
         live = LiveRun(spec, runs, shows_solutions=False)
         result = live.work()
@@ -77,7 +113,7 @@ def solve(
 
 def compare(
     instances: Source | Iterable[Source],
-    algorithms: Iterable[str | Mapping[str, Any]],
+    algorithms: Iterable[str | Mapping[str, object]],
     *,
     seeds: int | Iterable[int] = USUAL_SEEDS,
     iterations: int | None = None,
@@ -87,22 +123,44 @@ def compare(
     scheduler: str | None = None,
     name: str = "",
     fresh: bool = False,
+    plugin: Files = (),
     **options: Any,
 ) -> Comparison:
-    """Run every algorithm on every instance with every seed; the same call again resumes.
+    """Run every algorithm on every instance with every seed. The same call again resumes.
 
-    An algorithm is a name, or a dict such as `{"name": "ges", "alpha0": [2, 8]}`.
+    Args:
+        instances: Any source that `load_all` takes, or a list of such.
+        algorithms: Names, or dicts such as `{"name": "ges", "alpha0": [2, 8]}`; a list sweeps.
+        seeds: A count, for the seeds from 1 up to it; or the seeds themselves.
+        iterations, evaluations, time_limit: The budget of each run, as for `solve`.
+        jobs: How many runs go at once; by default, one a core.
+        scheduler: The address of a Dask scheduler to send the runs to.
+        name: The experiment's title in lists and reports.
+        fresh: Whether to run again what the store holds already.
+        plugin: A Python file of algorithms to load first, or several.
+        **options: The reading options of `load`.
+
+    Returns:
+        The table, the verdict and the runs. A run that fails is recorded there, and stops no other.
+
+    Raises:
+        InputError: An instance, algorithm, parameter or plug-in file cannot be used, the store
+            cannot be written, or the scheduler does not answer.
     """
+    _load_plugins(plugin)
     sources = separate_sources(instances, ReadOptions.of(options))
     loaded = [instance for source in sources for instance in load_all(source, **options)]
     entries = [algorithms] if isinstance(algorithms, str) else algorithms
     setups = [setup for entry in entries for setup in setups_from(entry)]
     budget = Budget.of(iterations, evaluations, time_limit)
-    experiment, executor = (
-        Experiment.of(loaded, setups, seeds, budget, name),
-        executor_for(as_builtin(jobs), scheduler),
-    )
+    experiment = Experiment.of(loaded, setups, seeds, budget, name)
+    executor = executor_for(as_builtin(jobs), scheduler)
     with Store() as store:
         runner = ExperimentRunner.of(store, experiment, fresh)
         runner.work(executor)
         return Comparison(experiment, runner.comparison.number, store)
+
+
+def _load_plugins(files: Files) -> None:
+    for file in [files] if isinstance(files, str | PathLike) else files:
+        plugins.load_file(file)

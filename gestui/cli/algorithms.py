@@ -16,6 +16,7 @@ def algorithms(
         list[str] | None, typer.Argument(metavar="[NAME]...", help="Show their parameters.")
     ] = None,
     as_json: options.Json = False,
+    plugins: options.Plugins = None,
 ) -> None:
     """List the algorithms, or the parameters and presets of some.
 
@@ -24,8 +25,12 @@ def algorithms(
       gestui algorithms
       gestui algorithms ges
     """
-    from gestui.solvers.algorithms import ALGORITHMS, find_algorithm
+    from gestui.runs.plugins import find_algorithm, load_installed
+    from gestui.solvers.algorithms import ALGORITHMS
 
+    options.load_plugins(plugins)
+    for failure in load_installed():
+        output.say(f"Could not load {failure}")
     described = [_describe(find_algorithm(name)) for name in names or ALGORITHMS]
     if not (as_json or names):
         rows = ([d["name"], " ".join(d["problems"]), d["summary"]] for d in described)

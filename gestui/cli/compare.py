@@ -56,6 +56,7 @@ def compare(
     fresh: options.Fresh = False,
     force: options.Force = False,
     strong_bound: options.StrongBound = False,
+    plugins: options.Plugins = None,
 ) -> None:
     """Run algorithms on instances with several seeds, and say which is better.
 
@@ -80,6 +81,7 @@ def compare(
     for path, what in files:
         exports.check_target(path, what, exports.EXPERIMENT_FORMATS, force)
     executor, budget = executor_for(jobs, scheduler), Budget.of(iterations, evaluations, time_limit)
+    options.load_plugins(plugins)
     setups = parse_setups(algorithms or [], parse_assignments(assignments or []))
     with output.open_store() as store:
         if resume is not None:

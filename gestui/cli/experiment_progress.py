@@ -28,6 +28,7 @@ def run_with_progress(runners: Sequence["ExperimentRunner"], executor: "Executor
     with (
         output.on_interrupt(lambda: current.control.stop.set()) as interrupted,
         output.progress(read),
+        output.prints_to_standard_error(),
     ):
         for current in runners:
             if not interrupted.is_set():

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gestui.cli.options import targets_argument, with_reading_options
+from gestui.cli.options import Plugins, load_plugins, targets_argument, with_reading_options
 from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
 
@@ -18,6 +18,7 @@ def lab(
         bool, typer.Option("--ascii", envvar="GESTUI_ASCII", help="Draw with ASCII only.")
     ] = False,
     light: Annotated[bool, typer.Option("--light", help="Start in the light theme.")] = False,
+    plugins: Plugins = None,
 ) -> None:
     """Open the lab. The word `lab` may be left out.
 
@@ -27,9 +28,12 @@ def lab(
       gestui Falkenauer_u120_00.txt
       gestui cuts.csv --capacity 2400 --ascii
     """
+    from gestui.runs.plugins import load_installed
     from gestui.tui.instance_library import InstanceLibrary
 
     library = InstanceLibrary()
+    load_plugins(plugins, library.notices.append)
+    library.notices += [f"Could not load {failure}" for failure in load_installed()]
     unread = library.open_all(targets or [], reading)
     if not (sys.stdout.isatty() and (sys.stdin.isatty() or "-" in (targets or []))):
         raise InputError("the lab needs a terminal", "In scripts, use: gestui solve INSTANCE")

@@ -3,11 +3,13 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gestui.cli.output import say
+from gestui.cli.output import prints_to_standard_error, say
+from gestui.instances.errors import InputError
 from gestui.instances.options import FORMATS, ReadOptions
 
 if TYPE_CHECKING:
@@ -15,8 +17,10 @@ if TYPE_CHECKING:
 
 
 def _algorithm_names(incomplete: str) -> list[str]:
+    from gestui.runs.plugins import load_installed
     from gestui.solvers.algorithms import ALGORITHMS
 
+    load_installed()
     return [name for name in ALGORITHMS if name.startswith(incomplete)]
 
 
@@ -49,6 +53,13 @@ Jobs = Annotated[
 ]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
+]
+
+Plugins = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--plugin", metavar="FILE.py", help="Load your own algorithms; see docs/plugins.md."
+    ),
 ]
 
 _READING = {
@@ -98,6 +109,19 @@ def _last(name: str, given: list[Any] | None) -> Any:
         option = f"--{name.replace('_', '-')}"
         say(f"{option} takes one value: used {last}, and not {' or '.join(others)}.")
     return last
+
+
+def load_plugins(files: list[Path] | None, tell: Callable[[str], None] = say) -> None:
+    """A file that fails is told of, and the work goes on with the algorithms that there are."""
+    from gestui.runs import plugins
+
+    for file in files or []:
+        try:
+            with prints_to_standard_error():
+                if not plugins.load_file(file):
+                    tell(f"{file} declares no algorithm; mark one with @gestui.algorithm.")
+        except InputError as error:
+            tell(f"Could not load {error}")
 
 
 def load_targets(

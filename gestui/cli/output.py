@@ -5,8 +5,8 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from contextlib import AbstractContextManager, contextmanager, redirect_stdout
+from typing import TYPE_CHECKING
 
 from rich.cells import cell_len
 
@@ -23,7 +23,12 @@ def say(message: str) -> None:
     print(printable(message), file=sys.stderr)
 
 
-def print_json(value: Any) -> None:
+def prints_to_standard_error() -> AbstractContextManager[object]:
+    """For a plug-in's code, whose prints must not spoil the results."""
+    return redirect_stdout(sys.stderr)
+
+
+def print_json(value: object) -> None:
     print(json.dumps(value, allow_nan=False), flush=True)
 
 

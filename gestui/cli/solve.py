@@ -45,6 +45,7 @@ def solve(
     ] = None,
     force: options.Force = False,
     strong_bound: options.StrongBound = False,
+    plugins: options.Plugins = None,
 ) -> None:
     """Solve instances and print the answers. Ctrl-C keeps the best so far.
 
@@ -59,6 +60,7 @@ def solve(
     from gestui.runs.spec import parse_assignments, parse_setups
     from gestui.solvers.budget import Budget
 
+    options.load_plugins(plugins)
     setup, *swept = parse_setups([algorithm], parse_assignments(assignments or []))
     if swept:
         raise InputError("solve takes one value for each parameter", "Sweep with: gestui compare")
@@ -92,7 +94,7 @@ def solve(
 def _run(live: "LiveRun", store: "Store", strengthen_until: "Event | None") -> "Result | None":
     """None if the run gave no answer; why is then told."""
     try:
-        with output.progress(lambda: _reading(live)):
+        with output.progress(lambda: _reading(live)), output.prints_to_standard_error():
             result = live.work()
     except InputError:
         raise

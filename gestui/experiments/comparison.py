@@ -110,17 +110,17 @@ class Comparison:
         mean = fmean(values)
         squares = math.fsum((value - mean) ** 2 for value in values)
         return Summary(
-            self.experiment.instances[instance].name,
-            self.titles[setup],
-            len(runs),
-            min(values),
-            mean,
-            math.sqrt(squares / (len(runs) - 1)) if len(runs) > 1 else None,
-            bound,
-            gap_percent(mean, bound),
-            values.count(self.optimum(instance)),
-            fmean(run.seconds for run in runs),
-            self.optimum(instance) is not None,
+            instance=self.experiment.instances[instance].name,
+            algorithm=self.titles[setup],
+            runs=len(runs),
+            best=min(values),
+            mean=mean,
+            deviation=math.sqrt(squares / (len(runs) - 1)) if len(runs) > 1 else None,
+            lower_bound=bound,
+            gap_percent=gap_percent(mean, bound),
+            optima=values.count(self.optimum(instance)),
+            seconds=fmean(run.seconds for run in runs),
+            optimum_known=self.optimum(instance) is not None,
         )
 
     def grid(self) -> list[list[Summary | None]]:

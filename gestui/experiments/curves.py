@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gestui.experiments.comparison import Comparison
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import Floats
 
 AXES = ("evaluations", "seconds", "iteration")
 POINTS = 80
@@ -17,9 +17,9 @@ _EARLIEST = {"evaluations": 1.0, "seconds": 1e-4, "iteration": 1.0}
 @dataclass(frozen=True)
 class Curve:
     title: str
-    x: Array
-    quartiles: Array  # three rows of the gap to the bound, in per cent
-    reached: Array
+    x: Floats
+    quartiles: Floats  # three rows of the gap to the bound, in per cent
+    reached: Floats
 
 
 class Curves:
@@ -27,7 +27,7 @@ class Curves:
 
     def __init__(self, comparison: Comparison) -> None:
         self.comparison = comparison
-        self._steps: dict[int, dict[str, Array]] = {}
+        self._steps: dict[int, dict[str, Floats]] = {}
 
     def along(self, axis: str, only: int | None = None) -> list[Curve]:
         """The target is the best value that any run found on the instance."""
@@ -59,7 +59,7 @@ class Curves:
                 curves.append(Curve(title, x, quartiles, reached / len(some)))
         return curves
 
-    def _read(self, run: int) -> dict[str, Array]:
+    def _read(self, run: int) -> dict[str, Floats]:
         if run not in self._steps:
             trace = self.comparison.store.trace(run)
             keep = np.diff(trace["objective"], prepend=np.inf) != 0

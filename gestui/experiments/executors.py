@@ -6,8 +6,9 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
+from gestui.experiments import shipping
 from gestui.instances.errors import InputError
 from gestui.runs import warm_up
 from gestui.runs.cores import job_count, usable_cores
@@ -15,6 +16,10 @@ from gestui.runs.result import Result
 from gestui.runs.runner import Runner
 from gestui.runs.spec import RunSpec
 from gestui.solvers.kernels.watch import Cancelled, compile_watch
+from gestui.solvers.user_code import failure_text
+
+if TYPE_CHECKING:
+    import distributed
 
 Outcome = Result | str  # a result, or what went wrong
 Outcomes = Generator[tuple[int, RunSpec, Outcome], None, None]
@@ -41,29 +46,34 @@ class Executor(Protocol):
 
 
 def executor_for(jobs: int | None, scheduler: str | None) -> Executor:
-    threads = Threads(job_count(jobs))
+    threads = Threads(job_count(jobs), is_count_stated=jobs is not None)
     return Cluster(scheduler) if scheduler else threads
 
 
-def carry_out(spec: RunSpec, between_slices: Callable[[], None] = lambda: None) -> Outcome:
+def carry_out(spec: RunSpec, is_stopping: Callable[[], bool] = bool) -> Outcome:
+    """Raises Cancelled once `is_stopping` says so."""
     try:
-        runner = Runner(spec)
+        runner = Runner(spec, is_stopping=is_stopping)
         while not runner.stop_reason:
-            between_slices()
+            if is_stopping():
+                raise Cancelled
             runner.advance()
         return runner.result()
     except Cancelled:
         raise
     except Exception as error:
-        return f"{type(error).__name__}: {error}"
+        return failure_text(error)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Threads:
     jobs: int
+    is_count_stated: bool = True
 
     def prepare(self, warm_ups: Sequence[warm_up.WarmUp], control: Control) -> None:
         """No run starts before all is compiled, or the first would share their cores with that."""
+        if not self.is_count_stated and any(own.is_plain_python for own in warm_ups):
+            self.jobs = 1  # it holds the GIL, and runs beside it would seem slower than they are
         if lacking := warm_up.needed(warm_ups):
             control.status = COMPILING
             workers = warm_up.start_workers(lacking, min(usable_cores(), MOST_COMPILERS))
@@ -92,16 +102,20 @@ class Threads:
 def _carry_out_until(spec: RunSpec, control: Control) -> Outcome:
     """Raises Cancelled once the control says stop."""
 
-    def heed(status: str) -> None:
-        control.status = status
+    def is_stopping() -> bool:
+        control.status = ""
+        return control.stop.is_set()
+
+    def while_compiling() -> None:
+        control.status = COMPILING
         if control.stop.is_set():
             raise Cancelled
 
-    compile_watch.on_wait = lambda: heed(COMPILING)
+    compile_watch().on_wait = while_compiling
     try:
-        return carry_out(spec, lambda: heed(""))
+        return carry_out(spec, is_stopping)
     finally:
-        compile_watch.on_wait = None
+        compile_watch().on_wait = None
 
 
 @dataclass(frozen=True)
@@ -114,12 +128,15 @@ class Cluster:
     def run(self, cells: Iterator[tuple[int, RunSpec]], control: Control) -> Outcomes:
         control.status = f"connecting to {self.address}"
         with self._connect() as client:
-            running: dict[Any, tuple[int, RunSpec]] = {}
+            running: dict[distributed.Future, tuple[int, RunSpec]] = {}
             while not control.stop.is_set():
                 threads = self._threads(client)
                 control.status = "" if threads else "waiting for workers"
                 for cell, spec in islice(cells, max(0, 4 * threads + 8 - len(running))):
-                    running[client.submit(_on_worker, spec, pure=False)] = cell, spec
+                    running[client.submit(_on_worker, *shipping.packed(spec), pure=False)] = (
+                        cell,
+                        spec,
+                    )
                 if not running:
                     return
                 done = [future for future in running if future.done()]
@@ -131,7 +148,7 @@ class Cluster:
                         whole = outcome if isinstance(outcome, str) else replace(outcome, spec=spec)
                         yield cell, spec, whole
 
-    def _connect(self) -> Any:
+    def _connect(self) -> "distributed.Client":
         try:
             import distributed
         except ImportError:
@@ -146,7 +163,7 @@ class Cluster:
             remedy = "Start one with: dask scheduler"
             raise InputError(f"no Dask scheduler answers at {self.address}", remedy) from None
 
-    def _threads(self, client: Any) -> int:
+    def _threads(self, client: "distributed.Client") -> int:
         try:
             if client.status == "running":
                 return int(sum(client.nthreads().values()))
@@ -156,18 +173,18 @@ class Cluster:
         raise InputError(f"the scheduler at {self.address} went away", remedy)
 
     @staticmethod
-    def _collect(future: Any) -> Outcome | None:
+    def _collect(future: "distributed.Future") -> Outcome | None:
         """None if the worker died with the result; the scheduler then runs the cell again."""
         try:
             outcome: Outcome = future.result(timeout=5)
         except TimeoutError:
             return None
         except Exception as error:
-            return f"{type(error).__name__}: {error}"
+            return failure_text(error)
         return outcome
 
 
-def _on_worker(spec: RunSpec) -> Outcome:
-    outcome = carry_out(spec)
+def _on_worker(spec: RunSpec, plugin: bytes | None) -> Outcome:
+    outcome = carry_out(shipping.unpacked(spec, plugin))
     # The client has the instance already.
     return outcome if isinstance(outcome, str) else replace(outcome, spec=None)  # type: ignore[arg-type]

@@ -2,8 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 from gestui.instances import codec
 from gestui.instances.errors import InputError
@@ -11,6 +10,7 @@ from gestui.instances.limits import require_at_most
 from gestui.instances.loading import with_distinct_names
 from gestui.instances.model import Instance
 from gestui.instances.scalars import as_builtin
+from gestui.runs.plugins import revision_of
 from gestui.runs.spec import RunSpec, Setup, with_distinct_titles
 from gestui.solvers.budget import Budget
 
@@ -69,11 +69,17 @@ class Experiment:
         instance, setup, seed = self.position(cell)
         return self.setups[setup].spec(self.instances[instance], self.seeds[seed], self.budget)
 
+    def require_unchanged_plugins(self) -> None:
+        for setup in self.setups:
+            if setup.revision != revision_of(setup.method):
+                cause = f"{setup.algorithm} was edited since this experiment began"
+                raise InputError(cause, "Start a new experiment, or restore the plug-in.")
+
     def definition(self) -> str:
-        parts: dict[str, Any] = {
+        parts: dict[str, object] = {
             "name": self.name,
             "instances": list(map(codec.digest, self.instances)),
-            "setups": list(map(asdict, self.setups)),
+            "setups": [setup.stored() for setup in self.setups],
             "seeds": self.seeds,
             "budget": self.budget.model_dump(),
         }

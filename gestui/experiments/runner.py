@@ -49,6 +49,7 @@ class ExperimentRunner:
         comparison, experiment = self.comparison, self.comparison.experiment
         missing = (cell for cell in range(len(experiment)) if not comparison.has_result(cell))
         if comparison.finished < len(experiment):
+            experiment.require_unchanged_plugins()
             executor.prepare(self._warm_ups(), self.control)
         cells = ((cell, experiment.spec(cell)) for cell in missing)
         with closing(executor.run(cells, self.control)) as outcomes:

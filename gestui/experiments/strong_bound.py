@@ -55,7 +55,7 @@ def work_out_bounds(
         if stop.is_set():
             raise Cancelled
 
-    compile_watch.on_wait, spent = heed, 0.0
+    compile_watch().on_wait, spent = heed, 0.0
     try:
         for first in range(0, len(wanted), AT_ONCE):
             places = wanted[first : first + AT_ONCE]
@@ -77,7 +77,7 @@ def work_out_bounds(
     except Cancelled:
         pass
     finally:
-        compile_watch.on_wait = None
+        compile_watch().on_wait = None
     return bounds
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from gestui.experiments.fairness import Caveat
 from gestui.experiments.signed_rank import signed_rank_p
 from gestui.runs.text import counted
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import Floats
 
 LEVEL = 0.05
 FEWEST_DIFFERENCES = 6  # with five, even a clean sweep has p = 0.0625
@@ -88,7 +88,7 @@ def judge(
     return verdict
 
 
-def _test(first: str, second: str, lead: Array) -> Pair:
+def _test(first: str, second: str, lead: Floats) -> Pair:
     from scipy import stats
 
     differences = lead[lead != 0]

@@ -17,6 +17,7 @@ from gestui.experiments.verdict import Verdict
 from gestui.reports import critical_difference, solutions, tables
 from gestui.runs.spec import value_text
 from gestui.runs.text import printable
+from gestui.solvers.algorithms import ALGORITHMS
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#8a5cd6")
 DASHES = ("-", "--", ":", "-.")
@@ -171,6 +172,11 @@ def _layouts(comparison: Comparison) -> str:
 def _settings(comparison: Comparison) -> str:
     experiment, rows = comparison.experiment, []
     for setup in experiment.setups:
+        if setup.revision and setup.algorithm not in ALGORITHMS:
+            rows.append(
+                [setup.title, "", f"a plug-in that is not loaded, revision {setup.revision}"]
+            )
+            continue
         for preset, instance in {setup.preset_for(i): i for i in experiment.instances}.items():
             spec = setup.spec(instance, 0, experiment.budget)
             values = spec.budget.model_dump() | dict(spec.params)

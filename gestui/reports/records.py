@@ -50,7 +50,7 @@ def _plain(value: float) -> float | None:
     return None if value != value else int(value) if value.is_integer() else value
 
 
-def _inert(cell: Any) -> Any:
+def _inert(cell: object) -> object:
     """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
     if not isinstance(cell, str):
         return cell

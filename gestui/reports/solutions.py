@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator, Sequence
-from typing import IO, Any
+from typing import IO
 
 from gestui.instances.published import reference_note
 from gestui.reports import records
@@ -74,7 +74,7 @@ def write_csv(file: IO[str], results: Sequence[Result]) -> None:
     records.write(file, rows, list(fields), ".csv")
 
 
-def _patterns(result: Result) -> dict[str, Any]:
+def _patterns(result: Result) -> dict[str, object]:
     layout, label = layout_of(result.instance, result.solution, fold=True), result.instance.label
     patterns = []
     for groups in layout.rows:

@@ -17,6 +17,7 @@ from gestui.runs.spec import RunSpec
 from gestui.runs.trace import EMPTY, Trace
 from gestui.solvers.kernels.watch import Cancelled, compile_watch
 from gestui.solvers.search import Trial
+from gestui.solvers.user_code import failure_text
 
 WATCHING_SECONDS = 10.0
 SLOW_START = 20
@@ -126,9 +127,9 @@ class LiveRun:
         return Result(self.spec, *solved, *counts, "running", snapshot.trace, self._run, used)
 
     def work(self) -> Result:
-        compile_watch.on_wait = self._while_compiling
+        compile_watch().on_wait = self._while_compiling
         try:
-            runner = Runner(self.spec, may_interpret=True)
+            runner = Runner(self.spec, may_interpret=True, is_stopping=lambda: self._stopping)
             with contextlib.suppress(Cancelled):
                 self._drive(runner)
             if not runner.has_solution:
@@ -137,7 +138,7 @@ class LiveRun:
             self.result = result = self._save(runner.result())
             LiveRun._interpreted_seconds += runner.seconds * runner.awaits_compiler
             if self._closing:
-                self.snapshot, compile_watch.on_wait = Snapshot.of(result), None
+                self.snapshot, compile_watch().on_wait = Snapshot.of(result), None
             if self._wants_true_time(runner):
                 with contextlib.suppress(Cancelled):
                     self.result = result = self._timed_again(runner)
@@ -145,25 +146,28 @@ class LiveRun:
             self._fail(error)
             raise
         finally:
-            compile_watch.on_wait = None
-            compile_watch.begin(may_interpret=False)
+            compile_watch().on_wait = None
+            compile_watch().begin(may_interpret=False)
         self.snapshot = Snapshot.of(result)
         return result
 
     def _wants_true_time(self, runner: Runner) -> bool:
         if not runner.awaits_compiler:  # single iterations cost a few times more than a batch
             is_quick = runner.seconds < INSTANT_SECONDS and not runner.is_interpreted
-            return self._was_paced and is_quick and runner.stop_reason != "time"
+            is_ours = not self.spec.method.is_plain_python
+            return self._was_paced and is_quick and is_ours and runner.stop_reason != "time"
         # Nobody would wait for the compiler to learn how quickly a proof could have come.
         is_settled = runner.stop_reason in ("bound", "finished", "stopped")
         return bool(self._closing) or not (is_settled or runner.seconds < INSTANT_SECONDS)
 
     def _timed_again(self, runner: Runner) -> Result:
+        if runner.spec.method.is_plain_python and runner.stop_reason == "stopped":
+            raise Cancelled  # it may have been stopped for hanging
         if not runner.awaits_compiler:
             runner.replay()
         while runner.awaits_compiler:
             while not runner.compiler_has_ended():
-                compile_watch.report_wait()
+                compile_watch().report_wait()
                 if (self._closing or self._wake).wait(FRAME_SECONDS) and self._closing:
                     raise Cancelled
             runner.replay()
@@ -193,7 +197,9 @@ class LiveRun:
             stepping = self.paused and self._steps.acquire(blocking=False)
             if stepping or credit >= max(1.0, min(rate, 1e5) / 50):
                 # The first iteration may compile, which must not hold up the other runs.
-                with (self._iterations and self._core_slots) or contextlib.nullcontext():
+                # Nor may a plug-in, whose iterations can take any time.
+                is_brief = self._iterations and not self.spec.method.is_plain_python
+                with (is_brief and self._core_slots) or contextlib.nullcontext():
                     runner.advance(max(1, int(credit)), paced=stepping or rate < FULL_SPEED)
                 self._was_paced = self._was_paced or rate < FULL_SPEED
                 credit -= runner.search.iterations - self._iterations
@@ -225,7 +231,14 @@ class LiveRun:
         solution = runner.solution() if self.shows_solutions else None
         bound = search.lower_bound
         self.snapshot = Snapshot(
-            state, trace, solution, bound, share, search.activity, trial, runner.is_interpreted
+            state=state,
+            trace=trace,
+            solution=solution,
+            bound=bound,
+            share=share,
+            note=search.activity,
+            trial=trial,
+            is_interpreted=runner.is_interpreted,
         )
 
     def _while_compiling(self) -> None:
@@ -246,7 +259,7 @@ class LiveRun:
 
     def _fail(self, error: Exception) -> None:
         expected = isinstance(error, InputError | Cancelled)
-        message = str(error) if expected else f"{type(error).__name__}: {error}"
+        message = str(error) if expected else failure_text(error)
         if self.store is not None and not expected:
             with contextlib.suppress(StoreError):
                 self.store.save_failure(self.spec, message, self._run)

@@ -6,32 +6,28 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-import numpy as np
-
 from gestui.instances.memory import without_garbage_collection
 from gestui.instances.model import Instance
 from gestui.runs.spec import RunSpec
 from gestui.runs.trace import Trace
-from gestui.solvers.kernels.arrays import Array
-from gestui.solvers.problems.base import InfeasibleError, Problem
+from gestui.solvers.kernels.arrays import Ints
+from gestui.solvers.problems.base import InfeasibleError, Problem, as_groups
 from gestui.version import __version__
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    group_of: Array
+    group_of: Ints
     groups: list[list[int]]
     objective: int  # scaled, as the instance's numbers are
 
     @classmethod
-    def checked(
-        cls, problem: Problem[Instance], group_of: Array, claimed: int | None
-    ) -> "Solution":
+    def checked(cls, problem: Problem[Instance], group_of: Ints, claimed: int | None) -> "Solution":
         if group_of.min() < 0:
             raise InfeasibleError("an item is in no group")
         count = max(problem.group_count, int(group_of.max()) + 1)
         with without_garbage_collection():
-            groups = _split(group_of, count)
+            groups = as_groups(group_of, count)
             objective = problem.check(groups)
         if claimed not in (None, objective):
             raise InfeasibleError(f"the search claims {claimed} for a solution of {objective}")
@@ -40,12 +36,6 @@ class Solution:
     @property
     def group_count(self) -> int:
         return len(self.groups)
-
-
-def _split(group_of: Array, count: int) -> list[list[int]]:
-    items = np.argsort(group_of, kind="stable").tolist()
-    ends = np.cumsum(np.bincount(group_of, minlength=count)).tolist()
-    return [items[start:end] for start, end in zip([0, *ends], ends)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,6 +12,7 @@ from gestui.runs.spec import RunSpec
 from gestui.runs.trace import Trace
 from gestui.solvers.budget import Budget
 from gestui.solvers.kernels.watch import Cancelled, compile_watch
+from gestui.solvers.user_code import failure_text
 
 _CHECKED = ("evaluations", "objective", "fitness", "signal")
 IDLE_SECONDS = 30.0  # then the thread ends, and with it the search's memory
@@ -49,13 +50,15 @@ class Rewind:
             self._changed.notify()
 
     def _follow(self) -> None:
-        compile_watch.on_wait, runner = self._heed_closing, None
+        compile_watch().on_wait, runner = self._heed_closing, None
         try:
             while self._await_move():
                 row = self.row
                 goal = int(self.trace["iteration"][row])
                 if runner is None or runner.search.iterations > goal:
-                    runner = Runner(self._spec, may_interpret=True)
+                    runner = Runner(
+                        self._spec, may_interpret=True, is_stopping=lambda: self._is_closed
+                    )
                 if runner.awaits_compiler and runner.compiler_has_ended():
                     runner.replay()
                 if runner.stop_reason or (runner.is_ready and runner.search.iterations == goal):
@@ -67,7 +70,7 @@ class Rewind:
         except InputError as error:
             self.objection = str(error)
         except Exception as error:
-            self.objection = f"{type(error).__name__}: {error}"
+            self.objection = failure_text(error)
 
     def _await_move(self) -> bool:
         with self._changed:
@@ -89,5 +92,9 @@ class Rewind:
             raise InputError("This version takes another course, so the run cannot be rewound")
         so_far = Trace(self.trace.values[:, : row + 1])
         return Snapshot(
-            "rewound", so_far, runner.solution(), search.lower_bound, trial=runner.trial()
+            state="rewound",
+            trace=so_far,
+            solution=runner.solution(),
+            bound=search.lower_bound,
+            trial=runner.trial(),
         )

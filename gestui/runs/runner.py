@@ -1,15 +1,17 @@
 """Drives one search in slices, within its budget."""
 
 import time
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
+from gestui.runs.plugins import revision_of
 from gestui.runs.result import Result, Solution, versions
 from gestui.runs.spec import RunSpec
 from gestui.runs.trace import Recorder
-from gestui.solvers.algorithms import find_algorithm
 from gestui.solvers.kernels import background, cache
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import Floats
 from gestui.solvers.kernels.watch import compile_watch
 from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.base import InfeasibleError
@@ -24,18 +26,28 @@ MOST_INTERPRETED = 300_000  # steps for one solution; past this, the compiler is
 class Runner:
     """Its clock runs only inside `advance`, and stops for compiling. Use it from one thread."""
 
-    def __init__(self, spec: RunSpec, may_interpret: bool = False) -> None:
-        """With `may_interpret` it does not wait for the compiler; see `awaits_compiler`."""
+    def __init__(
+        self, spec: RunSpec, may_interpret: bool = False, is_stopping: Callable[[], bool] = bool
+    ) -> None:
+        """With `may_interpret` it does not wait for the compiler; see `awaits_compiler`.
+
+        `is_stopping` is asked while a plug-in takes long over one iteration.
+        """
+        self._is_stopping = is_stopping
         self.spec, self._may_interpret = spec, may_interpret
+        revision = revision_of(spec.method)
+        self._revision = {spec.algorithm: revision} if revision else {}
         self._begin()
 
     def _begin(self) -> None:
         spec, self.recorder = self.spec, Recorder()
-        method = find_algorithm(spec.algorithm)
+        method = spec.method
         parameters = method.parameters.parse(spec.params)
         began = _clock()
         self.problem = problem_for(spec.instance)
-        compile_watch.begin(self._may_interpret and self.problem.building_steps <= MOST_INTERPRETED)
+        compile_watch().begin(
+            self._may_interpret and self.problem.building_steps <= MOST_INTERPRETED
+        )
         self.search = method.start(self.problem, parameters, spec.seed)
         self.seconds = _clock() - began
         self.stop_reason: str | None = None
@@ -47,22 +59,22 @@ class Runner:
     @property
     def is_interpreted(self) -> bool:
         """Whether some of its seconds went into interpreted kernels, a hundred times slower."""
-        return compile_watch.has_interpreted
+        return compile_watch().has_interpreted
 
     @property
     def awaits_compiler(self) -> bool:
         """Until it is replayed, its seconds mean little, and so no time limit applies."""
-        return bool(compile_watch.missing)
+        return bool(compile_watch().missing)
 
     def compiler_has_ended(self) -> bool:
         """The first call sets the compiler going."""
-        return all([background.has_ended(request) for request in compile_watch.missing.values()])  # noqa: C419
+        return all([background.has_ended(request) for request in compile_watch().missing.values()])  # noqa: C419
 
     def replay(self) -> None:
         """Runs again from the seed, with compiled kernels, up to where the run stands."""
         iterations, was_ready = self.search.iterations, self.is_ready
         # What could not be compiled elsewhere must not be waited for again.
-        self._may_interpret = all(map(cache.is_ready, compile_watch.missing.values()))
+        self._may_interpret = all(map(cache.is_ready, compile_watch().missing.values()))
         self._begin()
         self.advance()
         while not self.stop_reason and (self.search.iterations, self.is_ready) < (
@@ -78,6 +90,13 @@ class Runner:
     def advance(self, most: int = LONGEST_SLICE, paced: bool = False) -> None:
         """Do one slice of work: a starting solution, or up to `most` iterations."""
         began, before, busy = _clock(), self.seconds, time.thread_time()
+        if self.spec.method.is_plain_python:  # it works in another thread, which this one awaits
+            paced = False
+            self.search.interruption = partial(  # type: ignore[method-assign]
+                _interruption,
+                self._is_stopping,
+                began - before + (self.spec.budget.time_limit or np.inf),
+            )
         if self.is_ready:
             rows = self.search.advance(min(most, self._slice_length()))
         else:
@@ -86,6 +105,10 @@ class Runner:
         # A paced slice is so short that waiting for the screen's thread would outweigh it.
         self.seconds += min(_clock() - began, time.thread_time() - busy if paced else np.inf)
         self.stop_reason = self._reason_to_stop()
+        if self.stop_reason:
+            self.search.close()
+        if not len(rows):
+            return
         if self.search.iterations:
             self._iteration_seconds = max(1e-7, (self.seconds - before) / len(rows))
         if self.is_ready or self.stop_reason:
@@ -97,6 +120,7 @@ class Runner:
         if not self.is_ready and not self.stop_reason:
             self._record(self.search.first_row(), self.seconds)
         self.stop_reason = self.stop_reason or "stopped"
+        self.search.close()
 
     def solution(self) -> Solution:
         """The best so far, checked in plain Python whenever it has changed."""
@@ -122,7 +146,7 @@ class Runner:
             round(self.seconds, 6),
             self.stop_reason or "running",
             self.recorder.final(),
-            versions=versions(self.is_interpreted),
+            versions=versions(self.is_interpreted) | self._revision,
         )
 
     def _iterations_left(self) -> tuple[float, float]:
@@ -160,7 +184,7 @@ class Runner:
         }
         return next((reason for reason, holds in reasons.items() if holds), None)
 
-    def _record(self, rows: Array, began: float) -> None:
+    def _record(self, rows: Floats, began: float) -> None:
         evaluations, objective, cost, signal, success_rate, bound = rows.T
         steps, unit = np.arange(1, len(rows) + 1), self.spec.instance.objective_scale.denominator
         # The clock is read once a slice, and the time is spread evenly over its iterations.
@@ -170,5 +194,10 @@ class Runner:
         self.recorder.add(np.array([*columns, bound / unit]))
 
 
+def _interruption(is_stopping: Callable[[], bool], deadline: float) -> str | None:
+    is_late = _clock() >= deadline and not compile_watch().missing
+    return "stopped" if is_stopping() else "time" if is_late else None
+
+
 def _clock() -> float:
-    return time.perf_counter() - compile_watch.seconds
+    return compile_watch().clock()

@@ -3,14 +3,15 @@
 import itertools
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from gestui.instances.errors import InputError, quoted, unknown
 from gestui.instances.loading import distinct
 from gestui.instances.model import Instance
 from gestui.instances.scalars import as_builtin
-from gestui.solvers.algorithms import ALGORITHMS, Algorithm, find_algorithm
+from gestui.runs.plugins import find_algorithm, is_plugin, revision_of
+from gestui.solvers.algorithms import ALGORITHMS, Algorithm
 from gestui.solvers.budget import Budget
 from gestui.solvers.parameters import Parameters
 
@@ -25,6 +26,12 @@ class RunSpec:
     seed: int
     budget: Budget
     label: str
+    loaded: Algorithm | None = field(default=None, compare=False, repr=False)
+    """A plug-in as it was when the run was set up, which a reload then leaves alone."""
+
+    @property
+    def method(self) -> Algorithm:
+        return self.loaded or find_algorithm(self.algorithm)
 
     def __post_init__(self) -> None:
         if (
@@ -43,6 +50,8 @@ class Setup:
     values: Mapping[str, Any] = field(default_factory=dict)
     preset: str | None = None
     label: str = ""
+    revision: str = ""
+    """Of a plug-in. Once that is edited, it is another algorithm."""
 
     @classmethod
     def of(cls, algorithm: str, values: Mapping[str, Any]) -> "Setup":
@@ -59,7 +68,7 @@ class Setup:
             raise unknown(
                 f"parameter of {found.name} named", key, found.parameters.model_fields, hint
             )
-        setup = cls(found.name, named, preset and str(preset).lower(), label)
+        setup = cls(found.name, named, preset and str(preset).lower(), label, revision_of(found))
         checked = setup.parameters(None)
         return replace(setup, values={name: getattr(checked, name) for name in named})
 
@@ -71,6 +80,10 @@ class Setup:
     def title(self) -> str:
         changes = [f"{name}={value_text(value)}" for name, value in self.values.items()]
         return self.label or " ".join(filter(None, [self.algorithm, self.preset, *changes]))
+
+    def stored(self) -> dict[str, object]:
+        """With no revision, this is what release 1.0 wrote, so its experiments are found again."""
+        return {key: value for key, value in asdict(self).items() if key != "revision" or value}
 
     def preset_for(self, instance: Instance | None) -> str:
         return self.preset or self.method.usual_preset(instance)
@@ -86,13 +99,21 @@ class Setup:
         if budget.is_open:
             budget = self.method.usual_budget(self.preset_for(instance))
         params = self.parameters(instance).model_dump()
-        return RunSpec(instance, self.algorithm, params, seed, budget, self.title)
+        return RunSpec(
+            instance=instance,
+            algorithm=self.algorithm,
+            params=params,
+            seed=seed,
+            budget=budget,
+            label=self.title,
+            loaded=self.method if is_plugin(self.method) else None,
+        )
 
 
-def value_text(value: Any) -> str:
+def value_text(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.15g}"
-    return "" if value is None else str(value).lower()
+    return "" if value is None else value if isinstance(value, str) else str(value).lower()
 
 
 def parse_assignments(assignments: Sequence[str]) -> dict[str, list[str]]:
@@ -106,7 +127,7 @@ def parse_assignments(assignments: Sequence[str]) -> dict[str, list[str]]:
     return values
 
 
-def parse_setups(texts: Sequence[str], shared: Mapping[str, Any]) -> list[Setup]:
+def parse_setups(texts: Sequence[str], shared: Mapping[str, object]) -> list[Setup]:
     """Read `ges` or `ges:alpha0=2,4,beta=3`. A shared value goes to each algorithm that has it."""
     setups, used = [], set[str]()
     for text in texts:
@@ -141,7 +162,7 @@ def with_distinct_titles(setups: Iterable[Setup]) -> list[Setup]:
     return [s if s.title == title else replace(s, label=title) for s, title in zip(given, titles)]
 
 
-def sweep(algorithm: str, values: Mapping[str, Any]) -> list[Setup]:
+def sweep(algorithm: str, values: Mapping[str, object]) -> list[Setup]:
     """One setup for each combination of the values that are lists."""
     values = {key: as_builtin(value) for key, value in values.items()}
     lists = {key: v if isinstance(v, list | tuple) else [v] for key, v in values.items()}

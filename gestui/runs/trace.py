@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import Floats
 
 COLUMNS = (
     "iteration",
@@ -25,12 +25,12 @@ _WATCHED = [COLUMNS.index("objective"), COLUMNS.index("lower_bound")]
 class Trace:
     """A row of `values` for each of COLUMNS, in the user's units. NaN stands for no reading."""
 
-    values: Array
+    values: Floats
 
     def __len__(self) -> int:
         return self.values.shape[1]
 
-    def __getitem__(self, column: str) -> Array:
+    def __getitem__(self, column: str) -> Floats:
         return self.values[COLUMNS.index(column)]
 
     def encode(self) -> bytes:
@@ -57,7 +57,7 @@ class Recorder:
     def __init__(self) -> None:
         self._values, self._count = np.empty((len(COLUMNS), 0)), 0
 
-    def add(self, rows: Array) -> None:
+    def add(self, rows: Floats) -> None:
         end = self._count + rows.shape[1]
         if end > self._values.shape[1]:  # a new array, since published traces are views of this one
             kept = self._thinned() if end > 2 * FULL_LENGTH else self.so_far().values
@@ -73,7 +73,7 @@ class Recorder:
     def final(self) -> Trace:
         return Trace(self._thinned())
 
-    def _thinned(self) -> Array:
+    def _thinned(self) -> Floats:
         values = self._values[:, : self._count]
         if not self._count or values[0, -1] <= FULL_LENGTH:
             return values.copy()

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from gestui.instances.generators import FAMILIES
+from gestui.instances.model import KINDS
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.solvers.kernels import cache
 from gestui.solvers.kernels.background import Worker
 from gestui.solvers.kernels.interpreter import is_jit_disabled
 from gestui.solvers.kernels.registry import is_ours
 from gestui.solvers.kernels.watch import compile_watch
-from gestui.solvers.problems import problem_class, problem_for
+from gestui.solvers.problems import problem_for
 
 ITEMS = 30
 LOW_PRIORITY = 19
@@ -37,7 +38,7 @@ class WarmUp:
         while not search.prepare():
             pass
         search.warm_up()
-        if not compile_watch.missing:
+        if not compile_watch().missing:
             cache.note_done(self.name)
 
     @property
@@ -51,10 +52,14 @@ class WarmUp:
         method = ALGORITHMS.get(self.algorithm)
         if method is None or is_jit_disabled() or method.objection(self.problem):
             return False
-        is_built_in = is_ours(problem_class(self.problem)) and is_ours(
-            getattr(method.start, "func", method.start)
+        start = getattr(method.start, "function", None) or getattr(
+            method.start, "func", method.start
         )
-        return is_built_in and not cache.is_done(self.name)
+        return is_ours(KINDS[self.problem]) and is_ours(start) and not cache.is_done(self.name)
+
+    @property
+    def is_plain_python(self) -> bool:
+        return self.algorithm in ALGORITHMS and ALGORITHMS[self.algorithm].is_plain_python
 
 
 def needed(warm_ups: Iterable[WarmUp]) -> list[WarmUp]:

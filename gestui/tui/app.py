@@ -23,7 +23,7 @@ from gestui.tui.screens.compare import CompareScreen
 from gestui.tui.screens.dialog import Note
 from gestui.tui.screens.history import HistoryScreen
 from gestui.tui.screens.lab import LabScreen
-from gestui.tui.screens.setup_tab import SetupTab
+from gestui.tui.screens.setup_tab import PluginsReloaded, SetupTab
 from gestui.tui.screens.tab import OpenRuns, ShowHistory, TabScreen
 from gestui.tui.widgets.layout_view import LayoutView
 
@@ -92,6 +92,11 @@ class GestuiApp(App[None]):
 
     def on_layout_view_opened(self, message: LayoutView.Opened) -> None:
         self.push_screen(Note(message.title, message.items))
+
+    async def on_plugins_reloaded(self, message: PluginsReloaded) -> None:
+        for screen in (self.lab, self.compare):
+            await screen.drop_what_is_gone()
+        self.lab.tell(f"Reloaded {', '.join(message.names) or 'no algorithm'}.")
 
     async def on_open_runs(self, message: OpenRuns) -> None:
         await self.action_tab(self.lab.tab)

@@ -1,13 +1,13 @@
 """What the user has typed into the forms, valid or not."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from gestui.experiments.experiment import USUAL_SEEDS
 from gestui.instances.errors import InputError
 from gestui.instances.model import Instance
+from gestui.runs.plugins import find_algorithm
 from gestui.runs.spec import RunSpec, Setup, sweep, value_text
-from gestui.solvers.algorithms import Algorithm, find_algorithm
+from gestui.solvers.algorithms import ALGORITHMS, Algorithm
 from gestui.solvers.budget import Budget
 from gestui.solvers.parameters import ParameterError, parameter
 
@@ -42,6 +42,7 @@ class SetupForm:
     preset: str | None = None
     texts: dict[str, str] = field(default_factory=dict)  # only those that differ from the preset
     label: str = ""
+    _method: Algorithm | None = field(default=None, init=False, repr=False)
 
     @classmethod
     def of(cls, setup: Setup) -> "SetupForm":
@@ -57,7 +58,11 @@ class SetupForm:
 
     @property
     def method(self) -> Algorithm:
-        return find_algorithm(self.algorithm)
+        """A reload may remove it a moment before the form goes."""
+        self._method = (
+            ALGORITHMS.get(self.algorithm) or self._method or find_algorithm(self.algorithm)
+        )
+        return self._method
 
     @property
     def title(self) -> str:
@@ -74,7 +79,7 @@ class SetupForm:
             self.texts[name] = text.strip()
 
     def setups(self, sweeps: bool) -> list[Setup]:
-        values: dict[str, Any] = {"preset": self.preset, "label": self.label}
+        values: dict[str, object] = {"preset": self.preset, "label": self.label}
         values |= {name: text.split(",") if sweeps else text for name, text in self.texts.items()}
         return sweep(self.algorithm, values)
 

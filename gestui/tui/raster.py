@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import Flags, Floats, Ints
 
 _DOTS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
 _BRAILLE = 0x2800
@@ -18,8 +18,8 @@ BLOCKS = " ▁▂▃▄▅▆▇█"
 class Line:
     """A value holds until the next x."""
 
-    x: Array
-    y: Array
+    x: Floats
+    y: Floats
     colour: str
     marker: str = "*"
     dotted: bool = False
@@ -27,7 +27,7 @@ class Line:
 
 def rasterise(
     lines: Sequence[Line], x_limits: Limits, y_limits: Limits, size: tuple[int, int], braille: bool
-) -> tuple[list[str], Array]:
+) -> tuple[list[str], Floats]:
     """The rows of characters, and for each cell the line whose colour it takes, or -1.
 
     A cell has one colour, so lines that share cells take turns, and none is hidden. Where a line
@@ -52,7 +52,7 @@ def rasterise(
     return ["".join(map(chr, row)) for row in np.where(owner >= 0, shown, 32).tolist()], owner
 
 
-def _owners(is_drawn: Array, is_dotted: Array) -> Array:
+def _owners(is_drawn: Flags, is_dotted: Flags) -> Floats:
     """A dotted guide gets only the cells that no full line wants."""
     has_full = is_drawn[~is_dotted].any(axis=0)
     wants = is_drawn & ~(is_dotted[:, None, None] & has_full)
@@ -64,7 +64,7 @@ def _owners(is_drawn: Array, is_dotted: Array) -> Array:
 
 def _pixels(
     line: Line, x_limits: Limits, y_limits: Limits, width: int, height: int
-) -> tuple[Array, Array]:
+) -> tuple[Floats, Floats]:
     """The pixels, and for each column 1 or -1 if the line is wholly above or below them."""
     known = np.isfinite(line.y)
     if not known.any():
@@ -88,7 +88,7 @@ def _pixels(
     return (levels >= upper) & (levels <= lower) & shown, sides
 
 
-def columns_of(values: Array, height: int, ascii_only: bool) -> list[str]:
+def columns_of(values: Floats | Ints, height: int, ascii_only: bool) -> list[str]:
     """A bar chart, a character wide for each value."""
     blocks = " ...:::##" if ascii_only else BLOCKS
     eighths = np.ceil(values / max(float(values.max()), 1e-300) * 8 * height - 0.05).astype(int)

@@ -54,12 +54,12 @@ def separate_sources(given: Any, options: ReadOptions) -> list[Any]:
     return [parts] if parts and not any(_is_source(part, options) for part in parts) else parts
 
 
-def _is_whole(value: Any) -> bool:
+def _is_whole(value: object) -> bool:
     is_single = isinstance(value, str | PathLike | Instance | Mapping)
     return is_single or _is_graph(value) or _is_frame(value)
 
 
-def _is_source(part: Any, options: ReadOptions) -> bool:
+def _is_source(part: object, options: ReadOptions) -> bool:
     if isinstance(part, str):
         return not is_size(part) or Path(part).exists()
     if isinstance(part, Mapping):
@@ -78,15 +78,15 @@ def _is_source(part: Any, options: ReadOptions) -> bool:
     return not is_row
 
 
-def _is_graph(value: Any) -> bool:
+def _is_graph(value: object) -> bool:
     return all(hasattr(value, name) for name in ("nodes", "edges", "is_directed"))
 
 
-def _is_frame(value: Any) -> bool:
+def _is_frame(value: object) -> bool:
     return hasattr(value, "columns") and hasattr(value, "dtypes")
 
 
-def _is_series(value: Any) -> bool:
+def _is_series(value: object) -> bool:
     return hasattr(value, "iloc") and hasattr(value, "to_frame")
 
 

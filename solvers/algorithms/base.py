@@ -25,7 +25,7 @@ ALGORITHMS: dict[str, "Algorithm"] = {}
 class Preset:
     description: str
     budget: Mapping[str, Any]
-    values: Mapping[str, Any] = field(default_factory=dict)
+    values: Mapping[str, object] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,10 @@ class Algorithm:
     """What the trace's signal is: alpha, diversity, velocity, temperature..."""
     needs: tuple[str, ...] = ()
     choose_preset: Callable[[Instance], str] | None = None
+    is_plain_python: bool = False
+    """If so, it holds the GIL while it works, and may take any time over one iteration."""
+    source: str = ""
+    """For a plug-in, a fingerprint of its file when it was loaded."""
     counts_moves: bool = False
     """Whether its evaluations are small moves, which only time can compare with whole solutions."""
 

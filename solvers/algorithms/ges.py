@@ -1,7 +1,12 @@
-"""The Grouping Evolution Strategy of Husseinzadeh Kashan: (1+λ) as published, and its family."""
+"""The Grouping Evolution Strategy of Husseinzadeh Kashan.
+
+`evolve` is the paper's algorithm (1+λ)-GES, of section 4.3. Its solution generator NSG is in
+operators/offspring.py, and selection, which also serves μ parents, in operators/selection.py.
+docs/ges.md has the same algorithm as one page of plain Python.
+"""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,168 +19,113 @@ from gestui.solvers.algorithms.ges_parameters import (
     preset_by_job_size,
 )
 from gestui.solvers.kernels import entry, inline
-from gestui.solvers.kernels.arrays import NONE, Array, at, integers, record
-from gestui.solvers.kernels.random import below, fill_uniform, uniform
-from gestui.solvers.operators import variation
-from gestui.solvers.operators.inheritance import Members, hand_down, list_members, new_members
-from gestui.solvers.operators.pool import Pool, better, finish, log
-from gestui.solvers.problems.base import Problem, fixed_groups
+from gestui.solvers.kernels.arrays import Floats, Record, record
+from gestui.solvers.operators import selection
+from gestui.solvers.operators.offspring import Mutation, generate_offspring, new_mutation
+from gestui.solvers.operators.pool import Pool, better, log
+from gestui.solvers.operators.selection import Population
+from gestui.solvers.problems.base import Problem, ProblemArrays
 from gestui.solvers.search import PoolSearch
 
 
-class Rule(NamedTuple):
-    """The success rule that steers α."""
-
-    window: int
-    successes_needed: int
-    adaptation: float
+class SuccessRule(NamedTuple):
+    window: int  # G
+    successes_needed: int  # P_s · G
+    adaptation: float  # a
     alpha_min: float
+    state: Record  # alpha, the successes G_s, the iterations in this window, and the last G_s / G
 
 
-class Strategy(NamedTuple):
-    offspring: int
-    keeps_parents: bool
-    greedy_rate: float
-    rule: Rule
-    law: variation.Law
-    table: variation.KeptTable
-    members: Members
-    parents: Array  # slots
-    survivors: Array  # slots, fittest first
-    lot: Array  # by slot: the random number that breaks its ties
-    uses: Array  # by slot: in how many of the two lists it stands
-    state: Array
+class Ges(NamedTuple):
+    offspring: int  # λ
+    mutation: Mutation
+    population: Population
+    rule: SuccessRule
 
 
 @entry
-def evolve(arrays: Any, pool: Pool, ges: Strategy, rows: Array) -> int:
-    state = ges.state[0]
-    for row in range(len(rows)):
-        before, survivors = np.inf, 0
-        for parent in ges.parents:
-            before = min(before, pool.cost[parent])
-            if ges.keeps_parents:
-                survivors = compete(pool, ges, parent, survivors)
+def evolve(problem: ProblemArrays, pool: Pool, ges: Ges, rows: Floats) -> int:
+    """Run an iteration for each row of the trace, and return how many ran."""
+    population, state = ges.population, ges.rule.state[0]
+    for t in range(len(rows)):
+        parent_cost = selection.begin_generation(population, pool)  # f(X^t)
+
         for _ in range(ges.offspring):
-            child = breed(arrays, pool, ges)
-            survivors = compete(pool, ges, child, survivors)
-        for place in range(survivors):
-            ges.uses[ges.parents[place]] -= 1
-            ges.parents[place] = ges.survivors[place]
-        after = pool.cost[ges.parents[0]]
-        adapt(ges.rule, state, better(after, before))
-        if log(pool, rows[row], after, state["alpha"], state["success_rate"]):
-            return row + 1
+            parent = selection.draw_parent(population, pool)
+            child = selection.free_slot(population)
+            generate_offspring(problem, pool, ges.mutation, parent, child, state["alpha"])  # Y_i^t
+            selection.compete(population, pool, child)
+
+        # The best of the parent and its offspring, ties at random, is X^(t+1).
+        next_cost = selection.end_generation(population, pool)
+        apply_success_rule(ges.rule, better(next_cost, parent_cost))
+
+        is_at_bound = log(pool, rows[t], next_cost, state["alpha"], state["success_rate"])
+        if is_at_bound:
+            return t + 1
     return len(rows)
 
 
 @inline
-def breed(arrays: Any, pool: Pool, ges: Strategy) -> int:
-    """Each of a parent's groups hands down some of its items; the rest are reinserted."""
-    state, members, stream = ges.state[0], ges.members, pool.stream
-    parent, slot = ges.parents[below(stream, len(ges.parents))], 0
-    while ges.uses[slot]:
-        slot += 1
-    if state["listed"] != parent:
-        list_members(members, pool.group_of[parent], pool.groups[parent])
-        state["listed"] = parent  # a child never takes this slot before the next listing
-    groups, alpha = pool.groups[parent], state["alpha"]
-    fill_uniform(stream, members.chance, groups)
-    for group in range(groups):
-        size = members.start[at(group + 1)] - members.start[group]
-        chance = members.chance[group]
-        members.kept[group] = variation.kept_count(ges.law, ges.table, alpha, size, chance)
-    fixed = fixed_groups(arrays) > 0
-    groups = hand_down(members, groups, fixed, ges.greedy_rate, pool.group_of[slot], stream)
-    finish(arrays, pool, slot, groups, False)
-    return slot
-
-
-@inline
-def compete(pool: Pool, ges: Strategy, slot: int, survivors: int) -> int:
-    """Rank a solution among the μ fittest so far, ties by lot; return how many there are."""
-    ges.lot[slot], place = uniform(pool.stream), survivors
-    while place:
-        rival = ges.survivors[place - 1]
-        tied = not better(pool.cost[slot], pool.cost[rival])
-        if better(pool.cost[rival], pool.cost[slot]) or (tied and ges.lot[rival] > ges.lot[slot]):
-            break
-        ges.survivors[place] = rival
-        place -= 1
-    ges.survivors[place] = slot
-    ges.uses[slot] += 1
-    if survivors < len(ges.parents):
-        return survivors + 1
-    ges.uses[ges.survivors[survivors]] -= 1
-    return survivors
-
-
-@inline
-def adapt(rule: Rule, state: Any, success: bool) -> None:
-    state["successes"] += success
-    state["age"] += 1
-    if state["age"] == rule.window:
+def apply_success_rule(rule: SuccessRule, is_success: bool) -> None:
+    """After every G iterations, α rises if G_s / G has reached P_s, and otherwise falls."""
+    state = rule.state[0]
+    state["successes"] += is_success
+    state["iterations"] += 1
+    if state["iterations"] == rule.window:
         if state["successes"] >= rule.successes_needed:
             state["alpha"] = min(ALPHA_MAX, state["alpha"] / rule.adaptation)
         else:
             state["alpha"] = max(rule.alpha_min, state["alpha"] * rule.adaptation)
         state["success_rate"] = state["successes"] / rule.window
-        state["successes"] = state["age"] = 0
+        state["successes"] = state["iterations"] = 0
+
+
+def new_success_rule(parameters: GesParameters) -> SuccessRule:
+    state = record(
+        alpha=np.float64, success_rate=np.float64, successes=np.int64, iterations=np.int64
+    )
+    state["alpha"], state["success_rate"] = parameters.alpha0, np.nan
+    return SuccessRule(
+        window=parameters.window,
+        # Counting successes keeps "one in G reaches 1/G" from being lost to rounding.
+        successes_needed=math.ceil(parameters.threshold * parameters.window - 1e-9),
+        adaptation=parameters.adaptation,
+        alpha_min=parameters.alpha_min,
+        state=state,
+    )
 
 
 class GesSearch(PoolSearch):
+    """The paper's initialisation. PoolSearch builds X^0, by best fit on a random order."""
+
     def __init__(self, problem: Problem[Instance], parameters: GesParameters, seed: int) -> None:
-        parents, slots = parameters.parents, 2 * parameters.parents + 1
-        super().__init__(problem, parameters, seed, slots, starts=parents)
-        self.evaluations_per_iteration = parameters.offspring
-        state = record(
-            alpha=np.float64,
-            success_rate=np.float64,
-            successes=np.int64,
-            age=np.int64,
-            listed=np.int64,
+        population = selection.new_population(parameters.parents, parameters.selection == "plus")
+        super().__init__(
+            problem, parameters, seed, slots=len(population.uses), starts=parameters.parents
         )
-        state["alpha"], state["success_rate"], state["listed"] = parameters.alpha0, np.nan, NONE
-        # Counting successes keeps "one in G reaches 1/G" from being lost to rounding.
-        needed = math.ceil(parameters.threshold * parameters.window - 1e-9)
-        self.strategy = Strategy(
-            parameters.offspring,
-            parameters.selection == "plus",
-            parameters.greedy_rate,
-            Rule(parameters.window, needed, parameters.adaptation, parameters.alpha_min),
-            law_of(parameters),
-            variation.new_kept_table(),
-            new_members(problem.most_groups),
-            np.arange(parents, dtype=np.int64),
-            integers(parents + 1),
-            np.zeros(slots),
-            (np.arange(slots) < parents).astype(np.int64),
-            state,
+        self.evaluations_per_iteration = parameters.offspring
+        self.ges = Ges(
+            offspring=parameters.offspring,
+            mutation=new_mutation(problem.most_groups, parameters.law, parameters.greedy_rate),
+            population=population,
+            rule=new_success_rule(parameters),
         )
 
     def first_signal(self) -> float:
-        return float(self.strategy.state["alpha"][0])
+        return float(self.ges.rule.state["alpha"][0])
 
-    def iterate(self, rows: Array) -> int:
-        return evolve(self.arrays, self.pool, self.strategy, rows)
-
-
-def law_of(parameters: GesParameters) -> variation.Law:
-    return variation.Law(
-        variation.DISTRIBUTIONS.index(parameters.distribution),
-        variation.DISSIMILARITIES.index(parameters.dissimilarity),
-        parameters.beta,
-        parameters.tversky_weight,
-    )
+    def iterate(self, rows: Floats) -> int:
+        return evolve(self.arrays, self.pool, self.ges, rows)
 
 
 register(
     Algorithm(
-        "ges",
-        "Grouping Evolution Strategy, as published",
-        GesParameters,
-        GesSearch,
-        PRESETS,
+        name="ges",
+        summary="Grouping Evolution Strategy, as published",
+        parameters=GesParameters,
+        start=GesSearch,
+        presets=PRESETS,
         signal="alpha",
         choose_preset=preset_by_job_size,
     )

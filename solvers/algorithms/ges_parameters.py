@@ -11,6 +11,7 @@ from gestui.solvers.algorithms.base import (
     fit_parameter,
     greedy_rate_parameter,
 )
+from gestui.solvers.operators import variation
 from gestui.solvers.parameters import ParameterError, Parameters, parameter
 
 ALPHA_MAX = 1000.0  # the paper sets no limit; here nearly every group already dissolves
@@ -82,6 +83,15 @@ class GesParameters(Parameters):
             cause = "comma selection needs at least as many offspring as parents"
             raise ParameterError("offspring", cause, "Raise offspring or lower parents.")
         return self
+
+    @property
+    def law(self) -> variation.Law:
+        return variation.Law(
+            distribution=variation.DISTRIBUTIONS.index(self.distribution),
+            dissimilarity=variation.DISSIMILARITIES.index(self.dissimilarity),
+            beta=self.beta,
+            tversky_weight=self.tversky_weight,
+        )
 
     @property
     def threshold(self) -> float:

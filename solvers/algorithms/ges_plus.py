@@ -11,10 +11,11 @@ from gestui.solvers.algorithms.ges import GesSearch
 from gestui.solvers.algorithms.ges_parameters import GesParameters
 from gestui.solvers.bounds import branch_and_price
 from gestui.solvers.incumbent import Incumbent, Steps
-from gestui.solvers.kernels.arrays import NONE, Array
+from gestui.solvers.kernels.arrays import NONE, Floats, Ints
+from gestui.solvers.operators.pool import ROW
 from gestui.solvers.parameters import Parameters, parameter
 from gestui.solvers.problems.base import Problem
-from gestui.solvers.search import ROW, Search
+from gestui.solvers.search import Search
 from gestui.solvers.searches import LOCAL_SEARCHES
 from gestui.solvers.searches.base import LocalSearch
 
@@ -95,10 +96,10 @@ class GesPlusSearch(Search):
         self.lower_bound, self.finished = self.incumbent.lower_bound, not self._turns
         return True
 
-    def first_row(self) -> Array:
+    def first_row(self) -> Floats:
         return np.array([self._row()])
 
-    def advance(self, count: int) -> Array:
+    def advance(self, count: int) -> Floats:
         rows = []
         for _ in range(count):
             turn = min(self._turns, key=lambda turn: turn.waited)
@@ -119,7 +120,7 @@ class GesPlusSearch(Search):
             for _ in islice(turn.steps, turn.steps_to_first_kernel):
                 pass
 
-    def best(self) -> Array:
+    def best(self) -> Ints:
         return self.incumbent.problem.in_input_order(self.incumbent.best)
 
     def _row(self) -> list[float]:
@@ -130,11 +131,11 @@ class GesPlusSearch(Search):
 
 register(
     Algorithm(
-        "ges-plus",
-        "Our strongest: annealing, LP bounds and dives; no tuning",
-        GesPlusParameters,
-        GesPlusSearch,
-        {
+        name="ges-plus",
+        summary="Our strongest: annealing, LP bounds and dives; no tuning",
+        parameters=GesPlusParameters,
+        start=GesPlusSearch,
+        presets={
             "standard": Preset("Ten seconds, or less on proof", {"time_limit": 10}),
             "thorough": Preset("Two minutes, or less on proof", {"time_limit": 120}),
         },

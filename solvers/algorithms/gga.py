@@ -1,6 +1,6 @@
 """Falkenauer's steady-state Grouping Genetic Algorithm, and its hybrid with replacement."""
 
-from typing import Any, Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -14,14 +14,14 @@ from gestui.solvers.algorithms.base import (
     fit_parameter,
     register,
 )
-from gestui.solvers.kernels import entry, inline, kernel
-from gestui.solvers.kernels.arrays import Array, indices
+from gestui.solvers.kernels import entry, hook, implements, inline, kernel
+from gestui.solvers.kernels.arrays import Floats, Ints, indices
 from gestui.solvers.kernels.random import below
 from gestui.solvers.operators.crossover import cross, invert
 from gestui.solvers.operators.elimination import eliminate, emptiest_group
 from gestui.solvers.operators.pool import Pool, better, duplicate, finish, log
 from gestui.solvers.parameters import ParameterError, Parameters, parameter
-from gestui.solvers.problems.base import Problem, displace
+from gestui.solvers.problems.base import Problem, ProblemArrays, displace
 from gestui.solvers.search import PoolSearch
 
 
@@ -49,12 +49,38 @@ class Breeding(NamedTuple):
     tournament: int
     elimination_rate: float
     shuffles_mutants: bool
-    hybrid: bool
-    renumber: Array
+    renumber: Ints
+
+
+class HybridBreeding(Breeding):
+    """A type of its own, so that the plain GGA need not compile the replacement step."""
+
+
+@hook
+def improve(gga: Breeding, arrays: ProblemArrays, group_of: Ints, groups: int) -> None:
+    """What happens to a child before its loose items are reinserted."""
+
+
+@implements(improve, HybridBreeding)
+def _improve_by_replacement(
+    gga: Breeding, arrays: ProblemArrays, group_of: Ints, groups: int
+) -> None:
+    displace(arrays, group_of, groups)
 
 
 @entry
-def evolve(arrays: Any, pool: Pool, gga: Breeding, rows: Array) -> int:
+def evolve(arrays: ProblemArrays, pool: Pool, gga: Breeding, rows: Floats) -> int:
+    return _evolve(arrays, pool, gga, rows)
+
+
+@entry
+def evolve_hybrid(arrays: ProblemArrays, pool: Pool, gga: Breeding, rows: Floats) -> int:
+    return _evolve(arrays, pool, gga, rows)
+
+
+@inline
+def _evolve(arrays: ProblemArrays, pool: Pool, gga: Breeding, rows: Floats) -> int:
+    """Run a generation for each row of the trace, and return how many ran."""
     child = len(pool.cost) - 1  # the last slot is the nursery
     births = gga.crossovers + gga.mutations
     for row in range(len(rows)):
@@ -69,8 +95,7 @@ def evolve(arrays: Any, pool: Pool, gga: Breeding, rows: Array) -> int:
             else:
                 donor = tournament(pool, gga.tournament, 1.0)
                 groups = cross(pool, parent, donor, child, gga.renumber)
-            if gga.hybrid:
-                displace(arrays, pool.group_of[child], groups)
+            improve(gga, arrays, pool.group_of[child], groups)
             cost = finish(arrays, pool, child, groups, mutant and gga.shuffles_mutants)
             successes += better(cost, pool.cost[parent])
             loser = tournament(pool, gga.tournament, -1.0)
@@ -103,7 +128,7 @@ def tournament(pool: Pool, size: int, direction: float) -> int:
 
 
 @kernel
-def diversity(cost: Array) -> float:
+def diversity(cost: Floats) -> float:
     """Distinct fitness values as a share of the population."""
     distinct = 0
     for slot in range(len(cost) - 1):
@@ -115,34 +140,32 @@ def diversity(cost: Array) -> float:
 
 
 class GgaSearch(PoolSearch):
-    hybrid = False
-
     def __init__(self, problem: Problem[Instance], parameters: GgaParameters, seed: int) -> None:
         super().__init__(
             problem, parameters, seed, parameters.population + 1, parameters.population
         )
         self.evaluations_per_iteration = parameters.crossovers + parameters.mutations
         self.breeding = Breeding(
-            parameters.crossovers,
-            parameters.mutations,
-            parameters.inversions,
-            parameters.tournament,
-            parameters.elimination_rate,
-            problem.shuffles_after_mutation,
-            self.hybrid,
-            indices(problem.most_groups),
+            crossovers=parameters.crossovers,
+            mutations=parameters.mutations,
+            inversions=parameters.inversions,
+            tournament=parameters.tournament,
+            elimination_rate=parameters.elimination_rate,
+            shuffles_mutants=problem.shuffles_after_mutation,
+            renumber=indices(problem.most_groups),
         )
 
     def first_signal(self) -> float:
         population = self.pool.cost[: self.evaluations + 1]
         return len(np.unique(population)) / len(population)
 
-    def iterate(self, rows: Array) -> int:
+    def iterate(self, rows: Floats) -> int:
         return evolve(self.arrays, self.pool, self.breeding, rows)
 
 
 class HybridSearch(GgaSearch):
-    hybrid = True
+    def iterate(self, rows: Floats) -> int:
+        return evolve_hybrid(self.arrays, self.pool, HybridBreeding(*self.breeding), rows)
 
 
 PRESETS = {
@@ -155,16 +178,24 @@ PRESETS = {
 for _name, _preset in PRESETS.items():
     _summary = f"Genetic algorithm, {_preset.description}"
     register(
-        Algorithm(_name, _summary, GgaParameters, GgaSearch, PRESETS, "diversity", ("open groups",))
+        Algorithm(
+            name=_name,
+            summary=_summary,
+            parameters=GgaParameters,
+            start=GgaSearch,
+            presets=PRESETS,
+            signal="diversity",
+            needs=("open groups",),
+        )
     )
 register(
     Algorithm(
-        "hgga",
-        "Genetic algorithm with Falkenauer's replacement step",
-        GgaParameters,
-        HybridSearch,
-        PRESETS,
-        "diversity",
-        ("open groups", "sizes"),
+        name="hgga",
+        summary="Genetic algorithm with Falkenauer's replacement step",
+        parameters=GgaParameters,
+        start=HybridSearch,
+        presets=PRESETS,
+        signal="diversity",
+        needs=("open groups", "sizes"),
     )
 )

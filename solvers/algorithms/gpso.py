@@ -1,6 +1,6 @@
 """Grouping particle swarm optimisation: the paper's equations 10 and 11."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -14,13 +14,13 @@ from gestui.solvers.algorithms.base import (
     register,
 )
 from gestui.solvers.kernels import entry, inline
-from gestui.solvers.kernels.arrays import NONE, Array
+from gestui.solvers.kernels.arrays import NONE, Floats
 from gestui.solvers.kernels.random import uniform
 from gestui.solvers.operators.inheritance import Members, hand_down, list_members, new_members
 from gestui.solvers.operators.matching import Matching, new_matching, pair_groups
 from gestui.solvers.operators.pool import Pool, better, duplicate, finish, log
 from gestui.solvers.parameters import Parameters, parameter
-from gestui.solvers.problems.base import Problem, fixed_groups
+from gestui.solvers.problems.base import Problem, ProblemArrays, fixed_groups
 from gestui.solvers.search import PoolSearch
 
 
@@ -45,15 +45,15 @@ class Swarm(NamedTuple):
     cognitive: float
     social: float
     greedy_rate: float
-    velocity: Array  # [particle, group]; NONE until a group first moves
-    to_own_best: Array
-    to_leader: Array
+    velocity: Floats  # [particle, group]; NONE until a group first moves
+    to_own_best: Floats
+    to_leader: Floats
     members: Members
     matching: Matching
 
 
 @entry
-def fly(arrays: Any, pool: Pool, swarm: Swarm, rows: Array) -> int:
+def fly(arrays: ProblemArrays, pool: Pool, swarm: Swarm, rows: Floats) -> int:
     particles = len(swarm.velocity)
     for row in range(len(rows)):
         leader, successes, speed = particles, 0, 0.0
@@ -93,7 +93,7 @@ def accelerate(pool: Pool, swarm: Swarm, particle: int, leader: int) -> float:
 
 
 @inline
-def move(arrays: Any, pool: Pool, swarm: Swarm, particle: int) -> float:
+def move(arrays: ProblemArrays, pool: Pool, swarm: Swarm, particle: int) -> float:
     """Equation 11: a group keeps the share 1 - velocity of its items, and its velocity."""
     members, velocity = swarm.members, swarm.velocity[particle]
     fixed, survivors = fixed_groups(arrays) > 0, 0
@@ -116,15 +116,15 @@ class GpsoSearch(PoolSearch):
         super().__init__(problem, parameters, seed, 2 * particles, starts=particles)
         self.evaluations_per_iteration = particles
         self.swarm = Swarm(
-            parameters.inertia,
-            parameters.cognitive,
-            parameters.social,
-            parameters.greedy_rate,
-            np.full((particles, groups), float(NONE)),
-            np.zeros(groups),
-            np.zeros(groups),
-            new_members(groups),
-            new_matching(groups),
+            inertia=parameters.inertia,
+            cognitive=parameters.cognitive,
+            social=parameters.social,
+            greedy_rate=parameters.greedy_rate,
+            velocity=np.full((particles, groups), float(NONE)),
+            to_own_best=np.zeros(groups),
+            to_leader=np.zeros(groups),
+            members=new_members(groups),
+            matching=new_matching(groups),
         )
 
     def prepare(self) -> bool:
@@ -134,17 +134,17 @@ class GpsoSearch(PoolSearch):
             by_slot[len(self.swarm.velocity) + particle] = by_slot[particle]
         return ready
 
-    def iterate(self, rows: Array) -> int:
+    def iterate(self, rows: Floats) -> int:
         return fly(self.arrays, self.pool, self.swarm, rows)
 
 
 register(
     Algorithm(
-        "gpso",
-        "Grouping particle swarm optimisation",
-        GpsoParameters,
-        GpsoSearch,
-        {
+        name="gpso",
+        summary="Grouping particle swarm optimisation",
+        parameters=GpsoParameters,
+        start=GpsoSearch,
+        presets={
             "standard": Preset("As many evaluations as GES", {"iterations": 1320}),
             "packing": Preset(
                 "A larger, gentler swarm",

@@ -7,7 +7,7 @@ import numpy as np
 
 from gestui.instances.model import Instance
 from gestui.solvers.algorithms.base import Algorithm, Preset, register
-from gestui.solvers.kernels.arrays import NONE, Array
+from gestui.solvers.kernels.arrays import NONE, Floats, Ints
 from gestui.solvers.operators.pool import settle
 from gestui.solvers.parameters import Parameters
 from gestui.solvers.problems.base import Problem
@@ -26,7 +26,7 @@ class Decreasing(PoolSearch):
     ) -> None:
         super().__init__(problem, parameters, seed, slots=1, starts=1, first_fit=first_fit)
 
-    def iterate(self, rows: Array) -> int:
+    def iterate(self, rows: Floats) -> int:
         raise RuntimeError("a finished search cannot advance")
 
 
@@ -39,7 +39,7 @@ class Dsatur(Decreasing):
         return True
 
 
-def dsatur(graph: Graph) -> Array:
+def dsatur(graph: Graph) -> Ints:
     """Brélaz's rule: the vertex that sees most colours, ties to most uncoloured neighbours."""
     start, free = graph.start.tolist(), np.diff(graph.start).tolist()
     colour = [NONE] * len(free)
@@ -68,4 +68,13 @@ for _name, _summary, _start, _need in (
     ("lpt", "Longest job first, to the machine that ends it soonest", Decreasing, "machines"),
     ("dsatur", "Colour the most constrained vertex first", Dsatur, "graph"),
 ):
-    register(Algorithm(_name, _summary, Parameters, _start, _ONE_PASS, needs=(_need,)))
+    register(
+        Algorithm(
+            name=_name,
+            summary=_summary,
+            parameters=Parameters,
+            start=_start,
+            presets=_ONE_PASS,
+            needs=(_need,),
+        )
+    )

@@ -1,7 +1,7 @@
 """Grouping simulated annealing: the GGA's mutation is the neighbourhood."""
 
 import math
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -15,12 +15,19 @@ from gestui.solvers.algorithms.base import (
     register,
 )
 from gestui.solvers.kernels import entry
-from gestui.solvers.kernels.arrays import NONE, Array, indices, record
+from gestui.solvers.kernels.arrays import (
+    NONE,
+    Floats,
+    Ints,
+    Record,
+    indices,
+    record,
+)
 from gestui.solvers.kernels.random import uniform
 from gestui.solvers.operators.elimination import eliminate, emptiest_group
 from gestui.solvers.operators.pool import Pool, better, finish, log
 from gestui.solvers.parameters import Parameters, parameter
-from gestui.solvers.problems.base import Problem
+from gestui.solvers.problems.base import Problem, ProblemArrays
 from gestui.solvers.search import PoolSearch
 
 
@@ -52,12 +59,12 @@ class Schedule(NamedTuple):
     moves: int
     elimination_rate: float
     shuffles: bool
-    renumber: Array
-    state: Array
+    renumber: Ints
+    state: Record
 
 
 @entry
-def anneal(arrays: Any, pool: Pool, gsa: Schedule, rows: Array) -> int:
+def anneal(arrays: ProblemArrays, pool: Pool, gsa: Schedule, rows: Floats) -> int:
     state = gsa.state[0]
     for row in range(len(rows)):
         successes = 0
@@ -99,30 +106,30 @@ class GsaSearch(PoolSearch):
         )
         state["emptiest"], state["temperature"] = NONE, parameters.temperature0
         self.schedule = Schedule(
-            parameters.temperature0,
-            parameters.temperature_min,
-            parameters.cooling,
-            parameters.moves,
-            parameters.elimination_rate,
-            problem.shuffles_after_mutation,
-            indices(problem.most_groups),
-            state,
+            hottest=parameters.temperature0,
+            coldest=parameters.temperature_min,
+            cooling=parameters.cooling,
+            moves=parameters.moves,
+            elimination_rate=parameters.elimination_rate,
+            shuffles=problem.shuffles_after_mutation,
+            renumber=indices(problem.most_groups),
+            state=state,
         )
 
     def first_signal(self) -> float:
         return self.schedule.hottest
 
-    def iterate(self, rows: Array) -> int:
+    def iterate(self, rows: Floats) -> int:
         return anneal(self.arrays, self.pool, self.schedule, rows)
 
 
 register(
     Algorithm(
-        "gsa",
-        "Simulated annealing on the genetic algorithm's mutation",
-        GsaParameters,
-        GsaSearch,
-        {
+        name="gsa",
+        summary="Simulated annealing on the genetic algorithm's mutation",
+        parameters=GsaParameters,
+        start=GsaSearch,
+        presets={
             "standard": Preset("One cooling, as many evaluations as gga2", {"iterations": 2000}),
             "slow": Preset("Ten times slower cooling", {"iterations": 20000}, {"cooling": 0.9998}),
         },

@@ -13,7 +13,7 @@ import numpy as np
 from gestui.solvers.bounds.column_generation import Master
 from gestui.solvers.bounds.set_covering import ROUNDING, Covering, Node
 from gestui.solvers.incumbent import Incumbent, Steps
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import Ints
 
 COARSE_CAPACITY = 1000
 MOST_ROWS = 2000
@@ -43,13 +43,20 @@ def bound_by_bands(incumbent: Incumbent, covering: Covering) -> Steps:
             own = np.bincount(kind, share * covering.demand[counted], master.kinds)
             below = np.bincount(kind, (1 - share) * covering.demand[counted], master.kinds)
             demand = own + np.append(below[len(sizes) :], np.zeros(len(sizes)))
-            limits = np.zeros(len(edges)), np.full(len(edges), incumbent.problem.size)
+            limits = np.zeros(len(edges), np.int64), np.full(len(edges), incumbent.problem.size)
             relaxation = yield from master.solve(Node(demand, *limits), lambda: math.inf)
             total += relaxation.fractional_bound
         incumbent.prove(math.ceil(total / ranges * (1 - 100 * ROUNDING)))
 
 
-def _master(capacity: int, sizes: Array, edges: Array) -> Master:
+def _master(capacity: int, sizes: Ints, edges: Ints) -> Master:
     kinds, level = np.tile(sizes, len(edges)), np.repeat(np.arange(len(edges)), len(sizes))
-    covering = Covering(capacity, kinds, level, capacity // kinds, edges, kind_of=level[:0])
+    covering = Covering(
+        capacity=capacity,
+        sizes=kinds,
+        level=level,
+        demand=capacity // kinds,
+        times=edges,
+        kind_of=level[:0],
+    )
     return Master(covering, fractional_demand=True)

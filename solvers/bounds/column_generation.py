@@ -8,8 +8,8 @@ import numpy as np
 
 from gestui.solvers.bounds.pricing import fill_table, new_knapsack, trace_groups
 from gestui.solvers.bounds.set_covering import ROUNDING, Covering, Node, safe_bound
-from gestui.solvers.kernels.arrays import Array
-from gestui.solvers.kernels.watch import setting_up
+from gestui.solvers.kernels.arrays import Floats, Ints
+from gestui.solvers.kernels.watch import compile_watch
 
 TOLERANCE = 1e-6
 PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
@@ -20,13 +20,13 @@ _NOTHING = np.zeros(0)
 
 @dataclass
 class Relaxation:
-    """Bounds are safe even if the generation was cut short. The rest is set only if it was not."""
+    """An LP's outcome. If column generation was cut short, only the bounds are set."""
 
     fractional_bound: float = 0.0
     value: float = math.inf
-    counts: Array = field(default_factory=_NOTHING.copy)  # N
-    groups: Array | None = None  # those in use, as rows of counts by kind
-    shares: Array = field(default_factory=_NOTHING.copy)
+    counts: Floats = field(default_factory=_NOTHING.copy)  # N
+    groups: Ints | None = None  # those in use, as rows of counts by kind
+    shares: Floats = field(default_factory=_NOTHING.copy)
 
     @property
     def bound(self) -> int:
@@ -34,11 +34,16 @@ class Relaxation:
 
 
 class Master:
-    """Rows: one a kind, then one a level. Columns: N, slack passed down, penalties, groups."""
+    """The restricted master problem.
+
+    It has a row for each kind of item, which must be covered, and one for each level of time, which
+    limits the groups of that level. Its columns are the counts N, the slack that a level passes to
+    the one below, a penalty for one more group than the limits allow, and then the groups.
+    """
 
     def __init__(self, covering: Covering, fractional_demand: bool = False) -> None:
         """With `fractional_demand`, a group may hold more of a kind than a node asks for."""
-        with setting_up():
+        with compile_watch().setting_up():
             import highspy
 
         self.covering, self.lp = covering, highspy.Highs()
@@ -72,16 +77,16 @@ class Master:
         self._add_columns(np.full(1, 4.0 * self.steps.sum()), level_rows[-1:])
         self._first_group = 2 * self.levels + 1
 
-    def _add_columns(self, costs: Array, matrix: Array) -> None:
+    def _add_columns(self, costs: Floats, matrix: Ints | Floats) -> None:
         columns, rows = np.nonzero(matrix)
         starts, count = np.searchsorted(columns, np.arange(len(costs))), len(costs)
         limits = np.zeros(count), np.full(count, np.inf)
         self.lp.addCols(count, costs, *limits, len(rows), starts, rows, matrix[columns, rows])
 
-    def level_of(self, groups: Array) -> Array:
+    def level_of(self, groups: Ints) -> Ints:
         return self.covering.level[self.kinds - 1 - np.argmax(groups[..., ::-1] > 0, axis=-1)]
 
-    def add(self, groups: Array) -> int:
+    def add(self, groups: Ints) -> int:
         fresh = {row.tobytes(): row for row in groups.astype(np.int16) if row.any()}
         rows = [row for key, row in fresh.items() if key not in self._known]
         if rows:
@@ -94,7 +99,7 @@ class Master:
             self.groups = np.vstack([self.groups, added])
         return len(rows)
 
-    def add_solution(self, group_of: Array) -> None:
+    def add_solution(self, group_of: Ints) -> None:
         """A search's groups are good columns, and the LP recombines them."""
         wanted = (self.covering.kind_of >= 0) & (group_of < 2 * self.rows)
         groups = np.zeros((2 * self.rows, self.kinds), np.int16)
@@ -115,7 +120,9 @@ class Master:
             duals = np.maximum(solution.row_dual, 0.0)
             result.value = self.lp.getObjectiveValue() * self.unit
             # Prices nearer the best ones so far find better columns than the LP's own do.
-            smoothed: list[Array] = [] if centre is None else [duals + SMOOTHING * (centre - duals)]
+            smoothed: list[Floats] = (
+                [] if centre is None else [duals + SMOOTHING * (centre - duals)]
+            )
             for trial in [*smoothed, duals]:
                 bound, groups, cells = self._price(node, trial, duals)
                 if bound > result.fractional_bound:
@@ -166,7 +173,7 @@ class Master:
                 break
         return bool(self.lp.getModelStatus() == self._optimal)
 
-    def _ceilings(self, prices: Array, demand: Array) -> tuple[Array, int]:
+    def _ceilings(self, prices: Floats, demand: Ints) -> tuple[Floats, int]:
         """The most that a group of each level can be worth, and the table's piece count."""
         pieces = fill_table(self.table, prices, demand)
         ceiling = np.zeros(self.levels)
@@ -174,7 +181,7 @@ class Master:
         np.maximum.at(ceiling, level, self.table.led_value[:pieces])
         return np.maximum.accumulate(ceiling) * (1 + ROUNDING), pieces
 
-    def _price(self, node: Node, trial: Array, duals: Array) -> tuple[float, Array, int]:
+    def _price(self, node: Node, trial: Floats, duals: Floats) -> tuple[float, Ints, int]:
         prices, allowance = trial[: self.kinds], trial[self.kinds :]
         ceiling, pieces = self._ceilings(
             prices, self.covering.demand if self._fractional else node.demand
@@ -193,7 +200,7 @@ class Master:
         gain = groups @ duals[: self.kinds] - duals[self.kinds + level[leaders]]
         return bound * self.unit, groups[gain > TOLERANCE / 10], pieces * self.covering.capacity
 
-    def _forget(self, reduced_costs: Array) -> None:
+    def _forget(self, reduced_costs: Floats) -> None:
         """Drop the dearest half of the columns. Single items stay, to keep the LP feasible."""
         dear = np.flatnonzero(reduced_costs > max(TOLERANCE, np.median(reduced_costs)))
         dear = dear[dear >= self.kinds]

@@ -10,9 +10,9 @@ from gestui.solvers.bounds.column_generation import TOLERANCE, Master, Relaxatio
 from gestui.solvers.bounds.dual_feasible import fewest_groups
 from gestui.solvers.bounds.set_covering import Node
 from gestui.solvers.incumbent import Incumbent, Steps
-from gestui.solvers.kernels.arrays import NONE, Array
+from gestui.solvers.kernels.arrays import NONE, Floats, Ints
 
-Groups = list[tuple[Array, int]]  # each as a count for each kind, with its number of copies
+Groups = list[tuple[Ints, int]]  # each as a count for each kind, with its number of copies
 MOST_SETBACKS = 5  # in one dive
 MOST_KEPT = 0.6  # of a dive's groups, for the next one
 NOISE = 0.3
@@ -45,7 +45,7 @@ class Diver:
             kept = [group for group in reached if self.random.random() < share]
 
     def dive(self, node: Node, start: Groups) -> Generator[float, None, Groups]:
-        """Returns the groups that were fixed when no better solution was possible any more."""
+        """Fix groups until no better solution can follow, and return the groups that were fixed."""
         here, setbacks = self._extend(Partial(node, [], 0), start), set[bytes]()
         relaxation = yield from self._solve(here)
         while relaxation.groups is not None and here.rest.demand.any():
@@ -77,8 +77,8 @@ class Diver:
             node = Node(node.demand, fewest, np.maximum(node.most, fewest))
         return self.master.solve(node, lambda: self.incumbent.objective - partial.cost)
 
-    def _choose(self, groups: Array, shares: Array, setbacks: set[bytes]) -> Groups:
-        """All that the LP uses whole, and one that it uses in part."""
+    def _choose(self, groups: Ints, shares: Floats, setbacks: set[bytes]) -> Groups:
+        """The groups to fix next: all that the LP uses whole, and one that it uses in part."""
         merit = np.minimum(shares, 1.0) + NOISE * self.random.random(len(shares))
         merit += LONG_FIRST * self.master.level_of(groups) / self.master.levels
         order = [g for g in np.argsort(-merit, kind="stable") if groups[g].any()]
@@ -103,7 +103,7 @@ class Diver:
         return Partial(rest, fixed, cost)
 
     def _offer(self, chosen: Groups) -> None:
-        """Fill the groups in turn while their kinds last; the incumbent reinserts what is left."""
+        """Turn counts by kind into items: fill the groups in turn, and reinsert what is left."""
         groups, copies = (np.array(part) for part in zip(*chosen))
         kinds, rows = np.nonzero(groups.T)
         each, first = groups[rows, kinds], np.cumsum(copies) - copies

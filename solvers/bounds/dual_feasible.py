@@ -3,15 +3,15 @@
 import numpy as np
 
 from gestui.solvers.bounds.set_covering import Covering
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import Flags, Ints
 
 
-def fewest_groups(covering: Covering, demand: Array, effort: int) -> Array:
+def fewest_groups(covering: Covering, demand: Ints, effort: int) -> Ints:
     """By dual feasible functions: Martello and Toth's thresholds, and Fekete and Schepers's."""
     sizes, capacity = covering.sizes, covering.capacity
     starts = np.searchsorted(covering.level, np.arange(len(covering.times)))
 
-    def needed(worth: Array, of_a_group: int) -> Array:
+    def needed(worth: Ints | Flags, of_a_group: int) -> Ints:
         return -(-np.cumsum((worth * demand)[::-1])[::-1][starts] // of_a_group)
 
     fewest = needed(2 * sizes > capacity, 1)

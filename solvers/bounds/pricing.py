@@ -5,40 +5,52 @@ from typing import NamedTuple
 import numpy as np
 
 from gestui.solvers.kernels import compiled_as, entry, inline
-from gestui.solvers.kernels.arrays import Array, at, fill, integers
+from gestui.solvers.kernels.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    at,
+    fill,
+    integers,
+)
 
 
 class Knapsack(NamedTuple):
-    """A kind of item enters in pieces of 1, 2, 4... copies. Every piece leads one candidate."""
+    """The table of a bounded knapsack, solved as a 0-1 knapsack.
 
-    sizes: Array  # by kind
-    value: Array  # two rows of the table, by room
-    taken: Array  # [piece, room]
-    piece_kind: Array
-    piece_copies: Array
-    led_value: Array  # by piece: the best group of it and earlier pieces
+    The copies of each kind are bundled into pieces of 1, 2, 4... copies. For every piece, the table
+    gives the best group that holds it and otherwise only earlier pieces. We call the piece that
+    group's leader; since kinds ascend in time, it sets the group's time.
+    """
+
+    sizes: Ints  # by kind
+    value: Floats  # two rows of the table, by room
+    taken: Flags  # [piece, room]
+    piece_kind: Ints
+    piece_copies: Ints
+    led_value: Floats  # by piece: the best group of it and earlier pieces
 
 
-def most_pieces(sizes: Array, demand: Array, capacity: int) -> int:
+def most_pieces(sizes: Ints, demand: Ints, capacity: int) -> int:
     copies = np.minimum(demand, capacity // np.maximum(sizes, 1))
     return int(np.floor(np.log2(np.maximum(copies, 1)) + 1).sum())
 
 
-def new_knapsack(sizes: Array, demand: Array, capacity: int) -> Knapsack:
+def new_knapsack(sizes: Ints, demand: Ints, capacity: int) -> Knapsack:
     pieces = most_pieces(sizes, demand, capacity) + len(sizes)
     return Knapsack(
-        sizes.astype(np.int64),
-        np.zeros((2, capacity + 1)),
-        np.zeros((pieces, capacity + 1), np.bool_),
-        integers(pieces),
-        integers(pieces),
-        np.zeros(pieces),
+        sizes=sizes.astype(np.int64),
+        value=np.zeros((2, capacity + 1)),
+        taken=np.zeros((pieces, capacity + 1), np.bool_),
+        piece_kind=integers(pieces),
+        piece_copies=integers(pieces),
+        led_value=np.zeros(pieces),
     )
 
 
 @entry
-def fill_table(table: Knapsack, prices: Array, demand: Array) -> int:
-    """Returns the number of pieces."""
+def fill_table(table: Knapsack, prices: Floats, demand: Ints) -> int:
+    """Solve the knapsack for these prices, and return the number of pieces."""
     capacity, pieces = table.value.shape[1] - 1, 0
     fill(table.value[0], capacity + 1, 0)
     for kind in range(len(prices)):
@@ -53,14 +65,14 @@ def fill_table(table: Knapsack, prices: Array, demand: Array) -> int:
 
 @inline
 def _add_piece(table: Knapsack, piece: int, size: int, price: float) -> None:
-    old, new, taken = table.value[piece & 1], table.value[1 - (piece & 1)], table.taken[piece]
+    old, new, taken = table.value[piece % 2], table.value[1 - piece % 2], table.taken[piece]
     _take_the_better(old, old[:size], -np.inf, new[:size], taken[:size])  # it does not fit
     _take_the_better(old, old[size:], price, new[size:], taken[size:])
     table.led_value[piece] = old[at(len(old) - size - 1)] + price
 
 
 def _take_the_better_by_loop(
-    rest: Array, without: Array, price: float, best: Array, taken: Array
+    rest: Floats, without: Floats, price: float, best: Floats, taken: Flags
 ) -> None:
     for room in range(len(without)):
         value = rest[room] + price
@@ -69,7 +81,9 @@ def _take_the_better_by_loop(
 
 
 @compiled_as(_take_the_better_by_loop)
-def _take_the_better(rest: Array, without: Array, price: float, best: Array, taken: Array) -> None:
+def _take_the_better(
+    rest: Floats, without: Floats, price: float, best: Floats, taken: Flags
+) -> None:
     """For each room, the value with the piece or without it. NumPy makes Python's form quick."""
     value = np.asarray(rest[: len(without)]) + price
     np.greater(value, without, out=np.asarray(taken))
@@ -77,8 +91,8 @@ def _take_the_better(rest: Array, without: Array, price: float, best: Array, tak
 
 
 @entry
-def trace_groups(table: Knapsack, leaders: Array, counts: Array) -> None:
-    """Write the group that each leader leads into a row of zeros, as a count for each kind."""
+def trace_groups(table: Knapsack, leaders: Ints, counts: Ints) -> None:
+    """For each leading piece, trace its best group back into a row of counts by kind."""
     for row in range(len(leaders)):
         room = table.value.shape[1] - 1
         for piece in range(leaders[row], -1, -1):

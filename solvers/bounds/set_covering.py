@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import Floats, Ints
 
 ROUNDING = 1e-11  # far above the relative error of a float sum over all kinds and levels
 
@@ -16,14 +16,14 @@ ROUNDING = 1e-11  # far above the relative error of a float sum over all kinds a
 @dataclass(frozen=True)
 class Covering:
     capacity: int
-    sizes: Array  # by kind, in ascending order of level
-    level: Array
-    demand: Array
-    times: Array  # by level, ascending
-    kind_of: Array  # by item; NONE for those of no size or no time, which are left out
+    sizes: Ints  # by kind, in ascending order of level
+    level: Ints
+    demand: Ints
+    times: Ints  # by level, ascending
+    kind_of: Ints  # by item; NONE for those of no size or no time, which are left out
 
     @classmethod
-    def of(cls, sizes: Array, times: Array, capacity: int) -> "Covering":
+    def of(cls, sizes: Ints, times: Ints, capacity: int) -> "Covering":
         counted = (sizes > 0) & (times > 0)
         levels, level = np.unique(times[counted], return_inverse=True)
         distinct, size_rank = np.unique(sizes[counted], return_inverse=True)
@@ -36,20 +36,20 @@ class Covering:
         return cls(capacity, distinct[kind_size], kind_level, demand, levels, kind_of)
 
     @property
-    def steps(self) -> Array:
+    def steps(self) -> Ints:
         return np.diff(self.times, prepend=0)
 
-    def items_from_each_level(self) -> Array:
+    def items_from_each_level(self) -> Ints:
         return np.cumsum(np.bincount(self.level, self.demand).astype(np.int64)[::-1])[::-1]
 
 
 @dataclass(frozen=True)
 class Node:
-    """What is left to cover, with limits on N."""
+    """What is left to cover, with limits on N. Only aggregated problems have fractional demand."""
 
-    demand: Array
-    fewest: Array
-    most: Array
+    demand: Ints
+    fewest: Ints
+    most: Ints
 
     def at_least(self, level: int, count: int) -> "Node":
         fewest = self.fewest.copy()
@@ -61,7 +61,7 @@ class Node:
         most[level:] = np.minimum(most[level:], count)
         return replace(self, most=most)
 
-    def after(self, group: Array, level: int, copies: int) -> "Node":
+    def after(self, group: Ints, level: int, copies: int) -> "Node":
         used = copies * (np.arange(len(self.fewest)) <= level)
         return Node(
             self.demand - copies * group,
@@ -70,7 +70,7 @@ class Node:
         )
 
 
-def safe_bound(steps: Array, node: Node, worth: float, ceiling: Array) -> float:
+def safe_bound(steps: Floats, node: Node, worth: float, ceiling: Floats) -> float:
     """A lower bound from any prices at all, be they rounded, stale or far from optimal.
 
     The items are worth `worth` in all, and no group of level t holds more than `ceiling[t]`.

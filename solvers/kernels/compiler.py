@@ -30,10 +30,10 @@ def load(request: Request) -> Function:
     folder = cache.folder_for(request)
     if cache.is_sealed(folder):
         return _build(request, folder)
-    compile_watch.report_wait()
+    compile_watch().report_wait()
     with _claiming(folder) as claim:
         while not claim(POLL_SECONDS):
-            compile_watch.report_wait()
+            compile_watch().report_wait()
         return _build_and_seal(request, folder)
 
 

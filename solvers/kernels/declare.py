@@ -42,7 +42,7 @@ def hook(default: Function) -> Function:
     """A kernel whose body is picked by the NamedTuple type of its first argument."""
 
     @wraps(default)
-    def dispatch(arrays: Any, *arguments: Any) -> Any:
+    def dispatch(arrays: object, *arguments: Any) -> Any:
         return registry.implementations.get((dispatch, type(arrays)), default)(arrays, *arguments)
 
     registry.hooks[dispatch] = default

@@ -2,13 +2,12 @@
 
 import time
 import warnings
-from typing import Any
 
 from gestui.solvers.kernels import background, cache
 from gestui.solvers.kernels.interpreter import interpret, is_jit_disabled
 from gestui.solvers.kernels.registry import Function
 from gestui.solvers.kernels.request import Request
-from gestui.solvers.kernels.watch import Cancelled, compile_watch, setting_up
+from gestui.solvers.kernels.watch import Cancelled, compile_watch
 
 POLL_SECONDS = 0.05
 
@@ -19,28 +18,28 @@ class Entry:
         self._compiled: dict[type, Function] = {}
         self._uncompilable: set[type] = set()
 
-    def __call__(self, *arguments: Any) -> Any:
+    def __call__(self, *arguments: object) -> object:
         compiled = self._compiled.get(type(arguments[0])) or self._find(arguments)
         if compiled is not None:
             return compiled(*arguments)
-        compile_watch.has_interpreted = True
+        compile_watch().has_interpreted = True
         return interpret(self.function, arguments)
 
-    def _find(self, arguments: tuple[Any, ...]) -> Function | None:
+    def _find(self, arguments: tuple[object, ...]) -> Function | None:
         """The compiled code, or None if this call is to be interpreted."""
-        kind = type(arguments[0])
-        if is_jit_disabled() or kind in self._uncompilable or (self, kind) in compile_watch.missing:
+        kind, watch = type(arguments[0]), compile_watch()
+        if is_jit_disabled() or kind in self._uncompilable or (self, kind) in watch.missing:
             return None
-        with setting_up():
+        with watch.setting_up():
             request = Request.of(self.function, arguments)
-            if compile_watch.on_missing and not cache.is_ready(request):
-                compile_watch.on_missing(request)
+            if watch.on_missing and not cache.is_ready(request):
+                watch.on_missing(request)
             if request.is_portable and not cache.is_ready(request):
-                if compile_watch.may_interpret:
-                    compile_watch.missing[self, kind] = request
+                if watch.may_interpret:
+                    watch.missing[self, kind] = request
                     return None
                 while not background.has_ended(request):
-                    compile_watch.report_wait()
+                    watch.report_wait()
                     time.sleep(POLL_SECONDS)
             return self._load(request, kind)
 

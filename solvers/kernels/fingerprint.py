@@ -1,15 +1,17 @@
 """What compiled code depends on, as short keys. Paths and modification times are no part of it."""
 
+import dis
 import hashlib
+import inspect
 import os
 import platform
 import sys
+import sysconfig
 import types
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -51,40 +53,85 @@ def of_processor() -> str:
     return _key([platform.machine(), binding.get_host_cpu_name(), features, settings])
 
 
-def of_foreign_code(parts: Iterable[Any]) -> str:
+def of_foreign_code(parts: Iterable[object]) -> str:
     """A user's functions as they are loaded, with every helper and constant that they name."""
-    return _key(content for part in parts for content in _contents(part, set()))
+    homes = ((part, (getattr(part, "__module__", None) or "").partition(".")[0]) for part in parts)
+    return _key(content for part, home in homes for content in _contents(part, set(), home))
 
 
-def _contents(value: Any, seen: set[int]) -> Iterator[object]:
-    value = getattr(value, "py_func", value)  # a helper under numba.njit
+def of_source_file(function: Callable[..., object]) -> str:
+    """Of the file that defines it, as that is now. A notebook's cell has none."""
+    try:
+        return _key([Path(inspect.getfile(inspect.unwrap(function))).read_bytes()])
+    except (OSError, TypeError):
+        return ""
+
+
+@cache
+def is_installed(file: str) -> bool:
+    """Whether it belongs to Python, to a library or to gestui, and so is not the user's own."""
+    ours = Path(__file__).parents[2]
+    homes = [
+        *(Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")),
+        ours,
+        *(part.resolve() for part in ours.iterdir()),
+    ]
+    path = Path(file)
+    return "site-packages" in path.parts or any(map(path.is_relative_to, homes))
+
+
+def _contents(value: object, seen: set[int], home: str) -> Iterator[object]:
+    """Libraries are not entered, except the package `home` that the code itself belongs to."""
+    if callable(value) and not isinstance(value, type | types.FunctionType):
+        value = getattr(value, "py_func", None) or getattr(value, "__wrapped__", None)
     if isinstance(value, np.ndarray):
         yield from (value.dtype, value.shape, value.tobytes())
     elif isinstance(value, tuple):
-        yield from (content for part in value for content in _contents(part, seen))
+        yield from (content for part in value for content in _contents(part, seen, home))
     elif isinstance(value, types.CodeType):
         yield from (value.co_code, value.co_names)
-        yield from _contents(value.co_consts, seen)
+        yield from _contents(value.co_consts, seen, home)
     elif isinstance(value, frozenset):
         yield sorted(map(repr, value))
     elif isinstance(value, type):
         yield value.__qualname__, getattr(value, "_fields", None), getattr(value, "_member_map_", 0)
+        methods = (own for own in vars(value).values() if isinstance(own, types.FunctionType))
+        yield from _contents(
+            tuple(m for m in methods if "<" not in m.__code__.co_filename), seen, home
+        )
     elif isinstance(value, types.FunctionType):
-        if not is_ours(value) and id(value) not in seen:
+        is_own = str(value.__module__).partition(".")[0] == home or not is_installed(
+            value.__code__.co_filename
+        )
+        if is_own and not is_ours(value) and id(value) not in seen:
             seen.add(id(value))
-            cells = tuple(cell.cell_contents for cell in value.__closure__ or ())
-            own = value.__code__, value.__defaults__, cells, tuple(_named_by(value))
-            yield from _contents(own, seen)
+            cells = tuple(map(_held_by, value.__closure__ or ()))
+            own = (
+                value.__code__,
+                value.__defaults__,
+                tuple((value.__kwdefaults__ or {}).values()),
+                cells,
+                tuple(_named_by(value)),
+            )
+            yield from _contents(own, seen, home)
         yield value.__qualname__
     elif isinstance(value, int | float | complex | str | bytes | np.generic | None):
         yield value
 
 
-def _named_by(function: types.FunctionType) -> Iterator[Any]:
+def _held_by(cell: types.CellType) -> object:
+    try:
+        return cell.cell_contents
+    except ValueError:  # not assigned yet
+        return None
+
+
+def _named_by(function: types.FunctionType) -> Iterator[object]:
     """The globals that it uses; of a module, as in `helpers.limit`, the attributes it names."""
     codes, names = [function.__code__], list[str]()
     for code in codes:
-        names += code.co_names
+        counters = {i.argval for i in dis.get_instructions(code) if i.opname == "STORE_GLOBAL"}
+        names += [name for name in code.co_names if name not in counters]
         codes += [inner for inner in code.co_consts if isinstance(inner, types.CodeType)]
     spaces = [function.__globals__]
     for space in spaces:

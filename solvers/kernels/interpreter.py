@@ -18,7 +18,7 @@ def is_jit_disabled() -> bool:
     return os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 
 
-def interpret(function: Function, arguments: tuple[Any, ...]) -> Any:
+def interpret(function: Function, arguments: tuple[object, ...]) -> object:
     return function(*map(_viewed, arguments))
 
 

@@ -5,12 +5,12 @@ import hashlib
 import numpy as np
 
 from gestui.solvers.kernels import compiled_as, inline, kernel
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import Floats, Ints, Stream
 
 STRIDE = 0x9E3779B97F4A7C15
 
 
-def new_stream(seed: int, purpose: str = "") -> Array:
+def new_stream(seed: int, purpose: str = "") -> Stream:
     state = hashlib.sha256(f"{seed}{purpose}".encode()).digest()
     return np.array([int.from_bytes(state[:8], "little")], np.uint64)
 
@@ -34,14 +34,14 @@ def _mix(state: int) -> float:
 
 
 @inline
-def uniform(stream: Array) -> float:
+def uniform(stream: Stream) -> float:
     """A number in [0, 1)."""
     stream[0] = _wrapped(stream[0] + STRIDE)
     return _mix(stream[0])
 
 
 @kernel
-def fill_uniform(stream: Array, target: Array, count: int) -> None:
+def fill_uniform(stream: Stream, target: Floats, count: int) -> None:
     """The next `count` numbers at once, in a loop that vectorises."""
     state = stream[0]
     for position in range(count):
@@ -51,12 +51,12 @@ def fill_uniform(stream: Array, target: Array, count: int) -> None:
 
 
 @inline
-def below(stream: Array, limit: int) -> int:
+def below(stream: Stream, limit: int) -> int:
     return int(uniform(stream) * limit)
 
 
 @kernel
-def shuffle(stream: Array, values: Array, count: int) -> None:
+def shuffle(stream: Stream, values: Ints, count: int) -> None:
     for last in range(count - 1, 0, -1):
         other = below(stream, last + 1)
         values[last], values[other] = values[other], values[last]

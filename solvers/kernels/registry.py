@@ -24,7 +24,7 @@ implementations: dict[tuple[Function, type], Function] = {}
 
 def is_ours(thing: Function | type) -> bool:
     """Whether gestui defines it, so that any process can import it and its source is in the key."""
-    return thing.__module__.startswith("gestui.")
+    return str(thing.__module__).startswith("gestui.")
 
 
 def count_trailing_zeros(word: int) -> int:

@@ -28,11 +28,11 @@ class ArrayType:
 @dataclass(frozen=True)
 class Request:
     function: Function
-    arguments: tuple[Any, ...]
+    arguments: tuple[object, ...]
     """As in the call, but with an ArrayType for each array."""
 
     @classmethod
-    def of(cls, function: Function, arguments: tuple[Any, ...]) -> "Request":
+    def of(cls, function: Function, arguments: tuple[object, ...]) -> "Request":
         return cls(function, _mapped(arguments, np.ndarray, _type_of))
 
     @property
@@ -57,11 +57,11 @@ class Request:
         """Another process may compile it only if that runs none of the user's code."""
         return not self.foreign_parts()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _restored, (self.function.__module__, self.function.__name__, self.arguments)
 
 
-def _restored(module: str, name: str, arguments: tuple[Any, ...]) -> Request:
+def _restored(module: str, name: str, arguments: tuple[object, ...]) -> Request:
     """The function's name stands for its Entry, so pickle cannot find it by itself."""
     return Request(getattr(import_module(module), name).function, arguments)
 
@@ -77,7 +77,7 @@ def _mapped(value: Any, kind: type, convert: Function) -> Any:
     return convert(value) if isinstance(value, kind) else value
 
 
-def _tuple_types(value: Any) -> Iterator[type]:
+def _tuple_types(value: object) -> Iterator[type]:
     if isinstance(value, tuple):
         yield from [type(value)] * hasattr(value, "_fields")
         for part in value:

@@ -12,10 +12,10 @@ class Cancelled(Exception):
     """The run was stopped before it had any solution to keep."""
 
 
-class CompileWatch(threading.local):
+class CompileWatch:
     def __init__(self) -> None:
-        self.seconds = 0.0
-        """Time spent compiling and loading, which is no part of solving time."""
+        self._seconds = 0.0
+        self._paused_since: float | None = None
         self.on_wait: Callable[[], None] | None = None
         """Called often while the thread waits for the compiler. It may raise Cancelled."""
         self.on_missing: Callable[[Request], None] | None = None
@@ -29,19 +29,36 @@ class CompileWatch(threading.local):
         self.missing: dict[tuple[object, type], Request] = {}
         """The kernels that this run interprets for want of their compiled code."""
 
+    def clock(self) -> float:
+        """It stands still during compiling and loading, which are no part of solving time."""
+        return (self._paused_since or time.perf_counter()) - self._seconds
+
+    @contextmanager
+    def setting_up(self) -> Iterator[None]:
+        began = self._paused_since = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._seconds, self._paused_since = self._seconds + time.perf_counter() - began, None
+
     def report_wait(self) -> None:
         if self.on_wait:
             self.on_wait()
 
 
-compile_watch = CompileWatch()
+class _Watches(threading.local):
+    def __init__(self) -> None:
+        self.own = CompileWatch()
 
 
-@contextmanager
-def setting_up() -> Iterator[None]:
-    """Time spent in here is start-up, not solving."""
-    began = time.perf_counter()
-    try:
-        yield
-    finally:
-        compile_watch.seconds += time.perf_counter() - began
+_watches = _Watches()
+
+
+def compile_watch() -> CompileWatch:
+    """That of this thread."""
+    return _watches.own
+
+
+def share_watch(watch: CompileWatch) -> None:
+    """For a thread that works while the watch's own thread waits for it."""
+    _watches.own = watch

@@ -22,7 +22,7 @@ def serve(niceness: int) -> None:
                 if not cache.is_ready(job):  # a full disk: the other process must not wait on
                     return
             else:
-                compile_watch.begin(may_interpret=True)
+                compile_watch().begin(may_interpret=True)
                 # Workers with the same jobs thus share the entries out between them.
-                compile_watch.on_missing = compiler.compile_if_unclaimed
+                compile_watch().on_missing = compiler.compile_if_unclaimed
                 job()

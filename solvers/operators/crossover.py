@@ -1,13 +1,14 @@
 """The GGA's crossover and inversion. A group's number is its place in the chromosome."""
 
 from gestui.solvers.kernels import kernel
-from gestui.solvers.kernels.arrays import NONE, Array, fill
+from gestui.solvers.kernels.arrays import NONE, Ints, Stream, fill
+from gestui.solvers.kernels.bits import none_if
 from gestui.solvers.kernels.random import below
 from gestui.solvers.operators.pool import Pool
 
 
 @kernel
-def crossing_sites(stream: Array, groups: int) -> tuple[int, int]:
+def crossing_sites(stream: Stream, groups: int) -> tuple[int, int]:
     """Two different sites among the groups + 1 that lie between and around the groups."""
     one, other = below(stream, groups + 1), below(stream, groups)
     other += other >= one
@@ -15,14 +16,15 @@ def crossing_sites(stream: Array, groups: int) -> tuple[int, int]:
 
 
 @kernel
-def cross(pool: Pool, host: int, donor: int, child: int, renumber: Array) -> int:
+def cross(pool: Pool, host: int, donor: int, child: int, renumber: Ints) -> int:
     """Inject a section of the donor at the host's first site; host groups that clash dissolve."""
     site = crossing_sites(pool.stream, pool.groups[host])[0]
     start, end = crossing_sites(pool.stream, pool.groups[donor])
     hosted, donated = pool.group_of[host], pool.group_of[donor]
     fill(renumber, pool.groups[host], 0)
     for item in range(len(hosted)):
-        renumber[hosted[item]] |= NONE * ((start <= donated[item]) & (donated[item] < end))
+        clashes = (start <= donated[item]) & (donated[item] < end)
+        renumber[hosted[item]] = none_if(clashes, renumber[hosted[item]])
     groups, section = 0, 0
     for group in range(pool.groups[host]):
         if group == site:

@@ -1,18 +1,16 @@
 """The GGA's mutation: whole groups dissolve. It is also the neighbourhood of GSA."""
 
-from typing import Any
-
 from gestui.solvers.kernels import kernel
-from gestui.solvers.kernels.arrays import NONE, Array
+from gestui.solvers.kernels.arrays import NONE, Ints
 from gestui.solvers.kernels.random import below, uniform
 from gestui.solvers.operators.pool import Pool
-from gestui.solvers.problems.base import complete, fullness
+from gestui.solvers.problems.base import ProblemArrays, complete, fullness
 
 FEWEST_ELIMINATED = 3
 
 
 @kernel
-def emptiest_group(arrays: Any, pool: Pool, slot: int) -> int:
+def emptiest_group(arrays: ProblemArrays, pool: Pool, slot: int) -> int:
     complete(arrays, pool.group_of[slot], pool.groups[slot], pool.loose, 0)  # measures the groups
     emptiest, least = 0, fullness(arrays, 0)
     for group in range(1, pool.groups[slot]):
@@ -23,7 +21,7 @@ def emptiest_group(arrays: Any, pool: Pool, slot: int) -> int:
 
 @kernel
 def eliminate(
-    pool: Pool, parent: int, child: int, emptiest: int, rate: float, renumber: Array
+    pool: Pool, parent: int, child: int, emptiest: int, rate: float, renumber: Ints
 ) -> int:
     """Copy the parent less some groups: the emptiest, each other at `rate`, at least three."""
     groups, gone = pool.groups[parent], 0

@@ -5,26 +5,42 @@ from typing import NamedTuple
 import numpy as np
 
 from gestui.solvers.kernels import kernel
-from gestui.solvers.kernels.arrays import NONE, Array, at, fill, indices
+from gestui.solvers.kernels.arrays import (
+    NONE,
+    Floats,
+    Ints,
+    Stream,
+    at,
+    fill,
+    indices,
+)
+from gestui.solvers.kernels.bits import none_if
 from gestui.solvers.kernels.random import below, fill_uniform
 
 
 class Members(NamedTuple):
-    start: Array  # group g holds items[start[g] : start[g + 1]], largest first
-    items: Array
-    kept: Array  # by group: how many items it hands down
-    chance: Array
-    crowded: Array  # the groups that keep several items, each with its number in the child
+    start: Ints  # group g holds items[start[g] : start[g + 1]], largest first
+    items: Ints
+    kept: Ints  # by group: how many items it hands down
+    chance: Floats
+    crowded: Ints  # the groups that keep several items
+    crowded_in_child: Ints  # their numbers in the child
 
 
 def new_members(most: int) -> Members:
     return Members(
-        indices(most + 2), indices(most), indices(most), np.zeros(most), indices(most, 2)
+        start=indices(most + 2),
+        items=indices(most),
+        kept=indices(most),
+        chance=np.zeros(most),
+        crowded=indices(most),
+        crowded_in_child=indices(most),
     )
 
 
 @kernel
-def list_members(members: Members, group_of: Array, groups: int) -> None:
+def list_members(members: Members, group_of: Ints, groups: int) -> None:
+    """A counting sort of the items by group, which keeps them in order within each."""
     fill(members.start, groups + 2, 0)
     for item in range(len(group_of)):
         members.start[group_of[item] + 2] += 1
@@ -37,7 +53,7 @@ def list_members(members: Members, group_of: Array, groups: int) -> None:
 
 @kernel
 def hand_down(
-    members: Members, groups: int, fixed: bool, greedy_rate: float, child: Array, stream: Array
+    members: Members, groups: int, fixed: bool, greedy_rate: float, child: Ints, stream: Stream
 ) -> int:
     """Give the child `members.kept[g]` items of each group: the largest, or a uniform subset.
 
@@ -54,18 +70,18 @@ def hand_down(
             # Past the greedy rate, the same draw is uniform again, and picks the first item.
             chance = max(members.chance[at(group)] - greedy_rate, 0.0) * stretch
             pick = min(int(chance * (size - kept + 1)), size - 1)
-            child[at(members.items[at(first + pick)])] = child_groups | -(kept == 0)
-        members.crowded[at(crowded), 0], members.crowded[at(crowded), 1] = group, child_groups
+            child[at(members.items[at(first + pick)])] = none_if(kept == 0, child_groups)
+        members.crowded[at(crowded)], members.crowded_in_child[at(crowded)] = group, child_groups
         crowded += kept > 1
         child_groups += (kept > 0) | fixed
     for place in range(crowded):
-        group, child_group = at(members.crowded[place, 0]), members.crowded[place, 1]
+        group, child_group = at(members.crowded[place]), members.crowded_in_child[place]
         first, kept = members.start[group], members.kept[group]
         greedy = members.chance[group] < greedy_rate
         for taken in range(1, kept):
             last = members.start[group + 1] - first - kept + taken  # Floyd's sampling
             pick = below(stream, last + 1)
             pick = pick if child[at(members.items[at(first + pick)])] == NONE else last
-            pick += greedy * (taken - pick)
+            pick += greedy * (taken - pick)  # the next largest, with no branch
             child[at(members.items[at(first + pick)])] = child_group
     return child_groups

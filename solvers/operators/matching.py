@@ -9,23 +9,29 @@ from typing import NamedTuple
 import numpy as np
 
 from gestui.solvers.kernels import inline, kernel
-from gestui.solvers.kernels.arrays import NONE, Array, fill, indices
+from gestui.solvers.kernels.arrays import (
+    NONE,
+    Floats,
+    Ints,
+    fill,
+    indices,
+)
 from gestui.solvers.operators.inheritance import Members
 
 
 class Matching(NamedTuple):
-    edge_start: Array
-    edge_column: Array
-    edge_weight: Array
-    row_price: Array
-    row_column: Array
-    column_size: Array
-    column_price: Array
-    column_row: Array
-    distance: Array
-    came_from: Array
-    reached: Array
-    shared: Array
+    edge_start: Ints
+    edge_column: Ints
+    edge_weight: Floats
+    row_price: Floats
+    row_column: Ints
+    column_size: Ints
+    column_price: Floats
+    column_row: Ints
+    distance: Floats
+    came_from: Ints
+    reached: Ints
+    shared: Ints
 
 
 def new_matching(most_groups: int) -> Matching:
@@ -48,7 +54,7 @@ def new_matching(most_groups: int) -> Matching:
 
 @kernel
 def pair_groups(
-    work: Matching, members: Members, rows: int, other: Array, columns: int, dissimilarity: Array
+    work: Matching, members: Members, rows: int, other: Ints, columns: int, dissimilarity: Floats
 ) -> None:
     """For each group in `members`, its dissimilarity to its partner in `other`; 1 if single."""
     _list_edges(work, members, rows, other, columns)
@@ -64,7 +70,7 @@ def pair_groups(
 
 
 @inline
-def _list_edges(work: Matching, members: Members, rows: int, other: Array, columns: int) -> None:
+def _list_edges(work: Matching, members: Members, rows: int, other: Ints, columns: int) -> None:
     fill(work.column_size, columns, 0)
     for item in range(len(other)):
         work.column_size[other[item]] += 1

@@ -1,29 +1,44 @@
 """A search's solutions in numbered slots, and the one place where a solution is scored."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from gestui.instances.errors import InputError
 from gestui.solvers.kernels import entry, inline, kernel
-from gestui.solvers.kernels.arrays import NONE, Array, at, copy, fill, indices, integers, record
+from gestui.solvers.kernels.arrays import (
+    NONE,
+    Flags,
+    Floats,
+    Ints,
+    Record,
+    Stream,
+    at,
+    copy,
+    fill,
+    indices,
+    integers,
+    record,
+)
 from gestui.solvers.kernels.random import new_stream, shuffle
-from gestui.solvers.problems.base import complete, evaluate
+from gestui.solvers.problems.base import ProblemArrays, complete, evaluate
 
 NOISE = 1e-12  # costs closer than this share are a tie
 MOST_CELLS = 300_000_000
+# The columns of the row that a search reports for each iteration.
+EVALUATIONS, OBJECTIVE, COST, SIGNAL, SUCCESS_RATE, LOWER_BOUND = ROW = range(6)
 
 
 class Pool(NamedTuple):
-    group_of: Array  # a row a slot
-    groups: Array
-    cost: Array
-    best: Array
-    trial: Array  # the best offspring of a watched iteration
-    reinserted: Array  # which of its items were loose
-    loose: Array
-    stream: Array
-    tally: Array
+    group_of: Ints  # a row a slot
+    groups: Ints
+    cost: Floats
+    best: Ints
+    trial: Ints  # the best offspring of a watched iteration
+    reinserted: Flags  # which of its items were loose
+    loose: Ints
+    stream: Stream
+    tally: Record
 
 
 def new_pool(slots: int, items: int, seed: int) -> Pool:
@@ -42,25 +57,26 @@ def new_pool(slots: int, items: int, seed: int) -> Pool:
     )
     tally["best_objective"], tally["target"] = np.iinfo(np.int64).max, NONE
     return Pool(
-        indices(slots, items),
-        integers(slots),
-        np.zeros(slots),
-        indices(items),
-        indices(items),
-        np.zeros(items, np.bool_),
-        indices(items + 1),
-        new_stream(seed),
-        tally,
+        group_of=indices(slots, items),
+        groups=integers(slots),
+        cost=np.zeros(slots),
+        best=indices(items),
+        trial=indices(items),
+        reinserted=np.zeros(items, np.bool_),
+        loose=indices(items + 1),
+        stream=new_stream(seed),
+        tally=tally,
     )
 
 
 @inline
 def better(cost: float, other: float) -> bool:
+    """Whether the first cost is lower by more than rounding noise."""
     return cost < other - NOISE * abs(other)
 
 
 @kernel
-def finish(arrays: Any, pool: Pool, slot: int, groups: int, shuffled: bool) -> float:
+def finish(arrays: ProblemArrays, pool: Pool, slot: int, groups: int, shuffled: bool) -> float:
     """Reinsert the slot's loose items, in decreasing or random order, and score it."""
     group_of, count = pool.group_of[slot], 0
     for item in range(len(group_of)):
@@ -88,7 +104,7 @@ def finish(arrays: Any, pool: Pool, slot: int, groups: int, shuffled: bool) -> f
 
 
 @entry
-def settle(arrays: Any, pool: Pool, slot: int, groups: int, shuffled: bool) -> float:
+def settle(arrays: ProblemArrays, pool: Pool, slot: int, groups: int, shuffled: bool) -> float:
     """`finish`, for Python."""
     return finish(arrays, pool, slot, groups, shuffled)
 
@@ -100,9 +116,9 @@ def duplicate(pool: Pool, source: int, target: int) -> None:
 
 
 @inline
-def log(pool: Pool, row: Array, cost: float, signal: float, success_rate: float) -> bool:
+def log(pool: Pool, row: Floats, cost: float, signal: float, success_rate: float) -> bool:
     """Write one iteration's row of the trace, and say whether the target is reached."""
     tally = pool.tally[0]
-    row[0], row[1], row[2] = tally["built"] - 1, tally["best_objective"], cost
-    row[3], row[4] = signal, success_rate
+    row[EVALUATIONS], row[OBJECTIVE] = tally["built"] - 1, tally["best_objective"]
+    row[COST], row[SIGNAL], row[SUCCESS_RATE] = cost, signal, success_rate
     return tally["best_objective"] <= tally["target"]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gestui.solvers.kernels import inline, kernel
-from gestui.solvers.kernels.arrays import Array, at
+from gestui.solvers.kernels.arrays import Floats, at
 
 DISTRIBUTIONS = ("beta", "kumaraswamy", "triangular", "logit-normal")
 DISSIMILARITIES = ("jaccard", "sorensen-dice", "kulczynski", "tversky")
@@ -27,12 +27,14 @@ class Law(NamedTuple):
 
 
 class KeptTable(NamedTuple):
-    at_least: Array  # [size, k]: the chance that a group of that size keeps k items or more
-    alpha: Array  # by size: the α for which its row holds
+    at_least: Floats  # [size, k]: the chance that a group of that size keeps k items or more
+    alpha: Floats  # by size: the α for which its row holds
 
 
 def new_kept_table() -> KeptTable:
-    return KeptTable(np.zeros((TABULATED + 1, TABULATED + 2)), np.zeros(TABULATED + 1))
+    return KeptTable(
+        at_least=np.zeros((TABULATED + 1, TABULATED + 2)), alpha=np.zeros(TABULATED + 1)
+    )
 
 
 @inline

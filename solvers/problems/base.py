@@ -8,21 +8,25 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, ClassVar, Generic, TypeVar
+from itertools import chain
+from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from gestui.instances.model import Instance
 from gestui.solvers.kernels import hook
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Values
 
+Cost = TypeVar("Cost", float, Floats)
 Kind = TypeVar("Kind", bound=Instance, covariant=True)
+ProblemArrays = tuple[object, ...]
+"""A problem's data and work space, as a NamedTuple whose type picks the hooks."""
 Groups = Sequence[Sequence[int]]
 PROBLEMS: dict[str, type["Problem[Instance]"]] = {}
 
 
 @hook
-def complete(arrays: Any, group_of: Array, groups: int, loose: Array, count: int) -> int:
+def complete(arrays: ProblemArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     """Put the first `count` items of `loose` into groups, in that order; return the group count.
 
     Those items have group NONE. The others lie in groups 0 to `groups` - 1, none of them empty
@@ -32,30 +36,30 @@ def complete(arrays: Any, group_of: Array, groups: int, loose: Array, count: int
 
 
 @hook
-def evaluate(arrays: Any, groups: int) -> tuple[float, int]:
+def evaluate(arrays: ProblemArrays, groups: int) -> tuple[float, int]:
     """Cost and objective of the solution completed last. Cost guides; both are minimised."""
     raise NotImplementedError
 
 
 @hook
-def fullness(arrays: Any, group: int) -> float:
+def fullness(arrays: ProblemArrays, group: int) -> float:
     """How well a group of the solution completed last is used. GGA eliminates the emptiest."""
     return 0.0
 
 
 @hook
-def fixed_groups(arrays: Any) -> int:
+def fixed_groups(arrays: ProblemArrays) -> int:
     """The number of groups if the instance fixes it; then a group keeps its number. Else 0."""
     return 0
 
 
 @hook
-def displace(arrays: Any, group_of: Array, groups: int) -> None:
+def displace(arrays: ProblemArrays, group_of: Ints, groups: int) -> None:
     """Let loose items take the place of packed ones where that fills a group better."""
 
 
 class InfeasibleError(RuntimeError):
-    """A solver's answer failed the plain check. This is a bug, never the user's fault."""
+    """Groups that are no solution. From one of our own solvers, this is a bug."""
 
 
 class Problem(ABC, Generic[Kind]):
@@ -98,15 +102,15 @@ class Problem(ABC, Generic[Kind]):
         return 10 * self.size
 
     @cached_property
-    def order(self) -> Array:
+    def order(self) -> Ints:
         """For each item of the search, its position in the input."""
         return self.reinsertion_order()
 
     @abstractmethod
-    def reinsertion_order(self) -> Array: ...
+    def reinsertion_order(self) -> Ints: ...
 
     @abstractmethod
-    def arrays(self, first_fit: bool, exponent: float) -> Any:
+    def arrays(self, first_fit: bool, exponent: float) -> ProblemArrays:
         """A NamedTuple of data and work space. Its type picks the hooks."""
 
     @abstractmethod
@@ -127,10 +131,52 @@ class Problem(ABC, Generic[Kind]):
             raise InfeasibleError("an item is missing, or placed twice")
         return self.objective_of(groups)
 
-    def in_input_order(self, values: Array) -> Array:
+    def check_part(self, groups: Groups) -> None:  # most problems need no check
+        """Raise InfeasibleError if groups that may lack items are unsafe for `complete`."""
+
+    def cost_of(self, groups: Groups) -> float:
+        """In plain Python, the cost that the hook `evaluate` gives with the usual exponent."""
+        return float(self.objective_of(self.without_empty(groups)))
+
+    def without_empty(self, groups: Groups) -> Groups:
+        """Where the number of groups is fixed, an empty one keeps its place."""
+        return groups if self.group_count else [group for group in groups if len(group)]
+
+    def in_input_order(self, values: Values) -> Values:
         restored = np.empty_like(values)
         restored[self.order] = values
         return restored
 
-    def fitness(self, cost: Any) -> Any:
+    def fitness(self, cost: Cost) -> Cost:
+        """What charts show for a cost, or for an array of them."""
         return -cost if self.maximises_fitness else cost / self.instance.objective_scale.denominator
+
+
+def as_groups(group_of: Ints, count: int) -> list[list[int]]:
+    items = np.argsort(group_of, kind="stable").tolist()
+    ends = np.cumsum(np.bincount(group_of, minlength=count)).tolist()
+    return [items[start:end] for start, end in zip([0, *ends], ends)]
+
+
+def as_group_of(problem: Problem[Instance], groups: Groups, is_whole: bool) -> Ints:
+    """Each item's group, or NONE. Raises InfeasibleError, naming the item, for a bad position."""
+    items = np.array(list(chain.from_iterable(groups)) or np.zeros(0, int))
+    if items.dtype.kind not in "iu" or items.ndim != 1:
+        raise InfeasibleError("positions must be whole numbers")
+    if len(items) and not 0 <= items.min() <= items.max() < problem.size:
+        stray = items.min() if items.min() < 0 else items.max()
+        raise InfeasibleError(
+            f"there is no item {stray}; positions run from 0 to {problem.size - 1}"
+        )
+    if len(groups) > problem.group_count > 0:
+        raise InfeasibleError(
+            f"there are {len(groups)} groups, and only {problem.group_count} may be"
+        )
+    times = np.bincount(items.astype(np.int64), minlength=problem.size)
+    if times.max() > 1:
+        raise InfeasibleError(f"item {times.argmax()} is placed twice")
+    if is_whole and times.min() == 0:
+        raise InfeasibleError(f"item {times.argmin()} is in no group")
+    group_of = np.full(problem.size, NONE, np.int32)
+    group_of[items] = np.repeat(np.arange(len(groups)), list(map(len, groups)))
+    return group_of

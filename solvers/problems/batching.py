@@ -10,7 +10,14 @@ import numpy as np
 
 from gestui.instances.model import BatchingInstance
 from gestui.solvers.kernels import implements, inline, kernel
-from gestui.solvers.kernels.arrays import NONE, Array, fill, indices, integers, is_ascending
+from gestui.solvers.kernels.arrays import (
+    NONE,
+    Ints,
+    fill,
+    indices,
+    integers,
+    is_ascending,
+)
 from gestui.solvers.problems import base, room_index, room_tree
 from gestui.solvers.problems.capacity import CapacityProblem, Space, measure_room, place_first_fit
 from gestui.solvers.problems.replacement import Replacement, new_replacement, replace_items
@@ -24,35 +31,35 @@ class BatchingArrays(NamedTuple):
     space: Space
     rooms: RoomIndex
     replacement: Replacement
-    times: Array
-    duration: Array  # by batch, with a spare last entry for NONE
-    queue: Array  # batches, longest first
-    queue_room: Array
+    times: Ints
+    duration: Ints  # by batch, with a spare last entry for NONE
+    queue: Ints  # batches, longest first
+    queue_room: Ints
 
 
 class Batching(CapacityProblem[BatchingInstance]):
     name = "sbmp"
 
-    def reinsertion_order(self) -> Array:
+    def reinsertion_order(self) -> Ints:
         return np.lexsort((-self.instance.sizes, -self.instance.times))
 
     @property
     def building_steps(self) -> int:
         return self.size * (10 + min(self.size // 10, SCAN_WINDOW))
 
-    def times(self) -> Array:
+    def times(self) -> Ints:
         return self.instance.times[self.order]
 
     def arrays(self, first_fit: bool, exponent: float) -> BatchingArrays:
         space, rooms = self.space(first_fit)
         return BatchingArrays(
-            space,
-            rooms,
-            new_replacement(self.size),
-            self.times(),
-            integers(self.size + 1),
-            indices(self.size + 1),
-            integers(self.size),
+            space=space,
+            rooms=rooms,
+            replacement=new_replacement(self.size),
+            times=self.times(),
+            duration=integers(self.size + 1),
+            queue=indices(self.size + 1),
+            queue_room=integers(self.size),
         )
 
     def lower_bound(self) -> int:
@@ -66,13 +73,19 @@ class Batching(CapacityProblem[BatchingInstance]):
         return int(times[alone].sum() + np.diff(batches, prepend=0) @ times[~alone])
 
     def objective_of(self, groups: base.Groups) -> int:
-        self.check_capacity(groups)
+        self.check_part(groups)
+        return self._makespan(groups)
+
+    def cost_of(self, groups: base.Groups) -> float:
+        return float(self._makespan(self.without_empty(groups)))
+
+    def _makespan(self, groups: base.Groups) -> int:
         time_of = self.instance.times.tolist().__getitem__
         return sum(max(map(time_of, batch)) for batch in groups)
 
 
 @implements(base.complete, BatchingArrays)
-def complete(arrays: BatchingArrays, group_of: Array, groups: int, loose: Array, count: int) -> int:
+def complete(arrays: BatchingArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     measure_room(arrays.space, group_of, groups)
     if arrays.space.first_fit:
         groups = place_first_fit(arrays.space, group_of, groups, loose, count)
@@ -85,7 +98,7 @@ def complete(arrays: BatchingArrays, group_of: Array, groups: int, loose: Array,
 
 
 @kernel
-def _measure_durations(arrays: BatchingArrays, group_of: Array, groups: int) -> None:
+def _measure_durations(arrays: BatchingArrays, group_of: Ints, groups: int) -> None:
     """A batch's first job is its longest, so this also queues the batches longest first."""
     fill(arrays.duration, groups, NONE)
     arrays.duration[NONE] = 0
@@ -98,7 +111,7 @@ def _measure_durations(arrays: BatchingArrays, group_of: Array, groups: int) -> 
 
 
 @inline
-def _put(arrays: BatchingArrays, group_of: Array, job: int, batch: int, groups: int) -> int:
+def _put(arrays: BatchingArrays, group_of: Ints, job: int, batch: int, groups: int) -> int:
     if batch == groups:
         arrays.space.room[batch], arrays.duration[batch] = arrays.space.capacity, 0
     arrays.space.room[batch] -= arrays.space.sizes[job]
@@ -109,7 +122,7 @@ def _put(arrays: BatchingArrays, group_of: Array, job: int, batch: int, groups: 
 
 @kernel
 def _place_longest_first(
-    arrays: BatchingArrays, group_of: Array, groups: int, loose: Array, count: int
+    arrays: BatchingArrays, group_of: Ints, groups: int, loose: Ints, count: int
 ) -> int:
     """Batches long enough for the job at hand are in the index; the rest wait in the tree."""
     space, rooms, tree = arrays.space, arrays.rooms, arrays.space.tree
@@ -158,7 +171,7 @@ def _order_queue(arrays: BatchingArrays, groups: int) -> int:
 
 @kernel
 def _place_in_any_order(
-    arrays: BatchingArrays, group_of: Array, groups: int, loose: Array, count: int
+    arrays: BatchingArrays, group_of: Ints, groups: int, loose: Ints, count: int
 ) -> int:
     room, queue, first, last = arrays.space.room, arrays.queue, 0, groups
     for position in range(count):
@@ -195,5 +208,5 @@ def fullness(arrays: BatchingArrays, group: int) -> float:
 
 
 @implements(base.displace, BatchingArrays)
-def displace(arrays: BatchingArrays, group_of: Array, groups: int) -> None:
+def displace(arrays: BatchingArrays, group_of: Ints, groups: int) -> None:
     replace_items(arrays.space, arrays.replacement, arrays.times, True, group_of, groups)

@@ -6,7 +6,13 @@ import numpy as np
 
 from gestui.instances.model import SizedInstance
 from gestui.solvers.kernels import inline, kernel
-from gestui.solvers.kernels.arrays import NONE, Array, at, fill, integers
+from gestui.solvers.kernels.arrays import (
+    NONE,
+    Ints,
+    at,
+    fill,
+    integers,
+)
 from gestui.solvers.problems import room_tree
 from gestui.solvers.problems.base import Groups, InfeasibleError, Problem
 from gestui.solvers.problems.room_index import RoomIndex, new_room_index
@@ -18,16 +24,16 @@ Sized = TypeVar("Sized", bound=SizedInstance)
 class Space(NamedTuple):
     capacity: int
     first_fit: bool
-    sizes: Array
-    size_class: Array
-    room: Array  # by group
-    tree: Array
+    sizes: Ints
+    size_class: Ints
+    room: Ints  # by group
+    tree: Ints
 
 
 class CapacityProblem(Problem[Sized]):
     traits = frozenset({"open groups", "sizes"})
 
-    def padded(self) -> tuple[Array, int]:
+    def padded(self) -> tuple[Ints, int]:
         """Sizes in search order, and the capacity, with the kerf built in and common factors out.
 
         A kerf on every piece and one more on the bar is the same as k - 1 cuts for k pieces.
@@ -42,30 +48,35 @@ class CapacityProblem(Problem[Sized]):
         index, size_class = new_room_index(sizes, capacity)
         tree = room_tree.new_room_tree(self.size)
         return Space(
-            capacity, first_fit, sizes, size_class, integers(self.size + SPARE), tree
+            capacity=capacity,
+            first_fit=first_fit,
+            sizes=sizes,
+            size_class=size_class,
+            room=integers(self.size + SPARE),
+            tree=tree,
         ), index
 
-    def check_capacity(self, groups: Groups) -> None:
+    def check_part(self, groups: Groups) -> None:
         size_of, kerf = self.instance.sizes.tolist().__getitem__, self.instance.kerf
         for number, group in enumerate(groups, 1):
-            if not group:
+            if not len(group):
                 raise InfeasibleError(f"group {number} is empty")
             if sum(map(size_of, group)) + kerf * (len(group) - 1) > self.instance.capacity:
                 raise InfeasibleError(f"group {number} exceeds the capacity")
 
 
 @inline
-def measure_room(space: Space, group_of: Array, groups: int) -> None:
+def measure_room(space: Space, group_of: Ints, groups: int) -> None:
     fill(space.room, groups, space.capacity)
     for item in range(len(space.sizes)):
         # No branch: a loose item takes nothing off one of the spare entries, in rotation.
         group = group_of[item]
-        spare = len(space.sizes) + (item & (SPARE - 1))
+        spare = len(space.sizes) + item % SPARE
         space.room[at(spare if group == NONE else group)] -= space.sizes[item] * (group != NONE)
 
 
 @kernel
-def place_first_fit(space: Space, group_of: Array, groups: int, loose: Array, count: int) -> int:
+def place_first_fit(space: Space, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     leaves = room_tree.build(space.tree, space.room, groups, groups + count)
     for position in range(count):
         item = loose[position]
@@ -79,7 +90,7 @@ def place_first_fit(space: Space, group_of: Array, groups: int, loose: Array, co
     return groups
 
 
-def martello_toth_bound(sizes: Array, capacity: int) -> int:
+def martello_toth_bound(sizes: Ints, capacity: int) -> int:
     """L2: items above half the capacity need a bin each, and small ones need what room is left."""
     ascending = np.sort(sizes)
     totals = np.concatenate([[0], np.cumsum(ascending)])

@@ -7,23 +7,28 @@ import numpy as np
 
 from gestui.instances.model import ColouringInstance
 from gestui.solvers.kernels import implements
-from gestui.solvers.kernels.arrays import NONE, Array, fill, indices
+from gestui.solvers.kernels.arrays import (
+    NONE,
+    Ints,
+    fill,
+    indices,
+)
 from gestui.solvers.problems import base
 
 CLIQUE_WORK = 150_000  # vertices that the greedy clique search may look at
 
 
 class Graph(NamedTuple):
-    start: Array  # the neighbours of v are neighbours[start[v] : start[v + 1]]
-    neighbours: Array
+    start: Ints  # the neighbours of v are neighbours[start[v] : start[v + 1]]
+    neighbours: Ints
 
 
 class ColouringArrays(NamedTuple):
     graph: Graph
     first_fit: bool
     exponent: float
-    class_size: Array
-    blocked_for: Array  # by colour: the last vertex that had a neighbour of it
+    class_size: Ints
+    blocked_for: Ints  # by colour: the last vertex that had a neighbour of it
 
 
 class Colouring(base.Problem[ColouringInstance]):
@@ -32,7 +37,7 @@ class Colouring(base.Problem[ColouringInstance]):
     shuffles_after_mutation = True
     traits = frozenset({"open groups", "graph"})
 
-    def reinsertion_order(self) -> Array:
+    def reinsertion_order(self) -> Ints:
         return np.argsort(-self.instance.degrees(), kind="stable")
 
     @property
@@ -45,11 +50,15 @@ class Colouring(base.Problem[ColouringInstance]):
         arcs = np.concatenate([edges, edges[:, ::-1]])
         tails, heads = np.divmod(np.sort(arcs[:, 0] * self.size + arcs[:, 1]), self.size)
         start = np.searchsorted(tails, np.arange(self.size + 1))
-        return Graph(start.astype(np.int64), heads.astype(np.int32))
+        return Graph(start=start.astype(np.int64), neighbours=heads.astype(np.int32))
 
     def arrays(self, first_fit: bool, exponent: float) -> ColouringArrays:
         return ColouringArrays(
-            self.graph, first_fit, exponent, indices(self.size + 1), indices(self.size + 1)
+            graph=self.graph,
+            first_fit=first_fit,
+            exponent=exponent,
+            class_size=indices(self.size + 1),
+            blocked_for=indices(self.size + 1),
         )
 
     def lower_bound(self) -> int:
@@ -75,11 +84,13 @@ class Colouring(base.Problem[ColouringInstance]):
             raise base.InfeasibleError("two neighbours share a colour, or a colour is unused")
         return len(groups)
 
+    def cost_of(self, groups: base.Groups) -> float:
+        sizes = [len(group) for group in groups if len(group)]
+        return -sum(size * size for size in sizes) / (len(sizes) * self.size**2)
+
 
 @implements(base.complete, ColouringArrays)
-def complete(
-    arrays: ColouringArrays, group_of: Array, groups: int, loose: Array, count: int
-) -> int:
+def complete(arrays: ColouringArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     graph, class_size = arrays.graph, arrays.class_size
     fill(class_size, len(class_size), 0)
     fill(arrays.blocked_for, len(class_size), NONE)

@@ -8,17 +8,22 @@ import numpy as np
 
 from gestui.instances.model import MachinesInstance
 from gestui.solvers.kernels import implements, inline
-from gestui.solvers.kernels.arrays import NONE, Array, fill, integers
+from gestui.solvers.kernels.arrays import (
+    NONE,
+    Ints,
+    fill,
+    integers,
+)
 from gestui.solvers.problems import base, room_tree
 
 
 class MachinesArrays(NamedTuple):
     identical: bool
-    times: Array  # a row a job, with one column or one a machine
-    slowness: Array
-    load: Array
-    slack: Array
-    tree: Array
+    times: Ints  # a row a job, with one column or one a machine
+    slowness: Ints
+    load: Ints
+    slack: Ints
+    tree: Ints
 
 
 class Machines(base.Problem[MachinesInstance]):
@@ -37,18 +42,18 @@ class Machines(base.Problem[MachinesInstance]):
     def building_steps(self) -> int:
         return self.size * (10 if self.identical else 10 + self.instance.machines)
 
-    def reinsertion_order(self) -> Array:
+    def reinsertion_order(self) -> Ints:
         return np.argsort(-self.instance.times.min(axis=1), kind="stable")
 
     def arrays(self, first_fit: bool, exponent: float) -> MachinesArrays:
         machines = self.instance.machines
         return MachinesArrays(
-            self.identical,
-            np.ascontiguousarray(self.instance.times[self.order]),
-            self.instance.slowness.copy(),
-            integers(machines),
-            integers(machines),
-            room_tree.new_room_tree(machines),
+            identical=self.identical,
+            times=np.ascontiguousarray(self.instance.times[self.order]),
+            slowness=self.instance.slowness.copy(),
+            load=integers(machines),
+            slack=integers(machines),
+            tree=room_tree.new_room_tree(machines),
         )
 
     def lower_bound(self) -> int:
@@ -76,10 +81,15 @@ class Machines(base.Problem[MachinesInstance]):
     def objective_of(self, groups: base.Groups) -> int:
         if len(groups) > self.instance.machines:
             raise base.InfeasibleError("there are more groups than machines")
-        return max(
-            sum(self.instance.durations(machine, list(jobs)).tolist())
-            for machine, jobs in enumerate(groups)
-        )
+        return max(self._loads(groups))
+
+    def cost_of(self, groups: base.Groups) -> float:
+        loads = self._loads(groups)
+        return _cost(max(loads), float(sum(load * load for load in loads)), self.instance.machines)
+
+    def _loads(self, groups: base.Groups) -> list[int]:
+        durations = self.instance.durations
+        return [sum(durations(machine, list(jobs)).tolist()) for machine, jobs in enumerate(groups)]
 
 
 @inline
@@ -94,7 +104,7 @@ def fixed_groups(arrays: MachinesArrays) -> int:
 
 
 @implements(base.complete, MachinesArrays)
-def complete(arrays: MachinesArrays, group_of: Array, groups: int, loose: Array, count: int) -> int:
+def complete(arrays: MachinesArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     machines, load = len(arrays.load), arrays.load
     fill(load, machines, 0)
     for job in range(len(group_of)):
@@ -128,10 +138,15 @@ def _soonest_to_finish(arrays: MachinesArrays, job: int) -> int:
 
 @implements(base.evaluate, MachinesArrays)
 def evaluate(arrays: MachinesArrays, groups: int) -> tuple[float, int]:
-    """The makespan, less a fraction below one that rewards light, even loads."""
     makespan, squares = 0, 0.0
     for machine in range(groups):
         makespan = max(makespan, arrays.load[machine])
         squares += float(arrays.load[machine]) * arrays.load[machine]
-    crowding = squares / (groups * max(1.0, float(makespan) * makespan))
-    return makespan - (1.0 - crowding) * (makespan > 0), makespan
+    return _cost(makespan, squares, groups), makespan
+
+
+@inline
+def _cost(makespan: int, squared_loads: float, machines: int) -> float:
+    """The makespan, less a fraction below one that rewards light, even loads."""
+    crowding = squared_loads / (machines * max(1.0, float(makespan) * makespan))
+    return makespan - (1.0 - crowding) * (makespan > 0)

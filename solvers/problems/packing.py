@@ -6,7 +6,13 @@ import numpy as np
 
 from gestui.instances.model import PackingInstance
 from gestui.solvers.kernels import implements, kernel
-from gestui.solvers.kernels.arrays import NONE, Array, at, fill, is_ascending
+from gestui.solvers.kernels.arrays import (
+    NONE,
+    Ints,
+    at,
+    fill,
+    is_ascending,
+)
 from gestui.solvers.problems import base, room_index
 from gestui.solvers.problems.capacity import (
     CapacityProblem,
@@ -31,23 +37,33 @@ class Packing(CapacityProblem[PackingInstance]):
     maximises_fitness = True
     shuffles_after_mutation = True
 
-    def reinsertion_order(self) -> Array:
+    def reinsertion_order(self) -> Ints:
         return np.argsort(-self.instance.sizes, kind="stable")
 
     def arrays(self, first_fit: bool, exponent: float) -> PackingArrays:
         space, rooms = self.space(first_fit)
-        return PackingArrays(space, rooms, new_replacement(self.size), exponent)
+        return PackingArrays(
+            space=space, rooms=rooms, replacement=new_replacement(self.size), exponent=exponent
+        )
 
     def lower_bound(self) -> int:
         return martello_toth_bound(*self.padded())
 
     def objective_of(self, groups: base.Groups) -> int:
-        self.check_capacity(groups)
+        self.check_part(groups)
         return len(groups)
+
+    def cost_of(self, groups: base.Groups) -> float:
+        size_of, kerf = self.instance.sizes.tolist().__getitem__, self.instance.kerf
+        loads = [sum(map(size_of, group)) + kerf * len(group) for group in groups if len(group)]
+        return float(
+            -sum(load * load for load in loads)
+            / (len(loads) * (self.instance.capacity + kerf) ** 2)
+        )
 
 
 @implements(base.complete, PackingArrays)
-def complete(arrays: PackingArrays, group_of: Array, groups: int, loose: Array, count: int) -> int:
+def complete(arrays: PackingArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     space, rooms = arrays.space, arrays.rooms
     measure_room(space, group_of, groups)
     if space.first_fit:
@@ -70,7 +86,7 @@ def complete(arrays: PackingArrays, group_of: Array, groups: int, loose: Array, 
 
 
 @kernel
-def _sweep(arrays: PackingArrays, group_of: Array, groups: int, loose: Array, count: int) -> int:
+def _sweep(arrays: PackingArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     """Best fit for decreasing sizes and a small capacity, with no search at all.
 
     Bins that take the item at hand lie on a stack, the tightest on top. The others wait in a list
@@ -125,5 +141,5 @@ def fullness(arrays: PackingArrays, group: int) -> float:
 
 
 @implements(base.displace, PackingArrays)
-def displace(arrays: PackingArrays, group_of: Array, groups: int) -> None:
+def displace(arrays: PackingArrays, group_of: Ints, groups: int) -> None:
     replace_items(arrays.space, arrays.replacement, arrays.space.sizes, False, group_of, groups)

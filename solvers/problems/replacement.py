@@ -3,7 +3,12 @@
 from typing import NamedTuple
 
 from gestui.solvers.kernels import inline, kernel
-from gestui.solvers.kernels.arrays import NONE, Array, fill, indices
+from gestui.solvers.kernels.arrays import (
+    NONE,
+    Ints,
+    fill,
+    indices,
+)
 from gestui.solvers.problems.capacity import Space, measure_room
 
 # The search is cubic in the first and linear in the second, so both are capped.
@@ -12,26 +17,28 @@ MOST_LOOSE = 96
 
 
 class Replacement(NamedTuple):
-    first: Array  # by group: its first item
-    following: Array  # by item: the next of its group
-    packed: Array  # the group at hand, largest first
-    loose: Array  # largest first
-    swap: Array  # positions of three packed and two loose items, or NONE
+    first: Ints  # by group: its first item
+    following: Ints  # by item: the next of its group
+    packed: Ints  # the group at hand, largest first
+    loose: Ints  # largest first
+    leaving: Ints  # the best swap: positions of up to three packed items, or NONE,
+    entering: Ints  # and of up to two loose ones
 
 
 def new_replacement(items: int) -> Replacement:
     return Replacement(
-        indices(items + 1),
-        indices(items),
-        indices(MOST_PACKED),
-        indices(MOST_LOOSE + 3),
-        indices(5),
+        first=indices(items + 1),
+        following=indices(items),
+        packed=indices(MOST_PACKED),
+        loose=indices(MOST_LOOSE + 3),
+        leaving=indices(3),
+        entering=indices(2),
     )
 
 
 @kernel
 def replace_items(
-    space: Space, work: Replacement, times: Array, timed: bool, group_of: Array, groups: int
+    space: Space, work: Replacement, times: Ints, timed: bool, group_of: Ints, groups: int
 ) -> None:
     """Make each group's best swap, round after round, until no group can be filled better."""
     measure_room(space, group_of, groups)
@@ -55,7 +62,8 @@ def replace_items(
 
 
 @kernel
-def _gather(work: Replacement, sizes: Array, group: int, target: Array, most: int) -> int:
+def _gather(work: Replacement, sizes: Ints, group: int, target: Ints, most: int) -> int:
+    """List up to `most` of a group's items, largest first, and return how many."""
     count, item = 0, work.first[group]
     while item != NONE and count < most:
         _insert_by_size(target, count, item, sizes)
@@ -64,7 +72,7 @@ def _gather(work: Replacement, sizes: Array, group: int, target: Array, most: in
 
 
 @kernel
-def _insert_by_size(items: Array, count: int, item: int, sizes: Array) -> None:
+def _insert_by_size(items: Ints, count: int, item: int, sizes: Ints) -> None:
     while count and sizes[items[count - 1]] < sizes[item]:
         items[count] = items[count - 1]
         count -= 1
@@ -72,7 +80,7 @@ def _insert_by_size(items: Array, count: int, item: int, sizes: Array) -> None:
 
 
 @inline
-def _value_at(values: Array, items: Array, position: int) -> int:
+def _value_at(values: Ints, items: Ints, position: int) -> int:
     return 0 if position == NONE else values[items[position]]
 
 
@@ -80,13 +88,14 @@ def _value_at(values: Array, items: Array, position: int) -> int:
 def _find_swap(
     space: Space,
     work: Replacement,
-    times: Array,
+    times: Ints,
     timed: bool,
     longest: int,
     group: int,
     packed: int,
     loose: int,
 ) -> bool:
+    """Note in `work` the swap that fills the group most, and say whether there is one."""
     sizes, room, best_gain = space.sizes, space.room[group], 0
     for one in range(packed):
         for two in range(NONE, one):
@@ -110,8 +119,8 @@ def _find_swap(
                     gain = room - left + _value_at(sizes, work.loose, small)
                     if gain > best_gain:
                         best_gain = gain
-                        work.swap[0], work.swap[1], work.swap[2] = one, two, three
-                        work.swap[3], work.swap[4] = large, small
+                        work.leaving[0], work.leaving[1], work.leaving[2] = one, two, three
+                        work.entering[0], work.entering[1] = large, small
                     if 2 * sizes[work.loose[large]] <= freed + best_gain:
                         break  # no later pair is large enough
                 if best_gain == room:
@@ -120,19 +129,20 @@ def _find_swap(
 
 
 @inline
-def _make_swap(space: Space, work: Replacement, group_of: Array, group: int, loose: int) -> int:
+def _make_swap(space: Space, work: Replacement, group_of: Ints, group: int, loose: int) -> int:
+    """Returns how many loose items are listed afterwards."""
     kept = 0
     for position in range(loose):
         item = work.loose[position]
-        if position == work.swap[3] or position == work.swap[4]:
+        if position == work.entering[0] or position == work.entering[1]:
             group_of[item] = group
             space.room[group] -= space.sizes[item]
         else:
             work.loose[kept] = item
             kept += 1
-    for slot in range(3):
-        if work.swap[slot] != NONE:
-            item = work.packed[work.swap[slot]]
+    for position in work.leaving:
+        if position != NONE:
+            item = work.packed[position]
             group_of[item] = NONE
             space.room[group] += space.sizes[item]
             _insert_by_size(work.loose, kept, item, space.sizes)

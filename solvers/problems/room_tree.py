@@ -1,17 +1,21 @@
 """First fit without a scan: a tree of maxima finds the first position with enough room."""
 
 from gestui.solvers.kernels import inline, kernel
-from gestui.solvers.kernels.arrays import NONE, Array, integers
+from gestui.solvers.kernels.arrays import (
+    NONE,
+    Ints,
+    integers,
+)
 
 CLOSED = -1  # the room of a position that takes nothing
 
 
-def new_room_tree(positions: int) -> Array:
+def new_room_tree(positions: int) -> Ints:
     return integers(2 << positions.bit_length())
 
 
 @kernel
-def build(tree: Array, room: Array, used: int, positions: int) -> int:
+def build(tree: Ints, room: Ints, used: int, positions: int) -> int:
     """Fill the first `used` of `positions` leaves, and return the node of the first leaf."""
     leaves = 1
     while leaves < positions:
@@ -24,17 +28,18 @@ def build(tree: Array, room: Array, used: int, positions: int) -> int:
 
 
 @inline
-def set_room(tree: Array, leaves: int, position: int, room: int) -> None:
+def set_room(tree: Ints, leaves: int, position: int, room: int) -> None:
     node = leaves + position
     tree[node] = room
     while node > 1:
-        room = max(room, tree[node ^ 1])
-        node >>= 1
+        sibling = node ^ 1
+        room = max(room, tree[sibling])
+        node >>= 1  # its parent
         tree[node] = room
 
 
 @inline
-def first_with_room(tree: Array, leaves: int, size: int) -> int:
+def first_with_room(tree: Ints, leaves: int, size: int) -> int:
     if tree[1] < size:
         return NONE
     node = 1

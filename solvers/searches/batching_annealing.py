@@ -7,7 +7,18 @@ import numpy as np
 
 from gestui.solvers.incumbent import Incumbent, Steps
 from gestui.solvers.kernels import entry, inline, kernel
-from gestui.solvers.kernels.arrays import NONE, Array, at, copy, indices, integers, record
+from gestui.solvers.kernels.arrays import (
+    NONE,
+    Floats,
+    Ints,
+    Record,
+    Stream,
+    at,
+    copy,
+    indices,
+    integers,
+    record,
+)
 from gestui.solvers.kernels.random import below, uniform
 from gestui.solvers.problems.batching import Batching
 from gestui.solvers.searches.base import LocalSearch
@@ -26,23 +37,23 @@ SKIP_CHANCE = 0.02
 
 class Batches(NamedTuple):
     capacity: int
-    sizes: Array
-    times: Array
-    batch_of: Array
-    best: Array
-    first: Array  # by batch; with `following`, a list of its jobs
-    following: Array
-    unused: Array  # a stack of batch numbers
-    touched: Array  # the move at hand: its batches,
-    room: Array  # their room
-    duration: Array  # and time,
-    loose: Array  # its loose jobs,
-    urgency: Array  # their order
-    target: Array  # and, by job, the place in `touched` that each goes to
-    alike: Array  # a few orders of the jobs: by band of size, then by time
-    place_among_alike: Array
-    stream: Array
-    state: Array
+    sizes: Ints
+    times: Ints
+    batch_of: Ints
+    best: Ints
+    first: Ints  # by batch; with `following`, a list of its jobs
+    following: Ints
+    unused: Ints  # a stack of batch numbers
+    touched: Ints  # the move at hand: its batches,
+    room: Ints  # their room
+    duration: Ints  # and time,
+    loose: Ints  # its loose jobs,
+    urgency: Floats  # their order
+    target: Ints  # and, by job, the place in `touched` that each goes to
+    alike: Ints  # a few orders of the jobs: by band of size, then by time
+    place_among_alike: Ints
+    stream: Stream
+    state: Record
 
 
 def rebatch(incumbent: Incumbent) -> Steps:
@@ -65,7 +76,7 @@ def rebatch(incumbent: Incumbent) -> Steps:
         yield moves * 7e-4
 
 
-def _new_batches(incumbent: Incumbent, problem: Batching, stream: Array) -> Batches:
+def _new_batches(incumbent: Incumbent, problem: Batching, stream: Stream) -> Batches:
     (sizes, capacity), jobs, batch_of = problem.padded(), problem.size, incumbent.best.copy()
     by_batch = np.argsort(batch_of, kind="stable").astype(np.int32)
     starts = np.flatnonzero(np.diff(batch_of[by_batch], prepend=NONE))
@@ -80,24 +91,24 @@ def _new_batches(incumbent: Incumbent, problem: Batching, stream: Array) -> Batc
     alike = np.argsort(bands, axis=1, kind="stable")
     places = MOST_BATCHES + MOST_LOOSE
     return Batches(
-        capacity,
-        sizes,
-        problem.times(),
-        batch_of,
-        batch_of.copy(),
-        first,
-        following,
-        np.arange(len(first), dtype=np.int32)[::-1].copy(),
-        indices(places),
-        integers(places),
-        integers(places),
-        indices(MOST_LOOSE),
-        np.zeros(MOST_LOOSE),
-        np.full(jobs, NONE, np.int32),
-        alike.astype(np.int32),
-        np.argsort(alike, axis=1).astype(np.int32),
-        stream,
-        state,
+        capacity=capacity,
+        sizes=sizes,
+        times=problem.times(),
+        batch_of=batch_of,
+        best=batch_of.copy(),
+        first=first,
+        following=following,
+        unused=np.arange(len(first), dtype=np.int32)[::-1].copy(),
+        touched=indices(places),
+        room=integers(places),
+        duration=integers(places),
+        loose=indices(MOST_LOOSE),
+        urgency=np.zeros(MOST_LOOSE),
+        target=np.full(jobs, NONE, np.int32),
+        alike=alike.astype(np.int32),
+        place_among_alike=np.argsort(alike, axis=1).astype(np.int32),
+        stream=stream,
+        state=state,
     )
 
 

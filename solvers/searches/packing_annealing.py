@@ -11,7 +11,15 @@ import numpy as np
 from gestui.instances.model import PackingInstance
 from gestui.solvers.incumbent import Incumbent, Steps
 from gestui.solvers.kernels import entry, inline
-from gestui.solvers.kernels.arrays import NONE, Array, fill, indices, record
+from gestui.solvers.kernels.arrays import (
+    NONE,
+    Ints,
+    Record,
+    Stream,
+    fill,
+    indices,
+    record,
+)
 from gestui.solvers.kernels.random import shuffle, uniform
 from gestui.solvers.operators.pool import Pool, finish, new_pool
 from gestui.solvers.problems.base import displace
@@ -28,14 +36,15 @@ STEP_ITEMS = 25_000
 
 
 class Walk(NamedTuple):
-    renumber: Array
-    state: Array
+    renumber: Ints
+    state: Record
 
 
 def repack(incumbent: Incumbent) -> Steps:
     assert isinstance(incumbent.problem, Packing)
     if incumbent.problem.size > 2 * WINDOW_ITEMS:
         yield from _repack_windows(incumbent, incumbent.problem)
+    assert isinstance(incumbent.arrays, PackingArrays)
     walker = _Walker(incumbent.arrays, incumbent.best, incumbent.stream("repack"))
     moves, step = max(5, STEP_ITEMS // incumbent.problem.size), 0
     while True:
@@ -76,13 +85,13 @@ def _repack_windows(incumbent: Incumbent, problem: Packing) -> Steps:
 
 
 class _Walker:
-    def __init__(self, arrays: PackingArrays, start: Array, stream: Array) -> None:
+    def __init__(self, arrays: PackingArrays, start: Ints, stream: Stream) -> None:
         self.arrays, self.pool = arrays, new_pool(2, len(start), 0)._replace(stream=stream)
         self.tally, bins = self.pool.tally[0], int(start.max()) + 1
         self.pool.group_of[0], self.pool.groups[0] = start, bins
         state = record(current=np.int64, energy=np.float64, accepted=np.int64)
         state["energy"] = np.inf
-        self.walk_state = Walk(indices(len(start)), state)
+        self.walk_state = Walk(renumber=indices(len(start)), state=state)
 
     def walk(self, incumbent: Incumbent, moves: int, bins_to_beat: int) -> int:
         state = self.walk_state.state[0]
@@ -118,7 +127,7 @@ def walk(
 
 
 @inline
-def _dissolve(arrays: PackingArrays, pool: Pool, renumber: Array, parent: int, child: int) -> int:
+def _dissolve(arrays: PackingArrays, pool: Pool, renumber: Ints, parent: int, child: int) -> int:
     """Copy the parent less its emptiest bin and a few more, with the rest in a new order."""
     room, bins = arrays.space.room, pool.groups[parent]
     measure_room(arrays.space, pool.group_of[parent], bins)

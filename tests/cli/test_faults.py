@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import gestui
-from gestui.runs import database
+from gestui.store import database
 from gestui.store.home import home
 from gestui.store.runs import Store
 from tests.helpers import GESTUI, command, finish, start, wait_until, write
@@ -48,7 +48,7 @@ def test_a_run_that_is_cut_off_keeps_its_best(name, ending, monkeypatch):
         wait_until(store.count)
         process.send_signal(getattr(signal, name))
         done = finish(process)
-        monkeypatch.setattr("gestui.store.runs.SILENT_SECONDS", 0)
+        monkeypatch.setattr("gestui.store.rows.SILENT_SECONDS", 0)
         assert store.result(1).stop_reason == ending
         assert store.result(1).iterations > 0
     assert name == "SIGKILL" or (done.status, done.objects[0]["stop_reason"]) == (130, "stopped")

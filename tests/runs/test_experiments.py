@@ -73,7 +73,9 @@ def test_the_number_of_threads_changes_nothing():
 def test_a_failed_run_is_recorded_stops_no_other_and_is_tried_again(monkeypatch):
     runner = executors.Runner
     with monkeypatch.context() as patch:
-        patch.setattr(executors, "Runner", lambda spec: 1 / 0 if spec.seed == 2 else runner(spec))
+        patch.setattr(
+            executors, "Runner", lambda spec, **_: 1 / 0 if spec.seed == 2 else runner(spec)
+        )
         first = gestui.compare(SOME, ["bfd"], seeds=3)
     assert (first.finished, {row.error for row in first.failures()}) == (
         6,

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 
 import gestui
+from gestui.solvers.bounds import branch_and_price
 from gestui.solvers.bounds.column_generation import Master
 from gestui.solvers.bounds.set_covering import Covering, Node
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.problems import problem_for
-from gestui.solvers.tactics import proving
 from tests.helpers import any_instances, sized_instances, solve
 from tests.solvers import oracle
 
@@ -19,7 +19,7 @@ def lp_bound(instance, steps=400):
     """With no incumbent to stop at, so that a bound that is too high cannot hide behind one."""
     incumbent = Incumbent(problem_for(instance), seed=1)
     incumbent.offer(np.arange(len(instance)))
-    for _ in zip(range(steps), proving.prove(incumbent, dives=False, branching=True)):
+    for _ in zip(range(steps), branch_and_price.prove(incumbent, dives=False, branching=True)):
         pass
     return incumbent.lower_bound
 
@@ -37,7 +37,7 @@ def test_the_lp_bounds_never_pass_the_optimum(instance):
     optimum = oracle.optimum(instance)
     assert lp_bound(instance) <= optimum
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(proving, "MOST_ROWS", 0)  # the cheaper bound by bands
+        patch.setattr(branch_and_price, "MOST_ROWS", 0)  # the cheaper bound by bands
         assert lp_bound(instance) <= optimum
 
 

@@ -216,7 +216,7 @@ async def test_the_palette_runs_the_tabs_commands():
 async def test_an_exception_in_a_worker_is_shown_and_the_lab_goes_on(monkeypatch):
     async with running() as (app, pilot):
         with monkeypatch.context() as patch:
-            patch.setattr("gestui.runs.live_run.Runner", lambda spec, may_interpret: 1 / 0)
+            patch.setattr("gestui.runs.live_run.Runner", lambda *_, **__: 1 / 0)
             await pilot.press("r")
             await until(pilot, "ZeroDivisionError")
         assert (await run_to_the_end(pilot))[0].optimal

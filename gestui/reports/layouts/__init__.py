@@ -4,11 +4,11 @@ from gestui.instances.model import Instance, inherited
 from gestui.reports.layouts import batching, colouring, machines, packing  # noqa: F401
 from gestui.reports.layouts.base import LAYOUTS, Layout
 from gestui.runs.result import Solution
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import Flags
 
 
 def layout_of(
-    instance: Instance, solution: Solution, reinserted: Array | None = None, fold: bool = False
+    instance: Instance, solution: Solution, reinserted: Flags | None = None, fold: bool = False
 ) -> Layout[Instance]:
     """With `fold`, identical groups share a row, where the problem has such groups."""
     kind = inherited(LAYOUTS, instance.problem)

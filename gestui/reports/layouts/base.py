@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from functools import cached_property
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 from rich.cells import cell_len
@@ -12,7 +12,7 @@ from rich.cells import cell_len
 from gestui.instances.model import Instance
 from gestui.runs.result import Solution
 from gestui.runs.text import counted, printable
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import Flags, Ints
 
 Kind = TypeVar("Kind", bound=Instance, covariant=True)
 Span = tuple[str, str]
@@ -24,6 +24,9 @@ HUES = 8
 LAYOUTS: dict[str, type["Layout[Instance]"]] = {}
 _FILLERS = {"item": "=", "reinserted": "+", "leader": "#"}
 MOST_LISTED = 200
+
+Facts = dict[str, str | int | float]
+"""The columns that an export gives a group or an item."""
 
 
 class Layout(ABC, Generic[Kind]):
@@ -42,7 +45,7 @@ class Layout(ABC, Generic[Kind]):
         self,
         instance: Kind,
         solution: Solution,
-        reinserted: Array | None = None,
+        reinserted: Flags | None = None,
         fold: bool = False,
     ) -> None:
         self.instance, self.solution, self.reinserted, self.fold = (
@@ -59,11 +62,11 @@ class Layout(ABC, Generic[Kind]):
         """One group, in exactly `width` cells."""
 
     @abstractmethod
-    def facts(self, group: int) -> dict[str, Any]:
+    def facts(self, group: int) -> Facts:
         """A group's figures, in the user's units."""
 
     @abstractmethod
-    def item_facts(self, item: int) -> dict[str, Any]: ...
+    def item_facts(self, item: int) -> Facts: ...
 
     def item_text(self, item: int) -> str:
         return printable(self.instance.label(item))
@@ -81,7 +84,7 @@ class Layout(ABC, Generic[Kind]):
     def legend(self) -> str:
         return ""
 
-    def item_rank(self) -> Array:
+    def item_rank(self) -> Ints:
         """Items are drawn in ascending rank."""
         return np.arange(len(self.instance))
 
@@ -90,10 +93,10 @@ class Layout(ABC, Generic[Kind]):
         return int(np.searchsorted(self._distinct_ranks, self._rank[item])) % HUES
 
     @cached_property
-    def _distinct_ranks(self) -> Array:
+    def _distinct_ranks(self) -> Ints:
         return np.unique(self._rank)
 
-    def group_order(self) -> Array:
+    def group_order(self) -> Ints:
         return np.arange(self.solution.group_count)
 
     def pattern(self, group: int) -> Hashable:
@@ -101,11 +104,11 @@ class Layout(ABC, Generic[Kind]):
         return group
 
     @cached_property
-    def _items(self) -> Array:
+    def _items(self) -> Ints:
         return np.argsort(self.solution.group_of, kind="stable")
 
     @cached_property
-    def _rank(self) -> Array:
+    def _rank(self) -> Ints:
         return self.item_rank()
 
     @cached_property
@@ -122,7 +125,7 @@ class Layout(ABC, Generic[Kind]):
         items = self._items[self._starts[group] :][: self.counts[group]]
         return list(items[np.argsort(self._rank[items], kind="stable")].tolist())
 
-    def totals(self, values: Array) -> Array:
+    def totals(self, values: Ints) -> Ints:
         sums = np.zeros(self.solution.group_count, np.int64)
         np.add.at(sums, self.solution.group_of, values)
         return sums
@@ -149,7 +152,7 @@ class Layout(ABC, Generic[Kind]):
     def bar(
         self,
         items: Sequence[int],
-        lengths: Array,
+        lengths: Ints,
         whole: int,
         width: int,
         leader: int | None = None,

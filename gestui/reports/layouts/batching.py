@@ -1,15 +1,14 @@
 """Batches in two dimensions: how full each is, and its stretch of the timeline."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from gestui.instances.model import BatchingInstance
-from gestui.reports.layouts.base import Span
+from gestui.reports.layouts.base import Facts, Span
 from gestui.reports.layouts.packing import SizedLayout
 from gestui.runs.text import printable
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import Ints
 
 
 class BatchingLayout(SizedLayout[BatchingInstance]):
@@ -17,13 +16,13 @@ class BatchingLayout(SizedLayout[BatchingInstance]):
     narrowest = 70
 
     @cached_property
-    def durations(self) -> Array:
+    def durations(self) -> Ints:
         longest = np.zeros(self.solution.group_count, np.int64)
         np.maximum.at(longest, self.solution.group_of, self.instance.times)
         return longest
 
     @cached_property
-    def ends(self) -> Array:
+    def ends(self) -> Ints:
         order, ends = self.group_order(), np.empty_like(self.durations)
         ends[order] = np.cumsum(self.durations[order])
         return ends
@@ -33,10 +32,10 @@ class BatchingLayout(SizedLayout[BatchingInstance]):
         longest = np.unique(self.durations)[-1000:].tolist()
         return 1 + max(len(self.instance.time_scale.number(time)) for time in longest)
 
-    def item_rank(self) -> Array:
+    def item_rank(self) -> Ints:
         return -self.instance.times
 
-    def group_order(self) -> Array:
+    def group_order(self) -> Ints:
         return np.argsort(-self.durations, kind="stable")
 
     def draw(self, group: int, width: int) -> list[Span]:
@@ -49,7 +48,7 @@ class BatchingLayout(SizedLayout[BatchingInstance]):
         timeline = [("-" * first, "free"), ("#" * (last - first), "leader")]
         return [*bar, (time, "note"), *timeline, ("-" * (cells - last), "free")]
 
-    def facts(self, group: int) -> dict[str, Any]:
+    def facts(self, group: int) -> Facts:
         value, end, duration = (
             self.instance.time_scale.value,
             self.ends[group],
@@ -58,7 +57,7 @@ class BatchingLayout(SizedLayout[BatchingInstance]):
         times = {"start": value(end - duration), "end": value(end), "duration": value(duration)}
         return super().facts(group) | times
 
-    def item_facts(self, item: int) -> dict[str, Any]:
+    def item_facts(self, item: int) -> Facts:
         time = self.instance.time_scale.value(self.instance.times[item])
         return super().item_facts(item) | {"time": time}
 

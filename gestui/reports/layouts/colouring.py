@@ -1,21 +1,19 @@
 """Colour classes, largest first: a bar for the size, then the vertices."""
 
-from typing import Any
-
 import numpy as np
 from rich.cells import cell_len
 
 from gestui.instances.model import ColouringInstance
-from gestui.reports.layouts.base import Layout, Span
+from gestui.reports.layouts.base import Facts, Layout, Span
 from gestui.runs.text import fitted
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import Ints
 
 
 class ColouringLayout(Layout[ColouringInstance]):
     problem = "colouring"
     narrowest = 100
 
-    def group_order(self) -> Array:
+    def group_order(self) -> Ints:
         return np.argsort(-self.counts, kind="stable")
 
     def draw(self, group: int, width: int) -> list[Span]:
@@ -32,10 +30,10 @@ class ColouringLayout(Layout[ColouringInstance]):
             left -= cell_len(name)
         return [*spans, (" " * left, "free")]
 
-    def facts(self, group: int) -> dict[str, Any]:
+    def facts(self, group: int) -> Facts:
         return {"vertices": int(self.counts[group])}
 
-    def item_facts(self, item: int) -> dict[str, Any]:
+    def item_facts(self, item: int) -> Facts:
         return {}
 
     def item_text(self, item: int) -> str:

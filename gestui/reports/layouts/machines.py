@@ -1,14 +1,13 @@
 """Parallel machines as a Gantt chart."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from gestui.instances.model import MachinesInstance
-from gestui.reports.layouts.base import Layout, Span
+from gestui.reports.layouts.base import Facts, Layout, Span
 from gestui.runs.text import fitted, printable
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import Ints
 
 
 class MachinesLayout(Layout[MachinesInstance]):
@@ -16,17 +15,17 @@ class MachinesLayout(Layout[MachinesInstance]):
     narrowest = 10_000  # one time axis, so never in columns
 
     @cached_property
-    def durations(self) -> Array:
+    def durations(self) -> Ints:
         times, machine = self.instance.times, self.solution.group_of
         chosen = times[np.arange(len(times)), machine % times.shape[1]]
         return chosen * self.instance.slowness[machine]
 
     @cached_property
-    def loads(self) -> Array:
+    def loads(self) -> Ints:
         return self.totals(self.durations)
 
     @cached_property
-    def _ends(self) -> Array:
+    def _ends(self) -> Ints:
         order, ends = np.lexsort((-self.durations, self.solution.group_of)), self.durations.copy()
         earlier = (np.cumsum(self.loads) - self.loads)[self.solution.group_of[order]]
         ends[order] = np.cumsum(self.durations[order]) - earlier
@@ -36,7 +35,7 @@ class MachinesLayout(Layout[MachinesInstance]):
     def _load_width(self) -> int:
         return max(len(self.instance.time_scale.number(load)) for load in self.loads.tolist())
 
-    def item_rank(self) -> Array:
+    def item_rank(self) -> Ints:
         return -self.durations
 
     @cached_property
@@ -57,12 +56,12 @@ class MachinesLayout(Layout[MachinesInstance]):
         bar = self.bar(jobs, self.durations[jobs], self.solution.objective, width - len(load) - 1)
         return [*bar, (load, "note"), ("*" if last else " ", "leader")]
 
-    def facts(self, group: int) -> dict[str, Any]:
+    def facts(self, group: int) -> Facts:
         value, load = self.instance.time_scale.value, int(self.loads[group])
         name = self.instance.machine_name(group)
         return {"machine": name, "load": value(load), "idle": value(self.solution.objective - load)}
 
-    def item_facts(self, item: int) -> dict[str, Any]:
+    def item_facts(self, item: int) -> Facts:
         value, end, time = self.instance.time_scale.value, self._ends[item], self.durations[item]
         return {"time": value(time), "start": value(end - time), "end": value(end)}
 

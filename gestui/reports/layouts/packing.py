@@ -2,21 +2,21 @@
 
 from collections.abc import Hashable
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from gestui.instances.model import PackingInstance, SizedInstance
-from gestui.reports.layouts.base import Layout, Span
+from gestui.reports.layouts.base import Facts, Layout, Span
 from gestui.runs.text import printable
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import Ints
 
 Sized = TypeVar("Sized", bound=SizedInstance)
 
 
 class SizedLayout(Layout[Sized]):
     @cached_property
-    def loads(self) -> Array:
+    def loads(self) -> Ints:
         return self.totals(self.instance.sizes)
 
     def cuts(self, group: int) -> int:
@@ -34,13 +34,13 @@ class SizedLayout(Layout[Sized]):
         bar = self.bar(items, instance.sizes[items] + instance.kerf, whole, width - 5, leader)
         return [*bar, (f"{self.fill_text(group):>5}", "note")]
 
-    def facts(self, group: int) -> dict[str, Any]:
+    def facts(self, group: int) -> Facts:
         value, load = self.instance.size_scale.value, int(self.loads[group])
         kerf = {"kerf_loss": value(self.cuts(group))} if self.instance.kerf else {}
         fill = round(load / self.instance.capacity, 6)
         return {"load": value(load), "fill": fill, "waste": value(self.left_over(group)), **kerf}
 
-    def item_facts(self, item: int) -> dict[str, Any]:
+    def item_facts(self, item: int) -> Facts:
         return {"size": self.instance.size_scale.value(self.instance.sizes[item])}
 
     def item_text(self, item: int) -> str:
@@ -65,10 +65,10 @@ class PackingLayout(SizedLayout[PackingInstance]):
     def pattern(self, group: int) -> Hashable:
         return tuple(sorted(map(self.item_text, self.members(group))))
 
-    def item_rank(self) -> Array:
+    def item_rank(self) -> Ints:
         return -self.instance.sizes
 
-    def group_order(self) -> Array:
+    def group_order(self) -> Ints:
         return np.argsort(-self.loads, kind="stable")
 
     def draw(self, group: int, width: int) -> list[Span]:

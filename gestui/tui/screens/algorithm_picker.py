@@ -25,14 +25,15 @@ class AlgorithmList(CursorView):
 
     def draw(self, index: int, width: int) -> Cells:
         name, muted = self.names[index], appearance_of(self).muted
+        names = 1 + min(20, max(map(len, self.names)))
         if reason := self.objections[name]:
             return [
-                (f"  -  {fitted(name, 9)}not here: {reason.partition(': ')[2]}", f"dim {muted}")
+                (f"  -  {fitted(name, names)}not here: {reason.partition(': ')[2]}", f"dim {muted}")
             ]
         box = "[x]" if name in self.ticked else "[ ]"
         return [
-            (f" {box} {fitted(name, 9)}", "none"),
-            (fitted(ALGORITHMS[name].summary, width - 14), muted),
+            (f" {box} {fitted(name, names)}", "none"),
+            (fitted(ALGORITHMS[name].summary, width - 5 - names), muted),
         ]
 
     def toggle(self) -> None:

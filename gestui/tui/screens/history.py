@@ -5,11 +5,12 @@ from typing import Any, ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.timer import Timer
 from textual.widget import Widget
 from textual.widgets import Input
 
+from gestui.runs.plugins import find_algorithm
 from gestui.runs.text import counted
-from gestui.solvers.algorithms import find_algorithm
 from gestui.store.runs import Store
 from gestui.tui.instance_library import InstanceLibrary
 from gestui.tui.lab_runs import MOST_SHOWN
@@ -45,7 +46,7 @@ class HistoryScreen(TabScreen):
         super().__init__(store, library)
         self.table = HistoryTable(store)
         self.filter = Input(placeholder="/ filter", compact=True, id="filter")
-        self._typing: Any = None
+        self._typing: Timer | None = None
 
     def body(self) -> ComposeResult:
         yield from (self.filter, self.table)

@@ -1,11 +1,15 @@
 """What Lab and Compare share: choosing instances and algorithms."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import ClassVar
 
 from textual.binding import Binding, BindingType
+from textual.message import Message
 
 from gestui.instances.errors import InputError
+from gestui.runs import plugins
+from gestui.solvers.algorithms import ALGORITHMS
 from gestui.tui.form_values import SetupForm
 from gestui.tui.instance_library import Pick
 from gestui.tui.screens.tab import TabScreen
@@ -21,8 +25,20 @@ SETUP_BINDINGS: list[BindingType] = [
     Binding(
         "d", "copy_algorithm", "Copy", False, tooltip="Copy the algorithm, to try other settings"
     ),
+    Binding(
+        "u",
+        "reload_plugins",
+        "Reload",
+        False,
+        tooltip="Load the plug-in files again, after an edit",
+    ),
     Binding("s", "toggle_setup", "Setup", False, tooltip="Hide or show the side panel"),
 ]
+
+
+@dataclass
+class PluginsReloaded(Message):
+    names: list[str]
 
 
 class SetupTab(TabScreen):
@@ -86,6 +102,24 @@ class SetupTab(TabScreen):
     async def action_copy_algorithm(self) -> None:
         self.setup.display = True
         await self.setup.copy_form()
+
+    def action_reload_plugins(self) -> None:
+        def reload() -> list[str]:
+            return [name for file in plugins.loaded_files() for name in plugins.load_file(file)]
+
+        if plugins.loaded_files():
+            self.in_background(reload, lambda names: self.post_message(PluginsReloaded(names)))
+        else:
+            self.tell("No plug-in file is loaded. Start gestui with --plugin FILE.py.")
+
+    async def drop_what_is_gone(self) -> None:
+        """After a reload, an algorithm or a parameter may exist no more."""
+        forms = [form for form in self.setup.list.forms if form.algorithm in ALGORITHMS]
+        for form in forms:
+            known = form.method.parameters.model_fields
+            form.texts = {name: text for name, text in form.texts.items() if name in known}
+        if self.is_mounted:
+            await self.setup.set_forms(forms or [SetupForm("ges")])
 
     def action_toggle_setup(self) -> None:
         self.setup.display = not self.setup.display

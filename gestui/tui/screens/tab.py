@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal, TypeVar
 
 from textual.app import ComposeResult, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.message import Message
+from textual.notifications import SeverityLevel
 from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Footer, Static
@@ -21,6 +22,8 @@ from gestui.tui.instance_library import InstanceLibrary
 from gestui.tui.widgets.top_bar import TopBar
 
 TICK_SECONDS = 0.1
+
+Outcome = TypeVar("Outcome")
 
 
 @dataclass
@@ -111,12 +114,12 @@ class TabScreen(Screen[None]):
         nodes = self.focused.ancestors_with_self if self.focused else []
         return next(filter(None, (getattr(node, "help_text", "") for node in nodes)), "")
 
-    def tell(self, message: object, severity: Any = "information") -> None:
+    def tell(self, message: object, severity: SeverityLevel = "information") -> None:
         words = appearance_of(self).text(str(message)).plain
         self.notify(words, severity=severity, markup=False, timeout=4 + len(words) / 30)
 
     def in_background(
-        self, work: Callable[[], Any], then: Callable[[Any], Any] | None = None
+        self, work: Callable[[], Outcome], then: Callable[[Outcome], object] | None = None
     ) -> None:
         """Run `work` in a thread, and `then` on its result. Any error becomes a message."""
 

@@ -103,7 +103,14 @@ class ExperimentView(Vertical):
             except InputError as error:  # runs were deleted meanwhile
                 curves, sentences = [], [*sentences, f"No plots: {error}"]
             self.call_later(
-                self._show, Update(comparison, comparison.grid(), curves, verdict, sentences)
+                self._show,
+                Update(
+                    comparison=comparison,
+                    grid=comparison.grid(),
+                    curves=curves,
+                    verdict=verdict,
+                    sentences=sentences,
+                ),
             )
         finally:  # the runs get most of the time
             self._not_before = time.monotonic() + is_working * min(

@@ -12,7 +12,7 @@ from textual.containers import Container
 from gestui.experiments.curves import AXES
 from gestui.experiments.fairness import fair_axis
 from gestui.solvers.algorithms import ALGORITHMS
-from gestui.solvers.kernels.arrays import Array
+from gestui.solvers.kernels.arrays import Floats
 from gestui.solvers.problems import problem_class
 from gestui.tui.appearance import appearance_of
 from gestui.tui.lab_runs import ShownRun
@@ -83,7 +83,7 @@ class LiveCharts(Container):
         x, y = trace[self.axis][shown], trace[column][shown]
         return Line(x, y, appearance.colour(run.colour), appearance.marker(run.colour))
 
-    def _guide(self, x: Array, y: Array) -> Line:
+    def _guide(self, x: Floats, y: Floats) -> Line:
         return Line(x, y, appearance_of(self).muted, "-", dotted=True)
 
     def _show_fitness(
@@ -121,7 +121,8 @@ class LiveCharts(Container):
 
     def _show_success(self, drawn: list[ShownRun], lead: ShownRun | None, end: float) -> None:
         lines, title = [], "Success rate"
-        if lead and "window" in (params := lead.live.spec.params):
+        if lead and lead.live.spec.algorithm == "ges":
+            params = lead.live.spec.params
             threshold = params["success_threshold"]
             threshold = 1 / params["window"] if threshold is None else threshold
             windows = self._line(lead, "success_rate")
@@ -170,7 +171,7 @@ def _signal_of(run: ShownRun) -> str:
     return method.signal if method else ""
 
 
-def rolling_mean(values: Array, length: int) -> Array:
+def rolling_mean(values: Floats, length: int) -> Floats:
     known = np.isfinite(values)
     sums, counts = np.cumsum(np.where(known, values, 0.0)), np.cumsum(known)
     sums[length:], counts[length:] = (

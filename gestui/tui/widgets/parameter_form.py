@@ -95,7 +95,9 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
             ranged = "" if p.choices else f" ({p.allowed}{'; commas sweep' * sweeps})"
             choices = [*p.choices, ",".join(p.choices)] if sweeps and p.choices else p.choices
             meaning = f"{p.symbol or p.name}: {p.meaning}{ranged}"
-            yield Field(p.name, label, texts[p.name], meaning, choices, p.blank)
+            yield Field(
+                p.name, label, texts[p.name], meaning, choices, p.blank, p.allowed != "text"
+            )
 
     def on_mount(self) -> None:
         self.call_after_refresh(self.validate)

@@ -1,0 +1,9 @@
+"""Our parts, for your own algorithm. These names keep working in later releases.
+
+docs/plugins.md shows them at work.
+"""
+
+from gestui.solvers.parts import Range, Step, fitness, objective, offspring, reinsert
+from gestui.solvers.problems.base import InfeasibleError
+
+__all__ = ["InfeasibleError", "Range", "Step", "fitness", "objective", "offspring", "reinsert"]

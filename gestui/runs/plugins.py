@@ -1,0 +1,180 @@
+"""Users' own algorithms. Code is loaded from a named file or an installed entry point, only."""
+
+import contextlib
+import sys
+import threading
+import types
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from os import PathLike
+from pathlib import Path
+from typing import TypeVar, overload
+
+from gestui.instances.errors import InputError, unknown
+from gestui.solvers.algorithms import ALGORITHMS, Algorithm
+from gestui.solvers.algorithms.from_function import FunctionAlgorithm
+from gestui.solvers.kernels import fingerprint
+from gestui.solvers.kernels.registry import is_ours
+from gestui.solvers.user_code import described, place_of
+
+ENTRY_POINTS = "gestui.plugins"
+Function = TypeVar("Function", bound=Callable[..., object])
+
+_lock = threading.RLock()
+_files: dict[Path, list[str]] = {}
+"""Each file that was asked for, with the modules of the user's that it imported."""
+_origins: dict[str, Path] = {}
+_declared: list[Algorithm] | None = None
+"""While a file loads, its algorithms wait here, so that a broken file changes nothing."""
+
+
+@overload
+def algorithm(name: Function) -> Function: ...
+
+
+@overload
+def algorithm(
+    name: str = "", *, signal: str = "", needs: Sequence[str] = ()
+) -> Callable[[Function], Function]: ...
+
+
+def algorithm(
+    name: str | Function = "", *, signal: str = "", needs: Sequence[str] = ()
+) -> Function | Callable[[Function], Function]:
+    """Make a function an algorithm that can be solved with, watched and compared.
+
+    The function takes an instance and a seeded `numpy.random.Generator`, and yields solutions as
+    lists of groups of positions. Each yield is one evaluation, and is checked. Its further
+    parameters, which need defaults, become the form and `--set`. Its docstring's first line is its
+    summary.
+
+    Args:
+        name: How it is picked. By default, the function's name.
+        signal: The title of the panel that shows the signals of the `parts.Step`s that it yields.
+        needs: What a problem must have: `open groups`, `sizes`, `machines` or `graph`.
+
+    Returns:
+        A decorator, which leaves the function as it is.
+
+    Raises:
+        InputError: The name is that of a built-in algorithm, or a parameter cannot be in a form.
+    """
+    if not isinstance(name, str):
+        return algorithm()(name)
+    given = name
+
+    def declare(function: Function) -> Function:
+        wanted = [needs] if isinstance(needs, str) else needs
+        own = FunctionAlgorithm(given or function.__name__, function, signal, wanted).algorithm()
+        if own.name in ALGORITHMS and not is_plugin(ALGORITHMS[own.name]):
+            raise InputError(f"{own.name} is the name of a built-in algorithm", "Pick another.")
+        own = replace(own, source=fingerprint.of_source_file(function))
+        ALGORITHMS.update({own.name: own}) if _declared is None else _declared.append(own)
+        return function
+
+    return declare
+
+
+def is_plugin(method: Algorithm) -> bool:
+    return isinstance(method.start, FunctionAlgorithm) and not is_ours(method.start.function)
+
+
+def revision_of(method: Algorithm) -> str:
+    """It changes with a plug-in's file, and with any helper or constant that it names."""
+    if not (isinstance(method.start, FunctionAlgorithm) and is_plugin(method)):
+        return ""
+    return fingerprint.of_foreign_code([method.source, method.start.function])
+
+
+def find_algorithm(name: str) -> Algorithm:
+    """Raises InputError for an unknown name, and tells of installed plug-ins that are broken."""
+    failures = load_installed() if name.lower() not in ALGORITHMS else ()
+    if name.lower() not in ALGORITHMS:
+        error = unknown("algorithm", name, ALGORITHMS)
+        error.remedy = " ".join([error.remedy, "Load your own with --plugin.", *map(str, failures)])
+        raise error
+    return ALGORITHMS[name.lower()]
+
+
+def load_file(path: str | PathLike[str]) -> list[str]:
+    """Run a file, afresh if it ran before, and return the names of its algorithms.
+
+    Raises InputError with the user's line if it fails. What it declared earlier then stays.
+    """
+    file = Path(path).expanduser().absolute()
+    with _lock:
+        for name in _files.setdefault(file, []):
+            sys.modules.pop(name, None)
+        with _declaring(str(path)) as found, _importing_beside(file):
+            try:
+                source = file.read_bytes()
+            except OSError as error:
+                raise InputError(f"it cannot be read: {error.strerror}", source=str(path)) from None
+            module = types.ModuleType(f"gestui_plugin_{file.stem}")
+            module.__file__, sys.modules[module.__name__] = str(file), module
+            exec(compile(source, file, "exec", dont_inherit=True), vars(module))
+        for name in [name for name, origin in _origins.items() if origin == file]:
+            del _origins[name]
+            ALGORITHMS.pop(name, None)
+        ALGORITHMS.update({own.name: own for own in found})
+        _origins.update({own.name: file for own in found})
+    return [own.name for own in found]
+
+
+def loaded_files() -> list[Path]:
+    return list(_files)
+
+
+@cache
+def load_installed() -> tuple[InputError, ...]:
+    """Import the installed plug-ins, once. Returns the faults, each of which harms no other."""
+    from importlib.metadata import entry_points
+
+    failures = []
+    for point in entry_points(group=ENTRY_POINTS):
+        try:
+            with _lock, _declaring(f"the plug-in {point.name}") as found:
+                loaded = point.load()
+                if not found and isinstance(loaded, types.FunctionType):
+                    algorithm(point.name)(loaded)
+        except InputError as error:
+            failures.append(error)
+        else:  # a file that the user named goes before what is installed
+            ALGORITHMS.update({own.name: own for own in found if own.name not in _origins})
+    return tuple(failures)
+
+
+@contextlib.contextmanager
+def _declaring(shown: str) -> Iterator[list[Algorithm]]:
+    global _declared
+    outer, _declared = _declared, []
+    try:
+        yield _declared
+    except (Exception, SystemExit) as error:
+        file, line = place_of(error, shown)
+        is_told = isinstance(error, InputError)
+        cause, remedy = (error.cause, error.remedy) if is_told else (described(error), "")  # type: ignore[union-attr]
+        source = Path(file).name if line else shown
+        raise InputError(cause.rstrip("."), remedy, source=source, line=line) from error
+    finally:
+        _declared = outer
+
+
+@contextlib.contextmanager
+def _importing_beside(file: Path) -> Iterator[None]:
+    """It may import its neighbours. They leave no bytecode, which could hide a quick edit."""
+    before, writes = set(sys.modules), sys.dont_write_bytecode
+    if str(file.parent) not in sys.path:
+        sys.path.append(str(file.parent))
+    sys.dont_write_bytecode = True
+    try:
+        yield
+    finally:
+        sys.dont_write_bytecode = writes
+        _files[file] = [name for name in sys.modules.keys() - before if is_users_module(name)]
+
+
+def is_users_module(name: str) -> bool:
+    file = getattr(sys.modules.get(name), "__file__", None)
+    return isinstance(file, str) and not fingerprint.is_installed(file)

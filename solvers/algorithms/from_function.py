@@ -1,0 +1,101 @@
+"""Makes an Algorithm of a plain function: its docstring is the summary, its keywords the form."""
+
+import inspect
+import re
+import types
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
+
+from pydantic import create_model
+
+from gestui.instances.errors import InputError, quoted, unknown
+from gestui.instances.model import Instance
+from gestui.solvers.algorithms.base import TRAITS, Algorithm, Preset
+from gestui.solvers.algorithms.function_search import FunctionSearch
+from gestui.solvers.budget import Budget
+from gestui.solvers.parameters import Parameters, parameter
+from gestui.solvers.parts import Range
+from gestui.solvers.problems.base import Problem
+
+USUAL_EVALUATIONS = 6600  # what the paper gives GES
+_TAKEN = {*Budget.model_fields, *Parameters.model_fields, *dir(Parameters)}
+_TAKEN |= {"name", "preset", "label", "seed", "seeds", "jobs", "scheduler"}
+
+
+@dataclass(frozen=True)
+class FunctionAlgorithm:
+    """All that defines such an algorithm, in a form that can be sent to a worker."""
+
+    name: str
+    function: Callable[..., object]
+    signal: str = ""
+    needs: Sequence[str] = ()
+
+    def __call__(self, problem: Problem[Instance], values: Parameters, seed: int) -> FunctionSearch:
+        return FunctionSearch(self.function, problem, values, seed)
+
+    def algorithm(self) -> Algorithm:
+        """Raises InputError for a name, a need or a parameter that cannot serve."""
+        if not re.fullmatch(r"[^\W\d][\w.+-]{0,39}", self.name):
+            raise InputError(
+                f"{quoted(self.name)} cannot name an algorithm", "Use letters, digits and -."
+            )
+        for need in set(self.needs) - TRAITS.keys():
+            raise unknown("need", need, TRAITS)
+        summary = (inspect.getdoc(self.function) or "A plug-in").splitlines()[0].rstrip(".")
+        budget = {"evaluations": USUAL_EVALUATIONS}
+        return Algorithm(
+            name=self.name.lower(),
+            summary=summary,
+            parameters=_parameters_of(self.function),
+            start=self,
+            presets={"standard": Preset("As many evaluations as GES", budget)},
+            signal=self.signal or "signal",
+            needs=tuple(self.needs),
+            is_plain_python=True,
+        )
+
+
+def _parameters_of(function: Callable[..., object]) -> type[Parameters]:
+    given = list(inspect.signature(function).parameters.values())
+    if len(given) < 2:
+        raise InputError("an algorithm takes an instance and an rng", "Write def f(instance, rng).")
+    fields: dict[str, Any] = {}
+    for own in given[2:]:
+        if own.kind in (own.VAR_POSITIONAL, own.VAR_KEYWORD):
+            continue
+        if own.name in _TAKEN or own.name.startswith(("_", "model_")):
+            raise InputError(f"a parameter cannot be named {own.name}", "Rename it.")
+        if own.default is own.empty:
+            raise InputError(
+                f"the parameter {own.name} needs a default", f"Write {own.name}: int = 1."
+            )
+        fields[own.name] = _field(own, _annotation_of(own, function))
+    model = create_model("Parameters", __base__=Parameters, **fields)
+    model.parse({name: field.default for name, (_, field) in fields.items()})
+    return model
+
+
+def _annotation_of(own: inspect.Parameter, function: Callable[..., object]) -> Any:
+    """Only this one is resolved: others may name types that are imported just for checking."""
+    if own.annotation is own.empty:
+        return type(own.default)
+    holder = types.SimpleNamespace(__annotations__={own.name: own.annotation})
+    names = inspect.unwrap(function).__globals__
+    return get_type_hints(holder, names, include_extras=True)[own.name]
+
+
+def _field(own: inspect.Parameter, annotation: Any) -> tuple[Any, Any]:
+    kind, *extras = get_args(annotation) if get_origin(annotation) is Annotated else [annotation]
+    is_union = get_origin(kind) in (Union, types.UnionType)
+    kinds = set(get_args(kind)) - {type(None)} if is_union else {kind}
+    is_choice = get_origin(kind) is Literal and all(isinstance(c, str) for c in get_args(kind))
+    if not is_choice and not kinds <= {int, float, bool, str}:
+        remedy = "Use int, float, bool, str, or a Literal of words; or one of them | None."
+        raise InputError(f"the parameter {own.name} has a type that no form can hold", remedy)
+    limits = next((extra for extra in extras if isinstance(extra, Range)), Range())
+    both = {"ge": limits.low, "le": limits.high}
+    ends: dict[str, Any] = {key: end for key, end in both.items() if end is not None}
+    meaning = next((extra for extra in extras if isinstance(extra, str)), "")
+    return kind, parameter(own.default, "", meaning, blank="none" * is_union, **ends)

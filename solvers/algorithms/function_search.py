@@ -1,0 +1,225 @@
+"""A search that is one plain Python function, which yields solutions.
+
+The function runs in a thread of its own. However long it goes without yielding, the run can then
+still be stopped, and the program can end.
+"""
+
+import contextlib
+import ctypes
+import inspect
+import math
+import queue
+import threading
+import time
+import weakref
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gestui.instances.model import Instance
+from gestui.solvers.kernels.arrays import Floats, Ints
+from gestui.solvers.kernels.watch import Cancelled, CompileWatch, compile_watch, share_watch
+from gestui.solvers.operators.pool import ROW, better
+from gestui.solvers.parameters import Parameters
+from gestui.solvers.parts import Step, offspring, reinsert
+from gestui.solvers.problems.base import InfeasibleError, Problem, as_group_of
+from gestui.solvers.search import Search
+from gestui.solvers.user_code import AlgorithmError, at_line, described, place_of
+
+BATCH_SECONDS = 0.02
+POLL_SECONDS = 0.02
+
+
+@dataclass(frozen=True)
+class _Evaluation:
+    group_of: Ints
+    objective: int
+    cost: float
+    signal: float
+
+
+class FunctionSearch(Search):
+    """Each yield is one evaluation. The first is the start, and each later one an iteration."""
+
+    evaluations_per_iteration = 1
+
+    def __init__(
+        self,
+        function: Callable[..., object],
+        problem: Problem[Instance],
+        parameters: Parameters,
+        seed: int,
+    ) -> None:
+        self.problem, self.lower_bound = problem, problem.lower_bound()
+        values = parameters.model_dump(exclude={"stop_at_bound"})
+        target = self.lower_bound if parameters.stop_at_bound else -1
+        self._thread = _FunctionThread(function, problem, values, seed, target)
+        self._best: _Evaluation | None = None
+        self._evaluations, self._least_cost, self._first_row = 0, math.inf, np.zeros((0, len(ROW)))
+        self._close = weakref.finalize(self, self._thread.close)
+
+    @property
+    def evaluations(self) -> int:
+        return self._evaluations
+
+    @property
+    def objective(self) -> int:
+        assert self._best
+        return self._best.objective
+
+    def prepare(self) -> bool:
+        self._first_row = self._rows(1)
+        if self._best is None:
+            if self.interruption() == "stopped":
+                raise Cancelled("stopped before the first solution")
+            when = "" if self.finished else " within the time limit"
+            raise self._thread.error_at_present_line(f"it gave no solution{when}")
+        return True
+
+    def first_row(self) -> Floats:
+        return self._first_row
+
+    def advance(self, count: int) -> Floats:
+        rows = self._rows(count)
+        self.iterations += len(rows)
+        return rows
+
+    def best(self) -> Ints:
+        assert self._best
+        return self._best.group_of
+
+    def warm_up(self) -> None:
+        """It also compiles the part that other plug-ins may use."""
+        instance = self.problem.instance
+        offspring(instance, reinsert(instance), np.random.default_rng(1))
+
+    def close(self) -> None:
+        self._close()
+
+    def _rows(self, count: int) -> Floats:
+        rows, batch = [], self._thread.batch(count, self.interruption)
+        for found in batch:
+            is_first, is_success = self._best is None, better(found.cost, self._least_cost)
+            if self._best is None or (found.objective, found.cost) < (
+                self.objective,
+                self._best.cost,
+            ):
+                self._best = found
+            self._evaluations, self._least_cost = (
+                self._evaluations + 1,
+                min(self._least_cost, found.cost),
+            )
+            readings = self._least_cost, found.signal, math.nan if is_first else is_success
+            rows.append([self._evaluations, self.objective, *readings, self.lower_bound])
+        self.finished = self._thread.has_ended
+        return np.array(rows, np.float64).reshape(-1, len(ROW))
+
+
+class _FunctionThread:
+    def __init__(
+        self,
+        function: Callable[..., object],
+        problem: Problem[Instance],
+        values: dict[str, object],
+        seed: int,
+        target: int,
+    ) -> None:
+        self.has_ended = False
+        self._code, self._problem, self._target = inspect.unwrap(function).__code__, problem, target
+        self._start = lambda: function(problem.instance, np.random.default_rng(seed), **values)
+        self._generator: object = None
+        self._orders: queue.SimpleQueue[int] = queue.SimpleQueue()
+        self._batches: queue.SimpleQueue[list[_Evaluation] | Exception] = queue.SimpleQueue()
+        self._is_busy = False
+        self._thread = threading.Thread(
+            target=self._serve, args=[compile_watch()], name="gestui-algorithm", daemon=True
+        )
+        self._thread.start()
+
+    def batch(self, count: int, interruption: Callable[[], str | None]) -> list[_Evaluation]:
+        """From one to `count` evaluations; none if the function ends or is interrupted."""
+        self._is_busy = True
+        self._orders.put(count)
+        while True:
+            try:
+                answer = self._batches.get(timeout=POLL_SECONDS)
+            except queue.Empty:
+                if interruption():
+                    return []
+                continue
+            self._is_busy = False
+            if isinstance(answer, Exception):
+                raise answer
+            return answer
+
+    def close(self) -> None:
+        """A function that is busy gets an exception, so that it does not go on using a core."""
+        self._orders.put(0)
+        if self._is_busy and self._thread.is_alive():
+            ident = ctypes.c_ulong(self._thread.ident or 0)
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(ident, ctypes.py_object(SystemExit))
+
+    def error_at_present_line(self, words: str) -> AlgorithmError:
+        frame, inner = None, self._generator
+        while getattr(inner, "gi_frame", None):  # through each `yield from`
+            frame, inner = inner.gi_frame, inner.gi_yieldfrom  # type: ignore[attr-defined]
+        if frame is None:
+            return at_line(self._code.co_filename, self._code.co_firstlineno, words)
+        return at_line(frame.f_code.co_filename, frame.f_lineno, words)
+
+    def _serve(self, watch: CompileWatch) -> None:
+        share_watch(watch)
+        evaluations = self._evaluations()
+        with contextlib.suppress(SystemExit):
+            while count := self._orders.get():
+                batch, until = list[_Evaluation](), time.perf_counter() + BATCH_SECONDS
+                try:
+                    for found in evaluations:
+                        batch.append(found)
+                        is_late = time.perf_counter() > until
+                        if len(batch) == count or is_late or found.objective <= self._target:
+                            break
+                    else:
+                        self.has_ended = True
+                except Exception as error:
+                    self._batches.put(error)
+                    return
+                self._batches.put(batch)
+
+    def _evaluations(self) -> Iterator[_Evaluation]:
+        for answer in self._answers():
+            step = answer if isinstance(answer, Step) else Step(answer, math.nan)
+            try:
+                yield self._checked(step)
+            except InfeasibleError as error:
+                raise self.error_at_present_line(f"the answer is infeasible: {error}") from None
+            except (TypeError, ValueError):
+                words = "the answer must be a list of groups, each a list of positions"
+                raise self.error_at_present_line(words) from None
+
+    def _answers(self) -> Iterator[Any]:
+        """A function that returns its groups has the one answer."""
+        try:
+            self._generator = started = self._start()
+            if inspect.isgenerator(started):
+                yield from started
+            elif started is not None:
+                yield started
+        except (Cancelled, GeneratorExit):
+            raise
+        except BaseException as error:  # sys.exit too
+            raise at_line(*place_of(error, self._code.co_filename), described(error)) from error
+
+    def _checked(self, step: Step) -> _Evaluation:
+        problem = self._problem
+        groups = problem.without_empty([list(group) for group in step.groups])
+        group_of = as_group_of(problem, groups, is_whole=True)
+        signal = float(step.signal)
+        return _Evaluation(
+            group_of=group_of,
+            objective=problem.objective_of(groups),
+            cost=problem.cost_of(groups),
+            signal=signal if math.isfinite(signal) else math.nan,
+        )

@@ -1,0 +1,76 @@
+"""The paper's new solution generator, NSG (section 4.3): how GES makes one offspring."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gestui.solvers.kernels import entry, inline
+from gestui.solvers.kernels.arrays import NONE, Record, at, record
+from gestui.solvers.kernels.random import fill_uniform
+from gestui.solvers.operators.inheritance import Members, hand_down, list_members, new_members
+from gestui.solvers.operators.pool import Pool, finish
+from gestui.solvers.operators.variation import KeptTable, Law, kept_count, new_kept_table
+from gestui.solvers.problems.base import ProblemArrays, fixed_groups
+
+
+class Mutation(NamedTuple):
+    law: Law
+    greedy_rate: float  # R
+    table: KeptTable
+    members: Members
+    state: Record  # `listed`: the slot whose groups `members` holds, or NONE
+
+
+def new_mutation(most_groups: int, law: Law, greedy_rate: float) -> Mutation:
+    state = record(listed=np.int64)
+    state["listed"] = NONE
+    return Mutation(
+        law=law,
+        greedy_rate=greedy_rate,
+        table=new_kept_table(),
+        members=new_members(most_groups),
+        state=state,
+    )
+
+
+@inline
+def generate_offspring(
+    problem: ProblemArrays, pool: Pool, mutation: Mutation, parent: int, child: int, alpha: float
+) -> None:
+    """Build and score, in the slot `child`, an offspring of the solution in the slot `parent`."""
+    groups = inherit(mutation, pool, parent, child, alpha, fixed_groups(problem) > 0)
+    # Step 3, post-assignment: the loose items go back in decreasing order, by the problem's rule.
+    finish(problem, pool, child, groups, False)
+
+
+@inline
+def inherit(
+    mutation: Mutation, pool: Pool, parent: int, child: int, alpha: float, keeps_empty_groups: bool
+) -> int:
+    """Steps 1 and 2. Returns the child's number of groups; its loose items are in group NONE."""
+    members, groups, state = mutation.members, pool.groups[parent], mutation.state[0]
+    if state["listed"] != parent:  # most iterations keep their parent, and so this listing
+        list_members(members, pool.group_of[parent], groups)
+        state["listed"] = parent
+
+    # Step 1, by equations 8 and 9: group d keeps n_d = ⌊(1 - Beta(α, β)) · |x_d|⌋ items.
+    fill_uniform(pool.stream, members.chance, groups)
+    for group in range(groups):
+        size = members.start[at(group + 1)] - members.start[group]
+        members.kept[group] = kept_count(
+            mutation.law, mutation.table, alpha, size, members.chance[group]
+        )
+
+    # Step 2, inheritance: with chance R they are its largest items, and otherwise any.
+    return hand_down(
+        members, groups, keeps_empty_groups, mutation.greedy_rate, pool.group_of[child], pool.stream
+    )
+
+
+@entry
+def inherit_once(
+    mutation: Mutation, pool: Pool, parent: int, child: int, alpha: float, keeps_empty_groups: bool
+) -> int:
+    """`inherit`, for Python, whose parent may have changed since the last call."""
+    mutation.state[0]["listed"] = NONE
+    return inherit(mutation, pool, parent, child, alpha, keeps_empty_groups)
