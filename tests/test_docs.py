@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from tests.helpers import GESTUI, ROOT, command, write
+from tests.helpers import GESTUI, ROOT, command, finish, start, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -21,8 +21,11 @@ def blocks(page, language):
 def test_the_commands(page, capsys):
     lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
     lines += [f"gestui compare {write('plan.toml', plan)}" for plan in blocks(page, "toml")]
+    if page.name == "plugins.md":
+        write("mine.py", blocks(page, "python")[0])
     for line in lines:
-        done = command(capsys, *shlex.split(line)[1:])
+        words = shlex.split(line)[1:]
+        done = finish(start(*words)) if "--plugin" in words else command(capsys, *words)
         assert done.status == 0, (line, done.err)
 
 
