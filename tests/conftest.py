@@ -21,6 +21,27 @@ settings.register_profile(
 settings.load_profile("quick")
 PUBLIC = os.environ.get("GESTUI_BENCHMARKS") and Path(os.environ["GESTUI_BENCHMARKS"]).absolute()
 
+QUICK = (
+    "quantities/",
+    "instances/test_tables.py",
+    "instances/test_ordinary_tables.py",
+    "instances/test_graphs.py",
+    "solvers/test_ges.py",
+    "solvers/test_operators.py",
+    "solvers/test_reinsertion.py",
+    "solvers/test_reference_ges.py",
+    "plugins/test_parts.py",
+    "runs/test_exports.py",
+    "runs/test_trace.py",
+    "runs/test_verdict.py",
+    "tui/test_drawing.py",
+)
+
+
+def pytest_itemcollected(item):
+    if item.path.relative_to(Path(__file__).parent).as_posix().startswith(QUICK):
+        item.add_marker("quick")
+
 
 def pytest_sessionstart(session):
     """Compiles on all cores before any test, so that none runs interpreted by chance."""
