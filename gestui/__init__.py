@@ -9,6 +9,13 @@ if TYPE_CHECKING:
     from gestui import parts as parts
     from gestui.api.functions import compare, load, load_all, solve
     from gestui.api.results import Comparison, Result
+    from gestui.instances.constrained import (
+        ConstrainedBatchingInstance,
+        ConstrainedPackingInstance,
+        Resource,
+        Stock,
+        StockInstance,
+    )
     from gestui.instances.errors import InputError
     from gestui.instances.model import (
         BatchingInstance,
@@ -23,11 +30,16 @@ __all__ = [
     "BatchingInstance",
     "ColouringInstance",
     "Comparison",
+    "ConstrainedBatchingInstance",
+    "ConstrainedPackingInstance",
     "InputError",
     "Instance",
     "MachinesInstance",
     "PackingInstance",
+    "Resource",
     "Result",
+    "Stock",
+    "StockInstance",
     "algorithm",
     "compare",
     "load",
@@ -40,6 +52,11 @@ _HOMES = {
     "InputError": "gestui.instances.errors",
     "algorithm": "gestui.runs.plugins",
     "Result": "gestui.api.results",
+}
+_HOMES |= {
+    name: "gestui.instances.constrained"
+    for name in __all__
+    if name.startswith(("Constrained", "Stock", "Resource"))
 }
 
 

@@ -7,12 +7,13 @@ import hashlib
 import json
 import math
 import zlib
-from dataclasses import astuple, fields
+from dataclasses import astuple, fields, is_dataclass
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from gestui.instances import constrained  # noqa: F401  # it registers its kinds
 from gestui.instances.model import KINDS, Instance
 from gestui.instances.scale import Scale
 
@@ -51,6 +52,8 @@ def _serialise(instance: Instance, with_origin: bool = False) -> bytes:
     body = []
     for field in fields(instance):
         value = getattr(instance, field.name)
+        if field.metadata.get("is_optional") and value == field.default:
+            continue
         if isinstance(value, np.ndarray):
             head["arrays"][field.name] = value.shape
             body.append(value.astype("<i8").tobytes())
@@ -61,4 +64,8 @@ def _serialise(instance: Instance, with_origin: bool = False) -> bytes:
             head["values"][field.name] = value
     if with_origin and instance.columns_used:
         head["columns_used"] = instance.columns_used
-    return b"".join([json.dumps(head, default=int).encode(), b"\n", *body])
+    return b"".join([json.dumps(head, default=_plain).encode(), b"\n", *body])
+
+
+def _plain(value: Any) -> object:
+    return astuple(value) if is_dataclass(value) and not isinstance(value, type) else int(value)

@@ -2,8 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import Any, ClassVar, TypeVar
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,8 @@ from gestui.instances.scale import WHOLE, Scale
 Integers = NDArray[np.int64]
 Entry = TypeVar("Entry")
 KINDS: dict[str, type["Instance"]] = {}
+OPTIONAL = {"is_optional": True}
+"""Marks a field that the codec omits at its default, so that digests stay those of release 1.0."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -50,10 +53,10 @@ class Instance(ABC):
             KINDS[cls.problem] = cls
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            if field.type is Integers:
-                array = _frozen_integers(field.name, getattr(self, field.name))
-                object.__setattr__(self, field.name, array)
+        for own in fields(self):
+            if own.type is Integers:
+                array = _frozen_integers(own.name, getattr(self, own.name))
+                object.__setattr__(self, own.name, array)
         if len(self) == 0:
             raise InputError("it holds no items")
         limits.require_at_most(len(self), limits.MAX_ITEMS, "items")
@@ -86,6 +89,16 @@ class Instance(ABC):
     def objective_scale(self) -> Scale:
         return WHOLE
 
+    @property
+    def placed(self) -> Self:
+        """The instance that solvers and layouts see: this one, less any items left out."""
+        return self
+
+    @property
+    def placed_positions(self) -> Integers:
+        """For each item of `placed`, its position here."""
+        return np.arange(len(self))
+
     def label(self, item: int) -> str:
         return (self.labels[item] if self.labels else "") or f"#{item + 1}"
 
@@ -99,34 +112,66 @@ class SizedInstance(Instance):
         capacity: The most that a group holds.
         kerf: What each cut takes; k items in a group need k - 1 cuts.
         size_scale: How these three turn into the user's units.
+        left_out: The positions of items that go into no group, since they are too large.
     """
 
     sizes: Integers
     capacity: int
     kerf: int = 0
     size_scale: Scale = WHOLE
+    left_out: tuple[int, ...] = field(default=(), metadata=OPTIONAL)
 
     def __len__(self) -> int:
         return len(self.sizes)
 
     def validate(self) -> None:
         for name in ("capacity", "kerf"):
-            object.__setattr__(self, name, int(_frozen_integers(name, [getattr(self, name)])[0]))
+            object.__setattr__(self, name, whole_number(name, getattr(self, name)))
         if self.capacity == 0:
             raise InputError("the capacity must be above zero")
         if self.sizes.ndim != 1:
             raise InputError("sizes must be a flat list")
         limits.require_exact(self.capacity + self.kerf, len(self))
-        if self.sizes.max() > self.capacity:
-            raise InputError(f"item {self.label(int(self.sizes.argmax()))} exceeds the capacity")
+        left_out = np.unique(_frozen_integers("left_out", self.left_out))
+        if len(left_out) and (left_out[-1] >= len(self) or len(left_out) == len(self)):
+            raise InputError("left_out must hold positions of items, and not all of them")
+        object.__setattr__(self, "left_out", tuple(left_out.tolist()))
+        self.require_fit(self.sizes > self.capacity, "the capacity")
+
+    def require_fit(self, is_too_large: NDArray[np.bool_], limit: str) -> None:
+        for item in np.setdiff1d(np.flatnonzero(is_too_large), self.left_out)[:1].tolist():
+            raise InputError(f"item {self.label(item)} exceeds {limit}")
+
+    @property
+    def placed(self) -> Self:
+        return self._without_left_out if self.left_out else self
+
+    @cached_property
+    def _without_left_out(self) -> Self:
+        return self.part(self.placed_positions)
+
+    @property
+    def placed_positions(self) -> Integers:
+        return np.delete(np.arange(len(self)), np.array(self.left_out, np.int64))
+
+    def part(self, items: Integers, **changes: Any) -> Self:
+        """These items alone. Every array of a sized instance has a row for each item."""
+        arrays = (own.name for own in fields(self) if own.type is Integers)
+        values: dict[str, Any] = {name: getattr(self, name)[items] for name in arrays}
+        labels = tuple(map(self.labels.__getitem__, items.tolist())) if self.labels else ()
+        return replace(self, **{**values, "labels": labels, "left_out": (), **changes})
 
     def summary(self) -> str:
-        kerf = f", kerf {self.size_scale.text(self.kerf)}" if self.kerf else ""
-        capacity = self.size_scale.text(self.capacity)
-        return f"{len(self):,} {self.item_word}{'s' * (len(self) > 1)}, capacity {capacity}{kerf}"
+        count = len(self) - len(self.left_out)
+        parts = [f"{count:,} {self.item_word}{'s' * (count > 1)}", self._room_text()]
+        parts[0] += f" and {len(self.left_out):,} left out" * bool(self.left_out)
+        return ", ".join(parts + [f"kerf {self.size_scale.text(self.kerf)}"] * bool(self.kerf))
+
+    def _room_text(self) -> str:
+        return f"capacity {self.size_scale.text(self.capacity)}"
 
     def total(self) -> str:
-        return self.size_scale.text(int(self.sizes.sum()))
+        return self.size_scale.text(int(self.placed.sizes.sum()))
 
     def profile(self) -> NDArray[np.float64]:
         return self.sizes / self.size_scale.denominator
@@ -183,6 +228,7 @@ class MachinesInstance(Instance):
         slowness: Machine m takes `slowness[m]` times as long. Leave it out for one speed.
         machine_names: One for each machine, or none at all.
         time_scale: How times turn into the user's units.
+        max_items: The most jobs on one machine, or None.
     """
 
     problem = "machines"
@@ -197,6 +243,7 @@ class MachinesInstance(Instance):
     slowness: Integers = ()  # type: ignore[assignment]
     machine_names: tuple[str, ...] = ()
     time_scale: Scale = WHOLE
+    max_items: int | None = field(default=None, metadata=OPTIONAL)
 
     def __len__(self) -> int:
         return len(self.times)
@@ -213,6 +260,12 @@ class MachinesInstance(Instance):
         if self.slowness.min() == 0:
             raise InputError("slowness must be above zero")
         limits.require_exact(int(self.times.max()) * int(self.slowness.max()), len(self))
+        require_max_items(self)
+        if self.max_items and self.max_items * self.machines < len(self):
+            raise InputError(
+                f"{len(self):,} jobs do not fit {self.machines} machines of {self.max_items} each",
+                f"Raise --max-items to {-(-len(self) // self.machines)}, or add --machines.",
+            )
 
     @property
     def objective_scale(self) -> Scale:
@@ -228,7 +281,8 @@ class MachinesInstance(Instance):
         kind = "identical machines" if np.ptp(self.slowness) == 0 else "machines with speeds"
         if self.times.shape[1] > 1:
             kind = "unrelated machines"
-        return f"{len(self):,} jobs, {self.machines} {kind}"
+        most = f", at most {self.max_items} each" * bool(self.max_items)
+        return f"{len(self):,} jobs, {self.machines} {kind}{most}"
 
     def total(self) -> str:
         if self.times.shape[1] > 1 or np.ptp(self.slowness):
@@ -290,6 +344,18 @@ def inherited(registry: Mapping[str, Entry], problem: str) -> Entry:
         if (name := vars(kind).get("problem", "")) in registry:
             return registry[name]
     raise InputError(f"nothing is registered for the problem {problem}", "See docs/extending.md.")
+
+
+def whole_number(name: str, value: Any) -> int:
+    """Raises InputError unless the value is a whole number from zero up."""
+    return int(_frozen_integers(name, [value])[0])
+
+
+def require_max_items(instance: Any) -> None:
+    if instance.max_items is not None:
+        object.__setattr__(instance, "max_items", whole_number("max_items", instance.max_items))
+        if instance.max_items == 0:
+            raise InputError("a group must be allowed at least one item", "Raise --max-items.")
 
 
 def _frozen_integers(name: str, values: Any) -> Integers:

@@ -9,8 +9,12 @@ from gestui.instances.scalars import as_builtin
 
 Given = str | int | float
 GRAPH_FORMATS = ("dimacs", "edges", "enrolments", "matrix")
-FORMATS = ("table", "list", "bpplib", "cutting-stock", "orlib", "machines", *GRAPH_FORMATS)
+NUMBER_FORMATS = ("bpplib", "cutting-stock", "stocks", "vbp", "orlib", "machines")
+FORMATS = ("table", "list", *NUMBER_FORMATS, *GRAPH_FORMATS)
 CHOICES = {"decimal": ("point", "comma"), "hidden_rows": ("read", "skip"), "format": FORMATS}
+CHOICES |= {"oversize": ("refuse", "skip"), "prefer": ("offcut", "patterns")}
+REPEATABLE = ("stock", "limit")
+COUNTS = ("machines", "max_items")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,9 +36,17 @@ class ReadOptions:
     separator: str | None = None
     decimal: str | None = None
     format: str | None = None
+    stock: tuple[str, ...] | None = None
+    trim: Given | None = None
+    material_column: str | None = None
+    limit: tuple[str, ...] | None = None
+    max_items: int | None = None
+    oversize: str | None = None
+    prefer: str | None = None
 
     def __post_init__(self) -> None:
         kinds = {"decimal": "decimal mark", "hidden_rows": "way with hidden rows"}
+        kinds |= {"oversize": "way with oversize items", "prefer": "preference"}
         for name, choices in CHOICES.items():
             if getattr(self, name) not in (None, *choices):
                 raise unknown(kinds.get(name, name), str(getattr(self, name)), choices)
@@ -45,11 +57,13 @@ class ReadOptions:
         known = [field.name for field in fields(cls)]
         for name in values.keys() - known:
             raise unknown("option", name, known)
-        values = {name: as_builtin(value) for name, value in values.items()}
-        if not isinstance(values.get("machines") or 0, int):
-            raise InputError("machines must be a whole number")
-        numeric = ("capacity", "kerf", "machines", "speeds")
-        texts: Any = {n: str(v) for n, v in values.items() if n not in numeric and v is not None}
+        values = {name: as_builtin(value) for name, value in values.items() if value is not None}
+        for name in COUNTS:
+            if not isinstance(values.get(name) or 0, int):
+                raise InputError(f"{name} must be a whole number")
+        as_given = ("capacity", "kerf", "trim", "speeds", *COUNTS)
+        texts: Any = {name: str(value) for name, value in values.items() if name not in as_given}
+        texts |= {name: _repeated(name, values[name]) for name in REPEATABLE if name in values}
         return cls(**{**values, **texts})
 
     @property
@@ -57,5 +71,49 @@ class ReadOptions:
         return self.machines is not None or self.speeds is not None
 
     @property
+    def gives_room(self) -> bool:
+        """Whether the size of groups comes from the options, so that a file need not state it."""
+        return self.capacity is not None or bool(self.stock)
+
+    @property
+    def names_materials(self) -> bool:
+        return (self.material_column or "none").strip().lower() != "none"
+
+    @property
     def picks_columns(self) -> bool:
-        return any((self.size_column, self.time_column, self.name_column, self.quantity_column))
+        picks = self.size_column, self.time_column, self.name_column, self.quantity_column
+        return any(picks) or self.names_materials or bool(self.limit)
+
+    def rules(self) -> list[str]:
+        """The options given that go beyond one plain capacity, as the command line spells them."""
+        given = {
+            "--stock": self.stock,
+            "--trim": self.trim is not None,
+            "--material-column": self.names_materials,
+            "--limit": self.limit,
+            "--max-items": self.max_items is not None,
+            "--oversize": self.oversize == "skip",
+            "--prefer": self.prefer,
+        }
+        return [option for option, value in given.items() if value]
+
+    def refuse_rules(self, problem: str, allowed: Sequence[str] = ()) -> None:
+        for option in self.rules():
+            if option not in allowed:
+                raise InputError(f"{option} does not apply to {problem}", f"Leave {option} out.")
+
+
+def _repeated(name: str, given: Any) -> tuple[str, ...] | None:
+    """Python and TOML may give one value, a list, or dicts. Each becomes the option's text."""
+    if name == "limit" and isinstance(given, Mapping):
+        return tuple(f"{column}={value}" for column, value in given.items()) or None
+    if hasattr(given, "to_dict") and hasattr(given, "columns"):  # a data frame
+        given = given.to_dict("records")
+    entries = given if isinstance(given, list | tuple) else [given]
+    return tuple(_stock_text(e) if isinstance(e, Mapping) else str(e) for e in entries) or None
+
+
+def _stock_text(entry: Mapping[str, Any]) -> str:
+    values = {str(k).lower(): v for k, v in entry.items() if str(v) not in ("None", "nan", "<NA>")}
+    length = values.pop("length", "")
+    return f"{length}:{','.join(f'{key}={value}' for key, value in values.items())}".rstrip(":")

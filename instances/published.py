@@ -65,7 +65,9 @@ _BY_FINGERPRINT = {
 
 def published(instance: Instance) -> tuple[str, int] | None:
     """The public name and the optimum, whatever the instance's order, unit or file name."""
-    if not isinstance(instance, PackingInstance) or instance.kerf or len(instance) > 200:
+    if type(instance) is not PackingInstance or instance.kerf or instance.left_out:
+        return None
+    if len(instance) > 200:
         return None
     numbers = np.append(np.sort(instance.sizes), instance.capacity)
     content = (numbers // np.gcd.reduce(numbers)).astype("<i8").tobytes()

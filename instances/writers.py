@@ -1,5 +1,6 @@
 """Instances as text that the readers, and other tools, take back."""
 
+from gestui.instances.constrained import ConstrainedInstance
 from gestui.instances.errors import InputError
 from gestui.instances.model import (
     BatchingInstance,
@@ -12,6 +13,8 @@ from gestui.instances.model import (
 
 def as_text(instance: Instance) -> tuple[str, str]:
     """A generated instance in its problem's usual layout, and the extension that goes with it."""
+    if isinstance(instance, ConstrainedInstance):
+        return _with_constraints(instance)
     if isinstance(instance, PackingInstance):
         return _lines(len(instance), instance.capacity, *instance.sizes.tolist()), ".txt"
     if isinstance(instance, BatchingInstance):
@@ -30,6 +33,19 @@ def as_text(instance: Instance) -> tuple[str, str]:
     columns = [map(number, instance.durations(m, slice(None)).tolist()) for m in machines]
     header = ",".join(f"machine {machine + 1}" for machine in machines)
     return _lines(header, *map(",".join, zip(*columns))), ".csv"
+
+
+def _with_constraints(instance: ConstrainedInstance) -> tuple[str, str]:
+    """Only plain vectors have a layout that states all their rules."""
+    if not instance.resources or instance.problem != "bpp-constrained":
+        cause = "no one file holds its stock and its rules"
+        raise InputError(cause, f"Use it by name: {instance.name}")
+    limits = [instance.capacity, *(own.limit for own in instance.resources)]
+    rows = (
+        [size, *used, 1] for size, used in zip(instance.sizes.tolist(), instance.usage.tolist())
+    )
+    lines = ([len(limits)], limits, [len(instance)], *rows)
+    return _lines(*(" ".join(map(str, line)) for line in lines)), ".vbp"
 
 
 def _lines(*values: object) -> str:

@@ -1,7 +1,7 @@
 """What the parts of ges-plus share: the best solution, the bound and the readings to plot."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -9,12 +9,16 @@ from gestui.instances.model import Instance
 from gestui.solvers.kernels.arrays import NONE, Ints, Stream
 from gestui.solvers.kernels.random import new_stream
 from gestui.solvers.operators.pool import new_pool, settle
-from gestui.solvers.problems.base import Problem
+from gestui.solvers.problems.base import Problem, as_groups
 
 Steps = Iterator[float]
 """A local search or an LP at work. After each step it yields the effort in nominal milliseconds.
 That is counted from the work done and never read off a clock, so a run is the same on any machine.
 """
+
+
+class Idle(float):
+    """Yielded by a part with nothing to do: it waits as if it had spent this much."""
 
 
 class Incumbent:
@@ -25,6 +29,8 @@ class Incumbent:
         self.lower_bound = problem.lower_bound()
         self.evaluations = -1  # the first solution is free
         self.temperature = self.success_rate = math.nan
+        self.interruption: Callable[[], str | None] = lambda: None
+        """A step that may take long asks this whether the run is to end."""
 
     @property
     def best(self) -> Ints:
@@ -61,6 +67,18 @@ class Incumbent:
         self.pool.group_of[0] = group_of
         settle(self.arrays, self.pool, 0, groups, False)
         self.evaluations += 1
+
+    def scored(self, group_of: Ints) -> tuple[Ints, int]:
+        """Offer a solution, and return it complete, with its objective."""
+        self.offer(group_of)
+        group_of = self.pool.group_of[0].copy()
+        groups = as_groups(self.problem.in_input_order(group_of), int(self.pool.groups[0]))
+        return group_of, self.problem.objective_of(groups)
+
+    def adopt(self, group_of: Ints) -> None:
+        """Make a solution of the best objective the best one, whatever its cost."""
+        self.pool.tally["best_cost"] = np.finfo(np.float64).max
+        self.offer(group_of)
 
     def prove(self, bound: int) -> None:
         self.lower_bound = max(self.lower_bound, bound)

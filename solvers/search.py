@@ -30,6 +30,10 @@ class Search(ABC):
     lower_bound: int
     finished: bool = False
     """The method has nothing left to try."""
+    is_infeasible: bool = False
+    """It has proved that the stock is too little."""
+    has_open_preference: bool = False
+    """A solution of the same objective might still suit the problem's preference better."""
     trial: Trial | None = None
     activity: str = ""
     effort: float = 0.0
@@ -42,6 +46,11 @@ class Search(ABC):
     @property
     @abstractmethod
     def objective(self) -> int: ...
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether nothing better can exist."""
+        return self.objective <= self.lower_bound and not self.has_open_preference
 
     @abstractmethod
     def prepare(self) -> bool:
@@ -95,7 +104,9 @@ class PoolSearch(Search):
         self.pool = new_pool(slots, problem.size, seed)
         self.tally = self.pool.tally[0]
         self.lower_bound = problem.lower_bound()
-        self.tally["target"] = self.lower_bound if parameters.stop_at_bound else NONE
+        self.has_open_preference = bool(problem.preference)
+        stops = parameters.stop_at_bound and not self.has_open_preference
+        self.tally["target"] = self.lower_bound if stops else NONE
         self._cost = 0.0
 
     @abstractmethod

@@ -10,7 +10,7 @@ import typer
 
 from gestui.cli.output import prints_to_standard_error, say
 from gestui.instances.errors import InputError
-from gestui.instances.options import FORMATS, ReadOptions
+from gestui.instances.options import COUNTS, FORMATS, REPEATABLE, ReadOptions
 
 if TYPE_CHECKING:
     from gestui.instances.model import Instance
@@ -43,6 +43,9 @@ TimeLimit = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite files that exist.")]
+MinOffcut = Annotated[
+    str | None, typer.Option(metavar="LENGTH", help="The shortest offcut that is worth keeping.")
+]
 Fresh = Annotated[bool, typer.Option("--fresh", help="Run again what the store holds already.")]
 StrongBound = Annotated[
     bool, typer.Option("--strong-bound", help="Give the bound of ges-plus ten seconds an instance.")
@@ -65,12 +68,22 @@ Plugins = Annotated[
 _READING = {
     "capacity": ("C", "The capacity of a bin or batch, such as 2400, 8ft, 4.7GB or 30:00."),
     "kerf": ("K", "What a saw cut takes; k pieces need k-1 cuts."),
+    "stock": (
+        "LENGTH|FILE",
+        "Bars to cut from, as 6000 or 2400:count=2,price=0, or a table of such. Repeatable.",
+    ),
+    "trim": ("T", "What is lost at each end of every bar, its cut included."),
+    "limit": ("COLUMN=VALUE", "A further resource that no group may exceed. Repeatable."),
+    "max_items": ("K", "The most items in a bin or a batch, or on a machine."),
+    "oversize": ("refuse|skip", "What to do with items that fit no group; refuse by default."),
+    "prefer": ("offcut|patterns", "At the best price: one long offcut, or few distinct patterns."),
     "machines": ("M", "Split the items over M parallel machines."),
     "speeds": ("A,B,...", "The speed of each machine."),
     "size_column": ("COLUMN", "The column of sizes, by header or by number from 1."),
     "time_column": ("COLUMN", "The column of times; one for each machine with commas; or none."),
     "name_column": ("COLUMN", "The column of names, or none."),
     "quantity_column": ("COLUMN", "The column of quantities, or none."),
+    "material_column": ("COLUMN", "Items that differ here never share a group; or none."),
     "sheet": ("NAME", "The sheet of a workbook."),
     "table": ("N|all", "Which of a sheet's tables holds the items; in JSON, its key."),
     "hidden_rows": ("read|skip", "What to do with a workbook's hidden and filtered rows."),
@@ -91,7 +104,7 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
     for name, (metavar, meaning) in _READING.items():
-        kind = list[int] | None if name == "machines" else list[str] | None
+        kind = list[int] | None if name in COUNTS else list[str] | None
         option = typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=meaning)
         keyword = inspect.Parameter.KEYWORD_ONLY
         own.append(
@@ -104,6 +117,8 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def _last(name: str, given: list[Any] | None) -> Any:
     """The last value of a repeated option wins, as usual, but not in silence."""
+    if name in REPEATABLE:
+        return tuple(given) if given else None
     *earlier, last = given or [None]
     if others := [str(value) for value in dict.fromkeys(earlier) if value != last]:
         option = f"--{name.replace('_', '-')}"

@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from gestui.instances.loading import Report, load_instances
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.source import open_file
+from gestui.instances.readers.stock import names_a_file
 from gestui.runs.spec import Setup, setups_from
 from gestui.solvers.budget import Budget
 from gestui.store.home import catalogue
@@ -98,15 +99,24 @@ def _origin(entry: str | dict[str, Any], shared: dict[str, Any], folder: Path) -
     given = {"file": entry} if isinstance(entry, str) else dict(entry)
     target = str(given.pop("file", ""))
     beside = (folder / target).exists() or not catalogue().matching(target)
+    options = ReadOptions.of(shared | given)
+    stock = (str(folder / own) if names_a_file(own) else own for own in options.stock or ())
     return Origin(
-        str(folder / target) if beside and target else target, ReadOptions.of(shared | given)
+        str(folder / target) if beside and target else target,
+        replace(options, stock=tuple(stock) or None),
     )
 
 
 def _origin_entry(origin: Origin, folder: Path) -> str | dict[str, Any]:
     target = origin.target
     if not catalogue().matching(target):
-        path = Path(target).absolute()
-        target = (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
+        target = _relative(target, folder)
     options = _stated(asdict(origin.options))
+    if stock := origin.options.stock:
+        options["stock"] = [_relative(own, folder) if names_a_file(own) else own for own in stock]
     return {"file": target, **options} if options else target
+
+
+def _relative(file: str, folder: Path) -> str:
+    path = Path(file).absolute()
+    return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()

@@ -12,6 +12,7 @@ from gestui.solvers.bounds import branch_and_price
 from gestui.solvers.budget import Budget
 from gestui.solvers.kernels.watch import Cancelled, compile_watch
 from gestui.solvers.problems import problem_class
+from gestui.solvers.problems.constrained import Constrained
 from gestui.store.runs import Store
 
 THOROUGH_SECONDS = 10.0
@@ -23,7 +24,8 @@ AT_ONCE = 12  # instances that take turns, so that the time which easy ones leav
 
 def has_strong_bound(problem: str) -> bool:
     """For the others, ges-plus has only the quick bound."""
-    return branch_and_price.supports(problem_class(problem))
+    kind = problem_class(problem)
+    return branch_and_price.supports(kind) or kind.has_rules_of(Constrained)
 
 
 def strong_bound(instance: Instance, store: Store, stop: threading.Event | None = None) -> int:
@@ -67,7 +69,7 @@ def work_out_bounds(
             _take_turns(runners, [known[place].lowest for place in places], allowed, stop)
             for place, runner in zip(places, runners):
                 spent += _spent(runner)
-                if runner.has_solution:
+                if runner.has_solution and not runner.solution().shortage:
                     result = runner.result()
                     bounds[place] = max(bounds[place], result.scaled_bound)
                     with suppress(StoreError):

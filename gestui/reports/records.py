@@ -42,7 +42,7 @@ def write(file: IO[str], records: Iterable[Record], fields: Sequence[str], suffi
         file.writelines(json.dumps(record, allow_nan=False) + "\n" for record in records)
         return
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(fields)
+    writer.writerow(map(_inert, fields))
     writer.writerows([_inert(record.get(name)) for name in fields] for record in records)
 
 

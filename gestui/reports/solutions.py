@@ -1,9 +1,12 @@
 """A solution in the user's names and units: as rows, as JSON, or as text to print."""
 
 import json
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
 from typing import IO
 
+from gestui.instances.model import SizedInstance
 from gestui.instances.published import reference_note
 from gestui.reports import records
 from gestui.reports.layouts import layout_of
@@ -46,14 +49,29 @@ def headline(result: Result) -> list[str]:
 def drawing(result: Result, width: int, with_contents: bool) -> Iterator[str]:
     """Identical bins are folded into one pattern with a count."""
     layout = layout_of(result.instance, result.solution, fold=True)
-    for row, groups in enumerate(layout.rows):
-        spans, group = layout.line(row, width), int(groups[0])
-        yield printable("".join(text for text, _ in spans)).rstrip()
-        if with_contents:
-            words = f"{layout.contents(group, None)}; {layout.group_text(group)}"
-            yield " " * len(spans[0][0]) + printable(words)
+    layout.names_sections = False
+    for name, own in groupby(range(len(layout.rows)), layout.section):
+        rows = list(own)
+        if name or result.stock:
+            yield from [""] * bool(rows[0]) + [f"{name or 'Take'}: {layout.section_text(rows)}"]
+        for row in rows:
+            spans, group = layout.line(row, width), int(layout.rows[row][0])
+            yield printable("".join(text for text, _ in spans)).rstrip()
+            if with_contents:
+                words = f"{layout.contents(group, None)}; {layout.group_text(group)}"
+                yield " " * len(spans[0][0]) + printable(words)
     if layout.legend():
         yield printable(f"({layout.legend()})")
+    if left_out := Counter(_left_out_text(result, item) for item in result.left_out):
+        parts = (f"{count} x " * (count > 1) + name for name, count in left_out.items())
+        yield from ("", printable(f"Left out as too large: {', '.join(parts)}"))
+
+
+def _left_out_text(result: Result, item: int) -> str:
+    instance = result.instance
+    assert isinstance(instance, SizedInstance)
+    size = instance.size_scale.text(instance.sizes[item])
+    return f"{instance.label(item)} ({size})" if instance.labels else size
 
 
 def write_text(file: IO[str], results: Sequence[Result]) -> None:
@@ -70,13 +88,21 @@ def write_json(file: IO[str], results: Sequence[Result]) -> None:
 def write_csv(file: IO[str], results: Sequence[Result]) -> None:
     """A row an item."""
     fields = {name: None for result in results for name in next(_item_records(result))}
+    fields |= {"left_out": None} if any(result.left_out for result in results) else {}
     rows = (record for result in results for record in _item_records(result))
     records.write(file, rows, list(fields), ".csv")
 
 
 def _patterns(result: Result) -> dict[str, object]:
-    layout, label = layout_of(result.instance, result.solution, fold=True), result.instance.label
+    layout, positions = (
+        layout_of(result.instance, result.solution, fold=True),
+        result.instance.placed_positions,
+    )
     patterns = []
+
+    def label(item: int) -> str:
+        return result.instance.label(int(positions[item]))
+
     for groups in layout.rows:
         items = [{"name": label(i), **layout.item_facts(i)} for i in layout.members(groups[0])]
         patterns.append({"count": len(groups), **layout.facts(groups[0]), "items": items})
@@ -86,6 +112,7 @@ def _patterns(result: Result) -> dict[str, object]:
 def _item_records(result: Result) -> Iterator[records.Record]:
     instance, layout = result.instance, layout_of(result.instance, result.solution, fold=True)
     units, number = {f"{name}_unit": unit for name, unit in layout.units().items() if unit}, 0
+    positions = instance.placed_positions.tolist()
     for pattern, groups in enumerate(layout.rows, 1):
         for group in groups:
             number += 1
@@ -93,10 +120,21 @@ def _item_records(result: Result) -> Iterator[records.Record]:
             if layout.fold:
                 facts |= {"pattern": pattern, "pattern_count": len(groups)}
             for item in layout.members(group):
-                names = {"instance": instance.name, "group": number, "item": item}
+                position = positions[item]
+                names = {"instance": instance.name, "group": number, "item": position}
                 yield (
-                    names | {"name": instance.label(item)} | layout.item_facts(item) | units | facts
+                    names
+                    | {"name": instance.label(position)}
+                    | layout.item_facts(item)
+                    | units
+                    | facts
                 )
+    for item in result.left_out:
+        assert isinstance(instance, SizedInstance)
+        names = {"instance": instance.name, "item": item, "name": instance.label(item)}
+        yield (
+            names | {"size": instance.size_scale.value(instance.sizes[item]), "left_out": 1} | units
+        )
 
 
 WRITERS: dict[str, Callable[[IO[str], Sequence[Result]], None]] = {

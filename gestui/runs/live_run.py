@@ -118,7 +118,7 @@ class LiveRun:
 
     def result_so_far(self) -> Result | None:
         snapshot = self.snapshot
-        if self.result or snapshot.solution is None:
+        if self.result or snapshot.solution is None or snapshot.solution.shortage:
             return self.result
         iterations, evaluations, seconds = snapshot.trace.values[:3, -1].tolist()
         counts = int(iterations), int(evaluations), seconds
@@ -214,7 +214,11 @@ class LiveRun:
                 self._replay_once_compiled(runner)
                 frame_due = _next_due(FRAME_SECONDS, lambda: self._show(runner))
             if now >= checkpoint_due:
-                checkpoint_due = _next_due(CHECKPOINT_SECONDS, lambda: self._save(runner.result()))
+                checkpoint_due = _next_due(CHECKPOINT_SECONDS, lambda: self._checkpoint(runner))
+
+    def _checkpoint(self, runner: Runner) -> None:
+        if not runner.solution().shortage:
+            self._save(runner.result())
 
     def _show(self, runner: Runner) -> None:
         search, state = runner.search, "paused" if self.paused else "running"

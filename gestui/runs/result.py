@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+from gestui.instances.constrained import StockInstance
 from gestui.instances.memory import without_garbage_collection
 from gestui.instances.model import Instance
 from gestui.runs.spec import RunSpec
 from gestui.runs.trace import Trace
 from gestui.solvers.kernels.arrays import Ints
 from gestui.solvers.problems.base import InfeasibleError, Problem, as_groups
+from gestui.solvers.problems.cut_plan import CutPlan
 from gestui.version import __version__
 
 
@@ -20,6 +22,8 @@ class Solution:
     group_of: Ints
     groups: list[list[int]]
     objective: int  # scaled, as the instance's numbers are
+    shortage: str = ""
+    """The bars that it needs and the stock lacks. A search may pass through such solutions."""
 
     @classmethod
     def checked(cls, problem: Problem[Instance], group_of: Ints, claimed: int | None) -> "Solution":
@@ -31,7 +35,7 @@ class Solution:
             objective = problem.check(groups)
         if claimed not in (None, objective):
             raise InfeasibleError(f"the search claims {claimed} for a solution of {objective}")
-        return cls(group_of, groups, objective)
+        return cls(group_of, groups, objective, problem.shortage(groups, objective))
 
     @property
     def group_count(self) -> int:
@@ -94,7 +98,24 @@ class Result:
 
     @property
     def groups(self) -> list[list[int]]:
-        return self.solution.groups
+        """Positions in the instance, which count the items that were left out."""
+        if not self.left_out:
+            return self.solution.groups
+        positions = self.instance.placed_positions
+        return [positions[group].tolist() for group in self.solution.groups]
+
+    @property
+    def left_out(self) -> list[int]:
+        return list(getattr(self.instance, "left_out", ()))
+
+    @property
+    def stock(self) -> list[int | float] | None:
+        """The length of each group's bar, if the instance has stock."""
+        instance = self.instance.placed
+        if not isinstance(instance, StockInstance):
+            return None
+        lengths = CutPlan(instance, self.solution.groups).lengths.tolist()
+        return list(map(instance.size_scale.value, lengths))
 
     @property
     def interpreted(self) -> bool:
@@ -104,8 +125,10 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that `gestui solve --json` prints."""
         names = "problem algorithm seed params objective lower_bound optimal groups iterations"
-        names += " evaluations seconds stop_reason interpreted"
+        names += " evaluations seconds stop_reason interpreted left_out"
         fields = {name: getattr(self, name) for name in names.split()}
+        if stock := self.stock:
+            fields["stock"] = stock
         return {"run": self.run, "instance": self.instance.name, **fields}
 
 

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from gestui.instances.errors import InputError
 from gestui.runs.plugins import revision_of
 from gestui.runs.result import Result, Solution, versions
 from gestui.runs.spec import RunSpec
@@ -23,6 +24,15 @@ LONGEST_SLICE = 8192  # iterations
 MOST_INTERPRETED = 300_000  # steps for one solution; past this, the compiler is done sooner
 
 
+class ShortageError(InputError):
+    def __init__(self, spec: RunSpec, missing: str, is_proven: bool) -> None:
+        cause = "there is too little stock" if is_proven else "no plan was found within the stock"
+        remedy = "Add bars with --stock" + ", or give ges-plus more time" * (not is_proven)
+        super().__init__(
+            f"{cause}: the best plan is short of {missing}", f"{remedy}.", source=spec.instance.name
+        )
+
+
 class Runner:
     """Its clock runs only inside `advance`, and stops for compiling. Use it from one thread."""
 
@@ -31,7 +41,7 @@ class Runner:
     ) -> None:
         """With `may_interpret` it does not wait for the compiler; see `awaits_compiler`.
 
-        `is_stopping` is asked while a plug-in takes long over one iteration.
+        `is_stopping` is asked while a search takes long over one iteration.
         """
         self._is_stopping = is_stopping
         self.spec, self._may_interpret = spec, may_interpret
@@ -92,11 +102,11 @@ class Runner:
         began, before, busy = _clock(), self.seconds, time.thread_time()
         if self.spec.method.is_plain_python:  # it works in another thread, which this one awaits
             paced = False
-            self.search.interruption = partial(  # type: ignore[method-assign]
-                _interruption,
-                self._is_stopping,
-                began - before + (self.spec.budget.time_limit or np.inf),
-            )
+        self.search.interruption = partial(  # type: ignore[method-assign]
+            _interruption,
+            self._is_stopping,
+            began - before + (self.spec.budget.time_limit or np.inf),
+        )
         if self.is_ready:
             rows = self.search.advance(min(most, self._slice_length()))
         else:
@@ -137,9 +147,13 @@ class Runner:
         return (trial, Solution.checked(self.problem, trial.group_of, None)) if trial else None
 
     def result(self) -> Result:
+        """Raises ShortageError if the best solution so far needs more stock than there is."""
+        solution = self.solution()
+        if solution.shortage:
+            raise ShortageError(self.spec, solution.shortage, self.search.is_infeasible)
         return Result(
             self.spec,
-            self.solution(),
+            solution,
             self.search.lower_bound,
             self.search.iterations,
             self.search.evaluations,
@@ -176,7 +190,7 @@ class Runner:
             limit = max(0.92 * limit, limit - CHECKING_SECONDS * self.problem.size)
         by_iterations, by_evaluations = self._iterations_left()
         reasons = {
-            "bound": self._stops_at_bound and search.objective <= search.lower_bound,
+            "bound": self._stops_at_bound and search.is_solved,
             "finished": search.finished,
             "iterations": by_iterations <= 0 and self.is_ready,
             "evaluations": by_evaluations <= 0,

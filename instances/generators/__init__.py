@@ -1,7 +1,7 @@
 """One generator module a problem. Importing a module registers its families."""
 
 from gestui.instances.errors import unknown
-from gestui.instances.generators import batching, colouring, machines, packing  # noqa: F401
+from gestui.instances.generators import batching, colouring, constrained, machines, packing  # noqa: F401
 from gestui.instances.generators.base import FAMILIES, Family
 
 

@@ -13,7 +13,7 @@ from gestui.instances.readers.account import listed
 from gestui.instances.readers.archive import is_archive
 from gestui.instances.readers.delimited import split_text
 from gestui.instances.readers.grid import Grid
-from gestui.instances.readers.headers import role_of
+from gestui.instances.readers.headers import role_of, speaks_of_stock
 from gestui.instances.readers.plain_numbers import holds_only_numbers, read_plain_numbers
 from gestui.instances.readers.records import Tree, grid_of_tree
 from gestui.instances.readers.source import Source
@@ -79,7 +79,7 @@ def _read_items(source: Source, grid: Grid, options: ReadOptions) -> Instance:
     if grid.titles is None and options.format != "table" and not options.picks_columns:
         grid = as_one_column(grid, asked_for=options.format == "list") or grid
     name = grid.name or source.path.stem
-    return read_table(tidied(grid), name, options, source.account).build(options)
+    return read_table(tidied(grid), name, options, source.account)
 
 
 def _read(source: Source, options: ReadOptions) -> list[Instance]:
@@ -104,6 +104,8 @@ def _only_sheet(sheets: list[Grid], options: ReadOptions, source: Source) -> Gri
     if len(sheets) > 1:
         numeric = [s for s in sheets if any(is_quantity(c) for row in s.rows[:200] for c in row)]
         tables = [sheet for sheet in numeric if _has_measure(sheet)] or numeric or sheets
+        if options.stock:  # the same workbook may hold it
+            tables = [sheet for sheet in tables if not speaks_of_stock(sheet.name)] or tables
         if len(tables) > 1:
             names = " and ".join(quoted(sheet.name) for sheet in tables)
             raise InputError(f"the items could be on the sheets {names}", "Pick one with --sheet.")

@@ -1,60 +1,163 @@
-"""Applies --capacity, --kerf and --machines to an instance that came from no file."""
+"""Applies --capacity, --stock, --machines and their like to an instance that came from no file."""
 
+import math
 from dataclasses import fields, replace
 from fractions import Fraction
+from typing import Any
 
+from gestui.instances.constrained import (
+    ConstrainedBatchingInstance,
+    ConstrainedInstance,
+    ConstrainedPackingInstance,
+    StockInstance,
+)
 from gestui.instances.errors import InputError
 from gestui.instances.model import (
     BatchingInstance,
     Instance,
     Integers,
     MachinesInstance,
+    PackingInstance,
     SizedInstance,
 )
-from gestui.instances.options import ReadOptions
+from gestui.instances.options import Given, ReadOptions
 from gestui.instances.quantities.grammar import Quantity
 from gestui.instances.readers.account import Account
+from gestui.instances.readers.capacity import room_for
 from gestui.instances.readers.conversion import Notation
 from gestui.instances.readers.instance_builder import InstanceBuilder
 from gestui.instances.readers.numbers import Numbers
+from gestui.instances.readers.rules import LimitedColumn
+from gestui.instances.readers.settings import parse_option
+from gestui.instances.readers.stock import StockLine
 from gestui.instances.scale import Scale
+
+_OWN_KINDS = (
+    PackingInstance,
+    BatchingInstance,
+    MachinesInstance,
+    ConstrainedPackingInstance,
+    ConstrainedBatchingInstance,
+    StockInstance,
+)
 
 
 def adjust(instance: Instance, options: ReadOptions) -> Instance:
     """A subclass stays what it is, with its own fields, unless the options change the problem."""
-    if options.capacity is None and options.kerf is None and not options.wants_machines:
+    is_changed = options.capacity is not None or options.kerf is not None or options.wants_machines
+    if not (is_changed or options.rules() or options.material_column):
         return instance
     try:
-        built = _builder_of(instance).build(options)
+        builder = _builder_of(instance, options)
+        built = builder.build(_with_own_rules(instance, options))
     except InputError as error:
         error.source = instance.name
         raise
+    keeps_machines = isinstance(built, MachinesInstance) and not options.wants_machines
+    if keeps_machines and isinstance(instance, MachinesInstance):  # so any speeds stay
+        return replace(instance, max_items=options.max_items or instance.max_items)
     values = {field.name: getattr(built, field.name) for field in fields(built)}
     values["columns_used"] = instance.columns_used
-    return replace(instance if isinstance(instance, type(built)) else built, **values)
+    is_subclass = isinstance(instance, type(built)) and type(instance) not in _OWN_KINDS
+    if type(instance) not in _OWN_KINDS and not is_subclass and not options.wants_machines:
+        options.refuse_rules(instance.title.lower())
+    return replace(instance if is_subclass else built, **values)
 
 
-def _builder_of(instance: Instance) -> InstanceBuilder:
+def _with_own_rules(instance: Instance, options: ReadOptions) -> ReadOptions:
+    """What the options leave unsaid stays as the instance has it."""
+    own = {name: getattr(instance, name, None) for name in ("max_items", "prefer")}
+    own["oversize"] = "skip" if getattr(instance, "left_out", ()) else None
+    kept: Any = {name: value for name, value in own.items() if getattr(options, name) is None}
+    return replace(options, **kept)
+
+
+def _builder_of(instance: Instance, options: ReadOptions) -> InstanceBuilder:
     builder = InstanceBuilder(instance.name, [0] * len(instance), Account(), labels=instance.labels)
+    if options.limit or options.names_materials:
+        cause = "it is no table, so --limit and --material-column have no columns to pick"
+        raise InputError(cause, "Open its file instead.")
+    if isinstance(instance, ConstrainedInstance):
+        _add_rules(builder, instance, options)
     if isinstance(instance, SizedInstance):
         scale = instance.size_scale
         builder.sizes = _numbers(instance.sizes, scale)
-        builder.stated.capacity = Quantity(
-            Fraction(instance.capacity, scale.denominator), scale.unit
-        )
-        builder.stated.kerf = Quantity(Fraction(instance.kerf, scale.denominator), scale.unit)
+        builder.stated.capacity = None if builder.stock else _quantity(instance.capacity, scale)
+        builder.stated.kerf = _quantity(instance.kerf, scale)
         if isinstance(instance, BatchingInstance):
             builder.times = [_numbers(instance.times, instance.time_scale)]
-    elif isinstance(instance, MachinesInstance) and instance.slowness.max() == 1:
+    elif isinstance(instance, MachinesInstance) and (
+        instance.slowness.max() == 1 or not (options.wants_machines or options.gives_room)
+    ):
         builder.times = [_numbers(column, instance.time_scale) for column in instance.times.T]
         builder.stated.machines = instance.machines
         if len(builder.times) > 1:
             builder.machine_names = tuple(map(instance.machine_name, range(instance.machines)))
     else:
+        options.refuse_rules(instance.title.lower())
         raise InputError(
             "its capacity, kerf or machines cannot be changed", "Leave those options out."
         )
     return builder
+
+
+def _add_rules(
+    builder: InstanceBuilder, instance: ConstrainedInstance, options: ReadOptions
+) -> None:
+    if instance.materials and not options.material_column:
+        if options.wants_machines:
+            cause = "it has materials, which parallel machines do not keep apart"
+            raise InputError(cause, "Give --material-column none.")
+        builder.materials = [instance.materials[own] for own in instance.material_of.tolist()]
+    builder.limited = [
+        LimitedColumn(own.name, _numbers(used, own.scale), _quantity(own.limit, own.scale))
+        for own, used in zip(instance.resources, instance.usage.T)
+    ]
+    if isinstance(instance, ConstrainedPackingInstance):
+        builder.stated.trim = _quantity(instance.trim, instance.size_scale)
+    if isinstance(instance, StockInstance):
+        builder.stock = lines_of(instance)
+
+
+def lines_of(instance: PackingInstance) -> list[StockLine]:
+    """Its stock or its capacity as a user would write it. A price that is a length is unsaid."""
+    if not isinstance(instance, StockInstance):
+        scale, length = instance.size_scale, instance.capacity
+        return [StockLine(_quantity(length, scale), length_text=_exact_text(length, scale))]
+    sizes, prices = instance.size_scale, instance.price_scale
+    by_length = sizes == prices and all(own.price in (0, own.length) for own in instance.stock)
+    return [
+        StockLine(
+            length=_quantity(own.length, sizes),
+            count=own.count,
+            price=None if by_length and own.price else Fraction(own.price, prices.denominator),
+            material="" if own.material is None else instance.materials[own.material],
+            length_text=_exact_text(own.length, sizes),
+        )
+        for own in instance.stock
+    ]
+
+
+def _exact_text(value: int, scale: Scale) -> str:
+    """Bytes are shown rounded, and a clock's fields can be read in two ways."""
+    return replace(scale, style="" if scale.style in ("bytes", "clock") else scale.style).text(
+        value
+    )
+
+
+def in_size_scale(instance: SizedInstance, option: str, given: Given) -> int:
+    """A length as a user writes it, in the instance's whole numbers and rounded up."""
+    scale, length = instance.size_scale, parse_option(option, given, None)
+    try:
+        room = room_for(_numbers(instance.sizes, scale), [length], None, Account())
+    except InputError:
+        remedy = "Give it as a plain number in the sizes' unit."
+        raise InputError(f"{option} {given} is not in a unit of the sizes", remedy) from None
+    return math.ceil(room.lengths[0] * scale.denominator)
+
+
+def _quantity(value: int, scale: Scale) -> Quantity:
+    return Quantity(Fraction(value, scale.denominator), scale.unit)
 
 
 def _numbers(values: Integers, scale: Scale) -> Numbers:

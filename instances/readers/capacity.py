@@ -1,12 +1,15 @@
-"""The capacity and the kerf, in the unit of the sizes."""
+"""The capacity or the stock lengths, the kerf and the trim, in the unit of the sizes."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
+from gestui.instances import limits
 from gestui.instances.errors import InputError
+from gestui.instances.model import Integers
 from gestui.instances.quantities.floats import round_floats
 from gestui.instances.quantities.grammar import Quantity
 from gestui.instances.quantities.units import Unit, meanings, of_one_kind
@@ -22,32 +25,57 @@ _USUAL_SMALLER |= {"h": ("min", "s"), "min": ("s",)}
 
 @dataclass(frozen=True)
 class Room:
-    """Sizes, capacity and kerf in one unit, and the denominator that makes them all whole."""
+    """Sizes, lengths, kerf and trim in one unit, and the denominator that makes them all whole."""
 
     sizes: Numbers
-    capacity: Fraction
+    lengths: list[Fraction]
     kerf: Fraction
+    trim: Fraction
     denominator: int
     unrounded_capacity: float
 
+    def whole(self, value: Fraction) -> int:
+        limits.require_exact(int(value * self.denominator), 1)
+        return int(value * self.denominator)
 
-def room_for(sizes: Numbers, capacity: Quantity, kerf: Quantity | None, account: Account) -> Room:
-    """Raises InputError where the units do not convert, or cannot be told."""
+    def whole_lengths(self) -> list[int]:
+        return list(map(self.whole, self.lengths))
+
+    def whole_sizes(self) -> Integers:
+        values, largest = self.sizes.over(self.denominator), self.sizes.largest_unrounded
+        if largest and largest <= self.unrounded_capacity:  # rounding must not push an item out
+            return np.minimum(values, max(self.whole_lengths()))
+        return values
+
+
+def room_for(
+    sizes: Numbers,
+    lengths: Sequence[Quantity],
+    kerf: Quantity | None,
+    account: Account,
+    trim: Quantity | None = None,
+) -> Room:
+    """`lengths` are the one capacity, or the stock's. Raises InputError where units clash."""
+    leading = max(lengths, key=lambda own: (bool(own.unit), own.value * _ratio(own.unit, "mm")))
     if not sizes.notation.unit and sizes.notation.style != "clock":
-        sizes = _with_unit_of_options(sizes, capacity, kerf, account)
-    exact = _capacity(sizes, capacity, account)
-    cut = _kerf(sizes, capacity, kerf, account) if kerf and kerf.value else Fraction(0)
-    if cut >= exact > 0:
+        sizes = _with_unit_of_options(sizes, leading, kerf if kerf else trim, account)
+    exact = [_capacity(sizes, length, account) for length in lengths]
+    cut, end = (
+        _without_float_digits(name, _loss(name, sizes, leading, given, account), given, account)
+        if given and given.value
+        else Fraction(0)
+        for name, given in (("kerf", kerf), ("trim", trim))
+    )
+    if cut >= max(exact) > 0:
         account.tell("The kerf is as large as the capacity; check their units.")
-    room = _without_float_digits("capacity", exact, capacity, account)
-    cut = _without_float_digits("kerf", cut, kerf, account) if kerf else cut
-    styles = {capacity.style, kerf.style if kerf else ""}
+    rooms = [_without_float_digits("capacity", *pair, account) for pair in zip(exact, lengths)]
+    styles = {given.style for given in (*lengths, kerf, trim) if given}
     if not sizes.notation.style and sizes.denominator == 1 and "fraction" in styles:
         sizes = replace(sizes, notation=replace(sizes.notation, style="fraction"))
-    denominator = math.lcm(sizes.denominator, room.denominator, cut.denominator)
+    denominator = math.lcm(sizes.denominator, *(own.denominator for own in (*rooms, cut, end)))
     if sizes.notation.style not in ("fraction", "feet", "bytes"):
         denominator = denominator_for(Fraction(1, denominator))
-    return Room(sizes, room, cut, denominator, float(min(exact, Fraction(2**100))))
+    return Room(sizes, rooms, cut, end, denominator, float(min(max(exact), Fraction(2**100))))
 
 
 def _without_float_digits(
@@ -57,7 +85,7 @@ def _without_float_digits(
     digits = len(str(given.value // given.step).strip("0"))
     if given.style or digits < 14 or given.step > Fraction(1, 10**5) or value >= 2**53:
         return value
-    numerators, denominator = round_floats(np.array([float(value)]), upward=name == "kerf")
+    numerators, denominator = round_floats(np.array([float(value)]), upward=name != "capacity")
     rounded = Fraction(int(numerators[0]), denominator)
     account.tell(f"Rounded the {name} to {float(rounded):.12g}, so that it adds up exactly.")
     return rounded
@@ -122,17 +150,20 @@ def _capacity(sizes: Numbers, capacity: Quantity, account: Account) -> Fraction:
     return room
 
 
-def _kerf(sizes: Numbers, capacity: Quantity, kerf: Quantity, account: Account) -> Fraction:
-    if kerf.is_open_clock:
-        return _open_clock("kerf", sizes, capacity, account) * kerf.value / (capacity.value or 1)
-    if kerf.unit:
-        return _converted("kerf", sizes, kerf, account)
+def _loss(
+    name: str, sizes: Numbers, capacity: Quantity, loss: Quantity, account: Account
+) -> Fraction:
+    """The kerf or the trim."""
+    if loss.is_open_clock:
+        return _open_clock(name, sizes, capacity, account) * loss.value / (capacity.value or 1)
+    if loss.unit:
+        return _converted(name, sizes, loss, account)
     units = of_one_kind(filter(None, [sizes.notation.unit, capacity.unit])) or {}
     if len(set(units.values())) < 2 and len(sizes.notation.rivals) < 2:
-        return kerf.value
+        return loss.value
     smallest = min(units.values(), key=lambda unit: unit.factor)
-    account.tell(f"The kerf states no unit, and was read as {smallest.symbol}.")
-    return kerf.value * smallest.factor / units[sizes.notation.unit].factor
+    account.tell(f"The {name} states no unit, and was read as {smallest.symbol}.")
+    return loss.value * smallest.factor / units[sizes.notation.unit].factor
 
 
 def _unit_of(sizes: Numbers, like: Unit) -> Unit:

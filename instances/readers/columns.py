@@ -14,6 +14,7 @@ from gestui.instances.readers.account import Account, listed
 from gestui.instances.readers.grid import Row, Unreadable, column_of
 from gestui.instances.readers.header_row import Header
 from gestui.instances.readers.headers import Role, words_of
+from gestui.instances.readers.rules import limit_options
 
 _SAMPLE_ROWS = 200
 _ROW_NUMBERS = {
@@ -41,6 +42,8 @@ class Roles:
     capacity: int | None
     units: dict[int, int]
     """For a column of sizes or times, the column that holds each row's unit."""
+    materials: list[int]
+    limited: list[int]
 
     @property
     def main(self) -> int:
@@ -51,6 +54,8 @@ class Roles:
         singles: dict[Role, int | None] = {"quantity": self.quantity, "name": self.name}
         pairs: list[tuple[int | None, Role]] = [(self.size, "size")]
         pairs += [(column, "time") for column in self.times]
+        pairs += [(column, "limit") for column in self.limited]
+        pairs += [(column, "material") for column in self.materials]
         pairs += [(column, role) for role, column in singles.items()]
         pairs += [(self.capacity, "capacity"), *((c, "unit") for c in self.units.values())]
         found: dict[int, Role] = {}
@@ -86,8 +91,9 @@ class Survey:
             self.numeric = [c for c in self.numeric if c in plain or not self._is_product(c)]
         self.picks = {
             role: _picked(self.titles, getattr(options, f"{role}_column"))
-            for role in ("size", "time", "quantity", "name")
+            for role in ("size", "time", "quantity", "name", "material")
         }
+        self.picks["limit"] = [_one(self.titles, name) for name in limit_options(options)]
         self.taken = {column for picked in self.picks.values() for column in picked or ()}
         free = (c for c in self.numeric if self.meaning[c] is None and c not in self.taken)
         self.spare = [c for c in free if not (header.stated and self.counts_rows(c))]
@@ -100,14 +106,35 @@ class Survey:
         quantities = [column for column in quantities if column not in sizes]
         capacities = [column for column in self._find("capacity") if column in self.numeric]
         for role, found in (("size", sizes), ("quantity", quantities), ("capacity", capacities)):
-            if len(found) > 1 and not (role == "capacity" and self.options.capacity is not None):
+            if len(found) > 1 and not (role == "capacity" and self.options.gives_room):
                 raise self._which(role, found)
         units = self._units([*sizes, *times])
         used = {*sizes, *times, *quantities, *capacities, *units.values()}
+        materials, limited = self._materials(used), self._find("limit")
+        names = self._names({*used, *materials, *limited})
         size, quantity, name, capacity = (
-            next(iter(found), None) for found in (sizes, quantities, self._names(used), capacities)
+            next(iter(found), None) for found in (sizes, quantities, names, capacities)
         )
-        return Roles(size, times, quantity, name, capacity, units)
+        return Roles(size, times, quantity, name, capacity, units, materials, limited)
+
+    def has_only_limits(self) -> bool:
+        """Whether --limit names every measure, so that the first must serve as the capacity."""
+        options = self.options
+        is_open = not (options.gives_room or options.wants_machines or options.size_column)
+        return bool(options.limit) and is_open and not self._find("size") + self._find("capacity")
+
+    def _materials(self, used: set[int]) -> list[int]:
+        if self.picks["material"] is not None:
+            return self.picks["material"]
+        has_machines = sum(map(headers.names_a_machine, self.titles)) > 1
+        if self.options.wants_machines or (has_machines and not self.options.gives_room):
+            return []
+        return [
+            column
+            for column, title in enumerate(self.titles)
+            if headers.names_a_material(title) and column not in used
+            if column not in self.taken or column in (self.picks["name"] or ())
+        ]
 
     def counts_rows(self, column: int) -> bool:
         cells = [cell for cell in self.cells[column] if cell.isdecimal()]
@@ -165,7 +192,7 @@ class Survey:
     def _measures(self, has_quantity: bool) -> tuple[list[int], list[int]]:
         sizes, times, options = self._longest(self._find("size")), self._find("time"), self.options
         machines = [c for c in self.numeric if headers.names_a_machine(self.titles[c])]
-        on_machines = options.wants_machines or (len(machines) > 1 and options.capacity is None)
+        on_machines = options.wants_machines or (len(machines) > 1 and not options.gives_room)
         if on_machines and self.picks["time"]:
             return [], times
         if on_machines and self.picks["size"]:
@@ -268,6 +295,13 @@ def _holds_numbers(cells: list[str]) -> bool:
     is_number = headers.is_size if len(odd_units) < 2 else is_measure
     answers = (is_number(cell) or marked_count(cell) for cell in values)
     return _most(values, answers) or bool(cells and not values)
+
+
+def _one(titles: list[str], wanted: str) -> int:
+    found = _picked(titles, wanted)
+    if not found or len(found) > 1:
+        raise unknown("column", wanted, titles)
+    return found[0]
 
 
 def _picked(titles: list[str], wanted: str | None) -> list[int] | None:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal
 
@@ -9,7 +10,7 @@ from gestui.instances.quantities.counts import is_count_word, split_count
 from gestui.instances.quantities.grammar import is_quantity
 from gestui.instances.quantities.units import meanings
 
-Role = Literal["size", "time", "quantity", "name", "capacity", "unit"]
+Role = Literal["size", "time", "quantity", "name", "capacity", "unit", "material", "limit"]
 
 LENGTHS = {"length", "len", "lange", "laenge", "longueur", "longitud", "largo", "lunghezza"}
 LENGTHS |= {"comprimento", "lengte", "langd", "dlugosc", "длина", "长度", "長さ"}
@@ -17,6 +18,7 @@ WIDTHS = {"width", "breadth", "breite", "largeur", "ancho", "ширина"}
 THICKNESSES = {"thickness", "thick", "thk", "depth", "height", "dicke", "starke", "hohe"}
 THICKNESSES |= {"epaisseur", "espesor", "толщина"}
 MATERIALS = {"material", "section", "profile", "profil", "family", "species", "grade", "werkstoff"}
+MATERIALS |= {"materiau", "matiere", "materiale", "materiaal", "perfil", "материал", "材料"}
 _WORDS: dict[Role, str] = {
     "size": """size weight wt volume vol bytes mass load filesize gewicht grosse groesse volumen
         poids taille peso tamano вес размер """
@@ -106,6 +108,18 @@ def is_loose(header: str) -> bool:
 def is_known_title(cell: str) -> bool:
     """Whether a header would say this where a row has its number."""
     return role_of(cell) not in (None, "name") or bool(_OTHER.intersection(words_of(cell)))
+
+
+def names_a_material(header: str) -> bool:
+    """True for "Material" and "Profile name", and not for "Material cost" or "Section length"."""
+    words = {word.removesuffix("s") for word in words_of(header)} | set(words_of(header))
+    is_other = _OTHER & words or role_of(header) not in (None, "name") or len(words) > 4
+    return bool(MATERIALS & words) and not is_other
+
+
+def joined_material(cells: Sequence[str]) -> str:
+    """One name, where a material and a section stand in columns of their own."""
+    return " / ".join(filter(None, cells))
 
 
 def speaks_of_stock(cell: str) -> bool:

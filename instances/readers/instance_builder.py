@@ -5,11 +5,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TypedDict
+from typing import Any, TypedDict
 
 import numpy as np
 
 from gestui.instances import limits
+from gestui.instances.constrained import (
+    ConstrainedBatchingInstance,
+    ConstrainedPackingInstance,
+    StockInstance,
+)
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.model import (
     BatchingInstance,
@@ -24,9 +29,19 @@ from gestui.instances.quantities.units import of_one_kind
 from gestui.instances.readers.account import Account, Reason
 from gestui.instances.readers.capacity import Room, room_for
 from gestui.instances.readers.numbers import Numbers
+from gestui.instances.readers.rules import (
+    Excess,
+    LimitedColumn,
+    excesses,
+    number_materials,
+    priced,
+    stock_of_job,
+)
 from gestui.instances.readers.settings import Settings, parse_option
+from gestui.instances.readers.stock import StockLine, stock_lines
 
 FINEST_SPEED_STEP = 10**6
+MOST_TOLD = 5  # rows of oversize items that notices name
 
 
 class _Description(TypedDict):
@@ -52,14 +67,19 @@ class InstanceBuilder:
     machine_names: tuple[str, ...] = ()
     best_known: float | None = None
     has_decimal_commas: bool = False
+    materials: Sequence[str] = ()
+    material_title: str = ""
+    limited: list[LimitedColumn] = field(default_factory=list)
+    stock: list[StockLine] = field(default_factory=list)  # as the file states it
 
     def build(self, options: ReadOptions) -> Instance:
         """The instance. This closes the account."""
         self.account.use(self.lines)
         self._tell_of_odd_sizes()
         on_machines = self.stated.machines is not None and (
-            len(self.times) > 1 or (options.capacity is None and self.stated.capacity is None)
+            len(self.times) > 1 or (not options.gives_room and self.stated.capacity is None)
         )
+        self._require_columns(options)
         return (
             self._machines(options)
             if options.wants_machines or on_machines
@@ -81,50 +101,117 @@ class InstanceBuilder:
                 f"Kept line {self.lines[-1]} as an item, though it is the sum of all others."
             )
 
+    def _require_columns(self, options: ReadOptions) -> None:
+        lacking = ["--limit"] * (len(self.limited) < len(options.limit or ()))
+        for option in lacking + ["--material-column"] * (
+            options.names_materials > any(self.materials)
+        ):
+            cause = f"{option} names a column, and there is none that holds anything"
+            raise InputError(cause, f"Give a table with a header, or leave {option} out.")
+
     def _sized(self, options: ReadOptions) -> Instance:
         # Durations alone, with a capacity, are packed into shifts.
-        sizes, times = self._measure, self.times if self.sizes else ()
-        room = self._room(sizes, options)
-        scale, capacity = room.sizes.scale(room.denominator), int(room.capacity * room.denominator)
-        rows, values = self._rows(), room.sizes.over(room.denominator)
-        limits.require_exact(max(capacity, int(room.kerf * room.denominator)), 1)
-        if sizes.largest_unrounded and sizes.largest_unrounded <= room.unrounded_capacity:
-            values = np.minimum(values, capacity)  # rounding must not push an item out
-        if capacity and (too_large := rows[values[rows] > capacity]).size:
-            row = int(too_large[0])
-            item = quoted(self.labels[row]) if self.labels and self.labels[row] else "an item"
-            cause = f"{item} has size {scale.text(values[row])}, more than the capacity"
-            remedy = "Raise --capacity, or remove the item."
-            raise InputError(f"{cause} of {scale.text(capacity)}", remedy, line=self.lines[row])
-        kerf = int(room.kerf * room.denominator)
-        if kerf:
+        sizes, times, rows = self._measure, self.times if self.sizes else (), self._rows()
+        if times:
+            allowed = "--material-column", "--limit", "--max-items", "--oversize"
+            options.refuse_rules("jobs with times, which are batched", allowed)
+        materials, material_of = self._materials(rows)
+        stock = self._stock(materials, options)
+        room = self._room(sizes, [line for line, _ in stock], options)
+        values: dict[str, Any] = {
+            "sizes": room.whole_sizes()[rows],
+            "capacity": max(room.whole_lengths()),
+            "kerf": room.whole(room.kerf),
+            "size_scale": room.sizes.scale(room.denominator),
+        }
+        if times:
+            values["times"] = times[0].values[rows]
+            values["time_scale"] = times[0].scale(times[0].denominator)
+        exact = [column.exact(self.account) for column in self.limited]
+        rules: dict[str, Any] = {
+            "materials": materials if stock or len(materials) > 1 else (),
+            "resources": tuple(resource for resource, _ in exact),
+            "max_items": options.max_items,
+            "trim": room.whole(room.trim),
+            "prefer": options.prefer,
+        }
+        rules = {
+            name: rule for name, rule in rules.items() if rule or rule == options.max_items == 0
+        }
+        if exact:
+            rules["usage"] = np.column_stack([used[rows] for _, used in exact])
+        if "materials" in rules:
+            rules["material_of"] = material_of
+        if stock:
+            rules["stock"], rules["price_scale"] = priced(stock, room, self.account)
+        values["left_out"] = self._oversize(excesses(values | rules), rows, options)
+        if values["kerf"] or values["left_out"] or rules:
             self.best_known = None
-        if not times:
-            return PackingInstance(
-                **self._description(rows),
-                sizes=values[rows],
-                capacity=capacity,
-                kerf=kerf,
-                size_scale=scale,
-            )
-        return BatchingInstance(
-            **self._description(rows),
-            sizes=values[rows],
-            capacity=capacity,
-            kerf=kerf,
-            size_scale=scale,
-            times=times[0].values[rows],
-            time_scale=times[0].scale(times[0].denominator),
-        )
+        kind: type[Instance] = BatchingInstance if times else PackingInstance
+        if rules:
+            kind = ConstrainedBatchingInstance if times else ConstrainedPackingInstance
+        return (StockInstance if stock else kind)(**self._description(rows), **values, **rules)
 
-    def _room(self, sizes: Numbers, options: ReadOptions) -> Room:
-        capacity, kerf = (self._setting(name, options) for name in ("capacity", "kerf"))
-        if capacity is None:
+    def _materials(self, rows: Integers) -> tuple[tuple[str, ...], Integers]:
+        if not any(self.materials):
+            return (), rows[:0]
+        cells = list(map(self.materials.__getitem__, rows.tolist()))
+        names, material_of = number_materials(cells, self.account)
+        if len(names) > 1 and self.material_title:
+            self.account.tell(
+                f"Items that differ in {self.material_title} never share a group; "
+                "--material-column none lets them."
+            )
+        return names, material_of
+
+    def _stock(
+        self, materials: Sequence[str], options: ReadOptions
+    ) -> list[tuple[StockLine, int | None]]:
+        if options.stock and options.capacity is not None:
+            raise InputError(
+                "the stock replaces the capacity", "Give either --stock or --capacity."
+            )
+        if (self.stock and options.gives_room) or (options.stock and self.stated.capacity):
+            given = "--stock" if options.stock else "--capacity"
+            self.account.tell(
+                f"{given} replaces the file's {'stock' if self.stock else 'capacity'}."
+            )
+        lines = stock_lines(options, self.account) if options.gives_room else self.stock
+        if options.stock and not lines:
+            raise InputError("there is no stock", "Give a length with --stock.")
+        return stock_of_job(lines, materials, options, self.account) if lines else []
+
+    def _room(self, sizes: Numbers, stock: Sequence[StockLine], options: ReadOptions) -> Room:
+        capacity, kerf, trim = (
+            self._setting(name, options) for name in ("capacity", "kerf", "trim")
+        )
+        lengths = [line.length for line in stock] or ([capacity] if capacity else [])
+        if not lengths:
             remedy = "Give it with --capacity, or split the items evenly with --machines."
             raise InputError("a capacity is needed, and the file states none", remedy)
         if self.stated.machines:
             self.account.tell("Did not use the file's machines, since there is a capacity.")
-        return room_for(sizes, capacity, kerf, self.account)
+        return room_for(sizes, lengths, kerf, self.account, trim)
+
+    def _oversize(
+        self, excesses: Sequence[Excess], rows: Integers, options: ReadOptions
+    ) -> tuple[int, ...]:
+        """The items that fit no group. Raises InputError for them, unless they may be skipped."""
+        items = np.flatnonzero(np.any([excess.is_over for excess in excesses], axis=0))
+        _, firsts, copies = np.unique(rows[items], return_index=True, return_counts=True)
+        for item, count in zip(items[firsts][:MOST_TOLD].tolist(), copies.tolist()):
+            excess, row = next(own for own in excesses if own.is_over[item]), rows[item]
+            name = quoted(self.labels[row]) if self.labels and self.labels[row] else "an item"
+            cause, line = excess.cause(item, name), self.lines[row]
+            if len(items) == len(rows):
+                raise InputError(cause, f"No item fits, so raise {excess.option}.", line=line)
+            if options.oversize != "skip":
+                remedy = f"Raise {excess.option}, or leave such items out with --oversize skip."
+                raise InputError(cause, remedy, line=line)
+            self.account.tell(f"Left out {count}{f' from line {line}' * bool(line)}: {cause}.")
+        if more := int(copies[MOST_TOLD:].sum()):
+            self.account.tell(f"Left out {more:,} more that are too large; the plan lists them.")
+        return tuple(items.tolist())
 
     def _setting(self, name: str, options: ReadOptions) -> Quantity | None:
         stated: Quantity | None = getattr(self.stated, name)
@@ -143,6 +230,9 @@ class InstanceBuilder:
         if options.capacity is not None or options.kerf:
             cause = "parallel machines have no capacity and no kerf"
             raise InputError(cause, "Give either --machines or --capacity.")
+        options.refuse_rules("parallel machines", allowed=["--max-items"])
+        if self.stock or self.limited:
+            raise InputError("the file states stock or limits, and machines have neither")
         if self.stated.capacity or (self.stated.kerf and self.stated.kerf.value):
             self.account.tell("Did not use the file's capacity or kerf: machines have neither.")
         columns = _in_one_unit(self.times or [self._measure])
@@ -170,6 +260,7 @@ class InstanceBuilder:
             slowness=np.array(slowness, np.int64),
             machine_names=self.machine_names,
             time_scale=columns[0].scale(denominator * common),
+            max_items=options.max_items,
         )
 
     def _rows(self) -> Integers:

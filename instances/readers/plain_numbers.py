@@ -5,6 +5,7 @@ import re
 from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.grammar import is_bare_number
+from gestui.instances.readers import stock_layouts
 from gestui.instances.readers.instance_builder import InstanceBuilder
 from gestui.instances.readers.number_list import CONVINCING_COUNT, read_list
 from gestui.instances.readers.numbers import parse_column
@@ -38,6 +39,9 @@ def read_plain_numbers(source: Source, text: str, options: ReadOptions) -> Insta
         raise InputError(f"it does not start as the {layout} layout does", "Check --format.")
     tokens.account_for_all(account)
     mark = options.decimal or tokens.mark()
+    if layout in ("stocks", "vbp"):
+        read = stock_layouts.read_stocks if layout == "stocks" else stock_layouts.read_vectors
+        return read(source.path.stem, tokens, mark, account)
     if layout == "machines":
         times = tokens.column("time", slice(2, None))
         _require_count(tokens.whole(1), len(times.cells), "jobs")
@@ -81,12 +85,14 @@ def _recognise(source: Source, text: str, tokens: Tokens, options: ReadOptions) 
         return "bpplib"
     if widths[:2] == [1, 1] and set(widths[2:]) == {2} and first:
         return "cutting-stock"
+    if with_rules := stock_layouts.recognise(tokens):
+        return with_rules
     layout = None
     if rest > 0 and first == rest:
         layout = "bpplib"
     elif rest > 0 and second == rest and first and first < rest:
         layout = "machines"
-    if options.capacity is None and not options.wants_machines:
+    if not options.gives_room and not options.wants_machines:
         one_a_line = first and rest > 0 and set(widths) == {1}
         return layout or ("bpplib" if one_a_line else "list")
     return _despite_options(source, tokens, layout, options)
@@ -108,7 +114,7 @@ def _despite_options(
     if agrees or rest >= CONVINCING_COUNT:
         source.account.tell(f"Read in the {layout} layout; for a plain list, give --format list.")
         return layout
-    if layout == "machines" and options.capacity is not None:
+    if layout == "machines" and options.gives_room:
         return "list"
     raise InputError(
         "the first two numbers could be a header or items",

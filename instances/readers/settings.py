@@ -6,7 +6,13 @@ from typing import Literal
 
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.options import Given, ReadOptions
-from gestui.instances.quantities.grammar import Exact, Quantity, is_quantity, parse_quantity
+from gestui.instances.quantities.grammar import (
+    Exact,
+    Quantity,
+    in_either_mark,
+    is_quantity,
+    parse_quantity,
+)
 from gestui.instances.quantities.units import meanings
 from gestui.instances.readers.account import Account
 from gestui.instances.readers.grid import Row, filled
@@ -30,6 +36,7 @@ class Settings:
     capacity: Quantity | None = None
     kerf: Quantity | None = None
     machines: int | None = None
+    trim: Quantity | None = None
 
 
 @dataclass(frozen=True)
@@ -87,7 +94,8 @@ def settings_from(rows: list[SettingRow], options: ReadOptions, account: Account
                 stated, row.name, parse_option(f"the {row.name}", row.cell, options.decimal, True)
             )
         else:
-            account.tell(f"Did not use the setting {quoted(row.label)}.")
+            hint = "; see --trim" * ("trim" in words_of(row.label) and options.trim is None)
+            account.tell(f"Did not use the setting {quoted(row.label)}{hint}.")
             continue
         if not is_overruled and (row.name != "capacity" or row.is_doubtful):
             account.tell(f"Took the {row.name} of {row.cell} from {quoted(row.label)} in the file.")
@@ -95,8 +103,12 @@ def settings_from(rows: list[SettingRow], options: ReadOptions, account: Account
 
 
 def capacity_option(options: ReadOptions) -> Quantity | None:
+    """The capacity, or else the longest stock that is given as a length. It settles doubts."""
     if options.capacity is None:
-        return None
+        lengths = (in_either_mark(entry.partition(":")[0]) for entry in options.stock or ())
+        given = [length for length in lengths if length]
+        is_comparable = len(given) == len(options.stock or ()) and len({q.unit for q in given}) == 1
+        return max(given, key=lambda length: length.value) if is_comparable else None
     return parse_option("--capacity", options.capacity, options.decimal, file_has_commas=True)
 
 

@@ -1,4 +1,4 @@
-"""A grid of cells to a builder: which rows are items, and what their numbers are."""
+"""Reads a grid of cells as a table: which rows are items, and what their numbers are."""
 
 import re
 from dataclasses import replace
@@ -6,6 +6,7 @@ from itertools import compress
 
 from gestui.instances import limits
 from gestui.instances.errors import InputError, quoted
+from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.counts import marked_count
 from gestui.instances.quantities.grammar import Quantity, parse_quantity
@@ -17,19 +18,24 @@ from gestui.instances.readers.column import Column
 from gestui.instances.readers.columns import Survey
 from gestui.instances.readers.counted_sizes import split_counts
 from gestui.instances.readers.decimal_mark import choose_mark, proven_mark
-from gestui.instances.readers.grid import Grid
+from gestui.instances.readers.grid import Grid, is_error
 from gestui.instances.readers.header_row import find_header
+from gestui.instances.readers.headers import joined_material
 from gestui.instances.readers.instance_builder import InstanceBuilder
 from gestui.instances.readers.numbers import Numbers, parse_column
+from gestui.instances.readers.rules import LimitedColumn, limit_options
 from gestui.instances.readers.sections import item_sections, without_side_panel
 from gestui.instances.readers.settings import capacity_option, setting_in, settings_from, with_unit
 from gestui.instances.readers.unused_columns import account_for_unused_columns
 
+_WORDS = ("name", "unit", "material")
 
-def read_table(grid: Grid, name: str, options: ReadOptions, account: Account) -> InstanceBuilder:
+
+def read_table(grid: Grid, name: str, options: ReadOptions, account: Account) -> Instance:
     """The account then holds a role or a reason for each column, and for each row left out."""
     account.open_grid(grid)
-    return _Table(grid, options, account).builder(name)
+    table = _Table(grid, options, account)
+    return table.builder(name).build(table.options)
 
 
 class _Table:
@@ -48,6 +54,13 @@ class _Table:
         for column, title in enumerate(header.titles):
             account.columns[column] = ColumnUse(title, "", is_used=False)
         self.survey = Survey(rows, header, options, account)
+        if self.survey.has_only_limits():
+            first_limit, *others = options.limit or ()
+            column_name, _, limit = first_limit.rpartition("=")
+            self.options = replace(
+                options, size_column=column_name, capacity=limit, limit=tuple(others)
+            )
+            self.survey = Survey(rows, header, self.options, account)
         self.roles = self.survey.roles()
         for column, role in self.roles.by_column().items():
             del account.columns[column]  # to list the roles in their usual order
@@ -70,7 +83,10 @@ class _Table:
         stated = settings_from(self.setting_rows, self.options, self.account)
         self.capacity = capacity_option(self.options) or stated.capacity
         self.mark = self._decimal_mark()
-        if roles.capacity is not None:
+        if roles.capacity is not None and self.options.stock:
+            title = quoted(self.header.titles[roles.capacity])
+            self.account.tell(f"--stock replaces the column {title}.")
+        elif roles.capacity is not None:
             stated.capacity = self._one_capacity(self._column(roles.capacity)) or stated.capacity
             self.capacity = self.capacity or stated.capacity
         if suspects := totals.suspected_totals(body, roles, self.grid.has_sums):
@@ -97,7 +113,25 @@ class _Table:
             stated=stated,
             machine_names=tuple(self.header.titles[c] for c in roles.times if len(roles.times) > 1),
             has_decimal_commas=self.mark == "comma" or self.grid.separator == ";",
+            materials=self._materials(),
+            material_title=self._guessed_material_title(),
+            limited=[
+                LimitedColumn(self.header.titles[c], self._parse(self._column(c), limit), limit)
+                for c, limit in zip(roles.limited, limit_options(self.options).values())
+            ],
         )
+
+    def _materials(self) -> list[str]:
+        columns = [self.body.columns[column] for column in self.roles.materials]
+        for cells in columns:
+            for cell in filter(is_error, set(cells)):
+                line = self.body.lines[cells.index(cell)]
+                raise InputError(f"the material is the error {cell}", "Mend it.", line=line)
+        return columns[0] if len(columns) == 1 else list(map(joined_material, zip(*columns)))
+
+    def _guessed_material_title(self) -> str:
+        titles = [quoted(self.header.titles[column]) for column in self.roles.materials]
+        return "" if self.options.material_column else " or ".join(titles)
 
     def _column(self, column: int, kept: list[bool] | None = None) -> Column:
         body, unit = self.body, self.header.units[column]
@@ -121,7 +155,7 @@ class _Table:
     def _decimal_mark(self) -> str:
         if self.options.decimal:
             return self.options.decimal
-        measured = [c for c, role in self.roles.by_column().items() if role not in ("name", "unit")]
+        measured = [c for c, role in self.roles.by_column().items() if role not in _WORDS]
         columns = list(map(self._column, measured))
         return choose_mark(columns, self.grid.separator, self.capacity, self.account)
 
@@ -163,7 +197,7 @@ class _Table:
         column = replace(column, cells=[cell for cell, _ in given], lines=[n for _, n in given])
         numbers = self._parse(column)
         if (differs := numbers.values != numbers.values[0]).any():
-            remedy = "All groups have one capacity: solve each part of the table by itself."
+            remedy = "For bars of several lengths, give each with --stock."
             raise InputError(
                 "the capacity changes", remedy, line=column.lines[int(differs.argmax())]
             )

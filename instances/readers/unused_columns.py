@@ -4,7 +4,7 @@ from gestui.instances.errors import quoted
 from gestui.instances.readers.account import ColumnUse, listed, plural
 from gestui.instances.readers.body import Body
 from gestui.instances.readers.columns import Roles, Survey
-from gestui.instances.readers.headers import MATERIALS, words_of
+from gestui.instances.readers.headers import names_a_material
 
 
 def account_for_unused_columns(body: Body, survey: Survey, roles: Roles) -> None:
@@ -22,10 +22,11 @@ def account_for_unused_columns(body: Body, survey: Survey, roles: Roles) -> None
         could_count = roles.quantity is None and set(named) & set(survey.numeric)
         hint = "; see --quantity-column, --time-column" if could_count else ""
         account.tell(f"Did not use the {plural('column', named)} {shown}{hint}.")
-    is_material = roles.name is not None and MATERIALS.intersection(words_of(titles[roles.name]))
-    if roles.name is not None and is_material and len(set(body.columns[roles.name])) > 1:
+    is_material = roles.name is not None and names_a_material(titles[roles.name])
+    is_unheeded = is_material and not roles.materials and not survey.options.material_column
+    if roles.name is not None and is_unheeded and len(set(body.columns[roles.name])) > 1:
         title = quoted(titles[roles.name])
-        account.tell(f"Read {title} as names only: items that differ in it may share a group.")
+        account.tell(f"Read {title} as names only: items that differ in it may share a machine.")
 
 
 def _reason(cells: list[str], column: int, survey: Survey) -> str:

@@ -54,7 +54,8 @@ class FunctionSearch(Search):
     ) -> None:
         self.problem, self.lower_bound = problem, problem.lower_bound()
         values = parameters.model_dump(exclude={"stop_at_bound"})
-        target = self.lower_bound if parameters.stop_at_bound else -1
+        self.has_open_preference = bool(problem.preference)
+        target = self.lower_bound if parameters.stop_at_bound and not problem.preference else -1
         self._thread = _FunctionThread(function, problem, values, seed, target)
         self._best: _Evaluation | None = None
         self._evaluations, self._least_cost, self._first_row = 0, math.inf, np.zeros((0, len(ROW)))

@@ -1,6 +1,7 @@
 """ges-plus: local searches and an LP take turns, until the bound meets the objective."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -9,15 +10,19 @@ from gestui.instances.model import Instance
 from gestui.solvers.algorithms.base import Algorithm, Preset, register
 from gestui.solvers.algorithms.ges import GesSearch
 from gestui.solvers.algorithms.ges_parameters import GesParameters
+from gestui.solvers.algorithms.sections import SectionedSearch
 from gestui.solvers.bounds import branch_and_price
-from gestui.solvers.incumbent import Incumbent, Steps
+from gestui.solvers.bounds.stock import prove as stock_lp
+from gestui.solvers.incumbent import Idle, Incumbent, Steps
 from gestui.solvers.kernels.arrays import NONE, Floats, Ints
 from gestui.solvers.operators.pool import ROW
 from gestui.solvers.parameters import Parameters, parameter
 from gestui.solvers.problems.base import Problem
+from gestui.solvers.problems.constrained import Constrained
 from gestui.solvers.search import Search
 from gestui.solvers.searches import LOCAL_SEARCHES
 from gestui.solvers.searches.base import LocalSearch
+from gestui.solvers.searches.preferences import prefer
 
 
 class GesPlusParameters(Parameters):
@@ -25,7 +30,7 @@ class GesPlusParameters(Parameters):
     lp: bool = parameter(True, "", "Use column generation for a stronger bound.", rare=True)
     dives: bool = parameter(True, "", "Build solutions from the LP.", rare=True)
     branching: bool = parameter(
-        True, "", "Batching: raise the bound by branching on batch counts.", rare=True
+        True, "", "Raise the bound by branching on the counts of batches or bars.", rare=True
     )
 
 
@@ -82,6 +87,16 @@ class GesPlusSearch(Search):
                     steps_to_first_kernel=6,
                 )
             )
+        if parameters.lp and problem.has_rules_of(Constrained):
+            steps = stock_lp.prove(incumbent, parameters.dives, parameters.branching)
+            self._turns.append(
+                Turn("solving LPs", steps, share=3.0, waited=-LP_DELAY, steps_to_first_kernel=10)
+            )
+        self._preferring = None
+        if problem.preference:
+            self._preferring = Turn("preferring", prefer(incumbent), waited=2 * LP_HEAD_START)
+            self._turns.append(self._preferring)
+            self.has_open_preference = True
 
     @property
     def evaluations(self) -> int:
@@ -101,17 +116,21 @@ class GesPlusSearch(Search):
 
     def advance(self, count: int) -> Floats:
         rows = []
+        self.incumbent.interruption = self.interruption
         for _ in range(count):
             turn = min(self._turns, key=lambda turn: turn.waited)
+            if self._preferring in self._turns and self.incumbent.is_solved:
+                turn = self._preferring or turn
             effort = next(turn.steps, None)
             if effort is None:
                 self._turns.remove(turn)
-            self.effort += (effort or 0.0) / 1000
+                self.has_open_preference &= turn is not self._preferring
+            self.effort += (effort or 0.0) / 1000 * (not isinstance(effort, Idle))
             turn.waited += (effort or 0.0) / turn.share
             self.activity, self.lower_bound = turn.activity, self.incumbent.lower_bound
             self.iterations, self.finished = self.iterations + 1, not self._turns
             rows.append(self._row())
-            if self.finished or (self._stops_at_bound and self.incumbent.is_solved):
+            if self.finished or (self._stops_at_bound and self.is_solved):
                 break
         return np.array(rows, np.float64).reshape(-1, len(ROW))
 
@@ -129,12 +148,19 @@ class GesPlusSearch(Search):
         return [incumbent.evaluations, incumbent.objective, *readings, incumbent.lower_bound]
 
 
+def start(problem: Problem[Instance], parameters: GesPlusParameters, seed: int) -> Search:
+    if isinstance(problem, Constrained) and problem.has_rules_of(Constrained):
+        each = partial(GesPlusSearch, parameters=parameters, seed=seed)
+        return SectionedSearch(problem, each, parameters.stop_at_bound)
+    return GesPlusSearch(problem, parameters, seed)
+
+
 register(
     Algorithm(
         name="ges-plus",
         summary="Our strongest: annealing, LP bounds and dives; no tuning",
         parameters=GesPlusParameters,
-        start=GesPlusSearch,
+        start=start,
         presets={
             "standard": Preset("Ten seconds, or less on proof", {"time_limit": 10}),
             "thorough": Preset("Two minutes, or less on proof", {"time_limit": 120}),

@@ -57,7 +57,7 @@ def prove(incumbent: Incumbent, dives: bool, branching: bool) -> Steps:
     workers = [diver.forever(root)] if diver else []
     if branching and master.levels > 1:
         workers.append(_branch(incumbent, master, root, diver))
-    yield from _take_turns(workers)
+    yield from take_turns(workers)
 
 
 def _is_tractable(covering: Covering) -> bool:
@@ -69,7 +69,7 @@ def _is_tractable(covering: Covering) -> bool:
     )
 
 
-def _take_turns(workers: list[Steps]) -> Steps:
+def take_turns(workers: list[Steps]) -> Steps:
     """They share one LP, so the turn passes only between solves."""
     efforts = [0.0] * len(workers)
     while workers:

@@ -6,13 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from gestui.solvers.bounds.highs import DUAL, PRIMAL, TOLERANCE, add_columns, new_simplex, optimise
 from gestui.solvers.bounds.pricing import fill_table, new_knapsack, trace_groups
 from gestui.solvers.bounds.set_covering import ROUNDING, Covering, Node, safe_bound
 from gestui.solvers.kernels.arrays import Floats, Ints
-from gestui.solvers.kernels.watch import compile_watch
 
-TOLERANCE = 1e-6
-PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
 SMOOTHING = 0.5
 COLUMNS_PER_ROUND = 40
 _NOTHING = np.zeros(0)
@@ -43,27 +41,15 @@ class Master:
 
     def __init__(self, covering: Covering, fractional_demand: bool = False) -> None:
         """With `fractional_demand`, a group may hold more of a kind than a node asks for."""
-        with compile_watch().setting_up():
-            import highspy
-
-        self.covering, self.lp = covering, highspy.Highs()
-        self._fractional = fractional_demand
-        self._optimal = highspy.HighsModelStatus.kOptimal
-        self._unfinished = highspy.HighsModelStatus.kIterationLimit
+        self.covering, self._fractional = covering, fractional_demand
         self.kinds, self.levels = len(covering.sizes), len(covering.times)
         self.rows = self.kinds + self.levels
         self.unit = float(covering.times[-1]) / min(100, covering.times[-1])
         self.steps = covering.steps / self.unit
-        self.table = new_knapsack(covering.sizes, covering.demand, covering.capacity)
+        self.table = new_knapsack(covering.sizes, covering.demand, np.array([covering.capacity]))
         self.groups = np.zeros((0, self.kinds), np.int16)
         self._known: set[bytes] = set()
-        options = {"output_flag": False, "presolve": "off", "solver": "simplex", "parallel": "off"}
-        options |= {
-            "simplex_iteration_limit": max(20, 40_000 // self.rows),
-            "simplex_scale_strategy": 0,
-        }
-        for name, value in options.items():
-            self.lp.setOptionValue(name, value)
+        self.lp = new_simplex(self.rows)
         self._build_frame()
         self.add(np.eye(self.kinds, dtype=np.int16))
 
@@ -71,17 +57,11 @@ class Master:
         self.lp.addRows(self.rows, np.zeros(self.rows), np.full(self.rows, np.inf), 0, [], [], [])
         level_rows = np.eye(self.levels, self.rows, self.kinds)
         passed_down = np.vstack([np.zeros(self.rows), level_rows[:-1]]) - level_rows
-        self._add_columns(self.steps, -passed_down)
-        self._add_columns(np.zeros(self.levels), passed_down)
+        add_columns(self.lp, self.steps, -passed_down)
+        add_columns(self.lp, np.zeros(self.levels), passed_down)
         # Paying a penalty for one more group keeps a node with tight limits feasible.
-        self._add_columns(np.full(1, 4.0 * self.steps.sum()), level_rows[-1:])
+        add_columns(self.lp, np.full(1, 4.0 * self.steps.sum()), level_rows[-1:])
         self._first_group = 2 * self.levels + 1
-
-    def _add_columns(self, costs: Floats, matrix: Ints | Floats) -> None:
-        columns, rows = np.nonzero(matrix)
-        starts, count = np.searchsorted(columns, np.arange(len(costs))), len(costs)
-        limits = np.zeros(count), np.full(count, np.inf)
-        self.lp.addCols(count, costs, *limits, len(rows), starts, rows, matrix[columns, rows])
 
     def level_of(self, groups: Ints) -> Ints:
         return self.covering.level[self.kinds - 1 - np.argmax(groups[..., ::-1] > 0, axis=-1)]
@@ -95,7 +75,7 @@ class Master:
             matrix = np.zeros((len(rows), self.rows), np.int16)
             matrix[:, : self.kinds] = added
             matrix[np.arange(len(rows)), self.kinds + self.level_of(added)] = -1
-            self._add_columns(np.zeros(len(rows)), matrix)
+            add_columns(self.lp, np.zeros(len(rows)), matrix)
             self.groups = np.vstack([self.groups, added])
         return len(rows)
 
@@ -115,7 +95,7 @@ class Master:
         """Generate columns until the bound can rise no further, or reaches the cutoff."""
         self._pose(node)
         result, strategy, centre = Relaxation(), DUAL, None
-        while (yield from self._optimise(strategy)):
+        while (yield from optimise(self.lp, strategy, len(self.groups) + 2 * self.rows)):
             solution, strategy = self.lp.getSolution(), PRIMAL
             duals = np.maximum(solution.row_dual, 0.0)
             result.value = self.lp.getObjectiveValue() * self.unit
@@ -163,22 +143,12 @@ class Master:
             len(columns), columns, 0.0 * columns, np.where(improper, 0, np.inf)
         )
 
-    def _optimise(self, strategy: int) -> Generator[float, None, bool]:
-        self.lp.setOptionValue("simplex_strategy", strategy)
-        for _ in range(5000):
-            self.lp.run()
-            pivots = self.lp.getInfoValue("simplex_iteration_count")[1]
-            yield (len(self.groups) + 2 * self.rows) * (2e-4 + 1.5e-5 * max(pivots, 0)) + 0.1
-            if self.lp.getModelStatus() != self._unfinished:
-                break
-        return bool(self.lp.getModelStatus() == self._optimal)
-
     def _ceilings(self, prices: Floats, demand: Ints) -> tuple[Floats, int]:
         """The most that a group of each level can be worth, and the table's piece count."""
         pieces = fill_table(self.table, prices, demand)
         ceiling = np.zeros(self.levels)
         level = self.covering.level[self.table.piece_kind[:pieces]]
-        np.maximum.at(ceiling, level, self.table.led_value[:pieces])
+        np.maximum.at(ceiling, level, self.table.led_value[:pieces, 0])
         return np.maximum.accumulate(ceiling) * (1 + ROUNDING), pieces
 
     def _price(self, node: Node, trial: Floats, duals: Floats) -> tuple[float, Ints, int]:
@@ -193,10 +163,10 @@ class Master:
             safe_bound(self.steps, node, worth / excess, allowance),
         )
         level = self.covering.level[self.table.piece_kind[:pieces]]
-        gain = self.table.led_value[:pieces] - allowance[level]
+        gain = self.table.led_value[:pieces, 0] - allowance[level]
         leaders = np.argsort(-gain, kind="stable")[: COLUMNS_PER_ROUND + self.levels // 2]
         groups = np.zeros((len(leaders), self.kinds), np.int16)
-        trace_groups(self.table, leaders, groups)
+        trace_groups(self.table, leaders, np.full(len(leaders), self.covering.capacity), groups)
         gain = groups @ duals[: self.kinds] - duals[self.kinds + level[leaders]]
         return bound * self.unit, groups[gain > TOLERANCE / 10], pieces * self.covering.capacity
 

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gestui.solvers.bounds.column_generation import TOLERANCE, Master, Relaxation
+from gestui.solvers.bounds.column_generation import Master, Relaxation
 from gestui.solvers.bounds.dual_feasible import fewest_groups
+from gestui.solvers.bounds.highs import TOLERANCE
+from gestui.solvers.bounds.kinds import Kinds
 from gestui.solvers.bounds.set_covering import Node
 from gestui.solvers.incumbent import Incumbent, Steps
-from gestui.solvers.kernels.arrays import NONE, Floats, Ints
+from gestui.solvers.kernels.arrays import Floats, Ints
 
 Groups = list[tuple[Ints, int]]  # each as a count for each kind, with its number of copies
 MOST_SETBACKS = 5  # in one dive
@@ -31,9 +33,7 @@ class Diver:
     def __init__(self, incumbent: Incumbent, master: Master) -> None:
         self.incumbent, self.master, self.covering = incumbent, master, master.covering
         self.random = incumbent.generator("dive")
-        kind_of = self.covering.kind_of
-        self._by_kind = np.argsort(kind_of, kind="stable")[np.count_nonzero(kind_of == NONE) :]
-        self._kind_start = np.cumsum(self.covering.demand) - self.covering.demand
+        self.kinds = Kinds(self.covering.kind_of, len(self.covering.sizes))
 
     def forever(self, root: Node) -> Steps:
         """Dive; then keep some of the groups that the dive fixed, and dive again from there."""
@@ -103,17 +103,4 @@ class Diver:
         return Partial(rest, fixed, cost)
 
     def _offer(self, chosen: Groups) -> None:
-        """Turn counts by kind into items: fill the groups in turn, and reinsert what is left."""
-        groups, copies = (np.array(part) for part in zip(*chosen))
-        kinds, rows = np.nonzero(groups.T)
-        each, first = groups[rows, kinds], np.cumsum(copies) - copies
-        places = each * copies[rows]
-        entry = np.repeat(np.arange(len(rows)), places)
-        position = np.arange(len(entry))
-        group = first[rows][entry] + (position - (np.cumsum(places) - places)[entry]) // each[entry]
-        kind = kinds[entry]
-        rank = position - np.searchsorted(kind, np.arange(groups.shape[1]))[kind]
-        needed = rank < self.covering.demand[kind]
-        group_of = np.full(self.incumbent.problem.size, NONE)
-        group_of[self._by_kind[(self._kind_start[kind] + rank)[needed]]] = group[needed]
-        self.incumbent.offer(group_of)
+        self.incumbent.offer(self.kinds.group_of(chosen))

@@ -28,7 +28,8 @@ class Knapsack(NamedTuple):
     taken: Flags  # [piece, room]
     piece_kind: Ints
     piece_copies: Ints
-    led_value: Floats  # by piece: the best group of it and earlier pieces
+    rooms: Ints  # the capacities that groups may have
+    led_value: Floats  # [piece, capacity]: the best group of it and earlier pieces
 
 
 def most_pieces(sizes: Ints, demand: Ints, capacity: int) -> int:
@@ -36,7 +37,8 @@ def most_pieces(sizes: Ints, demand: Ints, capacity: int) -> int:
     return int(np.floor(np.log2(np.maximum(copies, 1)) + 1).sum())
 
 
-def new_knapsack(sizes: Ints, demand: Ints, capacity: int) -> Knapsack:
+def new_knapsack(sizes: Ints, demand: Ints, rooms: Ints) -> Knapsack:
+    capacity = int(rooms.max())
     pieces = most_pieces(sizes, demand, capacity) + len(sizes)
     return Knapsack(
         sizes=sizes.astype(np.int64),
@@ -44,7 +46,8 @@ def new_knapsack(sizes: Ints, demand: Ints, capacity: int) -> Knapsack:
         taken=np.zeros((pieces, capacity + 1), np.bool_),
         piece_kind=integers(pieces),
         piece_copies=integers(pieces),
-        led_value=np.zeros(pieces),
+        rooms=rooms,
+        led_value=np.zeros((pieces, len(rooms))),
     )
 
 
@@ -68,7 +71,9 @@ def _add_piece(table: Knapsack, piece: int, size: int, price: float) -> None:
     old, new, taken = table.value[piece % 2], table.value[1 - piece % 2], table.taken[piece]
     _take_the_better(old, old[:size], -np.inf, new[:size], taken[:size])  # it does not fit
     _take_the_better(old, old[size:], price, new[size:], taken[size:])
-    table.led_value[piece] = old[at(len(old) - size - 1)] + price
+    for place in range(len(table.rooms)):
+        left = table.rooms[place] - size
+        table.led_value[piece, place] = old[at(left)] + price if left >= 0 else -np.inf
 
 
 def _take_the_better_by_loop(
@@ -91,10 +96,10 @@ def _take_the_better(
 
 
 @entry
-def trace_groups(table: Knapsack, leaders: Ints, counts: Ints) -> None:
+def trace_groups(table: Knapsack, leaders: Ints, rooms: Ints, counts: Ints) -> None:
     """For each leading piece, trace its best group back into a row of counts by kind."""
     for row in range(len(leaders)):
-        room = table.value.shape[1] - 1
+        room = rooms[row]
         for piece in range(leaders[row], -1, -1):
             if piece == leaders[row] or table.taken[piece, room]:
                 counts[row, table.piece_kind[piece]] += table.piece_copies[piece]

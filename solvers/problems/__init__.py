@@ -1,7 +1,7 @@
 """One module a problem. Importing a module registers its problem."""
 
 from gestui.instances.model import Instance, inherited
-from gestui.solvers.problems import batching, colouring, machines, packing  # noqa: F401
+from gestui.solvers.problems import batching, colouring, constrained, machines, packing  # noqa: F401
 from gestui.solvers.problems.base import PROBLEMS, Problem
 
 
@@ -10,4 +10,4 @@ def problem_class(problem: str) -> type[Problem[Instance]]:
 
 
 def problem_for(instance: Instance) -> Problem[Instance]:
-    return problem_class(instance.problem)(instance)
+    return problem_class(instance.problem)(instance.placed)

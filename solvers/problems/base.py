@@ -87,6 +87,11 @@ class Problem(ABC, Generic[Kind]):
         """What the hook `fixed_groups` returns."""
         return 0
 
+    @property
+    def preference(self) -> str | None:
+        """What is wanted among solutions of equal objective. A search then goes on at the bound."""
+        return None
+
     @classmethod
     def has_rules_of(cls, kind: type["Problem[Instance]"]) -> bool:
         """Whether it is that problem, under any name. A subclass with further rules is not.
@@ -133,6 +138,10 @@ class Problem(ABC, Generic[Kind]):
 
     def check_part(self, groups: Groups) -> None:  # most problems need no check
         """Raise InfeasibleError if groups that may lack items are unsafe for `complete`."""
+
+    def shortage(self, groups: Groups, objective: int) -> str:
+        """The bars that these groups need and the stock lacks. Then they are not yet an answer."""
+        return ""
 
     def cost_of(self, groups: Groups) -> float:
         """In plain Python, the cost that the hook `evaluate` gives with the usual exponent."""

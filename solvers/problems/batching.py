@@ -63,14 +63,7 @@ class Batching(CapacityProblem[BatchingInstance]):
         )
 
     def lower_bound(self) -> int:
-        """Split jobs into unit pieces and fill batches longest first; loners count alone."""
-        (sizes, capacity), times = self.padded(), self.times()
-        if self.size == 1:
-            return int(times[0])
-        least, second_least = np.partition(sizes, 1)[:2]
-        alone = sizes + np.where(sizes == least, second_least, least) > capacity
-        batches = np.maximum(1, -(-np.cumsum(sizes[~alone]) // capacity))
-        return int(times[alone].sum() + np.diff(batches, prepend=0) @ times[~alone])
+        return splitting_bound(*self.padded(), self.times())
 
     def objective_of(self, groups: base.Groups) -> int:
         self.check_part(groups)
@@ -82,6 +75,19 @@ class Batching(CapacityProblem[BatchingInstance]):
     def _makespan(self, groups: base.Groups) -> int:
         time_of = self.instance.times.tolist().__getitem__
         return sum(max(map(time_of, batch)) for batch in groups)
+
+
+def splitting_bound(sizes: Ints, capacity: int, times: Ints) -> int:
+    """Split jobs into unit pieces and fill batches longest first; loners count alone.
+
+    The jobs come in descending order of time.
+    """
+    if len(sizes) == 1:
+        return int(times[0])
+    least, second_least = np.partition(sizes, 1)[:2]
+    alone = sizes + np.where(sizes == least, second_least, least) > capacity
+    batches = np.maximum(1, -(-np.cumsum(sizes[~alone]) // capacity))
+    return int(times[alone].sum() + np.diff(batches, prepend=0) @ times[~alone])
 
 
 @implements(base.complete, BatchingArrays)

@@ -16,12 +16,16 @@ from gestui.solvers.kernels.arrays import (
 )
 from gestui.solvers.problems import base, room_tree
 
+HORIZON = 1 << 62  # no machine ends later
+
 
 class MachinesArrays(NamedTuple):
     identical: bool
     times: Ints  # a row a job, with one column or one a machine
     slowness: Ints
+    most_jobs: int
     load: Ints
+    jobs: Ints  # by machine: how many it has
     slack: Ints
     tree: Ints
 
@@ -39,6 +43,10 @@ class Machines(base.Problem[MachinesInstance]):
         return self.instance.times.shape[1] == 1 and bool(np.ptp(self.instance.slowness) == 0)
 
     @property
+    def most_jobs(self) -> int:
+        return min(self.size, self.instance.max_items or self.size)
+
+    @property
     def building_steps(self) -> int:
         return self.size * (10 if self.identical else 10 + self.instance.machines)
 
@@ -51,7 +59,9 @@ class Machines(base.Problem[MachinesInstance]):
             identical=self.identical,
             times=np.ascontiguousarray(self.instance.times[self.order]),
             slowness=self.instance.slowness.copy(),
+            most_jobs=self.most_jobs,
             load=integers(machines),
+            jobs=integers(machines),
             slack=integers(machines),
             tree=room_tree.new_room_tree(machines),
         )
@@ -66,6 +76,10 @@ class Machines(base.Problem[MachinesInstance]):
         k = np.arange((self.size - 1) // machines + 1)
         crowded = int((totals[k * machines + 1] - totals[k * machines - k]).max())
         bound = max(math.ceil(int(totals[-1]) / speed), crowded * int(slowness.min()))
+        # With a limit on jobs, the longest one's machine must take what the others cannot.
+        company = max(0, self.size - (machines - 1) * self.most_jobs - 1)
+        with_longest = int(work[0] + totals[-1] - totals[self.size - company])
+        bound = max(bound, with_longest * int(slowness.min()))
         if self.identical:
             # The `spare` fullest machines hold at least `jobs` jobs between them.
             each, spare = divmod(self.size, machines)
@@ -81,7 +95,13 @@ class Machines(base.Problem[MachinesInstance]):
     def objective_of(self, groups: base.Groups) -> int:
         if len(groups) > self.instance.machines:
             raise base.InfeasibleError("there are more groups than machines")
+        self.check_part(groups)
         return max(self._loads(groups))
+
+    def check_part(self, groups: base.Groups) -> None:
+        for machine, jobs in enumerate(groups, 1):
+            if len(jobs) > self.most_jobs:
+                raise base.InfeasibleError(f"machine {machine} has too many jobs")
 
     def cost_of(self, groups: base.Groups) -> float:
         loads = self._loads(groups)
@@ -107,12 +127,13 @@ def fixed_groups(arrays: MachinesArrays) -> int:
 def complete(arrays: MachinesArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     machines, load = len(arrays.load), arrays.load
     fill(load, machines, 0)
+    fill(arrays.jobs, machines, 0)
     for job in range(len(group_of)):
         if group_of[job] != NONE:
             load[group_of[job]] += duration(arrays, job, group_of[job])
-    horizon = 1 << 62
+            arrays.jobs[group_of[job]] += 1
     for machine in range(machines):
-        arrays.slack[machine] = horizon - load[machine]
+        arrays.slack[machine] = _slack(arrays, machine)
     leaves = room_tree.build(arrays.tree, arrays.slack, machines, machines)
     for position in range(count):
         job = loose[position]
@@ -121,17 +142,24 @@ def complete(arrays: MachinesArrays, group_of: Ints, groups: int, loose: Ints, c
         else:
             chosen = _soonest_to_finish(arrays, job)
         load[chosen] += duration(arrays, job, chosen)
-        room_tree.set_room(arrays.tree, leaves, chosen, horizon - load[chosen])
+        arrays.jobs[chosen] += 1
+        room_tree.set_room(arrays.tree, leaves, chosen, _slack(arrays, chosen))
         group_of[job] = chosen
     return machines
 
 
 @inline
+def _slack(arrays: MachinesArrays, machine: int) -> int:
+    is_full = arrays.jobs[machine] == arrays.most_jobs
+    return room_tree.CLOSED if is_full else HORIZON - arrays.load[machine]
+
+
+@inline
 def _soonest_to_finish(arrays: MachinesArrays, job: int) -> int:
-    chosen, soonest = 0, arrays.load[0] + duration(arrays, job, 0)
-    for machine in range(1, len(arrays.load)):
+    chosen, soonest = 0, HORIZON + 1
+    for machine in range(len(arrays.load)):
         end = arrays.load[machine] + duration(arrays, job, machine)
-        if end < soonest:
+        if end < soonest and arrays.jobs[machine] < arrays.most_jobs:
             chosen, soonest = machine, end
     return chosen
 

@@ -46,3 +46,20 @@ def first_with_room(tree: Ints, leaves: int, size: int) -> int:
     while node < leaves:
         node = 2 * node + (tree[2 * node] < size)
     return node - leaves
+
+
+@inline
+def next_with_room(tree: Ints, leaves: int, start: int, size: int) -> int:
+    """The first position from `start` on with enough room, or NONE."""
+    if start >= leaves:
+        return NONE
+    node = leaves + start
+    while tree[node] < size:
+        while node % 2:  # climb while it is a right child
+            node //= 2
+        if node == 0:
+            return NONE
+        node += 1
+    while node < leaves:
+        node = 2 * node + (tree[2 * node] < size)
+    return node - leaves

@@ -3,12 +3,14 @@
 from gestui.solvers.searches import (
     batching_annealing,
     machine_annealing,
+    overload,
     packing_annealing,
     tabu_colouring,
 )
 
 LOCAL_SEARCHES = [
     packing_annealing.SEARCH,
+    overload.SEARCH,
     batching_annealing.SEARCH,
     machine_annealing.SEARCH,
     tabu_colouring.LOOSE_VERTICES,

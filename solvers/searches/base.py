@@ -14,6 +14,7 @@ class LocalSearch:
     """How the lab names it while it runs."""
     problem: type[Problem[Instance]]
     run: Callable[[Incumbent], Steps]
+    suits: Callable[[Problem[Instance]], bool] = lambda problem: True
 
     def supports(self, problem: Problem[Instance]) -> bool:
-        return problem.has_rules_of(self.problem)
+        return problem.has_rules_of(self.problem) and self.suits(problem)

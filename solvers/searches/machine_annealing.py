@@ -30,7 +30,7 @@ MOST_LISTED = 8  # of a machine's jobs in one move
 HOTTEST, COLDEST = 0.1, 0.0001  # in mean job times
 FIRST_ROUND = 30  # steps
 LOAD_CHARGE = 0.03
-FIRST_JOB, SECOND_JOB, TIME_HERE, TIME_THERE = OFFER = range(4)
+FIRST_JOB, SECOND_JOB, TIME_HERE, TIME_THERE, JOBS = OFFER = range(5)
 GIVER, TAKER = range(2)
 
 
@@ -41,6 +41,7 @@ class Schedule(NamedTuple):
     following: Ints
     preceding: Ints
     load: Ints
+    jobs: Ints
     offers: Ints  # [side, subset of its jobs, field of OFFER]
     stream: Stream
     state: Record
@@ -58,6 +59,7 @@ def rebalance(incumbent: Incumbent) -> Steps:
         following=indices(jobs),
         preceding=indices(jobs),
         load=integers(machines),
+        jobs=integers(machines),
         offers=integers(2, 1 + MOST_LISTED * (MOST_LISTED + 1) // 2, len(OFFER)),
         stream=incumbent.stream("rebalance"),
         state=state,
@@ -80,7 +82,7 @@ def anneal(arrays: MachinesArrays, schedule: Schedule, temperature: float, moves
     """Returns how many moves lowered the energy."""
     state, machines, improved = schedule.state[0], len(schedule.load), 0
     for machine in range(machines):
-        schedule.first[machine], schedule.load[machine] = NONE, 0
+        schedule.first[machine], schedule.load[machine], schedule.jobs[machine] = NONE, 0, 0
     for job in range(len(schedule.machine_of)):
         _enter(arrays, schedule, job, schedule.machine_of[job])
     fullest = 0
@@ -115,6 +117,10 @@ def _exchange(
     )
     load, other_load, offers = schedule.load[one], schedule.load[other], schedule.offers
     least, give, take = np.inf, 0, 0
+    places, other_places = (
+        arrays.most_jobs - schedule.jobs[one],
+        arrays.most_jobs - schedule.jobs[other],
+    )
     for out in range(given):
         here, there = (
             load - offers[GIVER, out, TIME_HERE],
@@ -126,7 +132,8 @@ def _exchange(
                 there - offers[TAKER, back, TIME_HERE],
             )
             energy = _energy(schedule, new_load) + _energy(schedule, new_other)
-            if energy < least:
+            gained = offers[TAKER, back, JOBS] - offers[GIVER, out, JOBS]
+            if energy < least and -other_places <= gained <= places:
                 least, give, take = energy, out, back
     change = least - _energy(schedule, load) - _energy(schedule, other_load)
     if change >= -temperature * math.log(1.0 - uniform(schedule.stream)):
@@ -151,7 +158,7 @@ def _list_offers(
         return count
     for _ in range(MOST_LISTED):
         if uniform(schedule.stream) < 0.7:
-            offers[count, FIRST_JOB], offers[count, SECOND_JOB] = job, NONE
+            offers[count, FIRST_JOB], offers[count, SECOND_JOB], offers[count, JOBS] = job, NONE, 1
             offers[count, TIME_HERE], offers[count, TIME_THERE] = (
                 duration(arrays, job, machine),
                 duration(arrays, job, to),
@@ -169,6 +176,7 @@ def _list_offers(
             )
             offers[count, TIME_HERE] = offers[one, TIME_HERE] + offers[two, TIME_HERE]
             offers[count, TIME_THERE] = offers[one, TIME_THERE] + offers[two, TIME_THERE]
+            offers[count, JOBS] = 2
             count += 1
     return count
 
@@ -183,6 +191,7 @@ def _enter(arrays: MachinesArrays, schedule: Schedule, job: int, machine: int) -
     schedule.preceding[job], schedule.following[job] = before, after
     schedule.machine_of[job] = machine
     schedule.load[machine] += duration(arrays, job, machine)
+    schedule.jobs[machine] += 1
 
 
 @inline
@@ -195,6 +204,7 @@ def _leave(arrays: MachinesArrays, schedule: Schedule, job: int) -> None:
     schedule.following[before], schedule.preceding[after] = after, before
     schedule.first[machine] = NONE if after == job else after
     schedule.load[machine] -= duration(arrays, job, machine)
+    schedule.jobs[machine] -= 1
 
 
 SEARCH = LocalSearch(activity="annealing", problem=Machines, run=rebalance)

@@ -13,12 +13,17 @@ def binpacking(seconds, sizes, capacity):
     ]
 
 
-def packingsolver(seconds, sizes, capacity):
+def packingsolver(seconds, sizes, capacity=None, stock=None):
     from packingsolver import onedimensional as solver
 
     builder, items = solver.InstanceBuilder(), {}
-    builder.set_objective(solver.Objective.BinPacking)
-    builder.add_bin_type(capacity, copies=len(sizes))
+    if stock:
+        builder.set_objective(solver.Objective.VariableSizedBinPacking)
+        for length, count, price in stock:
+            builder.add_bin_type(length, cost=price, copies=count)
+    else:
+        builder.set_objective(solver.Objective.BinPacking)
+        builder.add_bin_type(capacity, copies=len(sizes))
     for item, size in enumerate(sizes):
         items.setdefault(size, []).append(item)
     kinds = {builder.add_item_type(size, copies=len(some)): some for size, some in items.items()}

@@ -17,10 +17,12 @@ from tests.helpers import any_instances, command, write
 
 
 def test_the_built_in_instances_never_change():
-    content = hashlib.sha256()
+    first, later = hashlib.sha256(), hashlib.sha256()
     for entry in catalogue().entries().values():
-        content.update(codec.digest(entry.load()).encode())
-    assert content.hexdigest()[:16] == "1df9fb12b661fa56"
+        is_of_first_release = entry.problem in ("bpp", "sbmp", "machines", "colouring")
+        (first if is_of_first_release else later).update(codec.digest(entry.load()).encode())
+    assert first.hexdigest()[:16] == "1df9fb12b661fa56"
+    assert later.hexdigest()[:16] == "445bdea9a4ee13cb"
 
 
 def test_the_240_batching_instances_follow_the_papers_recipe():
@@ -41,7 +43,11 @@ def test_the_codec_keeps_an_instance_whole(instance):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_generated_file_reads_back(family, capsys):
-    path = command(capsys, "generate", family, "-n", 30, "--seed", 4, "-o", "out").out.strip()
+    done = command(capsys, "generate", family, "-n", 30, "--seed", 4, "-o", "out")
+    if family.startswith(("stock", "oven")):
+        assert (done.status, f"Use it by name: {family}-n030-04" in done.err) == (2, True)
+        return
+    path = done.out.strip()
     read, made = gestui.load(path), gestui.load(f"{family}-n030-04")
     assert read.problem == made.problem
     np.testing.assert_allclose(read.profile(), made.profile(), rtol=1e-4)

@@ -79,7 +79,7 @@ def test_quantities_convert_and_come_back_as_written(content, capacity, expected
         ("part,size\na,500\nb,300\n\nHardware,Qty\nscrew,100\n", "another table"),
         ("part,length,width\na,500,70\nb,300,70\n", "Did not use the column 'width'"),
         ("part,size,keep\na,500,yes\nb,300,no\n", "Did not use the column 'keep'"),
-        ("material,size\noak,500\nash,300\n", "may share a group"),
+        ("material,size\noak,500\nash,300\n", "never share a group"),
         ("part,tenon length\na,500\nb,300\n", "Took 'tenon length' for the size"),
         ('{"stock": [6000], "parts": [{"size": 500}, {"size": 300}]}', "the key 'stock'"),
         (

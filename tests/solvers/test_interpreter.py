@@ -15,6 +15,9 @@ INSTANCES = {
     "wide packing": lambda: gestui.PackingInstance(sizes=WIDE, capacity=10**12),
     "batching": lambda: gestui.load("batch-sm-rl-n030-01"),
     "wide batching": lambda: gestui.BatchingInstance(sizes=WIDE, capacity=10**12, times=WIDE[::-1]),
+    "stock": lambda: gestui.load("stock-materials-n024-01", prefer="patterns"),
+    "vectors": lambda: gestui.load("vector-3d-n020-01"),
+    "families": lambda: gestui.load("oven-families-n020-01"),
     "machines": lambda: gestui.load([7, 5, 4, 9, 30, 11, 2, 8, 8], machines=3),
     "speeds": lambda: gestui.load("machines-speeds-n020-01"),
     "colouring": lambda: gestui.load("graph-dense-n030-01"),
@@ -38,7 +41,9 @@ def course(instance, algorithm, values):
     if algorithm == "ges-plus":
         search.warm_up()  # so that every part takes a turn, however few follow
     for count in (1, 1) if algorithm == "ges-plus" else (14, 1):
-        rows += [] if search.finished else [search.advance(count)]
+        goal = search.iterations + count
+        while search.iterations < goal and not search.finished:  # a slow plug-in returns early
+            rows.append(search.advance(goal - search.iterations))
     trial = search.trial and (search.trial.group_of.tolist(), search.trial.reinserted.tolist())
     return np.vstack(rows).tobytes(), search.best().tolist(), trial
 

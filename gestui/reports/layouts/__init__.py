@@ -1,7 +1,7 @@
 """One layout a problem, drawn by the TUI, the terminal and the reports alike."""
 
 from gestui.instances.model import Instance, inherited
-from gestui.reports.layouts import batching, colouring, machines, packing  # noqa: F401
+from gestui.reports.layouts import batching, colouring, constrained, machines, packing  # noqa: F401
 from gestui.reports.layouts.base import LAYOUTS, Layout
 from gestui.runs.result import Solution
 from gestui.solvers.kernels.arrays import Flags
@@ -12,4 +12,4 @@ def layout_of(
 ) -> Layout[Instance]:
     """With `fold`, identical groups share a row, where the problem has such groups."""
     kind = inherited(LAYOUTS, instance.problem)
-    return kind(instance, solution, reinserted, fold and kind.folds)
+    return kind(instance.placed, solution, reinserted, fold and kind.folds)

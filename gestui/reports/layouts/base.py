@@ -36,6 +36,8 @@ class Layout(ABC, Generic[Kind]):
     folds: ClassVar[bool] = False
     narrowest: ClassVar[int] = 44
     """The least width at which a row reads well."""
+    names_sections = True
+    """Whether each row names its section. It need not, where sections have headings."""
 
     def __init_subclass__(cls) -> None:
         if "problem" in vars(cls):
@@ -83,6 +85,16 @@ class Layout(ABC, Generic[Kind]):
 
     def legend(self) -> str:
         return ""
+
+    def least_width(self) -> int:
+        return self.narrowest
+
+    def section(self, row: int) -> str:
+        """The material of a row, where there are several. Rows of one section lie together."""
+        return ""
+
+    def section_text(self, rows: Sequence[int]) -> str:
+        return counted(sum(len(self.rows[row]) for row in rows), self.instance.group_word)
 
     def item_rank(self) -> Ints:
         """Items are drawn in ascending rank."""

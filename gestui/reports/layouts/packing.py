@@ -19,25 +19,33 @@ class SizedLayout(Layout[Sized]):
     def loads(self) -> Ints:
         return self.totals(self.instance.sizes)
 
+    def length(self, group: int) -> int:
+        """Of the group's bar."""
+        return self.instance.capacity
+
     def cuts(self, group: int) -> int:
         return self.instance.kerf * (int(self.counts[group]) - 1)
 
+    @property
+    def has_cuts(self) -> bool:
+        return bool(self.instance.kerf or getattr(self.instance, "trim", 0))
+
     def left_over(self, group: int) -> int:
-        return self.instance.capacity - int(self.loads[group]) - self.cuts(group)
+        return self.length(group) - int(self.loads[group]) - self.cuts(group)
 
     def fill_text(self, group: int) -> str:
-        return f"{100 * int(self.loads[group]) // self.instance.capacity}%"
+        return f"{100 * int(self.loads[group]) // self.length(group)}%"
 
     def filled_bar(self, group: int, width: int, leader: int | None = None) -> list[Span]:
         items, instance = self.members(group), self.instance
-        whole = instance.capacity + instance.kerf
+        whole = self.length(group) + instance.kerf
         bar = self.bar(items, instance.sizes[items] + instance.kerf, whole, width - 5, leader)
         return [*bar, (f"{self.fill_text(group):>5}", "note")]
 
     def facts(self, group: int) -> Facts:
         value, load = self.instance.size_scale.value, int(self.loads[group])
-        kerf = {"kerf_loss": value(self.cuts(group))} if self.instance.kerf else {}
-        fill = round(load / self.instance.capacity, 6)
+        kerf = {"kerf_loss": value(self.cuts(group))} if self.has_cuts else {}
+        fill = round(load / self.length(group), 6)
         return {"load": value(load), "fill": fill, "waste": value(self.left_over(group)), **kerf}
 
     def item_facts(self, item: int) -> Facts:
@@ -49,7 +57,7 @@ class SizedLayout(Layout[Sized]):
 
     def group_text(self, group: int) -> str:
         text = self.instance.size_scale.text
-        cuts = f", cuts {text(self.cuts(group))}" if self.instance.kerf else ""
+        cuts = f", cuts {text(self.cuts(group))}" if self.has_cuts else ""
         return f"fill {self.fill_text(group)}{cuts}, waste {text(self.left_over(group))}"
 
     def captions(self, item: int) -> list[str]:
@@ -74,16 +82,15 @@ class PackingLayout(SizedLayout[PackingInstance]):
     def draw(self, group: int, width: int) -> list[Span]:
         return self.filled_bar(group, width)
 
+    def total_length(self) -> int:
+        return self.solution.group_count * self.instance.capacity
+
+    def total_cuts(self) -> int:
+        return self.instance.kerf * (len(self.instance) - self.solution.group_count)
+
     def summary(self) -> str:
-        instance, bins, text = (
-            self.instance,
-            self.solution.group_count,
-            self.instance.size_scale.text,
-        )
-        load, cuts = int(self.loads.sum()), instance.kerf * (len(instance) - bins)
-        fill, waste = (
-            100 * load / (bins * instance.capacity),
-            bins * instance.capacity - load - cuts,
-        )
+        text, load = self.instance.size_scale.text, int(self.loads.sum())
+        length, cuts = self.total_length(), self.total_cuts()
         sawn = f", cuts {text(cuts)}" if cuts else ""
-        return f"{super().summary()}, fill {fill:.1f}%{sawn}, waste {text(waste)}"
+        waste = text(length - load - cuts)
+        return f"{super().summary()}, fill {100 * load / length:.1f}%{sawn}, waste {waste}"

@@ -39,7 +39,7 @@ class LayoutView(CursorView):
         self.on_resize()
 
     def on_resize(self) -> None:
-        self.columns = max(1, self.size.width // self.drawing.narrowest) if self.drawing else 1
+        self.columns = max(1, self.size.width // self.drawing.least_width()) if self.drawing else 1
         if self.drawing and len(self.drawing.rows) <= self.size.height:
             self.columns = 1
         self.set_count(len(self.drawing.rows) if self.drawing else 0)

@@ -46,7 +46,7 @@ def from_tree(
 def _may_be_graph(options: ReadOptions) -> bool:
     if options.format:
         return options.format in GRAPH_FORMATS
-    return options.capacity is None and not options.wants_machines and not options.picks_columns
+    return not (options.gives_room or options.wants_machines or options.picks_columns)
 
 
 def _first_lines(text: str) -> str:

@@ -37,6 +37,7 @@ def build_graph(
     limits.require_at_most(len(labels), limits.MAX_VERTICES, "vertices")
     if options.capacity is not None or options.kerf or options.wants_machines:
         raise InputError("a graph has no capacity, kerf or machines", "Leave those options out.")
+    options.refuse_rules("a graph")
     edges = np.asarray(ends, np.int64).reshape(-1, 2)
     is_loop = edges[:, 0] == edges[:, 1]
     if is_loop.any():

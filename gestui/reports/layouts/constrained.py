@@ -1,0 +1,208 @@
+"""Groups under constraints: a section for each material, bars to scale, and a gauge a limit."""
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+from rich.cells import cell_len
+
+from gestui.instances.constrained import (
+    ConstrainedBatchingInstance,
+    ConstrainedInstance,
+    ConstrainedPackingInstance,
+    Resource,
+    StockInstance,
+)
+from gestui.reports.layouts.base import Facts, Span
+from gestui.reports.layouts.batching import BatchingLayout
+from gestui.reports.layouts.packing import PackingLayout, SizedLayout
+from gestui.runs.text import counted, fitted, printable
+from gestui.solvers.kernels.arrays import Ints
+from gestui.solvers.problems.cut_plan import CutPlan
+
+Constrained = TypeVar("Constrained", bound=ConstrainedInstance)
+GAUGE_CELLS = 5
+WIDEST_NAME = 14
+
+
+class ConstrainedLayout(SizedLayout[Constrained]):
+    @cached_property
+    def plan(self) -> CutPlan:
+        return CutPlan(self.instance, self.solution.groups)
+
+    @cached_property
+    def gauges(self) -> list[tuple[Resource, Ints]]:
+        """Each further limit, with what every group uses of it."""
+        instance = self.instance
+        gauges = list(zip(instance.resources, map(self.totals, instance.usage.T)))
+        if instance.max_items:
+            gauges.append((Resource(f"{instance.item_word}s", instance.max_items), self.counts))
+        return gauges
+
+    def least_width(self) -> int:
+        return self.narrowest + self._name_width + sum(self._gauge_widths[:4])
+
+    @cached_property
+    def _name_width(self) -> int:
+        names = self.instance.materials if len(self.instance.materials) > 1 else ()
+        return min(WIDEST_NAME, max(map(cell_len, map(printable, names)), default=-1)) + 1
+
+    @cached_property
+    def _gauge_widths(self) -> list[int]:
+        return [min(6, cell_len(own.name)) + GAUGE_CELLS + 4 for own, _ in self.gauges]
+
+    def material(self, group: int) -> str:
+        return self.instance.material_name(int(self.plan.material[group]))
+
+    def section(self, row: int) -> str:
+        return printable(self.material(int(self.rows[row][0]))) if self._name_width else ""
+
+    def group_order(self) -> Ints:
+        order = super().group_order()
+        return order[np.argsort(self.plan.material[order], kind="stable")]
+
+    def draw(self, group: int, width: int) -> list[Span]:
+        name_width = min(self._name_width, width // 5) * self.names_sections
+        name = fitted(printable(self.material(group)), name_width - 1) + " " * bool(name_width)
+        gauges = self._draw_gauges(group, (width - name_width) * 2 // 5)
+        left = width - name_width - sum(cell_len(text) for text, _ in gauges)
+        return [(name, "note"), *self.draw_sizes(group, left), *gauges]
+
+    def draw_sizes(self, group: int, width: int) -> list[Span]:
+        raise NotImplementedError
+
+    def _draw_gauges(self, group: int, most: int) -> list[Span]:
+        """`cpu [###..]` for each limit. Where that is too wide, a digit for each gives tenths."""
+        shares = [int(used[group]) / own.limit for own, used in self.gauges]
+        if sum(self._gauge_widths) > most:
+            digits = "".join("#" if share == 1 else str(int(10 * share)) for share in shares)
+            return [(f" {digits}"[:most], "leader")]
+        spans = []
+        for (own, _), share, width in zip(self.gauges, shares, self._gauge_widths):
+            cells = GAUGE_CELLS if share == 1 else min(GAUGE_CELLS - 1, round(share * GAUGE_CELLS))
+            spans += [(f" {fitted(printable(own.name), width - GAUGE_CELLS - 4)} [", "frame")]
+            spans += [
+                ("#" * cells, "leader"),
+                ("." * (GAUGE_CELLS - cells), "free"),
+                ("]", "frame"),
+            ]
+        return spans
+
+    def facts(self, group: int) -> Facts:
+        facts: Facts = {"material": self.material(group)} if self.instance.materials else {}
+        for own, used in self.gauges[: len(self.instance.resources)]:
+            facts[f"use of {own.name}"] = own.scale.value(used[group])
+        return super().facts(group) | facts
+
+    def item_facts(self, item: int) -> Facts:
+        resources = zip(self.instance.resources, self.instance.usage[item])
+        used = {f"use of {own.name}": own.scale.value(value) for own, value in resources}
+        return super().item_facts(item) | used
+
+    def group_text(self, group: int) -> str:
+        used = [
+            f"{own.name} {own.scale.number(values[group])} of {own.scale.text(own.limit)}"
+            for own, values in self.gauges
+        ]
+        name = [self.material(group)] * bool(self._name_width and self.names_sections)
+        return printable(", ".join([*name, super().group_text(group), *used]))
+
+    def legend(self) -> str:
+        tenths = "a digit is a limit's use in tenths" * (len(self.gauges) > 2)
+        return "; ".join(filter(None, [super().legend(), tenths]))
+
+
+class ConstrainedBatchingLayout(ConstrainedLayout[ConstrainedBatchingInstance], BatchingLayout):
+    problem = "sbmp-constrained"
+
+    def draw_sizes(self, group: int, width: int) -> list[Span]:
+        return BatchingLayout.draw(self, group, width)
+
+
+class ConstrainedPackingLayout(ConstrainedLayout[ConstrainedPackingInstance], PackingLayout):
+    problem = "bpp-constrained"
+
+    def length(self, group: int) -> int:
+        return int(self.plan.lengths[group])
+
+    def cuts(self, group: int) -> int:
+        """The trim counts too."""
+        return super().cuts(group) + 2 * self.instance.trim
+
+    def pattern(self, group: int) -> Hashable:
+        used = tuple(int(values[group]) for _, values in self.gauges)
+        return (
+            int(self.plan.material[group]),
+            int(self.plan.bars[group]),
+            used,
+            super().pattern(group),
+        )
+
+    def group_order(self) -> Ints:
+        return np.lexsort((-self.loads, -self.plan.lengths, self.plan.material))
+
+    def draw_sizes(self, group: int, width: int) -> list[Span]:
+        return self.filled_bar(group, width)
+
+    def summary(self) -> str:
+        preferred = ""
+        if self.instance.prefer == "offcut":
+            preferred = f", longest offcut {self.instance.size_scale.text(self.plan.offcuts.max())}"
+        elif self.instance.prefer == "patterns":
+            preferred = f", {counted(self.plan.pattern_count(), 'pattern')}"
+        return super().summary() + preferred
+
+    def total_length(self) -> int:
+        return int(self.plan.lengths.sum())
+
+    def total_cuts(self) -> int:
+        return super().total_cuts() + 2 * self.instance.trim * self.solution.group_count
+
+
+class StockLayout(ConstrainedPackingLayout):
+    problem = "stock"
+    instance: StockInstance
+
+    @cached_property
+    def _length_width(self) -> int:
+        lengths = np.unique(self.plan.lengths).tolist()
+        return 2 + max(len(self.instance.size_scale.number(length)) for length in lengths)
+
+    def draw_sizes(self, group: int, width: int) -> list[Span]:
+        """A shorter bar is drawn shorter. A `!` marks one that the stock lacks."""
+        mark = "!" if self.plan.stock[group].count == 0 else " "
+        length = f"{self.instance.size_scale.number(self.length(group))}{mark}"
+        whole = max(0, width - self._length_width - 4)
+        own = min(whole, max(4, round(whole * self.length(group) / self.plan.lengths.max())))
+        *bar, fill = self.filled_bar(group, own + 5)
+        return [
+            (length.rjust(self._length_width - 1), "note"),
+            *bar,
+            (" " * (whole - own), "note"),
+            fill,
+        ]
+
+    def facts(self, group: int) -> Facts:
+        bar, instance = self.plan.stock[group], self.instance
+        length, price = instance.size_scale.value(bar.length), instance.price_scale.value(bar.price)
+        return super().facts(group) | {"stock": length, "price": price}
+
+    def group_text(self, group: int) -> str:
+        return (
+            f"from {self.instance.size_scale.text(self.length(group))}, {super().group_text(group)}"
+        )
+
+    def summary(self) -> str:
+        if self.solution.shortage:
+            return f"short of {printable(self.solution.shortage)}"
+        return (
+            f"price {self.instance.price_scale.text(self.solution.objective)}, {super().summary()}"
+        )
+
+    def section_text(self, rows: Sequence[int]) -> str:
+        bars = Counter(self.plan.stock[group] for row in rows for group in self.rows[row])
+        size, price = self.instance.size_scale.text, self.instance.price_scale.text
+        taken = ", ".join(f"{count} x {size(own.length)}" for own, count in bars.items())
+        return f"{taken}; price {price(sum(own.price * count for own, count in bars.items()))}"

@@ -1,0 +1,309 @@
+"""The kernels of packing and batching under constraints. problems/constrained.py fills the arrays.
+
+A group's bar is not part of a solution. Reinsertion lends each group the most economical bar that
+is left, and now and then any other, so that every mix of lengths can arise. Evaluation then gives
+the groups the cheapest bars, as problems/bar_choice.py does.
+"""
+
+from typing import NamedTuple
+
+from gestui.solvers.kernels import implements, inline, kernel
+from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Stream, copy, fill, is_ascending
+from gestui.solvers.kernels.random import below, uniform
+from gestui.solvers.problems import base, room_tree
+
+NO_PREFERENCE, OFFCUT, PATTERNS = range(3)
+SCAN_WINDOW = 256  # groups with room that an item looks at
+MOST_WHIM = 0.5  # the chance that a group is lent a bar by lot
+MOST_DISPLACING = 32
+SIGNATURES = 1 << 40
+
+
+class Yard(NamedTuple):
+    """All stock. Material m has the types from start[m] up to start[m + 1], cheapest first."""
+
+    start: Ints
+    room: Ints
+    price: Ints
+    stocked: Ints
+    by_economy: Ints  # the same types, by price per length
+    left: Ints
+    longest: Ints  # by material
+    price_unit: int
+    penalty: int  # for each missing bar
+
+
+class BinArrays(NamedTuple):
+    first_fit: bool
+    is_timed: bool
+    preference: int
+    exponent: float
+    sizes: Ints  # [item, dimension]; the first is the length, with a kerf
+    limits: Ints
+    weight: Floats  # by dimension: one over its limit
+    material: Ints
+    times: Ints
+    signature: Ints  # a random number for each kind of item; their sums tell patterns apart
+    yard: Yard
+    load: Ints  # [group, dimension]
+    group_material: Ints
+    duration: Ints
+    pattern: Ints
+    ranked: Ints  # groups by material, then fullest first
+    first_waiting: Ints  # by material; with `next_waiting`, a list of its loose items
+    next_waiting: Ints
+    waiting_count: Ints
+    slot_group: Ints  # the groups of the material at hand
+    slot_room: Ints
+    tree: Ints
+    seen: Ints  # a hash table of patterns
+    stream: Stream
+
+
+@implements(base.complete, BinArrays)
+def complete(arrays: BinArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
+    _measure(arrays, group_of, groups)
+    if count == 0:
+        return groups
+    materials = len(arrays.first_waiting)
+    fill(arrays.first_waiting, materials, NONE)
+    fill(arrays.waiting_count, materials, 0)
+    for position in range(count - 1, -1, -1):
+        item = loose[position]
+        material = arrays.material[item]
+        arrays.next_waiting[item], arrays.first_waiting[material] = (
+            arrays.first_waiting[material],
+            item,
+        )
+        arrays.waiting_count[material] += 1
+    is_baseline = groups == 0 and is_ascending(loose, count)
+    whim = 0.0 if is_baseline else MOST_WHIM * uniform(arrays.stream) * uniform(arrays.stream)
+    _rank(arrays, groups)
+    first, inherited = 0, groups
+    for material in range(materials):
+        last = first
+        while last < inherited and arrays.group_material[arrays.ranked[last]] == material:
+            last += 1
+        if arrays.waiting_count[material]:
+            groups = _place(arrays, group_of, groups, material, first, last, whim)
+        first = last
+    return groups
+
+
+@kernel
+def _place(
+    arrays: BinArrays,
+    group_of: Ints,
+    groups: int,
+    material: int,
+    first: int,
+    last: int,
+    whim: float,
+) -> int:
+    """Reinsert one material's loose items. Its groups are ranked from `first` up to `last`."""
+    slots, used = last - first + arrays.waiting_count[material], 0
+    fill(arrays.slot_room, slots, room_tree.CLOSED)
+    for place in range(first, last):
+        group, slot = arrays.ranked[place], _slot(arrays, used, slots)
+        load = arrays.load[group, 0]
+        arrays.slot_group[slot] = group
+        arrays.slot_room[slot], used = _lend(arrays, material, load, whim) - load, used + 1
+    leaves = room_tree.build(arrays.tree, arrays.slot_room, slots, slots)
+    item = arrays.first_waiting[material]
+    while item != NONE:
+        slot = _choose_slot(arrays, leaves, item)
+        if slot == NONE:
+            slot, used = _slot(arrays, used, slots), used + 1
+            arrays.slot_group[slot] = groups
+            arrays.slot_room[slot] = _lend(arrays, material, arrays.sizes[item, 0], whim)
+            _clear(arrays, groups)
+            groups += 1
+        group_of[item] = arrays.slot_group[slot]
+        _add(arrays, group_of[item], item)
+        arrays.slot_room[slot] -= arrays.sizes[item, 0]
+        room_tree.set_room(arrays.tree, leaves, slot, arrays.slot_room[slot])
+        item = arrays.next_waiting[item]
+    return groups
+
+
+@inline
+def _slot(arrays: BinArrays, number: int, slots: int) -> int:
+    """The scan runs upward. For best fit it meets the newest groups first, which have most room."""
+    return number if arrays.first_fit else slots - 1 - number
+
+
+@inline
+def _choose_slot(arrays: BinArrays, leaves: int, item: int) -> int:
+    """The tightest group that takes the item; for a job, of those that best cover its time."""
+    chosen, longest, tightest, slot = NONE, -1, 0.0, NONE
+    for _ in range(SCAN_WINDOW):
+        slot = room_tree.next_with_room(arrays.tree, leaves, slot + 1, arrays.sizes[item, 0])
+        if slot == NONE:
+            break
+        group, left, fits = arrays.slot_group[slot], arrays.slot_room[slot] * arrays.weight[0], True
+        for dimension in range(1, len(arrays.limits)):
+            room = arrays.limits[dimension] - arrays.load[group, dimension]
+            fits &= room >= arrays.sizes[item, dimension]
+            left += room * arrays.weight[dimension]
+        covered = min(arrays.duration[group], arrays.times[item])
+        if fits and (covered > longest or (covered == longest and left < tightest)):
+            chosen, longest, tightest = slot, covered, left
+            if arrays.first_fit:
+                break
+    return chosen
+
+
+@kernel
+def _lend(arrays: BinArrays, material: int, load: int, whim: float) -> int:
+    """Take a bar that holds the load out of the yard, and return its room."""
+    yard, start = arrays.yard, arrays.yard.start[material]
+    types = yard.start[material + 1] - start
+    skipped = below(arrays.stream, types) if types > 1 and uniform(arrays.stream) < whim else 0
+    for step in range(types):
+        bar = yard.by_economy[start + (skipped + step) % types]
+        if yard.left[bar] and yard.room[bar] >= load:
+            yard.left[bar] -= 1
+            return yard.room[bar]
+    return yard.longest[material]
+
+
+@inline
+def _clear(arrays: BinArrays, group: int) -> None:
+    for dimension in range(len(arrays.limits)):
+        arrays.load[group, dimension] = 0
+    arrays.duration[group] = arrays.pattern[group] = 0
+
+
+@inline
+def _add(arrays: BinArrays, group: int, item: int) -> None:
+    for dimension in range(len(arrays.limits)):
+        arrays.load[group, dimension] += arrays.sizes[item, dimension]
+    arrays.group_material[group] = arrays.material[item]
+    arrays.duration[group] = max(arrays.duration[group], arrays.times[item])
+    arrays.pattern[group] += arrays.signature[item]
+
+
+@kernel
+def _measure(arrays: BinArrays, group_of: Ints, groups: int) -> None:
+    for group in range(groups):
+        _clear(arrays, group)
+    for item in range(len(group_of)):
+        if group_of[item] != NONE:
+            _add(arrays, group_of[item], item)
+
+
+@kernel
+def _rank(arrays: BinArrays, groups: int) -> None:
+    """Put all bars back into the yard, and order the groups by a Shell sort."""
+    copy(arrays.yard.stocked, arrays.yard.left, len(arrays.yard.left))
+    ranked, material, gap = arrays.ranked, arrays.group_material, groups
+    for group in range(groups):
+        ranked[group] = group
+    while gap > 1:
+        gap = max(1, gap * 4 // 11) | 1
+        for last in range(gap, groups):
+            group, place = ranked[last], last
+            while place >= gap:
+                other = ranked[place - gap]
+                is_emptier = arrays.load[other, 0] < arrays.load[group, 0]
+                if material[other] < material[group] or (
+                    material[other] == material[group] and not is_emptier
+                ):
+                    break
+                ranked[place], place = other, place - gap
+            ranked[place] = group
+
+
+@implements(base.evaluate, BinArrays)
+def evaluate(arrays: BinArrays, groups: int) -> tuple[float, int]:
+    """The price, less a fraction of its unit that rewards full bars or the preference."""
+    total, yard = 0, arrays.yard
+    if arrays.is_timed:
+        for group in range(groups):
+            total += arrays.duration[group]
+        return float(total), total
+    _rank(arrays, groups)
+    fills, offcuts, longest, patterns = 0.0, 0.0, 0, 0
+    if arrays.preference == PATTERNS:
+        fill(arrays.seen, 2 * groups, NONE)
+    for place in range(groups):
+        group = arrays.ranked[place]
+        material, load = arrays.group_material[group], arrays.load[group, 0]
+        bar, end = yard.start[material], yard.start[material + 1]
+        while bar < end and not (yard.left[bar] and yard.room[bar] >= load):
+            bar += 1
+        room = yard.room[bar] if bar < end else yard.longest[material]
+        total += yard.price[bar] if bar < end else yard.penalty
+        if bar < end:
+            yard.left[bar] -= 1
+        share = _fill(arrays, group, room)
+        fills += share * share if arrays.exponent == 2.0 else share**arrays.exponent
+        longest = max(longest, room - load)
+        if place + 1 == groups or arrays.group_material[arrays.ranked[place + 1]] != material:
+            offcuts, longest = offcuts + longest / (yard.longest[material] + 1), 0
+        if arrays.preference == PATTERNS:
+            key = arrays.pattern[group] + bar + material
+            patterns += _is_new(arrays.seen, 2 * groups, key)
+    reward = fills / (groups + 1)
+    if arrays.preference != NO_PREFERENCE:
+        reward = offcuts / len(yard.longest) if arrays.preference == OFFCUT else 1 / (1 + patterns)
+    return total - yard.price_unit * reward, total
+
+
+@inline
+def _fill(arrays: BinArrays, group: int, room: int) -> float:
+    share = arrays.load[group, 0] / room
+    for dimension in range(1, len(arrays.limits)):
+        share += arrays.load[group, dimension] * arrays.weight[dimension]
+    return share / len(arrays.limits)
+
+
+@inline
+def _is_new(table: Ints, size: int, key: int) -> bool:
+    place = key % size
+    while table[place] != NONE and table[place] != key:
+        place = (place + 1) % size
+    is_new, table[place] = table[place] == NONE, key
+    return is_new
+
+
+@implements(base.fullness, BinArrays)
+def fullness(arrays: BinArrays, group: int) -> float:
+    """Of the shortest bar that holds the group."""
+    yard, material = arrays.yard, arrays.group_material[group]
+    room = yard.longest[material]
+    for bar in range(yard.start[material], yard.start[material + 1]):
+        if arrays.load[group, 0] <= yard.room[bar] < room:
+            room = yard.room[bar]
+    return _fill(arrays, group, room)
+
+
+@implements(base.displace, BinArrays)
+def displace(arrays: BinArrays, group_of: Ints, groups: int) -> None:
+    """Each of the first loose items takes the place of a smaller one, where that is allowed."""
+    _measure(arrays, group_of, groups)
+    tried = 0
+    for item in range(len(group_of)):
+        if group_of[item] != NONE or tried == MOST_DISPLACING:
+            continue
+        tried += 1
+        for other in range(item + 1, len(group_of)):
+            group = group_of[other]
+            if group != NONE and _may_replace(arrays, group, item, other):
+                for dimension in range(len(arrays.limits)):
+                    change = arrays.sizes[item, dimension] - arrays.sizes[other, dimension]
+                    arrays.load[group, dimension] += change
+                group_of[item], group_of[other] = group, NONE
+                break
+
+
+@inline
+def _may_replace(arrays: BinArrays, group: int, item: int, other: int) -> bool:
+    material, gain = arrays.material[item], 0.0
+    fits = material == arrays.material[other] and arrays.times[item] <= arrays.duration[group]
+    for dimension in range(len(arrays.limits)):
+        change = arrays.sizes[item, dimension] - arrays.sizes[other, dimension]
+        limit = arrays.limits[dimension] if dimension else arrays.yard.longest[material]
+        fits &= arrays.load[group, dimension] + change <= limit
+        gain += change * arrays.weight[dimension]
+    return fits and gain > 0

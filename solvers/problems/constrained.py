@@ -1,0 +1,283 @@
+"""Packing and batching with materials, further limits and several kinds of stock.
+
+Every limit is a dimension: the size with its kerf, each resource, and the count of items.
+"""
+
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from math import ceil
+
+import numpy as np
+
+from gestui.instances import limits
+from gestui.instances.constrained import ConstrainedBatchingInstance, ConstrainedInstance
+from gestui.instances.errors import quoted
+from gestui.instances.model import BatchingInstance, Instance, PackingInstance
+from gestui.solvers.kernels.arrays import NONE, Ints, indices, integers
+from gestui.solvers.kernels.random import new_stream
+from gestui.solvers.problems import bins, room_tree
+from gestui.solvers.problems.bar_choice import BarTypes
+from gestui.solvers.problems.base import Groups, InfeasibleError, Problem
+from gestui.solvers.problems.batching import splitting_bound
+from gestui.solvers.problems.capacity import martello_toth_bound
+from gestui.solvers.problems.cut_plan import CutPlan
+
+_PREFERENCES = {None: bins.NO_PREFERENCE, "offcut": bins.OFFCUT, "patterns": bins.PATTERNS}
+
+
+class Constrained(Problem[ConstrainedInstance]):
+    name = "bpp-constrained"
+    traits = frozenset({"open groups", "sizes"})
+    shuffles_after_mutation = True
+
+    @property
+    def preference(self) -> str | None:
+        return getattr(self.instance, "prefer", None)
+
+    @property
+    def is_timed(self) -> bool:
+        return isinstance(self.instance, BatchingInstance)
+
+    @property
+    def building_steps(self) -> int:
+        return self.size * (30 + min(self.size // 8, bins.SCAN_WINDOW) * len(self.limits))
+
+    @cached_property
+    def bar_types(self) -> dict[int, BarTypes]:
+        return {own: BarTypes.of(self.instance, own) for own in self.instance.sections}
+
+    @cached_property
+    def _dimensions(self) -> tuple[Ints, Ints]:
+        """Sizes in the input's order, and limits. A limit that no group can reach is left out."""
+        instance = self.instance
+        longest = max(int(types.room.max()) for types in self.bar_types.values())
+        columns = [(instance.sizes + instance.kerf, longest)]
+        for used, resource in zip(instance.usage.T, instance.resources):
+            if used.sum() > resource.limit or self.preference == "patterns":  # it tells them apart
+                columns.append((used, resource.limit))
+        most = min(int((np.cumsum(np.sort(used)) <= limit).sum()) for used, limit in columns)
+        if instance.max_items and instance.max_items < most:
+            columns.append((np.ones(self.size, np.int64), instance.max_items))
+        return np.column_stack([used for used, _ in columns]), np.array([n for _, n in columns])
+
+    @property
+    def limits(self) -> Ints:
+        return self._dimensions[1]
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """A row for each item, in search order."""
+        return np.ascontiguousarray(self._dimensions[0][self.order])
+
+    @cached_property
+    def _input_times(self) -> Ints:
+        return getattr(self.instance, "times", integers(self.size))
+
+    @cached_property
+    def times(self) -> Ints:
+        return self._input_times[self.order]
+
+    @cached_property
+    def penalty(self) -> int:
+        """The price of a missing bar. It makes any plan that lacks one dearer than all others."""
+        sections, types = self.instance.sections, self.bar_types
+        penalty = sum(types[own].too_dear(len(items)) for own, items in sections.items())
+        can_lack = any(
+            not ((own.count == len(sections[material])) & (own.room == own.room.max())).any()
+            for material, own in types.items()
+        )
+        limits.require_exact(penalty, self.size if can_lack else 1)
+        return penalty
+
+    def reinsertion_order(self) -> Ints:
+        sizes, most = self._dimensions
+        shares = sizes / most
+        bulk = (shares * shares.sum(axis=0)).sum(axis=1)  # a scarce resource counts more
+        return np.lexsort((-sizes[:, 0], -bulk, -self._input_times))
+
+    def arrays(self, first_fit: bool, exponent: float) -> bins.BinArrays:
+        size, materials = self.size, len(self.bar_types)
+        kinds, kind_of = (
+            np.unique(self.sizes, axis=0, return_inverse=True)
+            if self.preference
+            else ([0], indices(size))
+        )
+        signatures = np.random.RandomState(0).randint(bins.SIGNATURES, size=len(kinds), dtype="i8")
+        material = np.searchsorted(list(self.bar_types), self.instance.material_of[self.order])
+        return bins.BinArrays(
+            first_fit=first_fit,
+            is_timed=self.is_timed,
+            preference=_PREFERENCES[self.preference],
+            exponent=exponent,
+            sizes=self.sizes,
+            limits=self.limits,
+            weight=1.0 / self.limits,
+            material=material.astype(np.int32),
+            times=self.times,
+            signature=signatures[kind_of.ravel()],
+            yard=self._yard(),
+            load=integers(size, len(self.limits)),
+            group_material=indices(size),
+            duration=integers(size),
+            pattern=integers(size),
+            ranked=indices(size),
+            first_waiting=indices(materials),
+            next_waiting=indices(size),
+            waiting_count=integers(materials),
+            slot_group=indices(size),
+            slot_room=integers(size),
+            tree=room_tree.new_room_tree(size),
+            seen=integers(2 * size),
+            stream=new_stream(0, "bars"),
+        )
+
+    def _yard(self) -> bins.Yard:
+        types = list(self.bar_types.values())
+        start = np.cumsum([0, *(len(own.room) for own in types)])
+        by_economy = [np.lexsort((-own.room, own.price / own.room)) for own in types]
+        return bins.Yard(
+            start=start,
+            room=np.concatenate([own.room for own in types]),
+            price=np.concatenate([own.price for own in types]),
+            stocked=np.concatenate([own.count for own in types]),
+            by_economy=np.concatenate([first + own for first, own in zip(start, by_economy)]),
+            left=integers(start[-1]),
+            longest=np.array([own.room.max() for own in types]),
+            price_unit=self._price_unit,
+            penalty=self.penalty,
+        )
+
+    @property
+    def _price_unit(self) -> int:
+        return int(np.gcd.reduce([own.price_unit for own in self.bar_types.values()]))
+
+    def lower_bound(self) -> int:
+        """For each material, the best that any one dimension shows."""
+        total, (all_sizes, most) = 0, self._dimensions
+        for material, items in self.instance.sections.items():
+            types, times = self.bar_types[material], self._input_times[items]
+            columns = list(zip(all_sizes[items].T, [int(types.room.max()), *most[1:].tolist()]))
+            if self.is_timed:
+                order = np.argsort(-times, kind="stable")
+                total += max(splitting_bound(s[order], limit, times[order]) for s, limit in columns)
+            else:
+                bars = max(martello_toth_bound(sizes, limit) for sizes, limit in columns)
+                total += min(_price_bound(types, columns[0][0], bars), types.too_dear(len(items)))
+        return total
+
+    def check_part(self, groups: Groups) -> None:
+        self._checked_plan(groups)
+
+    def _checked_plan(self, groups: Groups) -> CutPlan:
+        instance = self.instance
+        if not all(map(len, groups)):
+            raise InfeasibleError(f"group {list(map(len, groups)).index(0) + 1} is empty")
+        plan, longest = CutPlan(instance, groups), integers(len(instance.materials) or 1)
+        longest[list(self.bar_types)] = [types.room.max() for types in self.bar_types.values()]
+        broken = {
+            "mixes materials": plan.over_groups(np.minimum, instance.material_of) != plan.material,
+            "exceeds the capacity": plan.loads > longest[plan.material],
+            "holds too many items": plan.counts > (instance.max_items or self.size),
+        }
+        for resource, used in zip(instance.resources, instance.usage.T):
+            is_over = plan.over_groups(np.add, used) > resource.limit
+            broken[f"exceeds the limit on {quoted(resource.name)}"] = is_over
+        for fault, where in broken.items():
+            if where.any():
+                raise InfeasibleError(f"group {where.argmax() + 1} {fault}")
+        return plan
+
+    def objective_of(self, groups: Groups) -> int:
+        return self._total(self._checked_plan(groups))
+
+    def _total(self, plan: CutPlan) -> int:
+        if self.is_timed:
+            return int(plan.over_groups(np.maximum, self._input_times).sum())
+        totals = (
+            self.bar_types[material].total(plan.cheapest_bars[groups])
+            for material, groups in plan.sections.items()
+        )
+        return sum(price + missing * self.penalty for missing, price in totals)
+
+    def cost_of(self, groups: Groups) -> float:
+        plan = CutPlan(self.instance, self.without_empty(groups))
+        return self._total(plan) - (0.0 if self.is_timed else self._price_unit * self._reward(plan))
+
+    def _reward(self, plan: CutPlan) -> float:
+        bars, rooms, offcuts = plan.cheapest_bars, np.empty_like(plan.loads), 0.0
+        for material, groups in plan.sections.items():
+            room = self.bar_types[material].room
+            rooms[groups] = np.append(room, room.max())[bars[groups]]
+            offcuts += (rooms[groups] - plan.loads[groups]).max() / (room.max() + 1)
+        if self.preference == "offcut":
+            return offcuts / len(self.bar_types)
+        if self.preference == "patterns":
+            return 1 / (1 + len(set(zip(plan.material, bars, plan.contents))))
+        loads = plan.over_groups(np.add, self._dimensions[0])
+        shares = (plan.loads / rooms + (loads / self.limits)[:, 1:].sum(axis=1)) / len(self.limits)
+        return float(shares @ shares) / (len(bars) + 1)
+
+    def shortage(self, groups: Groups, objective: int) -> str:
+        if self.is_timed or objective < self.penalty:
+            return ""
+        plan, instance = CutPlan(self.instance, groups), self.instance
+        missing = np.flatnonzero(plan.bars == NONE)
+        parts = []
+        for (material, length), count in Counter(
+            zip(plan.material[missing].tolist(), plan.lengths[missing].tolist())
+        ).items():
+            name = f" {quoted(instance.materials[material])}" if instance.materials else ""
+            parts.append(f"{count} x {instance.size_scale.text(length)}{name}")
+        return ", ".join(parts)
+
+    def sections(self) -> list[tuple[Ints, Instance, int]]:
+        """For each material: its items, the simplest instance that they form, and the factor from
+        that instance's objective to ours. Materials share nothing, so each is solved by itself.
+        """
+        return [(items, *self._section(m, items)) for m, items in self.instance.sections.items()]
+
+    def _section(self, material: int, items: Ints) -> tuple[Instance, int]:
+        instance, stock = self.instance, self.instance.stock_for(material)
+        changes: dict[str, object] = {"materials": (), "material_of": ()}
+        if hasattr(instance, "stock"):
+            changes["stock"] = tuple(replace(own, material=None) for own in stock)
+        part = instance.part(items, **changes)
+        has_one_type = (
+            len(stock) == 1 and stock[0].price and self.bar_types[material].count[0] == len(items)
+        )
+        if self.preference or not has_one_type or len(type(self)(part).limits) > 1:
+            return part, 1
+        capacity = instance.usable(stock[0].length)
+        if isinstance(part, ConstrainedBatchingInstance):
+            return BatchingInstance(
+                sizes=part.sizes, capacity=capacity, kerf=part.kerf, times=part.times
+            ), 1
+        return PackingInstance(sizes=part.sizes, capacity=capacity, kerf=part.kerf), stock[0].price
+
+
+class CuttingStock(Constrained):
+    name = "stock"
+
+
+class ConstrainedBatching(Constrained):
+    name = "sbmp-constrained"
+    shuffles_after_mutation = False
+
+
+def _price_bound(types: BarTypes, lengths: Ints, bars: int) -> int:
+    """The cheapest `bars` bars, or the cheapest length for all pieces if bars could be split."""
+    is_usable = types.room >= lengths.min()
+    count = types.count * is_usable
+    taken = np.diff(np.minimum(np.cumsum(count), bars), prepend=0)
+    by_length, needed = Fraction(0), int(lengths.sum())
+    offers = zip(types.price.tolist(), types.room.tolist(), count.tolist())
+    for rate, length in sorted((Fraction(price, room), room * n) for price, room, n in offers):
+        by_length, needed = by_length + rate * min(needed, length), max(0, needed - length)
+    if needed or taken.sum() < bars:
+        return types.too_dear(len(lengths))
+    return (
+        ceil(max(by_length, Fraction(int(taken @ types.price))) / types.price_unit)
+        * types.price_unit
+    )
