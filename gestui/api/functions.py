@@ -35,7 +35,7 @@ def load_all(source: Source, **options: Any) -> list[Instance]:
         source: A file, folder or zip; a catalogue name or pattern; a list of sizes or records; a
             dict of columns; an array, a data frame or a networkx graph; or an instance.
         **options: The reading options of the command line, such as `capacity`, `kerf`, `machines`,
-            `speeds` and `size_column`. docs/formats.md explains them.
+            `stock`, `limit` and `size_column`. docs/formats.md and docs/cutting.md explain them.
 
     Returns:
         The instances. Each one's `notices` say what was assumed or left out.

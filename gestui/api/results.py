@@ -13,9 +13,11 @@ class Result(result.Result):
     """What one run found.
 
     Attributes:
-        objective, lower_bound: Bins, makespan or colours, in the user's units.
+        objective, lower_bound: Bins, price, makespan or colours, in the user's units.
         optimal: Whether the objective equals a bound that this run computed.
         groups: Lists of zero-based positions in the instance.
+        stock: The length of each group's bar, or None if the instance has no stock.
+        left_out: The positions of oversize items that were skipped.
         iterations, evaluations, seconds, stop_reason, interpreted: The effort, and how it ended.
         instance, problem, algorithm, params, seed: What was run.
         run: Its number in the store, or None.
@@ -27,19 +29,25 @@ class Result(result.Result):
         return cls(**{field.name: getattr(plain, field.name) for field in fields(plain)})
 
     def export(
-        self, path: str | PathLike[str], what: str = "solution", overwrite: bool = False
+        self,
+        path: str | PathLike[str],
+        what: str = "solution",
+        overwrite: bool = False,
+        min_offcut: str | float | None = None,
     ) -> None:
         """Write the run to a file, whose extension picks the format.
 
         Args:
             path: The file to write.
-            what: `solution`, as .csv, .json or .txt; or `trace`, as .csv or .jsonl.
+            what: `solution`, as .csv, .json or .txt, or for packing as a cut plan in .html or
+                .xlsx; `trace`, as .csv or .jsonl; or `offcuts`, as a .csv file of stock.
             overwrite: Whether a file that exists may be replaced.
+            min_offcut: The shortest offcut to list.
 
         Raises:
             InputError: The format is unknown, or the file exists or cannot be written.
         """
-        exports.export_runs([self], Path(path), what, overwrite)
+        exports.export_runs([self], Path(path), what, overwrite, min_offcut)
 
 
 class Comparison(comparison.Comparison):

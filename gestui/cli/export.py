@@ -23,8 +23,15 @@ def export(
     ],
     solution: Annotated[
         bool,
-        typer.Option("--solution", help="Write the solution as .csv; .json and .txt imply this."),
+        typer.Option(
+            "--solution",
+            help="Write the solution as .csv; .json, .txt, .html and .xlsx imply this.",
+        ),
     ] = False,
+    offcuts: Annotated[
+        bool, typer.Option("--offcuts", help="Write the offcuts, as --stock for the next job.")
+    ] = False,
+    min_offcut: options.MinOffcut = None,
     force: options.Force = False,
 ) -> None:
     """Write the traces or solutions of stored runs. The extension picks the format.
@@ -37,10 +44,11 @@ def export(
     """
     from gestui.reports import exports
 
-    what = "solution" if solution or out.suffix.lower() in (".json", ".txt") else "trace"
+    is_solution = solution or out.suffix.lower() in (".json", ".txt", ".htm", *exports.PLAN_FORMATS)
+    what = "offcuts" if offcuts else "solution" if is_solution else "trace"
     with output.open_store() as store:
         numbers = [number for word in runs for number in _numbers(word, store)]
-        exports.export_runs(map(store.result, dict.fromkeys(numbers)), out, what, force)
+        exports.export_runs(map(store.result, dict.fromkeys(numbers)), out, what, force, min_offcut)
     output.say(f"Wrote the {what} to {out}.")
 
 

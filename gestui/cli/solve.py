@@ -40,9 +40,17 @@ def solve(
     out: Annotated[
         Path | None,
         typer.Option(
-            "--output", "-o", metavar="FILE", help="Write the solution: .csv, .json or .txt."
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write the solution: .csv, .json or .txt; or a cut plan, .html or .xlsx.",
         ),
     ] = None,
+    offcuts: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.csv", help="Write the offcuts, as --stock for the next job."),
+    ] = None,
+    min_offcut: options.MinOffcut = None,
     force: options.Force = False,
     strong_bound: options.StrongBound = False,
     plugins: options.Plugins = None,
@@ -52,6 +60,7 @@ def solve(
     \b
     Examples:
       gestui solve cuts.csv --capacity 2400 --kerf 3 -o plan.txt
+      gestui solve cuts.csv --stock 6000 --stock 2400:count=2,price=0 -o plan.html
       gestui solve batch-sm-me-n100-01 -a ges --set alpha0=4 --json
       gestui solve chores.csv --machines 3 --time-limit 2
     """
@@ -64,12 +73,19 @@ def solve(
     setup, *swept = parse_setups([algorithm], parse_assignments(assignments or []))
     if swept:
         raise InputError("solve takes one value for each parameter", "Sweep with: gestui compare")
-    if out:
-        exports.check_target(out, "solution", exports.RUN_FORMATS, force)
+    files = {what: path for what, path in (("solution", out), ("offcuts", offcuts)) if path}
+    if min_offcut is not None and not offcuts:
+        raise InputError("--min-offcut is for a file of offcuts", "Ask for one with --offcuts.")
+    if out and out == offcuts:
+        raise InputError("the solution and the offcuts need a file each", source=str(out))
+    for what, path in files.items():
+        exports.check_target(path, what, exports.RUN_FORMATS, force)
     budget = Budget.of(iterations, evaluations, time_limit)
     specs = [
         setup.spec(instance, seed, budget) for instance in options.load_targets(targets, reading)
     ]
+    for what, path in files.items():
+        exports.check_run_target(path, what, (spec.instance for spec in specs), force, min_offcut)
     results, status = [], 0
     with output.open_store() as store:
         for spec in specs:
@@ -81,13 +97,13 @@ def solve(
             else:
                 # People are shown the best bound known. JSON keeps the run's own.
                 result = replace(result, known_bound=store.known(result.instance).scaled_bound)
-                results += [result] if out else []
+                results += [result] if files else []
                 _print(result, as_json, with_layout=len(specs) == 1)
             if interrupted.is_set():
                 status = output.INTERRUPTED
                 break
-    if out and results:
-        exports.export_runs(results, out, "solution", force)
+    for what, path in files.items() if results else ():
+        exports.export_runs(results, path, what, force, min_offcut if what == "offcuts" else None)
     raise typer.Exit(status)
 
 

@@ -1,18 +1,35 @@
 """Files for users. The extension picks the format, and nothing is overwritten unasked."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import IO, Any
 
 from gestui.experiments.comparison import RESULT_FIELDS, Comparison
 from gestui.instances.errors import InputError, unknown
 from gestui.instances.files import require_free, writing
+from gestui.instances.model import Instance, SizedInstance
+from gestui.instances.options import Given
+from gestui.instances.readers.adjust import in_size_scale
 from gestui.reports import iohprofiler, records, solutions, tables
+from gestui.reports.plan_page import write_page
+from gestui.reports.plan_workbook import write_offcuts, write_workbook
+from gestui.reports.saw_plan import require_packing
 from gestui.runs.result import Result
 
-RUN_FORMATS = {"trace": (".csv", ".jsonl"), "solution": (".csv", ".json", ".txt")}
+PLAN_FORMATS = (".html", ".xlsx")
+RUN_FORMATS = {
+    "trace": (".csv", ".jsonl"),
+    "solution": (".csv", ".json", ".txt", *PLAN_FORMATS),
+    "offcuts": (".csv",),
+}
 EXPERIMENT_FORMATS = {
     "results": (".csv", ".jsonl", ".md", ".tex", ".html"),
     "trace": (".csv", ".jsonl", ".zip"),
+}
+_SOLUTION_WRITERS: dict[str, Callable[[IO[Any], Sequence[Result]], None]] = {
+    **solutions.WRITERS,
+    ".html": write_page,
+    ".xlsx": write_workbook,
 }
 _OTHER_NAMES = {".ndjson": ".jsonl", ".htm": ".html"}
 
@@ -31,14 +48,34 @@ def check_target(
     return suffix
 
 
-def export_runs(results: Iterable[Result], path: Path, what: str, overwrite: bool) -> None:
+def check_run_target(
+    path: Path, what: str, instances: Iterable[Instance], overwrite: bool, min_offcut: Given | None
+) -> None:
+    """Raises InputError for what would make the export fail after the work."""
     suffix = check_target(path, what, RUN_FORMATS, overwrite)
-    with writing(path, overwrite) as file:
+    for instance in instances if what == "offcuts" or suffix in PLAN_FORMATS else ():
+        require_packing(instance, "a list of offcuts" if what == "offcuts" else "a cut plan")
+        if min_offcut is not None and isinstance(instance, SizedInstance):
+            in_size_scale(instance, "--min-offcut", min_offcut)
+
+
+def export_runs(
+    results: Iterable[Result],
+    path: Path,
+    what: str,
+    overwrite: bool,
+    min_offcut: Given | None = None,
+) -> None:
+    suffix = check_target(path, what, RUN_FORMATS, overwrite)
+    if min_offcut is not None and what != "offcuts":
+        raise InputError("--min-offcut is for a file of offcuts", "Ask for one with --offcuts.")
+    with writing(path, overwrite, binary=suffix == ".xlsx") as file:
         if what == "trace":
             records.write(file, records.trace_records(results), records.TRACE_FIELDS, suffix)
+        elif what == "offcuts":
+            write_offcuts(file, list(results), min_offcut)
         else:
-            chosen: Sequence[Result] = list(results)
-            solutions.WRITERS[suffix](file, chosen)
+            _SOLUTION_WRITERS[suffix](file, list(results))
 
 
 def export_comparison(comparison: Comparison, path: Path, what: str, overwrite: bool) -> None:

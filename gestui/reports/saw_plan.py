@@ -1,0 +1,151 @@
+"""What a person at the saw needs from a packing: the bars to get, the patterns and the offcuts.
+
+The printable page and the workbook both show these tables.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, fields
+from itertools import groupby
+
+import numpy as np
+
+from gestui.instances.constrained import ConstrainedPackingInstance, Stock, StockInstance
+from gestui.instances.errors import InputError
+from gestui.instances.model import Instance, PackingInstance
+from gestui.instances.options import Given
+from gestui.instances.readers.adjust import in_size_scale
+from gestui.runs.result import Result
+from gestui.solvers.problems.cut_plan import CutPlan
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One place in a pattern. Distances count from the bar's untrimmed end."""
+
+    length: int
+    start: int
+    names: Counter[str]  # of the parts cut here, over all bars of the pattern
+
+    @property
+    def end(self) -> int:
+        return self.start + self.length
+
+    @property
+    def name(self) -> str:
+        if len(self.names) < 2:
+            return "".join(self.names)
+        return ", ".join(f"{name or 'unnamed'} ×{count}" for name, count in self.names.items())
+
+
+@dataclass(frozen=True)
+class Pattern:
+    number: int
+    material: str
+    bar: Stock
+    copies: int
+    pieces: list[Piece]
+    offcut: int
+    uses: list[str]  # of each further limit, in words
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    name: str
+    material: str
+    length: int
+
+
+def require_packing(instance: Instance, what: str) -> None:
+    if not isinstance(instance, PackingInstance):
+        cause = f"{what} is for packing and cutting, and this is {instance.title.lower()}"
+        raise InputError(cause, "Write the solution as .csv or .txt.", source=instance.name)
+
+
+class SawPlan:
+    def __init__(self, result: Result) -> None:
+        require_packing(result.instance, "a cut plan")
+        self.result, self.whole = result, _with_rules(result.instance)
+        self.instance = self.whole.placed
+        self.sizes, self.prices = self.instance.size_scale, self.instance.objective_scale
+        self.is_priced = isinstance(self.instance, StockInstance)
+        self.patterns = self._patterns(CutPlan(self.instance, result.solution.groups))
+
+    def _patterns(self, plan: CutPlan) -> list[Pattern]:
+        instance, alike = self.instance, dict[object, list[int]]()
+        used = plan.over_groups(np.add, instance.usage).tolist()
+        for group in np.lexsort((-plan.loads, -plan.lengths, plan.material)).tolist():
+            alike.setdefault(plan.pattern(group), []).append(group)
+        return [
+            Pattern(
+                number=number,
+                material=instance.material_name(int(plan.material[groups[0]])),
+                bar=plan.stock[groups[0]],
+                copies=len(groups),
+                pieces=self._pieces([list(plan.groups[group]) for group in groups]),
+                offcut=int(plan.offcuts[groups[0]]),
+                uses=[
+                    f"{own.name} {own.scale.number(value)} of {own.scale.text(own.limit)}"
+                    for own, value in zip(instance.resources, used[groups[0]])
+                ],
+            )
+            for number, groups in enumerate(alike.values(), 1)
+        ]
+
+    def _pieces(self, groups: list[list[int]]) -> list[Piece]:
+        """Longest first. Parts of one length are dealt to its places in order of name."""
+        instance, pieces, start = self.instance, [], self.instance.trim
+        parts = sorted(
+            (-int(instance.sizes[item]), instance.labels[item] if instance.labels else "")
+            for group in groups
+            for item in group
+        )
+        for first in range(0, len(parts), len(groups)):
+            length, names = (
+                -parts[first][0],
+                Counter(n for _, n in parts[first : first + len(groups)]),
+            )
+            pieces.append(Piece(length, start, names))
+            start += length + instance.kerf
+        return pieces
+
+    def sections(self) -> list[tuple[str, list[Pattern]]]:
+        return [(name, list(own)) for name, own in groupby(self.patterns, lambda p: p.material)]
+
+    def bars(self) -> Counter[tuple[str, Stock]]:
+        """By material and kind."""
+        bars: Counter[tuple[str, Stock]] = Counter()
+        for pattern in self.patterns:
+            bars[pattern.material, pattern.bar] += pattern.copies
+        return bars
+
+    def offcuts(self, shortest: Given | None = None) -> Counter[tuple[str, int]]:
+        """By material and length, longest first. `shortest` is as a user writes a length."""
+        least = (
+            1
+            if shortest is None
+            else max(1, in_size_scale(self.instance, "--min-offcut", shortest))
+        )
+        offcuts: Counter[tuple[str, int]] = Counter()
+        for name, patterns in self.sections():
+            for pattern in sorted(patterns, key=lambda pattern: -pattern.offcut):
+                offcuts[name, pattern.offcut] += pattern.copies * (pattern.offcut >= least)
+        return +offcuts
+
+    def left_out(self) -> Counter[LeftOut]:
+        whole = self.whole
+        return Counter(
+            LeftOut(
+                name=whole.labels[item] if whole.labels else "",
+                material=whole.material_name(int(whole.material_of[item])),
+                length=int(whole.sizes[item]),
+            )
+            for item in whole.left_out
+        )
+
+
+def _with_rules(instance: Instance) -> ConstrainedPackingInstance:
+    """Plain packing is the case with no rule at all."""
+    if isinstance(instance, ConstrainedPackingInstance):
+        return instance
+    plain = {own.name: getattr(instance, own.name) for own in fields(PackingInstance)}
+    return ConstrainedPackingInstance(**plain)
