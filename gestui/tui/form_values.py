@@ -51,10 +51,10 @@ class SetupForm:
 
     @classmethod
     def repeating(cls, spec: RunSpec) -> "SetupForm":
-        entered = cls(spec.algorithm)
+        form = cls(spec.algorithm)
         for name, value in spec.params.items():
-            entered.enter(name, value_text(value), spec.instance)
-        return entered
+            form.enter(name, value_text(value), spec.instance)
+        return form
 
     @property
     def method(self) -> Algorithm:

@@ -1,7 +1,7 @@
 """The instances within reach: those opened since the start, then the catalogue."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from gestui.experiments.plan import Origin
@@ -9,6 +9,7 @@ from gestui.instances.errors import InputError
 from gestui.instances.loading import distinct
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
+from gestui.instances.readers.adjust import adjust
 from gestui.store.home import catalogue
 
 FIRST_INSTANCE = "pack-uniform-n120-01"
@@ -32,6 +33,12 @@ class Pick:
         if self._loaded is None:
             self._loaded = self.load()
         return self._loaded
+
+    def with_stock(self, stock: tuple[str, ...]) -> "Pick":
+        origin = self.origin and replace(
+            self.origin, options=replace(self.origin.options, stock=stock, capacity=None)
+        )
+        return Pick.of(adjust(self.instance, ReadOptions(stock=stock)), origin, self.name)
 
 
 class InstanceLibrary:
@@ -72,6 +79,13 @@ class InstanceLibrary:
             self.notices += [f"{name}: {notice}" for notice in instance.notices]
         self.opened += picks
         return picks
+
+    def restocked(self, picks: Sequence[Pick], stock: tuple[str, ...]) -> list[Pick]:
+        """Each takes the place of its namesake among the opened instances."""
+        changed = {pick.name: pick.with_stock(stock) for pick in picks}
+        self.opened = [pick for pick in self.opened if pick.name not in changed]
+        self.opened += changed.values()
+        return list(changed.values())
 
     def open_all(self, targets: Sequence[str], options: ReadOptions) -> list[Origin]:
         """Returns the files that only need an answer, which the import dialog then asks for."""

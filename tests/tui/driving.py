@@ -32,7 +32,7 @@ def steady_text(app):
     return re.sub(r"\d{4}-\d\d-\d\d \d\d:\d\d", "YYYY-MM-DD hh:mm", screen_text(app))
 
 
-async def until(pilot, condition, seconds=60):
+async def until(pilot, condition, seconds=30):
     """`condition` is a function, or words to appear on the screen."""
     holds = condition if callable(condition) else lambda: condition in screen_text(pilot.app)
     deadline = time.monotonic() + seconds

@@ -103,7 +103,7 @@ async def test_the_runs_tab(size, snapshot):
         await until(pilot, "Temperature")
         assert len(app.lab.lab_runs.runs) == 2
         await pilot.press("3", "c", "end", "l")
-        await until(pilot, lambda: app.lab.setup.form.entered.texts == {"beta": "3"})
+        await until(pilot, lambda: app.lab.setup.form.edited.texts == {"beta": "3"})
         await pilot.press("3", "r")
         await until(pilot, lambda: app.store.count() == 4)
         assert app.store.result(4).groups == first.groups

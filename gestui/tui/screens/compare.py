@@ -213,7 +213,7 @@ class CompareScreen(SetupTab):
             return
         picks = list(self.setup.picks)
 
-        def save(path: Path, overwrite: bool) -> None:
+        def save(path: Path, overwrite: bool, shortest: str) -> None:
             # An instance that no file holds goes into the catalogue, so that it has a name.
             origins = [p.origin or Origin(catalogue().add([p.instance])[0]) for p in picks]
             plan = Plan(

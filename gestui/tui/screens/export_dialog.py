@@ -14,12 +14,14 @@ from textual.widgets import Input
 
 from gestui.experiments.comparison import Comparison
 from gestui.instances.errors import InputError
+from gestui.instances.model import PackingInstance
 from gestui.reports.exports import export_comparison, export_runs
 from gestui.runs.result import Result
 from gestui.runs.text import fitted
 from gestui.tui.appearance import appearance_of
 from gestui.tui.screens.dialog import Confirm, ListDialog
 from gestui.tui.widgets.cursor_view import Cells, CursorView
+from gestui.tui.widgets.fields import Field
 
 _OF_RUNS = (
     ("trace", ".csv", "Trace as CSV"),
@@ -27,6 +29,11 @@ _OF_RUNS = (
     ("solution", ".txt", "Solution as text: the layout or cut list, to print"),
     ("solution", ".csv", "Solution as CSV, a row an item"),
     ("solution", ".json", "Solution as JSON"),
+)
+_OF_PACKINGS = (
+    ("solution", ".html", "Cut plan as a page to print"),
+    ("solution", ".xlsx", "Cut plan as a workbook"),
+    ("offcuts", ".csv", "Offcuts, as stock for the next job"),
 )
 _OF_EXPERIMENTS = (
     ("results", ".html", "Report with plots, as one HTML file"),
@@ -44,7 +51,13 @@ _OF_EXPERIMENTS = (
 class Offer:
     description: str
     file_name: str
-    write: Callable[[Path, bool], None]
+    write: Callable[[Path, bool, str], None]
+    """Takes the path, whether to overwrite it, and the shortest offcut."""
+    asks_length: bool = False
+
+
+def _write_runs(runs: Sequence[Result], what: str, path: Path, overwrite: bool, least: str) -> None:
+    export_runs(runs, path, what, overwrite, (least or None) if what == "offcuts" else None)
 
 
 class OfferList(CursorView, can_focus=False):
@@ -64,6 +77,8 @@ class ExportDialog(ListDialog[None]):
         super().__init__()
         self.list, self.path = OfferList(), Input(offers[0].file_name, "File name", compact=True)
         self.list.offers, self._suggested = offers, offers[0].file_name
+        self.shortest = Field("min_offcut", "shortest offcut", blank="any", numeric=False)
+        self.shortest.display = False
 
     @classmethod
     def for_runs(
@@ -72,22 +87,23 @@ class ExportDialog(ListDialog[None]):
         stem = re.sub(r"[^\w.-]+", "-", results[0].instance.name)[:60].lstrip(".")
         offers = []
         named = bool(results[0].instance.labels)  # whoever names items wants the solution first
-        for what, suffix, description in sorted(_OF_RUNS, key=lambda o: named and o[0] == "trace"):
-            chosen = results[:1] if offers_first_alone and what == "solution" else results
+        is_packing = all(isinstance(result.instance, PackingInstance) for result in results)
+        kinds = _OF_RUNS + _OF_PACKINGS * is_packing
+        for what, suffix, description in sorted(kinds, key=lambda o: named and o[0] == "trace"):
+            chosen = results[:1] if offers_first_alone and what != "trace" else results
             scope = (
                 f" (all {len(chosen)} runs)"
                 if len(chosen) > 1
                 else " (focused run)" * (len(results) > 1)
             )
-            write = partial(
-                lambda chosen, what, path, sure: export_runs(chosen, path, what, sure), chosen, what
-            )
-            offers.append(Offer(description + scope, f"{stem}-{what}{suffix}", write))
+            write = partial(_write_runs, chosen, what)
+            name = f"{stem}-{what}{suffix}"
+            offers.append(Offer(description + scope, name, write, asks_length=what == "offcuts"))
         return cls(offers)
 
     @classmethod
     def for_experiment(cls, comparison: Comparison) -> "ExportDialog":
-        def write(what: str, path: Path, overwrite: bool) -> None:
+        def write(what: str, path: Path, overwrite: bool, least: str) -> None:
             export_comparison(comparison, path, what, overwrite)
 
         stem = f"experiment-{comparison.number}"
@@ -99,7 +115,7 @@ class ExportDialog(ListDialog[None]):
         )
 
     def body(self) -> ComposeResult:
-        yield from (self.list, self.path)
+        yield from (self.list, self.path, self.shortest)
 
     def on_mount(self) -> None:
         self.list.styles.height = len(self.list.offers) + 2
@@ -110,7 +126,10 @@ class ExportDialog(ListDialog[None]):
         name = self.list.offers[self.list.cursor].file_name
         typed = os.path.splitext(self.path.value)[0] + Path(name).suffix  # noqa: PTH122  # keeps it as typed
         self.path.value = name if self.path.value in ("", self._suggested) else typed
-        self._suggested = name
+        self._suggested, self.shortest.display = (
+            name,
+            self.list.offers[self.list.cursor].asks_length,
+        )
         self.path.select_all()
 
     @work(exclusive=True)
@@ -126,7 +145,7 @@ class ExportDialog(ListDialog[None]):
             return
         self.say("Writing...")
         try:
-            await asyncio.to_thread(offer.write, path, exists)
+            await asyncio.to_thread(offer.write, path, exists, self.shortest.value.strip())
         except InputError as error:
             self.say(error, wrong=True)
             return

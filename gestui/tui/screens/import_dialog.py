@@ -4,23 +4,27 @@ import asyncio
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import ClassVar
 
 from textual import work
 from textual.app import ComposeResult
-from textual.containers import Horizontal, Vertical
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, VerticalScroll
 
 from gestui.experiments.plan import Origin
 from gestui.instances import readers
 from gestui.instances.errors import InputError
 from gestui.instances.model import Instance
-from gestui.instances.options import CHOICES, ReadOptions
+from gestui.instances.options import CHOICES, COUNTS, REPEATABLE, ReadOptions
 from gestui.instances.readers.account import Account
 from gestui.instances.readers.archive import is_archive
 from gestui.instances.readers.source import open_file
+from gestui.instances.readers.stock import stock_lines
 from gestui.instances.readers.workbook import is_workbook
 from gestui.store.home import catalogue
 from gestui.tui.instance_library import InstanceLibrary, Pick
 from gestui.tui.screens.dialog import Dialog
+from gestui.tui.screens.stock_dialog import Entries, StockDialog
 from gestui.tui.widgets.fields import Choice, Field
 from gestui.tui.widgets.reading_preview import Excerpt, ReadingPreview
 
@@ -29,19 +33,25 @@ TYPING_SECONDS = 0.15
 _TYPED = {
     "capacity": "bin, bar or batch",
     "kerf": "0",
+    "stock": "lengths, or a file",
+    "trim": "0",
+    "limit": "column=value; ...",
+    "max_items": "no limit",
     "machines": "or split evenly",
     "speeds": "all 1",
 }
 _TYPED |= dict.fromkeys(("sheet", "table", "separator", "encoding"), AUTO)
-_COLUMNS = ("size_column", "time_column", "name_column", "quantity_column")
-_CHOICES = dict.fromkeys(_COLUMNS, ()) | CHOICES
+_COLUMNS = ("size_column", "time_column", "name_column", "quantity_column", "material_column")
+_CHOICES = dict.fromkeys((*_COLUMNS, "oversize", "prefer"), ()) | CHOICES
 
 
 class ImportDialog(Dialog[Sequence[Pick]]):
     AUTO_FOCUS = "Input"
-    keys = "arrows move and choose  enter open"
+    keys = "arrows move and choose  ctrl+t stock table  enter open"
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+t", "edit_stock", "Stock table")]
     buttons = (
         ("Cancel", "cancel"),
+        ("Stock table", "edit_stock"),
         ("Open and keep in the catalogue", "accept(True)"),
         ("Open", "accept"),
     )
@@ -50,9 +60,9 @@ class ImportDialog(Dialog[Sequence[Pick]]):
         super().__init__()
         self.library, self.origin, self.sample = library, origin, ReadingPreview()
         self.heading = f"Import {Path(origin.target).name}"
-        given = {name: str(value or "") for name, value in asdict(origin.options).items()}
+        given = {name: _typed(value) for name, value in asdict(origin.options).items()}
         self.fields = {
-            name: Field(name, name, given[name], blank=blank, numeric=False)
+            name: Field(name, name.replace("_", " "), given[name], blank=blank, numeric=False)
             for name, blank in _TYPED.items()
         }
         for name, choices in _CHOICES.items():
@@ -64,14 +74,39 @@ class ImportDialog(Dialog[Sequence[Pick]]):
         yield self.sample
         typed = [self.fields[name] for name in _TYPED]
         chosen = [self.fields[name] for name in _CHOICES]
-        yield Horizontal(Vertical(*typed), Vertical(*chosen), id="questions")
+        yield Horizontal(
+            VerticalScroll(*typed, can_focus=False),
+            VerticalScroll(*chosen, can_focus=False),
+            id="questions",
+        )
 
     def _current_origin(self) -> Origin:
         values: dict[str, object] = {name: f.value.strip() for name, f in self.fields.items()}
         stated = {name: value for name, value in values.items() if value not in ("", AUTO)}
-        if str(stated.get("machines")).isdecimal():
-            stated["machines"] = int(str(stated["machines"])[:9])
+        for name, value in stated.items():
+            if name in COUNTS and str(value).isdecimal():
+                stated[name] = int(str(value)[:9])
+            elif name in REPEATABLE:
+                stated[name] = [part.strip() for part in str(value).split(";") if part.strip()]
         return replace(self.origin, options=ReadOptions.of(stated))
+
+    def action_edit_stock(self) -> None:
+        def read(entries: Entries) -> Instance:
+            options = replace(origin.options, stock=entries, capacity=None)
+            return replace(origin, options=options).load()[0]
+
+        try:
+            origin = self._current_origin()
+            given = origin.options.stock or tuple(filter(None, [self.fields["capacity"].value]))
+            lines = stock_lines(replace(origin.options, stock=given), Account())
+            self.app.push_screen(StockDialog(lines, read), self._use_stock)
+        except InputError as error:
+            self.say(error, wrong=True)
+
+    def _use_stock(self, entries: Entries | None) -> None:
+        if entries:
+            self.fields["capacity"].editor.value = ""
+            self.fields["stock"].editor.value = _typed(entries)
 
     def on_field_edited(self) -> None:
         self._try_reading()
@@ -110,6 +145,10 @@ class ImportDialog(Dialog[Sequence[Pick]]):
             editor = self.fields[name].editor
             assert isinstance(editor, Choice)
             editor.options = [AUTO, *titles, "none"]
+
+
+def _typed(value: object) -> str:
+    return "; ".join(value) if isinstance(value, tuple) else str(value or "")
 
 
 def _read(origin: Origin) -> tuple[Excerpt, list[Instance] | InputError]:

@@ -147,7 +147,7 @@ class LabScreen(SetupTab):
     async def _suit_defaults_to(self, is_own_table: bool) -> None:
         """Whoever brings a table wants its answer, not a lesson. Their own choices stay."""
         before, self._is_own_table = self._is_own_table, is_own_table
-        if [entered.title for entered in self.setup.list.forms] == [_usual_algorithm(before)]:
+        if [form.title for form in self.setup.list.forms] == [_usual_algorithm(before)]:
             await self.setup.set_forms([SetupForm(_usual_algorithm(is_own_table))])
             if self.lab_runs.pace == _usual_pace(before):
                 self.lab_runs.pace = _usual_pace(is_own_table)
@@ -198,6 +198,7 @@ class LabScreen(SetupTab):
             return
         self._layout_drawn, scale = drawn, spec.instance.objective_scale
         figures = f"{spec.instance.objective_word} {scale.text(solution.objective)}"
+        figures = "too little stock" if solution.shortage else figures
         figures += f", bound {scale.number(bound)}"
         title = f"{'Offspring' if trial else 'Best'} · {figures} · {spec.label}"
         folds = not trial and self._folds_for(spec)
@@ -224,9 +225,7 @@ class LabScreen(SetupTab):
     def explanation(self) -> str:
         shown = self.run_list.current
         if shown is None:
-            is_set_to_solve = [entered.algorithm for entered in self.setup.list.forms] == [
-                "ges-plus"
-            ]
+            is_set_to_solve = [form.algorithm for form in self.setup.list.forms] == ["ges-plus"]
             own = self._is_own_table and is_set_to_solve
             return super().explanation() or (
                 captions.WELCOME_TO_OWN_TABLE if own else captions.WELCOME

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, cast
 
 from textual.binding import Binding, BindingType
 from textual.message import Message
 
 from gestui.instances.errors import InputError
+from gestui.instances.model import PackingInstance
+from gestui.instances.readers.adjust import lines_of
 from gestui.runs import plugins
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.tui.form_values import SetupForm
@@ -21,6 +23,7 @@ SETUP_BINDINGS: list[BindingType] = [
     ),
     Binding("o", "open_file", "Open", False, tooltip="Open a file, folder or zip"),
     Binding("g", "generate", "Generate", False, tooltip="Generate an instance"),
+    Binding("S", "edit_stock", "Stock", False, tooltip="Edit the stock: lengths, counts, prices"),
     Binding("a", "add_algorithms", "Algorithms", False, tooltip="Add or remove algorithms"),
     Binding(
         "d", "copy_algorithm", "Copy", False, tooltip="Copy the algorithm, to try other settings"
@@ -84,17 +87,35 @@ class SetupTab(TabScreen):
 
         self.app.push_screen(Generator(self.library, self.takes_many), self.use_opened)
 
+    def action_edit_stock(self) -> None:
+        from gestui.tui.screens.stock_dialog import StockDialog
+
+        picks = list(self.setup.picks)
+
+        async def use(entries: tuple[str, ...] | None) -> None:
+            if entries:
+                await self.use_picks(self.library.restocked(picks, entries))
+
+        try:
+            if not picks or not all(isinstance(pick.instance, PackingInstance) for pick in picks):
+                raise InputError("Only packing has stock", "Pick such an instance with i or o.")
+            lines = lines_of(cast(PackingInstance, picks[0].instance))
+            dialog = StockDialog(lines, lambda own: [p.with_stock(own) for p in picks][0].instance)  # noqa: RUF015  # each must work
+            self.app.push_screen(dialog, use)
+        except InputError as error:
+            self.tell(error, "error")
+
     def action_add_algorithms(self) -> None:
         from gestui.tui.screens.algorithm_picker import AlgorithmPicker
 
-        present = [entered.algorithm for entered in self.setup.list.forms]
+        present = [form.algorithm for form in self.setup.list.forms]
         self.app.push_screen(
             AlgorithmPicker(present, self.setup.list.problems), self._use_algorithms
         )
 
     async def _use_algorithms(self, names: list[str] | None) -> None:
         if names:
-            kept = [entered for entered in self.setup.list.forms if entered.algorithm in names]
+            kept = [form for form in self.setup.list.forms if form.algorithm in names]
             new = [SetupForm(name) for name in names if all(d.algorithm != name for d in kept)]
             self.setup.display = True
             await self.setup.set_forms(kept + new)

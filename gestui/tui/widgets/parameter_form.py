@@ -43,23 +43,21 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
     class Changed(Message):
         pass
 
-    def __init__(self, entered: SetupForm, settings: type[Budget], sweeps: bool) -> None:
+    def __init__(self, form: SetupForm, settings: type[Budget], sweeps: bool) -> None:
         super().__init__()
-        self.entered, self.model, self.sweeps = entered, settings, sweeps
+        self.edited, self.model, self.sweeps = form, settings, sweeps
         self.settings_texts: dict[str, str] = {}
         self.instance: Instance | None = None
         self._unfolded = False
 
     def compose(self) -> ComposeResult:
-        entered, method = self.entered, self.entered.method
-        preset = Setup(entered.algorithm, preset=entered.preset).preset_for(self.instance)
+        form, method = self.edited, self.edited.method
+        preset = Setup(form.algorithm, preset=form.preset).preset_for(self.instance)
         if len(method.presets) > 1:
             meaning = f"{preset}: {method.presets[preset].description}. "
             meaning += "Left and right change it, and reset the fields."
-            yield Field(
-                "preset", "preset", entered.preset or AUTO, meaning, [AUTO, *method.presets]
-            )
-        texts = entered.preset_texts(self.instance) | entered.texts
+            yield Field("preset", "preset", form.preset or AUTO, meaning, [AUTO, *method.presets])
+        texts = form.preset_texts(self.instance) | form.texts
         own = sorted(method.parameters.describe().values(), key=lambda p: p.name == "stop_at_bound")
         yield from self._fields((p for p in own if not p.rare), texts, self.sweeps)
         if any(p.rare for p in own):
@@ -124,17 +122,17 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
     async def on_field_edited(self, event: Field.Edited) -> None:
         key, value = event.field.key, event.field.value
         if key == "preset":
-            self.entered.preset, self.entered.texts = None if value == AUTO else value, {}
+            self.edited.preset, self.edited.texts = None if value == AUTO else value, {}
             await self.rebuild()
         elif key in self.model.model_fields:
             self.settings_texts[key] = value
         else:
-            self.entered.enter(key, value, self.instance)
+            self.edited.enter(key, value, self.instance)
         self.validate()
         self.post_message(self.Changed())
 
     def validate(self) -> dict[str, InputError]:
-        errors = self.entered.errors(self.sweeps)
+        errors = self.edited.errors(self.sweeps)
         for key, text in self.settings_texts.items():
             try:
                 self.model.parse({key: text})

@@ -29,20 +29,20 @@ class SetupList(CursorView):
         super().__init__()
         self.forms, self.problems = forms, set[str]()
 
-    def objection(self, entered: SetupForm) -> str:
-        return entered.method.objection(*self.problems)
+    def objection(self, form: SetupForm) -> str:
+        return form.method.objection(*self.problems)
 
     @property
     def help_text(self) -> str:  # type: ignore[override]
-        entered = self.forms[self.cursor]
+        form = self.forms[self.cursor]
         keys = "Press a to add, d to copy it for other settings, Delete to remove."
-        return f"{self.objection(entered) or f'{entered.title}: {entered.method.summary}'}. {keys}"
+        return f"{self.objection(form) or f'{form.title}: {form.method.summary}'}. {keys}"
 
     def draw(self, index: int, width: int) -> Cells:
-        appearance, entered = appearance_of(self), self.forms[index]
-        if self.objection(entered):
-            return [(f" {entered.algorithm} (does not apply)", appearance.muted)]
-        return [(f" {appearance.words(entered.title)}", "none")]
+        appearance, form = appearance_of(self), self.forms[index]
+        if self.objection(form):
+            return [(f" {form.algorithm} (does not apply)", appearance.muted)]
+        return [(f" {appearance.words(form.title)}", "none")]
 
 
 class FormPanel(Vertical):
@@ -88,20 +88,20 @@ class SetupPanel(Vertical):
         await self._edit(len(forms) - 1)
 
     async def copy_form(self) -> None:
-        entered = self.form.entered
+        form = self.form.edited
         await self.set_forms(
-            [*self.list.forms, SetupForm(entered.algorithm, entered.preset, dict(entered.texts))]
+            [*self.list.forms, SetupForm(form.algorithm, form.preset, dict(form.texts))]
         )
 
     async def action_remove(self) -> None:
         if len(self.list.forms) == 1:
             self.notify("One algorithm must stay. Press a to add another first.")
         else:
-            await self.set_forms([d for d in self.list.forms if d is not self.form.entered])
+            await self.set_forms([d for d in self.list.forms if d is not self.form.edited])
 
     async def on_cursor_view_moved(self, event: CursorView.Moved) -> None:
         event.stop()
-        if self.form.entered is not self.list.forms[self.list.cursor]:
+        if self.form.edited is not self.list.forms[self.list.cursor]:
             await self._edit(self.list.cursor)
 
     def on_cursor_view_chosen(self, event: CursorView.Chosen) -> None:
@@ -112,7 +112,7 @@ class SetupPanel(Vertical):
         self._show_forms()
 
     async def _edit(self, place: int) -> None:
-        self.form.entered = self.list.forms[place]
+        self.form.edited = self.list.forms[place]
         self._show_forms()
         self.list.move_to(place)
         await self.form.rebuild()
@@ -120,15 +120,13 @@ class SetupPanel(Vertical):
     def _show_forms(self) -> None:
         self.list.styles.height = len(self.list.forms) + 2
         self.list.set_count(len(self.list.forms))
-        self._frame.border_title = f"Settings of {self.form.entered.algorithm}"
+        self._frame.border_title = f"Settings of {self.form.edited.algorithm}"
         self.show_density()
 
     def show_density(self) -> None:
-        self.density.display = self.form.entered.method.parameters is GesParameters
+        self.density.display = self.form.edited.method.parameters is GesParameters
         with suppress(InputError):  # the plot keeps its last valid shape
-            parameters = self.form.entered.setups(self.form.sweeps)[0].parameters(
-                self.form.instance
-            )
+            parameters = self.form.edited.setups(self.form.sweeps)[0].parameters(self.form.instance)
             if isinstance(parameters, GesParameters):
                 self.density.show(parameters, parameters.alpha0)
 
@@ -136,18 +134,16 @@ class SetupPanel(Vertical):
         """The setups that apply, and the settings. On an error, the focus goes to its field."""
         if not self.picks:
             raise InputError("no instance is picked", "Press i.")
-        usable = [entered for entered in self.list.forms if not self.list.objection(entered)]
+        usable = [form for form in self.list.forms if not self.list.objection(form)]
         if not usable:
-            raise InputError(
-                self.list.objection(self.form.entered), "Press a to add one that does."
-            )
-        for entered in usable:
-            if entered.errors(self.form.sweeps) and entered is not self.form.entered:
-                await self._edit(self.list.forms.index(entered))
+            raise InputError(self.list.objection(self.form.edited), "Press a to add one that does.")
+        for form in usable:
+            if form.errors(self.form.sweeps) and form is not self.form.edited:
+                await self._edit(self.list.forms.index(form))
                 break
         for key, error in self.form.validate().items():
             self.display = True
             self.form.focus_field(key)
             raise error
-        setups = [setup for entered in usable for setup in entered.setups(self.form.sweeps)]
+        setups = [setup for form in usable for setup in form.setups(self.form.sweeps)]
         return with_distinct_titles(setups), self.form.model.parse(self.form.settings_texts)
