@@ -20,7 +20,9 @@ class Trial:
     reinserted: Flags
     fitness: float
     previous_fitness: float
-    verdict: str  # better, equal or worse
+    verdict: str  # better, equal, worse, or tolerated if it is worse and survives
+    touched: Flags | None = None
+    """If the mutation is sparse: for each item, whether its group in the parent was mutated."""
 
 
 class Search(ABC):

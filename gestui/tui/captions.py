@@ -79,10 +79,15 @@ def _step(spec: RunSpec, snapshot: Snapshot) -> str:
     trial, loose = snapshot.trial[0], int(snapshot.trial[0].reinserted.sum())
     selective = spec.algorithm == "ges" and spec.params["selection"] == "plus"
     fates = {"better": "a success", "equal": "a tie", "worse": "dropped" if selective else "worse"}
+    fates["tolerated"] = "worse, and tolerated"
     kept = counted(len(trial.reinserted) - loose, spec.instance.item_word)
+    parts = f"{kept} inherited (=), {loose:,} reinserted (+)"
+    if trial.touched is not None:
+        groups = len(np.unique(snapshot.trial[1].group_of[trial.touched]))
+        parts = f"{counted(groups, spec.instance.group_word)} touched (>), {loose:,} reinserted (+)"
     fitness = f"{trial.fitness:.5g} vs {trial.previous_fitness:.5g}"
     return (
-        f"Best offspring: {kept} inherited (=), {loose:,} reinserted (+); "
+        f"Best offspring: {parts}; "
         f"fitness {fitness}, {fates[trial.verdict]}. {_alpha(spec, snapshot.trace)}"
     )
 

@@ -1,39 +1,25 @@
 """The Grouping Evolution Strategy of Husseinzadeh Kashan.
 
 `evolve` is the paper's algorithm (1+λ)-GES, of section 4.3. Its solution generator NSG is in
-operators/offspring.py, and selection, which also serves μ parents, in operators/selection.py.
-docs/ges.md has the same algorithm as one page of plain Python.
+operators/offspring.py; selection, which also serves μ parents, in operators/selection.py; and
+the success rule in success_rule.py. docs/ges.md has the same algorithm as one page of plain Python.
 """
 
-import math
 from typing import NamedTuple
 
-import numpy as np
-
 from gestui.instances.model import Instance
-from gestui.solvers.algorithms.base import Algorithm, register
 from gestui.solvers.algorithms.ges_parameters import (
-    ALPHA_MAX,
-    PRESETS,
     GesParameters,
-    preset_by_job_size,
 )
-from gestui.solvers.kernels import entry, inline
-from gestui.solvers.kernels.arrays import Floats, Record, record
+from gestui.solvers.algorithms.success_rule import SuccessRule, apply_success_rule, new_success_rule
+from gestui.solvers.kernels import entry
+from gestui.solvers.kernels.arrays import Floats
 from gestui.solvers.operators import selection
 from gestui.solvers.operators.offspring import Mutation, generate_offspring, new_mutation
 from gestui.solvers.operators.pool import Pool, better, log
 from gestui.solvers.operators.selection import Population
 from gestui.solvers.problems.base import Problem, ProblemArrays
 from gestui.solvers.search import PoolSearch
-
-
-class SuccessRule(NamedTuple):
-    window: int  # G
-    successes_needed: int  # P_s · G
-    adaptation: float  # a
-    alpha_min: float
-    state: Record  # alpha, the successes G_s, the iterations in this window, and the last G_s / G
 
 
 class Ges(NamedTuple):
@@ -66,36 +52,6 @@ def evolve(problem: ProblemArrays, pool: Pool, ges: Ges, rows: Floats) -> int:
     return len(rows)
 
 
-@inline
-def apply_success_rule(rule: SuccessRule, is_success: bool) -> None:
-    """After every G iterations, α rises if G_s / G has reached P_s, and otherwise falls."""
-    state = rule.state[0]
-    state["successes"] += is_success
-    state["iterations"] += 1
-    if state["iterations"] == rule.window:
-        if state["successes"] >= rule.successes_needed:
-            state["alpha"] = min(ALPHA_MAX, state["alpha"] / rule.adaptation)
-        else:
-            state["alpha"] = max(rule.alpha_min, state["alpha"] * rule.adaptation)
-        state["success_rate"] = state["successes"] / rule.window
-        state["successes"] = state["iterations"] = 0
-
-
-def new_success_rule(parameters: GesParameters) -> SuccessRule:
-    state = record(
-        alpha=np.float64, success_rate=np.float64, successes=np.int64, iterations=np.int64
-    )
-    state["alpha"], state["success_rate"] = parameters.alpha0, np.nan
-    return SuccessRule(
-        window=parameters.window,
-        # Counting successes keeps "one in G reaches 1/G" from being lost to rounding.
-        successes_needed=math.ceil(parameters.threshold * parameters.window - 1e-9),
-        adaptation=parameters.adaptation,
-        alpha_min=parameters.alpha_min,
-        state=state,
-    )
-
-
 class GesSearch(PoolSearch):
     """The paper's initialisation. PoolSearch builds X^0, by best fit on a random order."""
 
@@ -117,16 +73,3 @@ class GesSearch(PoolSearch):
 
     def iterate(self, rows: Floats) -> int:
         return evolve(self.arrays, self.pool, self.ges, rows)
-
-
-register(
-    Algorithm(
-        name="ges",
-        summary="Grouping Evolution Strategy, as published",
-        parameters=GesParameters,
-        start=GesSearch,
-        presets=PRESETS,
-        signal="alpha",
-        choose_preset=preset_by_job_size,
-    )
-)

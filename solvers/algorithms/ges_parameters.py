@@ -52,6 +52,27 @@ class GesParameters(Parameters):
     )
     greedy_rate: float = greedy_rate_parameter()
     exponent: float = exponent_parameter()
+    mutation: Literal["full", "sparse"] = parameter(
+        "full",
+        "",
+        "full: every group is mutated, as in the paper. sparse: about α groups are.",
+        rare=True,
+    )
+    replacement: bool = parameter(
+        False,
+        "",
+        "Loose items may take the place of packed ones, to fill a group better.",
+        rare=True,
+    )
+    tolerance: float = parameter(
+        0.0,
+        "",
+        "A sparse offspring may survive if it is worse by about this over α², in typical groups. "
+        "Plain packing and batching with one parent only.",
+        rare=True,
+        ge=0,
+        le=1000,
+    )
     parents: int = parameter(
         1, "μ", "Parents kept between iterations.", aliases=("mu",), rare=True, ge=1, le=1000
     )
@@ -107,6 +128,21 @@ PRESETS = {
     "sm-me": Preset("Jobs up to 50% of the batch", _USUAL),
     "sm-rl": Preset("Jobs up to 75% of the batch", _USUAL, {"greedy_rate": 0.8}),
     "sm-la": Preset("Jobs up to the whole batch", _USUAL, {"greedy_rate": 0.9}),
+    "modern": Preset(
+        "Sparse mutation with replacement: ours, and far stronger",
+        {"iterations": 500_000, "time_limit": 10},
+        {
+            "mutation": "sparse",
+            "replacement": True,
+            "offspring": 1,
+            "alpha0": 8.0,
+            "alpha_min": 4.0,
+            "success_threshold": 0.012,
+            "beta": 12.0,
+            "tolerance": 1.5,
+            "window": 500,
+        },
+    ),
 }
 
 

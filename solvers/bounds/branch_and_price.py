@@ -6,21 +6,23 @@ import itertools
 import numpy as np
 
 from gestui.instances.model import Instance
+from gestui.solvers.bounds import lagrangian
 from gestui.solvers.bounds.aggregation import bound_by_bands
 from gestui.solvers.bounds.column_generation import Master
-from gestui.solvers.bounds.diving import BETWEEN_SOLVES, Diver
+from gestui.solvers.bounds.diving import Diver
 from gestui.solvers.bounds.dual_feasible import fewest_groups
 from gestui.solvers.bounds.pricing import most_pieces
 from gestui.solvers.bounds.set_covering import Covering, Node
+from gestui.solvers.bounds.stock import prove as stock
+from gestui.solvers.bounds.stock.order import Order
+from gestui.solvers.bounds.turns import BETWEEN_SOLVES, MOST_COPIES, MOST_ROWS, take_turns
 from gestui.solvers.incumbent import Incumbent, Steps
 from gestui.solvers.problems.base import Problem
 from gestui.solvers.problems.batching import Batching
 from gestui.solvers.problems.capacity import CapacityProblem
 from gestui.solvers.problems.packing import Packing
 
-MOST_ROWS = 2200
 MOST_CELLS = 40_000_000  # of the knapsack table
-MOST_COPIES = 30_000  # of one kind in one group, which is counted in 16 bits
 MOST_OPEN_NODES = 10_000
 
 
@@ -45,8 +47,13 @@ def prove(incumbent: Incumbent, dives: bool, branching: bool) -> Steps:
     fewest = fewest_groups(covering, covering.demand, effort=40)
     incumbent.prove(int(fewest @ covering.steps))
     yield 0.5 + len(covering.sizes) * 1e-4
+    if lagrangian.suits(covering):
+        yield from lagrangian.bound_by_prices(incumbent, covering)
     if not _is_tractable(covering):
         yield from bound_by_bands(incumbent, covering)
+        is_plain = len(covering.sizes) < MOST_ROWS and not isinstance(problem, Batching)
+        if is_plain and stock.is_tractable(order := Order.of_plain(sizes, capacity)):
+            yield from stock.prove_order(incumbent, order, dives, branching)
         return
     master = Master(covering)
     master.add_solution(incumbent.best)
@@ -67,20 +74,6 @@ def _is_tractable(covering: Covering) -> bool:
         and (most_pieces(sizes, demand, capacity) + 16) * capacity <= MOST_CELLS
         and np.minimum(demand, capacity // sizes).max() <= MOST_COPIES
     )
-
-
-def take_turns(workers: list[Steps]) -> Steps:
-    """They share one LP, so the turn passes only between solves."""
-    efforts = [0.0] * len(workers)
-    while workers:
-        turn = efforts.index(min(efforts))
-        for effort in workers[turn]:
-            if effort == BETWEEN_SOLVES:
-                break
-            efforts[turn] += effort
-            yield effort
-        else:
-            del workers[turn], efforts[turn]
 
 
 def _branch(incumbent: Incumbent, master: Master, root: Node, diver: Diver | None) -> Steps:

@@ -11,6 +11,7 @@ from gestui.solvers.bounds.dual_feasible import fewest_groups
 from gestui.solvers.bounds.highs import TOLERANCE
 from gestui.solvers.bounds.kinds import Kinds
 from gestui.solvers.bounds.set_covering import Node
+from gestui.solvers.bounds.turns import BETWEEN_SOLVES
 from gestui.solvers.incumbent import Incumbent, Steps
 from gestui.solvers.kernels.arrays import Floats, Ints
 
@@ -19,7 +20,6 @@ MOST_SETBACKS = 5  # in one dive
 MOST_KEPT = 0.6  # of a dive's groups, for the next one
 NOISE = 0.3
 LONG_FIRST = 2.0  # what is left for the end is then short, and rounding it costs little
-BETWEEN_SOLVES = 0.0  # yielded where another user of the same LP may take its turn
 
 
 @dataclass(frozen=True)

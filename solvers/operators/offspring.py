@@ -48,23 +48,28 @@ def inherit(
     mutation: Mutation, pool: Pool, parent: int, child: int, alpha: float, keeps_empty_groups: bool
 ) -> int:
     """Steps 1 and 2. Returns the child's number of groups; its loose items are in group NONE."""
+    draw_kept_counts(mutation, pool, parent, alpha)
+
+    # Step 2, inheritance: with chance R they are its largest items, and otherwise any.
+    groups, rate = pool.groups[parent], mutation.greedy_rate
+    return hand_down(
+        mutation.members, groups, keeps_empty_groups, rate, pool.group_of[child], pool.stream
+    )
+
+
+@inline
+def draw_kept_counts(mutation: Mutation, pool: Pool, parent: int, alpha: float) -> None:
+    """Step 1, by equations 8 and 9: group d keeps n_d = ⌊(1 - Beta(α, β)) · |x_d|⌋ items."""
     members, groups, state = mutation.members, pool.groups[parent], mutation.state[0]
     if state["listed"] != parent:  # most iterations keep their parent, and so this listing
         list_members(members, pool.group_of[parent], groups)
         state["listed"] = parent
-
-    # Step 1, by equations 8 and 9: group d keeps n_d = ⌊(1 - Beta(α, β)) · |x_d|⌋ items.
     fill_uniform(pool.stream, members.chance, groups)
     for group in range(groups):
         size = members.start[at(group + 1)] - members.start[group]
         members.kept[group] = kept_count(
             mutation.law, mutation.table, alpha, size, members.chance[group]
         )
-
-    # Step 2, inheritance: with chance R they are its largest items, and otherwise any.
-    return hand_down(
-        members, groups, keeps_empty_groups, mutation.greedy_rate, pool.group_of[child], pool.stream
-    )
 
 
 @entry

@@ -124,3 +124,25 @@ def evaluate(arrays: ColouringArrays, groups: int) -> tuple[float, int]:
 @implements(base.fullness, ColouringArrays)
 def fullness(arrays: ColouringArrays, group: int) -> float:
     return float(arrays.class_size[group])
+
+
+@implements(base.displace, ColouringArrays)
+def displace(arrays: ColouringArrays, group_of: Ints, groups: int) -> None:
+    """A vertex that no class takes replaces a less connected one that alone blocks a class."""
+    graph, blockers, blocker = arrays.graph, arrays.class_size, arrays.blocked_for
+    for vertex in range(len(group_of)):
+        if group_of[vertex] != NONE:
+            continue
+        fill(blockers, groups, 0)
+        for arc in range(graph.start[vertex], graph.start[vertex + 1]):
+            blockers[group_of[graph.neighbours[arc]]] += 1
+            blocker[group_of[graph.neighbours[arc]]] = graph.neighbours[arc]
+        leaving = vertex
+        for colour in range(groups):
+            if blockers[colour] == 0:
+                leaving = vertex
+                break
+            if blockers[colour] == 1:
+                leaving = max(leaving, blocker[colour])
+        if leaving != vertex:
+            group_of[vertex], group_of[leaving] = group_of[leaving], NONE

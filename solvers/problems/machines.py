@@ -17,6 +17,7 @@ from gestui.solvers.kernels.arrays import (
 from gestui.solvers.problems import base, room_tree
 
 HORIZON = 1 << 62  # no machine ends later
+MOST_DISPLACING = 64
 
 
 class MachinesArrays(NamedTuple):
@@ -126,12 +127,7 @@ def fixed_groups(arrays: MachinesArrays) -> int:
 @implements(base.complete, MachinesArrays)
 def complete(arrays: MachinesArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     machines, load = len(arrays.load), arrays.load
-    fill(load, machines, 0)
-    fill(arrays.jobs, machines, 0)
-    for job in range(len(group_of)):
-        if group_of[job] != NONE:
-            load[group_of[job]] += duration(arrays, job, group_of[job])
-            arrays.jobs[group_of[job]] += 1
+    _measure_loads(arrays, group_of)
     for machine in range(machines):
         arrays.slack[machine] = _slack(arrays, machine)
     leaves = room_tree.build(arrays.tree, arrays.slack, machines, machines)
@@ -146,6 +142,16 @@ def complete(arrays: MachinesArrays, group_of: Ints, groups: int, loose: Ints, c
         room_tree.set_room(arrays.tree, leaves, chosen, _slack(arrays, chosen))
         group_of[job] = chosen
     return machines
+
+
+@inline
+def _measure_loads(arrays: MachinesArrays, group_of: Ints) -> None:
+    fill(arrays.load, len(arrays.load), 0)
+    fill(arrays.jobs, len(arrays.load), 0)
+    for job in range(len(group_of)):
+        if group_of[job] != NONE:
+            arrays.load[group_of[job]] += duration(arrays, job, group_of[job])
+            arrays.jobs[group_of[job]] += 1
 
 
 @inline
@@ -178,3 +184,42 @@ def _cost(makespan: int, squared_loads: float, machines: int) -> float:
     """The makespan, less a fraction below one that rewards light, even loads."""
     crowding = squared_loads / (machines * max(1.0, float(makespan) * makespan))
     return makespan - (1.0 - crowding) * (makespan > 0)
+
+
+@implements(base.fullness, MachinesArrays)
+def fullness(arrays: MachinesArrays, group: int) -> float:
+    """The machine that ends last is the one in most need of change."""
+    return -float(arrays.load[group])
+
+
+@implements(base.displace, MachinesArrays)
+def displace(arrays: MachinesArrays, group_of: Ints, groups: int) -> None:
+    """A loose job that fits nowhere below the level takes the place of a shorter one.
+
+    The level is the present makespan, or the load of an even split if that is more.
+    """
+    _measure_loads(arrays, group_of)
+    level, work, speed, tried = 0.0, 0.0, 0.0, 0
+    for machine in range(groups):
+        level, speed = max(level, arrays.load[machine]), speed + 1 / arrays.slowness[machine]
+    for job in range(len(group_of) if arrays.times.shape[1] == 1 else 0):
+        work += arrays.times[job, 0]
+    level = max(level, math.ceil(work / speed))
+    for job in range(len(group_of)):
+        if group_of[job] != NONE or tried == MOST_DISPLACING:
+            continue
+        tried, target, leaving = tried + 1, _soonest_to_finish(arrays, job), NONE
+        end = arrays.load[target] + duration(arrays, job, target)
+        for other in range(job + 1, len(group_of) if end > level else 0):
+            machine = group_of[other]
+            if machine != NONE:
+                gain = duration(arrays, job, machine) - duration(arrays, other, machine)
+                new_end = arrays.load[machine] + gain
+                if gain > 0 and new_end <= level and (leaving == NONE or new_end > end):
+                    target, leaving, end = machine, other, new_end
+        if end <= level:
+            arrays.load[target], group_of[job] = end, target
+            if leaving == NONE:
+                arrays.jobs[target] += 1
+            else:
+                group_of[leaving] = NONE

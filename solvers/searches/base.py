@@ -14,6 +14,8 @@ class LocalSearch:
     """How the lab names it while it runs."""
     problem: type[Problem[Instance]]
     run: Callable[[Incumbent], Steps]
+    share: float = 1.0
+    """Of the effort, beside the other parts of ges-plus."""
     suits: Callable[[Problem[Instance]], bool] = lambda problem: True
 
     def supports(self, problem: Problem[Instance]) -> bool:

@@ -2,10 +2,8 @@
 
 import csv
 import sys
-from unittest.mock import patch
 
 import gestui
-from gestui.solvers.algorithms.ges_plus import SEARCHES
 from tests.benchmarks.common import Peer, head, public, row, solve
 
 SECONDS = 10
@@ -25,7 +23,7 @@ def machines():
 
 
 def colouring():
-    peer, tactics = Peer("gcol"), SEARCHES["colouring"]
+    peer = Peer("gcol")
     with public("colouring", "best_known.csv").open() as file:
         known = {entry["instance"]: entry["best_known"] for entry in csv.DictReader(file)}
     head(
@@ -35,15 +33,11 @@ def colouring():
         "GCol",
         "ges",
         "dsatur",
-        *(f"only {t}" for t in tactics),
     )
     for instance in gestui.load_all(public("colouring")):
         data = {"vertices": len(instance), "edges": instance.edges.tolist()}
         theirs = peer.objective(instance, SECONDS, **data) if peer.is_installed else "-"
         plus, *others = (solve(instance, name).objective for name in ("ges-plus", "ges", "dsatur"))
-        for name, tactic in tactics.items():
-            with patch.dict(SEARCHES, {"colouring": {name: tactic}}):
-                others.append(solve(instance).objective)
         row(instance.name, known[instance.name], plus, theirs, *others)
 
 

@@ -1,4 +1,4 @@
-"""Bin packing: optima found at 10 s an instance. Give `all`, `peers` or `ablation`."""
+"""Bin packing: optima found at 10 s an instance. Give `all`, `peers`, `ges` or `ablation`."""
 
 import sys
 from statistics import median
@@ -30,6 +30,7 @@ def everything():
         1000 * median(seconds),
         max(seconds),
     )
+    print("Unproven:", *(result.instance.name for result in results if not result.optimal))
     assert not unsafe, unsafe
 
 
@@ -65,11 +66,31 @@ def beside_peers():
     on_the_hard_sets(solvers | {"ges": ours("ges")})
 
 
+def ges_options():
+    """At 2 s."""
+    changes = {
+        "the paper's": {"preset": "packing"},
+        "modern": {},
+        "without replacement": {"replacement": False},
+        "without the sparse mutation": {"mutation": "full"},
+        "without tolerance": {"tolerance": 0},
+    }
+    chosen = {name: own for name, own in changes.items() if name in (sys.argv[2:] or changes)}
+    on_the_hard_sets(
+        {n: ours("ges", 2, **{"preset": "modern", **own}) for n, own in chosen.items()}
+    )
+
+
 def ablation():
     """At a shorter limit, since a crippled solver mostly waits for it."""
-    parts = {f"without {part}": {part: False} for part in ("local_search", "lp", "dives")}
+    parts = {
+        f"without {part}": {part: False}
+        for part in ("local_search", "lp", "dives", "branching", "exact")
+    }
     on_the_hard_sets({name: ours(seconds=2, **p) for name, p in ({"ges-plus": {}} | parts).items()})
 
 
 if __name__ == "__main__":
-    {"all": everything, "peers": beside_peers, "ablation": ablation}[sys.argv[1]]()
+    {"all": everything, "peers": beside_peers, "ges": ges_options, "ablation": ablation}[
+        sys.argv[1]
+    ]()

@@ -12,8 +12,10 @@ from tests.benchmarks.common import head, public, row, solve
 REPEATS = 9
 
 
-def seconds_each(instance, iterations):
-    result = solve(instance, "ges", iterations=iterations, params={"stop_at_bound": False})
+def seconds_each(instance, iterations, **params):
+    result = solve(
+        instance, "ges", iterations=iterations, params={"stop_at_bound": False, **params}
+    )
     return result.seconds / result.evaluations
 
 
@@ -55,6 +57,12 @@ def against_size():
                 f"{problem}, capacity {capacity:.3g}",
                 *(f"{t:.1f}" for t in each),
                 max(each[1:] / each[:-1]),
+            )
+            each = np.array([seconds_each(i, 200_000, preset="modern") for i in instances]) * 1e6
+            row(
+                "the same, modern",
+                *(f"{t:.1f}" for t in each),
+                f"{each[-1] / each[1]:.1f} from 1,000",
             )
 
 

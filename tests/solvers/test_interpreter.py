@@ -5,6 +5,7 @@ import pytest
 
 import gestui
 from gestui.solvers.algorithms import ALGORITHMS
+from gestui.solvers.algorithms.ges_parameters import PRESETS
 from gestui.solvers.kernels.entry import Entry
 from gestui.solvers.kernels.interpreter import interpret
 from gestui.solvers.problems import problem_for
@@ -26,6 +27,9 @@ VARIANTS = [
     ("ges", {"parents": 3, "offspring": 5, "selection": "comma", "fit": "first", "exponent": 3}),
     ("ges", {"distribution": "kumaraswamy", "dissimilarity": "tversky", "alpha0": 0.7}),
     ("ges", {"distribution": "logit-normal", "dissimilarity": "kulczynski"}),
+    ("ges", PRESETS["modern"].values | {"window": 3}),
+    ("ges", {"mutation": "sparse", "offspring": 2, "exponent": 3}),
+    ("ges", {"replacement": True, "mutation": "sparse", "parents": 2}),
     ("gsa", {"cooling": 1e-200, "temperature_min": 0}),
 ]
 

@@ -38,6 +38,7 @@ def test_every_answer_is_feasible_and_valued_rightly(instance, seed):
     [
         ("ges", {}),
         ("ges", {"mu": 4, "lambda": 9, "selection": "comma"}),
+        ("ges", {"preset": "modern", "window": 10}),
         ("gga3", {}),
         ("hgga", {}),
         ("gpso", {}),

@@ -16,7 +16,7 @@ from gestui.solvers.kernels.arrays import Flags, Ints
 
 Kind = TypeVar("Kind", bound=Instance, covariant=True)
 Span = tuple[str, str]
-"""Text and its role: item, other-item, reinserted, leader, free, frame or note.
+"""Text and its role: item, other-item, reinserted, leader, free, frame, note or untouched.
 
 In a bar, an item's role goes on with its hue and its shade, as in `item 3 0`.
 """
@@ -36,8 +36,12 @@ class Layout(ABC, Generic[Kind]):
     folds: ClassVar[bool] = False
     narrowest: ClassVar[int] = 44
     """The least width at which a row reads well."""
+    keeps_group_order: ClassVar[bool] = False
     names_sections = True
     """Whether each row names its section. It need not, where sections have headings."""
+
+    touched: Flags | None = None
+    """In a sparse offspring, the items of the groups that were mutated. Those groups come first."""
 
     def __init_subclass__(cls) -> None:
         if "problem" in vars(cls):
@@ -127,11 +131,19 @@ class Layout(ABC, Generic[Kind]):
     def rows(self) -> Sequence[Sequence[int]]:
         """For each row, the groups that it stands for."""
         if not self.fold:
-            return self.group_order()[:, None]  # type: ignore[return-value]
+            order = self.group_order()
+            if self.touched is not None and not self.keeps_group_order:
+                order = order[np.argsort(~self._is_touched[order], kind="stable")]
+            return order[:, None]  # type: ignore[return-value]
         folded: dict[Hashable, list[int]] = {}
         for group in self.group_order().tolist():
             folded.setdefault(self.pattern(group), []).append(group)
         return list(folded.values())
+
+    @cached_property
+    def _is_touched(self) -> Flags:
+        assert self.touched is not None
+        return np.bincount(self.solution.group_of, self.touched, self.solution.group_count) > 0
 
     def members(self, group: int) -> list[int]:
         items = self._items[self._starts[group] :][: self.counts[group]]
@@ -148,7 +160,13 @@ class Layout(ABC, Generic[Kind]):
     def line(self, row: int, width: int) -> list[Span]:
         margin = len(str(self.solution.group_count)) + self.fold
         head = f"{self.heading(row):>{margin}} "
-        return [(head, "note"), *self.draw(int(self.rows[row][0]), max(1, width - cell_len(head)))]
+        group = int(self.rows[row][0])
+        if self.touched is None:
+            return [(head, "note"), *self.draw(group, max(1, width - cell_len(head)))]
+        spans = self.draw(group, max(1, width - cell_len(head)))
+        if self._is_touched[group]:
+            return [(head[:-1], "note"), (">", "reinserted"), *spans]
+        return [(head, "note"), *((text, "untouched") for text, _ in spans)]
 
     def contents(self, group: int, most: int | None = MOST_LISTED) -> str:
         """The items in words, with repeats counted. A + marks one that was reinserted."""

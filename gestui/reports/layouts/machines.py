@@ -12,6 +12,7 @@ from gestui.solvers.kernels.arrays import Ints
 
 class MachinesLayout(Layout[MachinesInstance]):
     problem = "machines"
+    keeps_group_order = True
     narrowest = 10_000  # one time axis, so never in columns
 
     @cached_property

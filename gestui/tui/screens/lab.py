@@ -203,6 +203,7 @@ class LabScreen(SetupTab):
         title = f"{'Offspring' if trial else 'Best'} · {figures} · {spec.label}"
         folds = not trial and self._folds_for(spec)
         drawing = layout_of(spec.instance, solution, trial.reinserted if trial else None, folds)
+        drawing.touched = trial.touched if trial else None
         self.layout_view.show(drawing, title, shown.colour)
 
     def _folds_for(self, spec: RunSpec) -> bool:

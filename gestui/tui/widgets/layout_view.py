@@ -34,7 +34,7 @@ class LayoutView(CursorView):
         self.drawing, self.colour, self.border_title = drawing, colour, appearance.text(title)
         legend = drawing.legend() if drawing else ""
         if drawing and drawing.reinserted is not None:
-            legend = "= inherited  + reinserted"
+            legend = "> touched  " * (drawing.touched is not None) + "= inherited  + reinserted"
         self.border_subtitle = appearance.text(legend)
         self.on_resize()
 

@@ -11,11 +11,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from gestui.solvers.bounds.diving import BETWEEN_SOLVES
 from gestui.solvers.bounds.stock.bar_counts import cells_needed, cheapest_cover
 from gestui.solvers.bounds.stock.diving import Diver, Partial
 from gestui.solvers.bounds.stock.master import Relaxation
 from gestui.solvers.bounds.stock.order import Node
+from gestui.solvers.bounds.turns import BETWEEN_SOLVES
 from gestui.solvers.incumbent import Steps
 from gestui.solvers.kernels.arrays import Floats, Ints
 

@@ -12,8 +12,7 @@ from gestui.solvers.bounds.stock.order import Node, Order
 from gestui.solvers.bounds.stock.pricers import (
     STEPS_BY_THOROUGHNESS,
     Priced,
-    SearchPricer,
-    TablePricer,
+    pricer_for,
 )
 from gestui.solvers.kernels.arrays import NONE, Floats, Ints
 
@@ -47,7 +46,7 @@ class Master:
         self.rows = self.kinds + self.types + 1
         self.unit = max(1, int(order.types.price.max())) / DEAREST
         self.costs = order.types.price / self.unit
-        self.pricer = TablePricer(order) if TablePricer.suits(order) else SearchPricer(order)
+        self.pricer = pricer_for(order)
         self.patterns, self.bars = np.zeros((0, self.kinds), np.int16), np.zeros(0, np.int64)
         self._known: set[tuple[bytes, int]] = set()
         self.lp = new_simplex(self.rows)

@@ -43,6 +43,20 @@ class Order:
         kinds = Kinds(kind_of, len(distinct))
         return cls(kinds, sizes // factor, times, limits // factor, durations, types)
 
+    @classmethod
+    def of_plain(cls, sizes: Ints, capacity: int) -> "Order":
+        """Plain bin packing has one type, of price 1."""
+        distinct = np.unique(sizes[sizes > 0])
+        kinds = Kinds(np.where(sizes > 0, np.searchsorted(distinct, sizes), NONE), len(distinct))
+        types = BarTypes(np.array([capacity]), np.array([1]), np.array([len(sizes)]))
+        return cls(
+            kinds, distinct[:, None], 0 * distinct, types.room[:, None], 0 * types.room, types
+        )
+
+    @property
+    def has_only_lengths(self) -> bool:
+        return self.sizes.shape[1] == 1 and not self.durations.any()
+
     @property
     def demand(self) -> Ints:
         return self.kinds.demand

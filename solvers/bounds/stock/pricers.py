@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gestui.solvers.bounds.packing import pricing as steered
 from gestui.solvers.bounds.pricing import fill_table, most_pieces, new_knapsack, trace_groups
 from gestui.solvers.bounds.stock.order import Order
 from gestui.solvers.bounds.stock.pattern_search import new_pattern_search, search_patterns
@@ -37,7 +38,7 @@ class TablePricer:
 
     @staticmethod
     def suits(order: Order) -> bool:
-        if order.sizes.shape[1] > 1 or order.durations.any():
+        if not order.has_only_lengths:
             return False
         longest = max(1, int(order.limits.max()))
         return (most_pieces(order.sizes[:, 0], order.demand, longest) + 16) * longest <= MOST_CELLS
@@ -58,6 +59,46 @@ class TablePricer:
         priced = Priced(values.max(axis=0, initial=0.0), patterns, bars)
         yield 0.2 + pieces * self.table.value.shape[1] * 4e-7
         return priced
+
+
+class GridPricer:
+    """For lengths too fine for a full table. A coarse one steers a search with the true lengths."""
+
+    smoothing = 0.5
+
+    def __init__(self, order: Order) -> None:
+        self.order, sizes = order, order.sizes[:, 0]
+        self.work = steered.new_pricing(len(sizes), 1, steered.FINEST_GRID)
+        self.work.sizes[:] = sizes
+        self._cells = [
+            [size * steered.FINEST_GRID // max(1, room) for size in sizes.tolist()]
+            for room in order.limits[:, 0].tolist()
+        ]
+
+    def price(
+        self, prices: Floats, allowance: Floats, demand: Ints, wanted: Flags, thoroughness: int
+    ) -> Pricing:
+        work, sizes = self.work, self.work.sizes
+        work.prices[:], work.demand[:] = prices, demand
+        ceilings, is_exact = allowance.copy(), True
+        found, bars = [np.zeros((0, len(sizes)), np.int16)], [np.zeros(0, np.int64)]
+        for bar in np.flatnonzero(wanted).tolist():
+            room = int(self.order.limits[bar, 0])
+            ranked = np.flatnonzero((prices > 0) & (demand > 0) & (sizes <= room))[::-1]
+            count, steps = len(ranked), 8 * STEPS_BY_THOROUGHNESS[thoroughness] // int(wanted.sum())
+            work.ranked[:count], work.cells[:], work.table[count] = ranked, self._cells[bar], 0.0
+            least = float(allowance[bar])
+            taken = steered.price(
+                work._replace(capacity=room), count, room, least, steps // max(1, count)
+            )
+            ceilings[bar] = work.state["ceiling"][0]
+            is_exact &= bool(ceilings[bar] <= work.worth[:count].max(initial=least) + 1e-8)
+            found.append(steered.patterns_found(work, count))
+            bars.append(np.full(len(found[-1]), bar))
+            yield 0.4 + count * steered.FINEST_GRID * 1.5e-6 + taken * 4e-6
+        return _best_of(
+            np.vstack(found), np.concatenate(bars), prices, allowance, ceilings, is_exact
+        )
 
 
 class SearchPricer:
@@ -93,7 +134,20 @@ class SearchPricer:
             found.append(work.best[leaders[values > 0]])
             bars.append(np.full(len(found[-1]), bar))
             yield 0.1 + len(prices) ** 2 * 2e-6 + steps * (3 + order.sizes.shape[1]) * 7e-7
-        patterns, types = np.vstack(found), np.concatenate(bars)
-        best = np.argsort(allowance[types] - patterns @ prices, kind="stable")
-        best = best[: max(COLUMNS_PER_ROUND, len(prices) // 3)]
-        return Priced(ceilings, patterns[best], types[best], is_exact)
+        return _best_of(
+            np.vstack(found), np.concatenate(bars), prices, allowance, ceilings, is_exact
+        )
+
+
+def _best_of(
+    patterns: Ints, bars: Ints, prices: Floats, allowance: Floats, ceilings: Floats, is_exact: bool
+) -> Priced:
+    best = np.argsort(allowance[bars] - patterns @ prices, kind="stable")
+    best = best[: max(COLUMNS_PER_ROUND, len(prices) // 3)]
+    return Priced(ceilings, patterns[best], bars[best], is_exact)
+
+
+def pricer_for(order: Order) -> TablePricer | GridPricer | SearchPricer:
+    if TablePricer.suits(order):
+        return TablePricer(order)
+    return GridPricer(order) if order.has_only_lengths else SearchPricer(order)

@@ -4,14 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from gestui.solvers.bounds.branch_and_price import MOST_COPIES, MOST_ROWS, take_turns
-from gestui.solvers.bounds.diving import BETWEEN_SOLVES
 from gestui.solvers.bounds.stock.branching import CountTree
 from gestui.solvers.bounds.stock.diving import Diver, Partial
 from gestui.solvers.bounds.stock.master import Master
 from gestui.solvers.bounds.stock.order import Order
 from gestui.solvers.bounds.stock.pricers import TablePricer
 from gestui.solvers.bounds.stock.tight_fill import fill_tightly
+from gestui.solvers.bounds.turns import BETWEEN_SOLVES, MOST_COPIES, MOST_ROWS, take_turns
 from gestui.solvers.incumbent import Idle, Incumbent, Steps
 from gestui.solvers.problems.constrained import Constrained
 
@@ -26,9 +25,12 @@ def prove(incumbent: Incumbent, dives: bool, branching: bool) -> Steps:
     assert isinstance(problem, Constrained)
     order = Order.of(problem)
     yield 0.3 + problem.size * 1e-3
-    if not _is_tractable(order):
-        return
-    master, too_dear = Master(order), order.types.too_dear(problem.size)
+    if is_tractable(order):
+        yield from prove_order(incumbent, order, dives, branching)
+
+
+def prove_order(incumbent: Incumbent, order: Order, dives: bool, branching: bool) -> Steps:
+    master, too_dear = Master(order), order.types.too_dear(incumbent.problem.size)
     master.add_solution(incumbent.best)
     diver, whole = Diver(incumbent, master), Partial(order.root)
 
@@ -51,7 +53,7 @@ def prove(incumbent: Incumbent, dives: bool, branching: bool) -> Steps:
     yield from take_turns(workers)
 
 
-def _is_tractable(order: Order) -> bool:
+def is_tractable(order: Order) -> bool:
     if not 0 < len(order.sizes) <= MOST_ROWS - len(order.limits):
         return False
     room = np.where(order.sizes, order.limits.max(axis=0) // np.maximum(order.sizes, 1), np.inf)

@@ -1,0 +1,1 @@
+"""Exact bin packing: do the items fit a given number of bins?"""

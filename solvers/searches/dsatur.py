@@ -1,0 +1,52 @@
+"""Brélaz's rule: colour the vertex that sees most colours, ties to most uncoloured neighbours."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gestui.solvers.kernels import entry
+from gestui.solvers.kernels.arrays import NONE, Ints, at
+from gestui.solvers.problems import room_tree
+from gestui.solvers.problems.colouring import Graph
+
+ONE_COLOUR = 1 << 32  # in a vertex's urgency, it outweighs any number of neighbours
+
+
+class Saturation(NamedTuple):
+    colour_of: Ints
+    urgency: Ints
+    tree: Ints  # of the greatest urgency
+    seen: Ints  # [vertex, byte]: a bit for each colour among its neighbours
+
+
+def dsatur(graph: Graph) -> Ints:
+    degrees = np.diff(graph.start)
+    # Any two colours are joined by some edge, which limits their number.
+    colours = min(int(degrees.max()), math.isqrt(len(graph.neighbours)) + 1) + 1
+    work = Saturation(
+        colour_of=np.full(len(degrees), NONE, np.int32),
+        urgency=degrees,
+        tree=room_tree.new_room_tree(len(degrees)),
+        seen=np.zeros((len(degrees), colours // 7 + 1), np.int8),
+    )
+    _colour(graph, work)
+    return work.colour_of
+
+
+@entry
+def _colour(graph: Graph, work: Saturation) -> None:
+    vertices = len(work.colour_of)
+    leaves = room_tree.build(work.tree, work.urgency, vertices, vertices)
+    for _ in range(vertices):
+        vertex, colour = room_tree.first_with_room(work.tree, leaves, work.tree[1]), 0
+        while work.seen[vertex, colour // 7] >> colour % 7 & 1:
+            colour += 1
+        work.colour_of[vertex], byte, bit = colour, colour // 7, 1 << colour % 7
+        room_tree.set_room(work.tree, leaves, vertex, room_tree.CLOSED)
+        for arc in range(graph.start[vertex], graph.start[vertex + 1]):
+            other = at(graph.neighbours[at(arc)])
+            if work.colour_of[other] == NONE:
+                work.urgency[other] += ONE_COLOUR * (not work.seen[other, byte] & bit) - 1
+                work.seen[other, byte] |= bit
+                room_tree.set_room(work.tree, leaves, other, work.urgency[other])
