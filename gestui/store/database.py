@@ -1,99 +1,57 @@
-"""The SQLite file: its schema, and what happens when it is damaged, too new or not writable."""
+"""The SQLite file, and what happens when it is damaged, too new, shared or not writable."""
 
 import sqlite3
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import wraps
 from pathlib import Path
-
-from filelock import FileLock
+from typing import ParamSpec, TypeVar
 
 from gestui.runs.keeper import StoreError
+from gestui.store import schema
+from gestui.store.file_system import as_uri, identity, locked, network_kind
+from gestui.store.rescue import rescue
 
-SCHEMA_VERSION = 1
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
 BUSY_SECONDS = 30
-_SCHEMA = """
-CREATE TABLE instances (digest TEXT PRIMARY KEY, data BLOB NOT NULL);
-CREATE TABLE experiments (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    key TEXT NOT NULL,
-    created REAL NOT NULL,
-    definition TEXT NOT NULL
-);
-CREATE TABLE runs (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    updated REAL NOT NULL,
-    digest TEXT NOT NULL REFERENCES instances,
-    instance TEXT NOT NULL,
-    problem TEXT NOT NULL,
-    algorithm TEXT NOT NULL,
-    label TEXT NOT NULL,
-    seed INTEGER NOT NULL,
-    stop_reason TEXT NOT NULL,
-    error TEXT,
-    objective NUMERIC,
-    lower_bound NUMERIC,
-    optimal INTEGER,
-    iterations INTEGER,
-    evaluations INTEGER,
-    seconds REAL,
-    experiment INTEGER REFERENCES experiments,
-    cell INTEGER,
-    UNIQUE (experiment, cell)
-);
-CREATE TABLE details (
-    run INTEGER PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
-    params TEXT NOT NULL,
-    budget TEXT NOT NULL,
-    versions TEXT NOT NULL,
-    scaled_bound INTEGER,
-    solution BLOB,
-    trace BLOB
-);
-"""
-# Release 1.0 ignores this table, so a store that has it is still one of schema 1.
-_BOUNDS = """
-CREATE {} TABLE bounds (
-    digest TEXT PRIMARY KEY,
-    scaled_bound INTEGER NOT NULL,
-    bound NUMERIC NOT NULL,
-    lowest NUMERIC NOT NULL,
-    seconds REAL NOT NULL
-);
-INSERT INTO bounds SELECT digest, max(scaled_bound), max(lower_bound), min(objective), 0
-    FROM runs JOIN details ON run = id WHERE scaled_bound IS NOT NULL GROUP BY digest;
-"""
+READ_ONLY_SECONDS = 5  # after which even a reader tries again to open it for writing
 _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
+class StoreRenewed(StoreError):
+    """The store was damaged, and a new one has taken its place. The work may be tried again."""
+
+
 class Database:
-    """One connection, opened at first use and shared by threads under a lock."""
+    """One connection, opened at first use and shared by threads under a lock.
+
+    Writing, and setting a damaged file aside, happen under a lock that all processes share. Each
+    transaction first makes sure that the file is still the one that it has open.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self.notices: list[str] = []
+        self.renewals = 0
         self._connection: sqlite3.Connection | None = None
+        self._file: tuple[int, int] | None = None
         self._lock = threading.RLock()
-        self._read_only = False
+        self._read_only_since: float | None = None
 
     @contextmanager
     def transaction(self, writes: bool = False) -> Iterator[sqlite3.Connection]:
         with self._lock:
             try:
-                connection = self._connection = self._connection or self._open()
-                connection.execute("BEGIN IMMEDIATE" if writes else "BEGIN")
-                with connection:
-                    yield connection
+                with ExitStack() as held:
+                    connection = self._ready(held, writes)
+                    connection.execute("BEGIN IMMEDIATE" if writes else "BEGIN")
+                    with connection:
+                        yield connection
             except (sqlite3.Error, OSError) as error:
-                remedy = "Free some space there, or point GESTUI_HOME at a writable folder."
-                if _is_damage(error) and not self._read_only:
-                    with suppress(OSError):
-                        remedy = self._set_aside()
-                cause = getattr(error, "strerror", None) or error
-                raise StoreError(
-                    f"it cannot be used ({cause})", remedy, source=str(self.path)
-                ) from None
+                raise self._failure(error) from None
 
     def close(self) -> None:
         with self._lock:
@@ -101,63 +59,125 @@ class Database:
                 self._connection.close()
             self._connection = None
 
-    def _open(self) -> sqlite3.Connection:
+    def _ready(self, held: ExitStack, writes: bool) -> sqlite3.Connection:
+        since = self._read_only_since
+        if since is not None and (writes or time.monotonic() > since + READ_ONLY_SECONDS):
+            self.close()  # whatever stood in the way may have passed
+        if self._connection is not None and not writes and identity(self.path) == self._file:
+            return self._connection
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            # Two processes must not both create the file, or both set it aside.
-            with FileLock(f"{self.path}.lock", timeout=BUSY_SECONDS):
-                try:
-                    return self._connect("rwc")
-                except sqlite3.DatabaseError as error:
-                    if not _is_damage(error):
-                        raise
-                    self.notices.append(f"The store was damaged. {self._set_aside()}")
-                    return self._connect("rwc")
+            held.enter_context(locked(self.path, BUSY_SECONDS))
+            return self._open_for_writing()
         except (sqlite3.OperationalError, OSError):
-            if not self.path.is_file():
+            if writes or not self.path.is_file():
                 raise
-        self._read_only = True  # old runs can still be listed and exported
-        has_log = Path(f"{self.path}-wal").exists()
-        return self._connect("ro" if has_log else "ro&immutable=1")
+        self.close()  # old runs can still be listed and exported
+        self._read_only_since = time.monotonic()
+        return self._connect("ro" if Path(f"{self.path}-wal").exists() else "ro&immutable=1")
+
+    def _open_for_writing(self) -> sqlite3.Connection:
+        if self._file is not None and identity(self.path) != self._file:
+            self.close()
+            self.renewals += 1
+            self.notices.append("The store was replaced meanwhile; runs now go to the new one.")
+        if self._connection is not None:
+            return self._connection
+        self._read_only_since = None
+        try:
+            return self._connect("rwc")
+        except sqlite3.DatabaseError as error:
+            if not _is_damage(error):
+                raise
+            return self._renew()
+
+    def _failure(self, error: sqlite3.Error | OSError) -> StoreError:
+        cause = f"it cannot be used ({getattr(error, 'strerror', None) or error})"
+        if _is_damage(error) and self._read_only_since is None:
+            with suppress(OSError, sqlite3.Error), locked(self.path, BUSY_SECONDS):
+                if identity(self.path) == self._file:  # or else another process has seen to it
+                    self._renew()
+                return StoreRenewed(cause, "A new one is begun; try again.", source=str(self.path))
+        remedy = "Free some space there, or point GESTUI_HOME at a writable local folder."
+        return StoreError(cause, remedy, source=str(self.path))
 
     def _connect(self, mode: str) -> sqlite3.Connection:
-        address = f"{self.path.absolute().as_uri()}?mode={mode}"
+        address = f"{as_uri(self.path.absolute())}?mode={mode}"
         connection = sqlite3.connect(
             address, BUSY_SECONDS, uri=True, isolation_level=None, check_same_thread=False
         )
         try:
-            version = connection.execute("PRAGMA user_version").fetchone()[0]
-            if version > SCHEMA_VERSION:
-                cause = (
-                    f"it comes from a newer gestui (schema {version}; this reads {SCHEMA_VERSION})"
-                )
-                remedy = "Upgrade gestui, or point GESTUI_HOME at another folder."
-                raise StoreError(cause, remedy, source=str(self.path))
-            if version == 0:
-                connection.execute("PRAGMA journal_mode = WAL")
-                stamp = f"PRAGMA user_version = {SCHEMA_VERSION};"
-                connection.executescript(f"BEGIN IMMEDIATE; {_SCHEMA} {stamp} COMMIT;")
-            connection.executescript("PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON;")
-            for table in ("instances", "experiments", "runs", "details"):
-                connection.execute(f"SELECT max(rowid) FROM {table}")
-            if not connection.execute(
-                "SELECT 1 FROM sqlite_master WHERE name = 'bounds'"
-            ).fetchone():
-                script = _BOUNDS.format("TEMPORARY" if self._read_only else "")
-                connection.executescript(f"BEGIN; {script} COMMIT;")
+            self._set_up(connection, is_writable=mode == "rwc")
         except BaseException:
             connection.close()
             raise
+        self._connection, self._file = connection, identity(self.path)
         return connection
 
-    def _set_aside(self) -> str:
+    def _set_up(self, connection: sqlite3.Connection, is_writable: bool) -> None:
+        network = network_kind(self.path) if is_writable else ""
+        if network:  # a write-ahead log can then be read without the shared memory that it lacks
+            connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+        version = connection.execute("PRAGMA user_version").fetchone()[0]
+        if version > schema.VERSION:
+            cause = f"it comes from a newer gestui (schema {version}; this reads {schema.VERSION})"
+            remedy = "Upgrade gestui, or point GESTUI_HOME at another folder."
+            raise StoreError(cause, remedy, source=str(self.path))
+        self._choose_journal(connection, network, is_new=version == 0)
+        if version == 0:
+            stamp = f"PRAGMA user_version = {schema.VERSION};"
+            connection.executescript(f"BEGIN IMMEDIATE; {schema.TABLES} {stamp} COMMIT;")
+        connection.execute("PRAGMA foreign_keys = ON")
+        for table in ("instances", "experiments", "runs", "details"):
+            connection.execute(f"SELECT max(rowid) FROM {table}")
+        if not connection.execute("SELECT 1 FROM sqlite_master WHERE name = 'bounds'").fetchone():
+            script = schema.BOUNDS.format("" if is_writable else "TEMPORARY")
+            connection.executescript(f"BEGIN; {script} COMMIT;")
+
+    def _choose_journal(self, connection: sqlite3.Connection, network: str, is_new: bool) -> None:
+        """A write-ahead log needs memory that all users of the file share, and so one machine."""
+        has_log = connection.execute("PRAGMA journal_mode").fetchone()[0] == "wal"
+        if network:
+            connection.executescript("PRAGMA journal_mode = DELETE; PRAGMA locking_mode = NORMAL;")
+            if is_new or has_log:
+                self.notices.append(
+                    f"The store lies on {network}, so it uses a slower journal that is safe there. "
+                    "A local GESTUI_HOME is quicker."
+                )
+        elif has_log or (
+            is_new and connection.execute("PRAGMA journal_mode = WAL").fetchone()[0] == "wal"
+        ):
+            connection.execute("PRAGMA synchronous = NORMAL")
+
+    def _renew(self) -> sqlite3.Connection:
+        """Sets the file aside, and begins a new one with all that can be read from it."""
+        stamp = f"{time.strftime('%Y%m%d-%H%M%S')}-{time.time_ns() % 10**6}"
+        aside = Path(f"{self.path}.corrupt-{stamp}")
         self.close()
-        aside = f"{self.path}.corrupt-{time.strftime('%Y%m%d-%H%M%S')}-{time.time_ns() % 10**6}"
-        for ending in ("-wal", "-shm", ""):
+        for ending in ("-wal", "-shm", "-journal", ""):
             with suppress(FileNotFoundError):
-                Path(f"{self.path}{ending}").rename(aside + ending)
-        return f"It is kept as {aside}, and a new one is begun."
+                Path(f"{self.path}{ending}").rename(f"{aside}{ending}")
+        connection, self.renewals = self._connect("rwc"), self.renewals + 1
+        runs = rescue(aside, connection)
+        self.notices.append(
+            f"The store was damaged. It is kept as {aside}, and a new one is begun with the "
+            f"{runs:,} run{'s' * (runs != 1)} that could still be read."
+        )
+        return connection
 
 
 def _is_damage(error: BaseException) -> bool:
     return getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGED
+
+
+def tried_again(work: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+    """If the work runs into damage, it is done once more on the renewed store."""
+
+    @wraps(work)
+    def twice(*arguments: Arguments.args, **named: Arguments.kwargs) -> Answer:
+        try:
+            return work(*arguments, **named)
+        except StoreRenewed:
+            return work(*arguments, **named)
+
+    return twice

@@ -22,7 +22,7 @@ from gestui.runs.trace import Trace
 from gestui.solvers.budget import Budget
 from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.base import InfeasibleError
-from gestui.store.database import Database
+from gestui.store.database import Database, tried_again
 from gestui.store.home import home
 from gestui.store.rows import RunRow
 
@@ -44,9 +44,15 @@ _ROW = ", ".join(column.name for column in fields(RunRow)).replace("best_bound",
 _SEARCHED = "(instance || ' ' || label || ' ' || algorithm || ' ' || problem || ' ' || stop_reason)"
 
 
+class ExperimentMoved(StoreError):
+    """The store was renewed, so the experiment must be entered in it again."""
+
+
 class Store:
     def __init__(self, path: Path | None = None) -> None:
         self.database = Database(path or home() / "runs.sqlite")
+        self.renewals_heeded = 0
+        """The database's count when an experiment's number was last looked up."""
         self._instances: dict[str, Instance] = {}
 
     def __enter__(self) -> "Store":
@@ -63,6 +69,7 @@ class Store:
         details = json.dumps(result.versions), result.scaled_bound, solution, result.trace.encode()
         return self._write(result.spec, outcome, details, run, place, result)
 
+    @tried_again
     def remember_bound(self, result: Result, seconds: float) -> None:
         """Keep the bound of a run that is not stored, and how long it was worked for."""
         with self.database.transaction(writes=True) as sql:
@@ -91,6 +98,7 @@ class Store:
             )
         return run
 
+    @tried_again
     def _write(
         self,
         spec: RunSpec,
@@ -110,6 +118,13 @@ class Store:
         row |= {"algorithm": spec.algorithm, "label": spec.label}
         row["digest"] = codec.digest(spec.instance)
         with self.database.transaction(writes=True) as sql:
+            # In a renewed store, a number that this process knew may belong to something else.
+            same = "SELECT 1 FROM runs WHERE id = ? AND (digest, label, seed) = (?, ?, ?)"
+            names = (row[name] for name in ("id", "digest", "label", "seed"))
+            if run is not None and not sql.execute(same, list(names)).fetchone():
+                row["id"] = None
+            if place[0] is not None and self.database.renewals != self.renewals_heeded:
+                raise ExperimentMoved("the store was replaced", "Start the experiment again.")
             if place[0] is not None:
                 earlier = "SELECT id, error FROM runs WHERE experiment = ? AND cell = ?"
                 row["id"], error = sql.execute(earlier, place).fetchone() or (None, "")
@@ -127,6 +142,7 @@ class Store:
                 _raise_bound(sql, result, 0)
         return run
 
+    @tried_again
     def rows(self, words: str = "", limit: int = -1, offset: int = 0) -> list[RunRow]:
         """Newest first. Each word must occur in a name; `#7` and `experiment:7` go by number."""
         condition, values = _condition(words)
@@ -134,6 +150,7 @@ class Store:
         with self.database.transaction() as sql:
             return [RunRow(*row) for row in sql.execute(query, (*values, limit, offset))]
 
+    @tried_again
     def count(self, words: str = "") -> int:
         condition, values = _condition(words)
         with self.database.transaction() as sql:
@@ -172,6 +189,7 @@ class Store:
             spec, solution, bound, *counts, row.status, trace, run, json.loads(used), known
         )
 
+    @tried_again
     def instance(self, digest: str) -> Instance:
         instance = self._instances.get(digest)
         if instance is None:
@@ -188,6 +206,7 @@ class Store:
             self._instances = {digest: instance}  # runs of one instance tend to come together
         return instance
 
+    @tried_again
     def versions_used(self, experiment: int) -> dict[str, list[str]]:
         query = "SELECT DISTINCT versions FROM details JOIN runs ON run = id WHERE experiment = ?"
         used: dict[str, set[str]] = {}
@@ -197,10 +216,12 @@ class Store:
                     used.setdefault(name, set()).add(version)
         return {name: sorted(found) for name, found in used.items()}
 
+    @tried_again
     def delete(self, runs: Iterable[int]) -> None:
         with self.database.transaction(writes=True) as sql:
             sql.executemany("DELETE FROM runs WHERE id = ?", [(run,) for run in runs])
 
+    @tried_again
     def _details(self, run: int, columns: str) -> Any:
         query = f"SELECT {columns} FROM details JOIN runs ON run = id WHERE run = ?"
         with self.database.transaction() as sql:

@@ -68,8 +68,8 @@ def test_a_read_only_store_still_lists_and_exports(capsys, monkeypatch):
     def refuse(*arguments, **settings):  # permissions do not bind root
         raise PermissionError(13, "Permission denied")
 
-    monkeypatch.setattr(database, "FileLock", refuse)
-    assert "readonly" in command(capsys, *SOLVE).err
+    monkeypatch.setattr(database, "locked", refuse)
+    assert "Permission denied" in command(capsys, *SOLVE).err
     assert len(command(capsys, "runs", "--json").objects) == 1
     assert command(capsys, "export", 1, "-o", "t.csv").status == 0
 

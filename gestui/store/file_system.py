@@ -1,0 +1,59 @@
+"""What the store must know of the file system that it lies on."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePath
+from urllib.parse import quote
+
+from filelock import FileLock
+
+MOUNTS = Path("/proc/self/mounts")
+_NETWORKED = re.compile(
+    r"nfs.*|cifs|smb.*|lustre|gpfs|ceph|beegfs|panfs|wekafs|afs|9p|gfs2|ocfs2|"
+    r"fuse\.(sshfs|glusterfs|ceph.*|gcsfuse|s3fs|rclone)"
+)
+
+
+def network_kind(path: Path) -> str:
+    """The kind of network file system that holds the path, or nothing for a local one."""
+    if path.drive.startswith("\\\\") and not re.match(r"\\\\[?.]\\\w:", path.drive):
+        return "a network share"
+    kind, depth = "", 0
+    with suppress(OSError):
+        path = path.resolve()
+        for line in MOUNTS.read_text(errors="replace").splitlines():
+            _, folder, own, *_ = line.split()
+            mount = Path(re.sub(r"\\([0-7]{3})", lambda code: chr(int(code[1], 8)), folder))
+            if path.is_relative_to(mount) and len(mount.parts) >= depth:
+                kind, depth = own, len(mount.parts)
+    return kind if _NETWORKED.fullmatch(kind) else ""
+
+
+def as_uri(path: PurePath) -> str:
+    """SQLite takes no host in a URI, so the server of a UNC path is part of the path."""
+    plain = path.as_posix()
+    return "file://" + quote(
+        plain if plain[0] == "/" else f"/{plain}", "/:", errors="surrogateescape"
+    )
+
+
+def identity(path: Path) -> tuple[int, int] | None:
+    """It changes when another file takes this name."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+@contextmanager
+def locked(path: Path, seconds: float) -> Iterator[None]:
+    """Where the file system has no such locks, SQLite's own must do."""
+    lock = FileLock(f"{path}.lock")
+    with suppress(NotImplementedError):
+        lock.acquire(seconds, poll_interval=0.002)
+    try:
+        yield
+    finally:
+        lock.release()
