@@ -157,7 +157,10 @@ def compare(
     executor = executor_for(as_builtin(jobs), scheduler)
     with Store() as store:
         runner = ExperimentRunner.of(store, experiment, fresh)
+        runner.control.tell = lambda notice: warn(notice, stacklevel=2)
         runner.work(executor)
+        for notice in store.database.notices:
+            warn(notice, stacklevel=2)
         return Comparison(experiment, runner.comparison.number, store)
 
 

@@ -31,6 +31,7 @@ def run_with_progress(runners: Sequence["ExperimentRunner"], executor: "Executor
         output.prints_to_standard_error(),
     ):
         for current in runners:
+            current.control.tell = output.say
             if not interrupted.is_set():
                 current.work(executor)
     if interrupted.is_set():

@@ -13,6 +13,7 @@ from gestui.instances.published import published
 from gestui.runs.result import gap_percent
 from gestui.store.rows import RunRow
 from gestui.store.runs import Store
+from gestui.version import __version__
 
 RESULT_FIELDS = (
     *("run", "instance", "algorithm", "seed", "problem", "objective", "lower_bound", "optimal"),
@@ -55,10 +56,19 @@ class Comparison:
         self._optima = [
             (published(instance) or (None, None))[1] for instance in experiment.instances
         ]
-        for row in store.rows(f"experiment:{number}"):
-            self.add(row)
+        self.read_rows(number)
         self._lowest_known = list(self.lowest)
         self.recall_bounds()
+
+    def read_rows(self, number: int) -> None:
+        self.number, self.rows = number, {}
+        for row in self.store.rows(f"experiment:{number}"):
+            self.add(row)
+
+    def other_versions(self) -> list[str]:
+        """Of gestui, among its stored runs."""
+        used = self.store.versions_used(self.number).get("gestui", [])
+        return [version for version in used if version != __version__]
 
     def recall_bounds(self) -> None:
         for place, instance in enumerate(() if self.own_bounds else self.experiment.instances):

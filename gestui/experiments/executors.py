@@ -1,40 +1,20 @@
 """Where an experiment's runs are carried out: in local threads, or by a Dask scheduler."""
 
-import logging
-import threading
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from itertools import islice
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
-from gestui.experiments import shipping
-from gestui.instances.errors import InputError
+from gestui.experiments.cluster import Cluster
+from gestui.experiments.control import POLL_SECONDS, Control, Outcome, Outcomes, carry_out
 from gestui.runs import warm_up
 from gestui.runs.cores import job_count, usable_cores
-from gestui.runs.result import Result
-from gestui.runs.runner import Runner
 from gestui.runs.spec import RunSpec
 from gestui.solvers.kernels.watch import Cancelled, compile_watch
-from gestui.solvers.user_code import failure_text
 
-if TYPE_CHECKING:
-    import distributed
-
-Outcome = Result | str  # a result, or what went wrong
-Outcomes = Generator[tuple[int, RunSpec, Outcome], None, None]
-POLL_SECONDS = 0.1
-CONNECT_SECONDS = 10
 MOST_COMPILERS = 4
 COMPILING = "compiling, once only"
-
-
-@dataclass
-class Control:
-    """Shared by an executor and whoever watches it."""
-
-    stop: threading.Event = field(default_factory=threading.Event)
-    status: str = ""
 
 
 class Executor(Protocol):
@@ -48,21 +28,6 @@ class Executor(Protocol):
 def executor_for(jobs: int | None, scheduler: str | None) -> Executor:
     threads = Threads(job_count(jobs), is_count_stated=jobs is not None)
     return Cluster(scheduler) if scheduler else threads
-
-
-def carry_out(spec: RunSpec, is_stopping: Callable[[], bool] = bool) -> Outcome:
-    """Raises Cancelled once `is_stopping` says so."""
-    try:
-        runner = Runner(spec, is_stopping=is_stopping)
-        while not runner.stop_reason:
-            if is_stopping():
-                raise Cancelled
-            runner.advance()
-        return runner.result()
-    except Cancelled:
-        raise
-    except Exception as error:
-        return failure_text(error)
 
 
 @dataclass
@@ -116,75 +81,3 @@ def _carry_out_until(spec: RunSpec, control: Control) -> Outcome:
         return carry_out(spec, is_stopping)
     finally:
         compile_watch().on_wait = None
-
-
-@dataclass(frozen=True)
-class Cluster:
-    address: str
-
-    def prepare(self, warm_ups: Sequence[warm_up.WarmUp], control: Control) -> None:
-        """Each worker compiles for its own processor, when it first needs to."""
-
-    def run(self, cells: Iterator[tuple[int, RunSpec]], control: Control) -> Outcomes:
-        control.status = f"connecting to {self.address}"
-        with self._connect() as client:
-            running: dict[distributed.Future, tuple[int, RunSpec]] = {}
-            while not control.stop.is_set():
-                threads = self._threads(client)
-                control.status = "" if threads else "waiting for workers"
-                for cell, spec in islice(cells, max(0, 4 * threads + 8 - len(running))):
-                    running[client.submit(_on_worker, *shipping.packed(spec), pure=False)] = (
-                        cell,
-                        spec,
-                    )
-                if not running:
-                    return
-                done = [future for future in running if future.done()]
-                if not done:
-                    control.stop.wait(POLL_SECONDS / 4)
-                for future in done:
-                    if (outcome := self._collect(future)) is not None:
-                        cell, spec = running.pop(future)
-                        whole = outcome if isinstance(outcome, str) else replace(outcome, spec=spec)
-                        yield cell, spec, whole
-
-    def _connect(self) -> "distributed.Client":
-        try:
-            import distributed
-        except ImportError:
-            remedy = 'Install it from the gestui folder with: pip install ".[cluster]"'
-            raise InputError("--scheduler needs Dask", remedy) from None
-        logging.getLogger("distributed").setLevel(
-            logging.CRITICAL
-        )  # it would write over the screen
-        try:
-            return distributed.Client(self.address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError):
-            remedy = "Start one with: dask scheduler"
-            raise InputError(f"no Dask scheduler answers at {self.address}", remedy) from None
-
-    def _threads(self, client: "distributed.Client") -> int:
-        try:
-            if client.status == "running":
-                return int(sum(client.nthreads().values()))
-        except (OSError, AttributeError):
-            pass
-        remedy = "Finished runs are stored; start the experiment again to resume."
-        raise InputError(f"the scheduler at {self.address} went away", remedy)
-
-    @staticmethod
-    def _collect(future: "distributed.Future") -> Outcome | None:
-        """None if the worker died with the result; the scheduler then runs the cell again."""
-        try:
-            outcome: Outcome = future.result(timeout=5)
-        except TimeoutError:
-            return None
-        except Exception as error:
-            return failure_text(error)
-        return outcome
-
-
-def _on_worker(spec: RunSpec, plugin: bytes | None) -> Outcome:
-    outcome = carry_out(shipping.unpacked(spec, plugin))
-    # The client has the instance already.
-    return outcome if isinstance(outcome, str) else replace(outcome, spec=None)  # type: ignore[arg-type]

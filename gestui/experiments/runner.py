@@ -5,7 +5,8 @@ from contextlib import closing
 
 from gestui.experiments import storage
 from gestui.experiments.comparison import Comparison
-from gestui.experiments.executors import Control, Executor
+from gestui.experiments.control import Control, Outcome
+from gestui.experiments.executors import Executor
 from gestui.experiments.experiment import Experiment
 from gestui.experiments.strong_bound import (
     QUICK,
@@ -14,11 +15,11 @@ from gestui.experiments.strong_bound import (
     has_strong_bound,
     work_out_bounds,
 )
-from gestui.runs.spec import Setup
+from gestui.runs.spec import RunSpec, Setup
 from gestui.runs.warm_up import WarmUp
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.store.rows import RunRow
-from gestui.store.runs import Store
+from gestui.store.runs import ExperimentMoved, Store
 
 BOUND_SHARE = 0.12  # of the work that the runs took
 LEAST_BOUND_SECONDS = 0.06  # for each of the first ten instances
@@ -47,28 +48,47 @@ class ExperimentRunner:
     def work(self, executor: Executor) -> Comparison:
         """Runs that failed before are tried again."""
         comparison, experiment = self.comparison, self.comparison.experiment
-        missing = (cell for cell in range(len(experiment)) if not comparison.has_result(cell))
+        if others := comparison.other_versions():
+            self.control.tell(
+                f"Its stored runs are from gestui {' and '.join(others)}, whose algorithms may "
+                "differ; --fresh repeats them."
+            )
         if comparison.finished < len(experiment):
             experiment.require_unchanged_plugins()
             executor.prepare(self._warm_ups(), self.control)
-        cells = ((cell, experiment.spec(cell)) for cell in missing)
-        with closing(executor.run(cells, self.control)) as outcomes:
-            for cell, spec, outcome in outcomes:
-                place = comparison.number, cell
-                if isinstance(outcome, str):
-                    run = self.store.save_failure(spec, outcome, place=place)
-                else:
-                    run = self.store.save(outcome, place=place)
-                comparison.add(self.store.row(run))
-                self._began, self._ended_here = (
-                    self._began or time.monotonic(),
-                    self._ended_here + 1,
-                )
+        renewals = self.store.renewals_heeded
+        self._carry_out_missing(executor)
+        if renewals != self.store.renewals_heeded:  # damage may have cost some earlier runs
+            self._carry_out_missing(executor)
         if not comparison.own_bounds and not self.control.stop.is_set():
             least = LEAST_BOUND_SECONDS * min(10, len(experiment.instances))
             solving = sum(map(self._nominal_seconds, comparison.finished_rows()))
             self._work_out_bounds(max(least, BOUND_SHARE * solving), QUICK)
         return comparison
+
+    def _carry_out_missing(self, executor: Executor) -> None:
+        comparison, experiment = self.comparison, self.comparison.experiment
+        missing = (cell for cell in range(len(experiment)) if not comparison.has_result(cell))
+        cells = ((cell, experiment.spec(cell)) for cell in missing)
+        with closing(executor.run(cells, self.control)) as outcomes:
+            for cell, spec, outcome in outcomes:
+                try:
+                    self._save(cell, spec, outcome)
+                except ExperimentMoved:
+                    comparison.read_rows(storage.enter(self.store, experiment, fresh=False))
+                    self._save(cell, spec, outcome)
+                self._began, self._ended_here = (
+                    self._began or time.monotonic(),
+                    self._ended_here + 1,
+                )
+
+    def _save(self, cell: int, spec: RunSpec, outcome: Outcome) -> None:
+        place = self.comparison.number, cell
+        if isinstance(outcome, str):
+            run = self.store.save_failure(spec, outcome, place=place)
+        else:
+            run = self.store.save(outcome, place=place)
+        self.comparison.add(self.store.row(run))
 
     def strengthen_bounds(self) -> None:
         """Gives each instance the full time of ges-plus."""
@@ -95,7 +115,11 @@ class ExperimentRunner:
     def _warm_ups(self) -> list[WarmUp]:
         experiment = self.comparison.experiment
         problems = list(dict.fromkeys(instance.problem for instance in experiment.instances))
-        wanted = [WarmUp(p, setup.algorithm) for p in problems for setup in experiment.setups]
+        wanted = [
+            WarmUp(p, setup.algorithm, _loop_choices(setup))
+            for p in problems
+            for setup in experiment.setups
+        ]
         bounded = filter(has_strong_bound, problems) if not self.comparison.own_bounds else ()
         return wanted + [WarmUp(p, QUICK.algorithm, tuple(QUICK.values.items())) for p in bounded]
 
@@ -109,3 +133,15 @@ class ExperimentRunner:
             return None
         each = (time.monotonic() - self._began) / (self._ended_here - 1)
         return each * runs_left
+
+
+def _loop_choices(setup: Setup) -> tuple[tuple[str, object], ...]:
+    """The values that make GES use another kernel than its usual one."""
+    values = setup.parameters(None).model_dump() if setup.algorithm == "ges" else {}
+    if values.get("mutation", "full") == "full" and not values.get("replacement"):
+        return ()
+    return tuple(
+        (name, values[name])
+        for name in ("mutation", "replacement", "parents", "selection")
+        if name != "selection" or values["parents"] == 1
+    )

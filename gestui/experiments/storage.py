@@ -10,6 +10,7 @@ from gestui.instances.errors import InputError
 from gestui.runs.spec import Setup
 from gestui.runs.text import counted
 from gestui.solvers.budget import Budget
+from gestui.store.database import tried_again
 from gestui.store.runs import Store, keep_instance
 from gestui.version import __version__
 
@@ -22,12 +23,15 @@ class Listing:
     total: int
 
 
+@tried_again
 def enter(store: Store, experiment: Experiment, fresh: bool) -> int:
-    """The number of the same experiment from before, or else of a new one."""
+    """The number of the same experiment from before, by any version; or else of a new one."""
     definition = experiment.definition()
     key = hashlib.sha256(f"{__version__}{definition}".encode()).hexdigest()
     with store.database.transaction(writes=True) as sql:
-        (earlier,) = sql.execute("SELECT max(id) FROM experiments WHERE key = ?", (key,)).fetchone()
+        store.renewals_heeded = store.database.renewals
+        query = "SELECT max(id) FROM experiments WHERE definition = ?"
+        (earlier,) = sql.execute(query, (definition,)).fetchone()
         if earlier and not fresh:
             return int(earlier)
         for instance in experiment.instances:
@@ -36,6 +40,7 @@ def enter(store: Store, experiment: Experiment, fresh: bool) -> int:
         return int(sql.execute(insert, (key, time.time(), definition)).lastrowid or 0)
 
 
+@tried_again
 def recall(store: Store, number: int) -> Experiment:
     with store.database.transaction() as sql:
         query = "SELECT definition FROM experiments WHERE id = ?"
@@ -52,6 +57,7 @@ def recall(store: Store, number: int) -> Experiment:
     )
 
 
+@tried_again
 def listings(store: Store, limit: int = 200) -> list[Listing]:
     query = """SELECT id, definition,
         (SELECT count(*) FROM runs WHERE experiment = experiments.id AND error IS NULL)

@@ -7,7 +7,7 @@ from statistics import mean, stdev
 import pytest
 
 import gestui
-from gestui.experiments import executors
+from gestui.experiments import control
 from gestui.experiments.curves import Curves
 from gestui.experiments.plan import Origin, Plan, read_plan, write_plan
 from gestui.instances.options import ReadOptions
@@ -71,10 +71,10 @@ def test_the_number_of_threads_changes_nothing():
 
 
 def test_a_failed_run_is_recorded_stops_no_other_and_is_tried_again(monkeypatch):
-    runner = executors.Runner
+    runner = control.Runner
     with monkeypatch.context() as patch:
         patch.setattr(
-            executors, "Runner", lambda spec, **_: 1 / 0 if spec.seed == 2 else runner(spec)
+            control, "Runner", lambda spec, **_: 1 / 0 if spec.seed == 2 else runner(spec)
         )
         first = gestui.compare(SOME, ["bfd"], seeds=3)
     assert (first.finished, {row.error for row in first.failures()}) == (

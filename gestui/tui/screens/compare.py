@@ -134,6 +134,9 @@ class CompareScreen(SetupTab):
     ) -> None:
         try:
             self.runner = ExperimentRunner.of(self.store, plan(), fresh)
+            self.runner.control.tell = lambda words: self.library.notices.append(
+                words.replace("--fresh", "R")
+            )
             if self.runner.resumed:
                 self.call_later(
                     self.tell,

@@ -1,0 +1,118 @@
+"""Dask clusters of our own, on loopback."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from gestui.store.runs import Store
+from tests.helpers import GESTUI, ROOT, finish, start, wait_until, write
+from tests.test_docs import blocks
+
+distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and a shell")
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+BRIEF = ("compare", "pack-uniform-n030-01", "-a", "bfd", "--seeds", 2)
+NO_GESTUI = "sys.modules['gestui'] = None"
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def is_open(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def dask(role, *words, preamble="pass"):
+    main = f"{preamble}; from distributed.cli.dask_{role} import main; main()"
+    program = GESTUI[2].replace("import gestui.__main__", main)
+    process = subprocess.Popen([sys.executable, "-c", program, *map(str, words), *LOCAL], **QUIET)
+    try:
+        yield
+    finally:
+        process.kill()
+        process.wait()
+
+
+def worker(address, preamble="pass"):
+    return dask("worker", address, "--no-nanny", "--nthreads", 1, preamble=preamble)
+
+
+@pytest.fixture(scope="module")
+def address():
+    """Of a scheduler that has no gestui."""
+    with dask("scheduler", "--port", port := free_port(), preamble=NO_GESTUI):
+        wait_until(lambda: is_open(port))
+        yield f"tcp://127.0.0.1:{port}"
+
+
+def test_it_says_that_it_waits_and_a_stop_frees_the_worker(address):
+    endless = ["compare", "batch-sm-me-n100-01", "-a", "ges", "--time-limit", 1000]
+    process = start(*endless, "--scheduler", address)
+    assert "no workers yet" in process.stderr.readline()
+    with worker(address), distributed.Client(address, set_as_default=False) as client:
+        wait_until(lambda: any("advance" in str(own) for own in client.call_stack().values()))
+        process.send_signal(signal.SIGINT)
+        assert finish(process).status == 130
+        after = start(*BRIEF, "--scheduler", address)
+        assert after.wait(60) == 0
+    with Store() as store:
+        assert [row.algorithm for row in store.rows()] == ["bfd", "bfd"]
+
+
+@pytest.mark.parametrize(
+    ("preamble", "words"),
+    [("import gestui; gestui.__version__ = '0.9'", "has gestui 0.9"), (NO_GESTUI, "has no gestui")],
+)
+def test_a_worker_with_the_wrong_gestui_serves_nothing(preamble, words, address):
+    with worker(address, preamble):
+        done = finish(start(*BRIEF, "--scheduler", address))
+    assert (done.status, words in done.err) == (2, True)
+    with Store() as store:
+        assert store.count() == 0
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl")
+def test_the_slurm_recipe_lets_in_only_those_with_its_key():
+    (script,) = (own for own in blocks(ROOT / "docs" / "experiments.md", "bash") if "SBATCH" in own)
+    write("experiment.toml", 'instances = ["pack-uniform-n030-01"]\nalgorithms = ["bfd"]\n')
+    python = f'"{sys.executable}"'
+    commands = {
+        "hostname": "echo 127.0.0.1",
+        "srun": 'exec "$@"',
+        "dask": f'exec {python} -m dask "$@"',
+        "gestui": f'while [ ! -e go ]; do sleep 0.1; done; exec {python} -m gestui "$@"',
+    }
+    for name, body in commands.items():
+        write(f"bin/{name}", f"#!/bin/sh\n{body}\n").chmod(0o755)
+    port, path = free_port(), f"{Path('bin').absolute()}{os.pathsep}{os.environ['PATH']}"
+    settings = {"PATH": path, "PORT": str(port), "PYTHONPATH": str(ROOT)}
+    job = subprocess.Popen(["bash", "-c", script], env=os.environ | settings, **QUIET)
+    try:
+        wait_until(lambda: is_open(port))
+        (keys,) = Path().glob("tmp.*")
+        assert keys.stat().st_mode & 0o077 == 0
+        other = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=gestui -keyout k -out c"
+        subprocess.run(other.split(), check=True, **QUIET)
+        stranger = distributed.Security(
+            tls_ca_file=str(keys / "cert.pem"), tls_client_cert="c", tls_client_key="k"
+        )
+        for protocol, security in (("tcp", None), ("tls", stranger)):
+            with pytest.raises(OSError):
+                distributed.Client(f"{protocol}://127.0.0.1:{port}", timeout=1, security=security)
+    finally:
+        write("go", "")
+        status = job.wait(120)
+    assert (status, Path("report.html").exists(), keys.exists()) == (0, True, False)
