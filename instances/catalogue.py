@@ -45,7 +45,7 @@ class Catalogue:
         entries = self.entries()
         if pattern in entries:
             return [entries[pattern]]
-        generated = re.fullmatch(r"(.+)-n(\d{3,9})-(\d{2,18})", pattern)
+        generated = re.fullmatch(r"(.+)-n(\d{3,18})-(\d{2,18})", pattern)
         if generated and generated[1] in FAMILIES:  # any size and seed, not only those listed
             return [_generated(FAMILIES[generated[1]], int(generated[2]), int(generated[3]))]
         return [e for name, e in entries.items() if fnmatchcase(name.lower(), pattern.lower())]

@@ -319,14 +319,18 @@ class ColouringInstance(Instance):
         limits.require_at_most(self.vertices, limits.MAX_VERTICES, "vertices")
         if self.edges.size and self.edges.shape[1:] != (2,):
             raise InputError("edges must be pairs of vertices")
-        pairs = np.sort(self.edges.reshape(-1, 2), axis=1)
-        if len(pairs) and pairs.max() >= self.vertices:
+        tails, heads = self.edges.reshape(-1, 2).T
+        if len(tails) and self.edges.max() >= self.vertices:
             raise InputError(f"an edge leaves the {self.vertices} vertices")
-        if (pairs[:, 0] == pairs[:, 1]).any():
+        if (tails == heads).any():
             raise InputError("a vertex is joined to itself, so no colouring exists")
-        distinct = np.divmod(np.unique(pairs[:, 0] * self.vertices + pairs[:, 1]), self.vertices)
-        object.__setattr__(self, "edges", _frozen_integers("edges", np.column_stack(distinct)))
-        limits.require_at_most(len(self.edges), limits.MAX_EDGES, "edges")
+        keys = np.minimum(tails, heads) << 32 | np.maximum(tails, heads)
+        if (keys[1:] <= keys[:-1]).any():
+            keys.sort()
+            keys = keys[np.append(True, keys[1:] != keys[:-1])]
+        limits.require_at_most(len(keys), limits.MAX_EDGES, "edges")
+        distinct = np.column_stack([keys >> 32, keys & 2**32 - 1])
+        object.__setattr__(self, "edges", _frozen_integers("edges", distinct))
 
     def degrees(self) -> Integers:
         return np.bincount(self.edges.ravel(), minlength=self.vertices)
@@ -360,7 +364,9 @@ def require_max_items(instance: Any) -> None:
 
 def _frozen_integers(name: str, values: Any) -> Integers:
     given = np.asarray(values)
-    if given.size and (given.dtype.kind not in "iu" or given.astype(np.int64).min() < 0):
+    if given.size and (
+        given.dtype.kind not in "iu" or given.astype(np.int64, copy=False).min() < 0
+    ):
         raise InputError(
             f"{name} must hold whole numbers from zero up", "gestui.load takes decimals."
         )

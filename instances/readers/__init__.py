@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from gestui.instances import limits
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.memory import without_garbage_collection
 from gestui.instances.model import Instance
@@ -18,6 +19,7 @@ from gestui.instances.readers.plain_numbers import holds_only_numbers, read_plai
 from gestui.instances.readers.records import Tree, grid_of_tree
 from gestui.instances.readers.source import Source
 from gestui.instances.readers.table import read_table
+from gestui.instances.readers.too_large import require_few_lines
 from gestui.instances.readers.typed_lines import as_one_column, tidied
 
 TextReader = Callable[[Source, str, ReadOptions], list[Instance] | None]
@@ -44,6 +46,8 @@ def _pair(source: Source, text: str, options: ReadOptions) -> list[Instance] | N
 def _plain_numbers(source: Source, text: str, options: ReadOptions) -> list[Instance] | None:
     if options.format in ("table", *GRAPH_FORMATS) or options.picks_columns:
         return None
+    if not json_data.is_json(text):
+        require_few_lines(text, limits.MAX_ITEMS, "items")
     if options.format not in (None, "list") or holds_only_numbers(text):
         return [read_plain_numbers(source, text, options).build(options)]
     return None
@@ -95,6 +99,7 @@ def _read(source: Source, options: ReadOptions) -> list[Instance]:
             return found
     if json_data.is_json(text):
         return [read_tree(source, json_data.parse_json(text), options)]
+    require_few_lines(text, limits.MAX_ITEMS, "items")
     return [_read_items(source, split_text(text, options.separator), options)]
 
 

@@ -6,6 +6,7 @@ import re
 from gestui.instances.errors import InputError
 from gestui.instances.quantities.grammar import Exact
 from gestui.instances.readers.records import SHAPES, Pairs, Tree
+from gestui.instances.readers.too_large import require_small_json
 
 
 def is_json(text: str) -> bool:
@@ -13,6 +14,7 @@ def is_json(text: str) -> bool:
 
 
 def parse_json(text: str) -> Tree:
+    require_small_json(text)
     decoder = json.JSONDecoder(
         object_pairs_hook=Pairs, parse_float=Exact, parse_int=str, parse_constant=str
     )

@@ -1,6 +1,7 @@
 """Graph colouring: a vertex joins the largest class that takes it; a clique is the bound."""
 
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -47,10 +48,10 @@ class Colouring(base.Problem[ColouringInstance]):
     @cached_property
     def graph(self) -> Graph:
         edges = self.in_input_order(np.arange(self.size))[self.instance.edges]
-        arcs = np.concatenate([edges, edges[:, ::-1]])
-        tails, heads = np.divmod(np.sort(arcs[:, 0] * self.size + arcs[:, 1]), self.size)
-        start = np.searchsorted(tails, np.arange(self.size + 1))
-        return Graph(start=start.astype(np.int64), neighbours=heads.astype(np.int32))
+        tails, heads = edges.T
+        arcs = np.sort(np.concatenate([tails << 32 | heads, heads << 32 | tails]))
+        start = np.searchsorted(arcs, np.arange(self.size + 1) << 32)
+        return Graph(start=start.astype(np.int64), neighbours=(arcs & 2**32 - 1).astype(np.int32))
 
     def arrays(self, first_fit: bool, exponent: float) -> ColouringArrays:
         return ColouringArrays(
@@ -78,9 +79,12 @@ class Colouring(base.Problem[ColouringInstance]):
         return largest
 
     def objective_of(self, groups: base.Groups) -> int:
-        colour = {vertex: number for number, group in enumerate(groups) for vertex in group}
-        tails, heads = self.instance.edges.T.tolist()
-        if not all(groups) or any(colour[u] == colour[v] for u, v in zip(tails, heads)):
+        colour = np.empty(self.size, np.int64)
+        colour[list(chain.from_iterable(groups))] = np.repeat(
+            range(len(groups)), list(map(len, groups))
+        )
+        tails, heads = colour[self.instance.edges].T
+        if not all(map(len, groups)) or (tails == heads).any():
             raise base.InfeasibleError("two neighbours share a colour, or a colour is unused")
         return len(groups)
 

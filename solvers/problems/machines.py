@@ -18,6 +18,7 @@ from gestui.solvers.problems import base, room_tree
 
 HORIZON = 1 << 62  # no machine ends later
 MOST_DISPLACING = 64
+MOST_LOOKS = 100_000_000
 
 
 class MachinesArrays(NamedTuple):
@@ -72,7 +73,7 @@ class Machines(base.Problem[MachinesInstance]):
         slowness, machines = self.instance.slowness, self.instance.machines
         work = self.instance.times.min(axis=1)[self.order]
         totals = np.concatenate([[0], np.cumsum(work)])
-        speed = sum(Fraction(1, int(factor)) for factor in slowness)
+        speed = _total_speed(slowness)
         # Of the k * machines + 1 longest jobs, some machine gets k + 1.
         k = np.arange((self.size - 1) // machines + 1)
         crowded = int((totals[k * machines + 1] - totals[k * machines - k]).max())
@@ -88,9 +89,8 @@ class Machines(base.Problem[MachinesInstance]):
             shortest = int(totals[-1] - totals[self.size - jobs])
             bound = max(bound, -(-shortest // max(spare, 1)) * int(slowness[0]))
         # A makespan is some machine's load, so it is a multiple of that machine's unit.
-        units = {
-            max(1, int(np.gcd.reduce(self.instance.times, axis=None))) * int(f) for f in slowness
-        }
+        step = max(1, int(np.gcd.reduce(self.instance.times, axis=None)))
+        units = {step * factor for factor in slowness.tolist()}
         return min(-(-bound // unit) * unit for unit in units)
 
     def objective_of(self, groups: base.Groups) -> int:
@@ -113,6 +113,14 @@ class Machines(base.Problem[MachinesInstance]):
         return [sum(durations(machine, list(jobs)).tolist()) for machine, jobs in enumerate(groups)]
 
 
+def _total_speed(slowness: Ints) -> Fraction:
+    """With very many speeds the exact sum has too many digits, so each is rounded up a little."""
+    factors, counts = (own.tolist() for own in np.unique(slowness, return_counts=True))
+    if len(factors) <= 100:
+        return sum(map(Fraction, counts, factors), Fraction(0))
+    return Fraction(sum(-(-(count << 128) // own) for count, own in zip(counts, factors)), 1 << 128)
+
+
 @inline
 def duration(arrays: MachinesArrays, job: int, machine: int) -> int:
     column = machine if arrays.times.shape[1] > 1 else 0
@@ -128,18 +136,27 @@ def fixed_groups(arrays: MachinesArrays) -> int:
 def complete(arrays: MachinesArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     machines, load = len(arrays.load), arrays.load
     _measure_loads(arrays, group_of)
-    for machine in range(machines):
-        arrays.slack[machine] = _slack(arrays, machine)
-    leaves = room_tree.build(arrays.tree, arrays.slack, machines, machines)
+    # With speeds, finding the soonest end takes a look at every machine. Past a limit on such
+    # looks, machines are ranked by their end with one job, and that ranking serves the next ones.
+    exact = (
+        count if arrays.times.shape[1] > 1 else 0 if arrays.identical else MOST_LOOKS // machines
+    )
+    leaves, typical = 0, 0
     for position in range(count):
         job = loose[position]
-        if arrays.identical:
-            chosen = room_tree.first_with_room(arrays.tree, leaves, arrays.tree[1])
-        else:
+        if position < exact:
             chosen = _soonest_to_finish(arrays, job)
+        else:
+            if position == exact or (not arrays.identical and position % (1 + machines // 8) == 0):
+                typical = 0 if arrays.identical else arrays.times[job, 0]
+                for machine in range(machines):
+                    arrays.slack[machine] = _slack(arrays, machine, typical)
+                leaves = room_tree.build(arrays.tree, arrays.slack, machines, machines)
+            chosen = room_tree.first_with_room(arrays.tree, leaves, arrays.tree[1])
         load[chosen] += duration(arrays, job, chosen)
         arrays.jobs[chosen] += 1
-        room_tree.set_room(arrays.tree, leaves, chosen, _slack(arrays, chosen))
+        if position >= exact:
+            room_tree.set_room(arrays.tree, leaves, chosen, _slack(arrays, chosen, typical))
         group_of[job] = chosen
     return machines
 
@@ -155,9 +172,10 @@ def _measure_loads(arrays: MachinesArrays, group_of: Ints) -> None:
 
 
 @inline
-def _slack(arrays: MachinesArrays, machine: int) -> int:
+def _slack(arrays: MachinesArrays, machine: int, time: int) -> int:
+    end = arrays.load[machine] + time * arrays.slowness[machine]
     is_full = arrays.jobs[machine] == arrays.most_jobs
-    return room_tree.CLOSED if is_full else HORIZON - arrays.load[machine]
+    return room_tree.CLOSED if is_full else max(0, HORIZON - end)
 
 
 @inline

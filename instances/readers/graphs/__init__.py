@@ -1,5 +1,6 @@
 """Graphs to colour. Each function returns None for input that is no graph."""
 
+from gestui.instances import limits
 from gestui.instances.model import ColouringInstance
 from gestui.instances.options import GRAPH_FORMATS, ReadOptions
 from gestui.instances.readers.account import Account
@@ -8,6 +9,7 @@ from gestui.instances.readers.graphs import dimacs, edge_list, enrolments, libra
 from gestui.instances.readers.grid import Grid
 from gestui.instances.readers.records import Tree
 from gestui.instances.readers.source import Source
+from gestui.instances.readers.too_large import require_few_lines
 
 _SAMPLE_CHARACTERS = 20_000
 _FORMAT_OF_SUFFIX = {".edges": "edges", ".edgelist": "edges", ".stu": "cliques"}
@@ -18,6 +20,7 @@ def from_text(source: Source, text: str, options: ReadOptions) -> ColouringInsta
     if options.format == "dimacs" or (not options.format and dimacs.is_dimacs(text)):
         return dimacs.read_dimacs(text, name, options, account)
     if not options.format and (known := libraries.format_of(text, suffix)):
+        libraries.require_few_edges(known, text)
         return libraries.read(known, text, name, options, account)
     if not _may_be_graph(options):
         return None
@@ -27,6 +30,7 @@ def from_text(source: Source, text: str, options: ReadOptions) -> ColouringInsta
         head = split_text(sample, options.separator, join_quantities=False)
         if not (_layout_of(head) or matrix.starts_as_matrix(head)):
             return None
+    require_few_lines(text, limits.MAX_EDGES, "edges")
     grid = split_text(text, options.separator, join_quantities=False)
     return _read(grid, layout, name, options, account)
 

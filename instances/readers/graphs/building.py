@@ -23,6 +23,7 @@ class Vertices:
     def number(self, name: str) -> int:
         # é as one character or as two is the same name on any screen.
         same = name if name.isascii() else unicodedata.normalize("NFC", name)
+        limits.require_at_most(len(self._numbers), limits.MAX_VERTICES, "vertices")
         return self._numbers.setdefault(same, len(self._numbers))
 
     @property

@@ -17,6 +17,7 @@ from gestui.instances.readers.graphs.building import Vertices, build_graph
 from gestui.instances.readers.graphs.matrix import from_entries
 from gestui.instances.readers.headers import is_size, role_of
 from gestui.instances.readers.records import Pairs, Tree, cell, is_flat
+from gestui.instances.readers.too_large import require_few_lines
 
 _STARTS = {
     "Matrix Market": re.compile(r"\s*%%?MatrixMarket", re.IGNORECASE),
@@ -31,6 +32,15 @@ _DRAWING = {"x", "y", "id", "shape", "shape_type", "viz", "graphics", "label", "
 def format_of(text: str, suffix: str) -> str | None:
     found = (name for name, start in _STARTS.items() if start.match(text[:5000]))
     return next(found, "adjacency list" if suffix == ".adjlist" else None)
+
+
+def require_few_edges(layout: str, text: str) -> None:
+    """By a count of marks, since the parsers would fill the memory first."""
+    if layout in ("Matrix Market", "Pajek"):
+        require_few_lines(text, limits.MAX_EDGES, "edges", 1 + ("general" in text[:200].lower()))
+    else:
+        mark = {"GML": "edge [", "adjacency list": " "}.get(layout, "<edge ")
+        limits.require_at_most(text.count(mark) // (1 + (mark == " ")), limits.MAX_EDGES, "edges")
 
 
 def read(
