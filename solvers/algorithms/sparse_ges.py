@@ -59,6 +59,7 @@ class SparseGes(NamedTuple):
     law: Law
     greedy_rate: float  # R
     exponent: float
+    groups_per_alpha: float
     first_fit: bool
     replaces: bool
     tolerance: float  # in units of energy, before it is divided by α²
@@ -114,7 +115,9 @@ def evolve_sparsely(ges: SparseGes, parent: Grouping, rows: Floats) -> int:
 def _generate_offspring(ges: SparseGes, parent: Grouping, alpha: float) -> tuple[float, int]:
     """Returns by how much its energy and its objective exceed the parent's."""
     draft, stream, is_timed = ges.draft, ges.stream, ges.likeness.is_timed
-    picks = min(MOST_TOUCHED, 2 + int(uniform(stream) * max(1.0, 2.0 * alpha - 3.0)))
+    picks = min(
+        MOST_TOUCHED, 2 + int(uniform(stream) * max(1.0, 2.0 * alpha * ges.groups_per_alpha - 3.0))
+    )
     choose_groups(ges.likeness, parent, draft.changes, stream, picks)
     touched, rise, growth, shortest = draft.changes.state[0]["touched"], 0.0, 0, 1 << 62
     draft.state[0]["loose"] = 0
@@ -196,6 +199,8 @@ class Walk:
             law=parameters.law,
             greedy_rate=parameters.greedy_rate,
             exponent=parameters.exponent,
+            # In a large instance successes come easily for long, and need few groups.
+            groups_per_alpha=min(1.0, 1000 / len(sizes)) ** 0.3,
             first_fit=parameters.fit == "first",
             replaces=parameters.replacement,
             tolerance=parameters.tolerance * (1.0 if is_timed else BIN_TOLERANCE),

@@ -47,14 +47,18 @@ def solve_exactly(incumbent: Incumbent) -> Steps:
     groups = _GROUPS[kind](problem, members)
     best = _with_any_number(groups.any_number, problem.size)
     steps = [(NONE, groups.any_number, best)]
-    for number, costs in groups.single:
-        subsets, parts, starts = _pairs(problem.size)
-        is_useful = (costs < max(1, incumbent.objective))[parts]  # the empty part always is
-        subsets, parts = subsets[is_useful], parts[is_useful]
-        starts = np.searchsorted(subsets, np.arange(len(best), dtype=subsets.dtype))
+    single = [
+        (number, costs) for number, costs in groups.single if costs[1:].min() < incumbent.objective
+    ]
+    if single:
+        subsets, parts, _ = _pairs(problem.size)
+        is_useful = (np.min([costs for _, costs in single], axis=0) < incumbent.objective)[parts]
+        subsets, parts = subsets[is_useful].astype(np.intp), parts[is_useful].astype(np.intp)
+        starts, rests = np.searchsorted(subsets, np.arange(len(best))), subsets ^ parts
+    for number, costs in single:
         steps.append((number, costs, best))
-        best = np.minimum.reduceat(groups.combine(best[subsets ^ parts], costs[parts]), starts)
-        yield 1.0
+        best = np.minimum.reduceat(groups.combine(best[rests], costs[parts]), starts)
+        yield 0.1 + len(parts) * 5e-6
     if best[-1] < incumbent.objective:
         incumbent.offer(_trace_back(steps, int(best[-1]), groups.combine, problem.size))
     incumbent.prove(incumbent.objective)
@@ -146,13 +150,19 @@ def _bars(problem: Constrained, members: Ints) -> Groups:
     taken = np.zeros(len(types.room), np.int64)
     for bar in np.lexsort((-types.room, types.price)).tolist():
         wanted = problem.size - int(taken[types.room >= types.room[bar]].sum())
+        # Two bars that one could replace are never needed, so all but one are over half full.
+        enough = (
+            1 + 2 * int(loads[-1, 0]) // int(types.room[bar])
+            if len(problem.limits) == 1
+            else wanted
+        )
         taken[bar] = max(0, min(wanted, types.count[bar]))
         if taken[bar]:
             costs = _costs(is_allowed & (loads[:, 0] <= types.room[bar]), types.price[bar])
             if types.count[bar] == problem.size:
                 any_number = np.minimum(any_number, costs)
             else:
-                limited += [costs] * int(taken[bar])
+                limited += [costs] * int(min(enough, taken[bar]))
     return Groups(any_number, enumerate(limited))
 
 

@@ -54,7 +54,9 @@ def choose_groups(
                 item = abs(centre + int((2.0 * uniform(stream) - 1.0) * reach))
                 item = item if item < items else 2 * items - 1 - item
             group = grouping.group_of[max(0, min(item, items - 1))]
-        elif not likeness.is_timed and grouping.state[0]["roomy"] and uniform(stream) < WITH_ROOM:
+        elif not likeness.is_timed and uniform(stream) < min(
+            WITH_ROOM, grouping.state[0]["roomy"] / (1 + 2 * pick)
+        ):
             group = _with_room(grouping, stream)
         else:
             group = grouping.group_of[below(stream, items) if pick else centre]
