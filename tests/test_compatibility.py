@@ -2,10 +2,12 @@
 
 import inspect
 import json
+import shutil
 import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 import typer
@@ -13,6 +15,8 @@ import typer
 import gestui
 from gestui import parts
 from gestui.cli.main import app
+from gestui.instances import codec
+from gestui.instances.options import ReadOptions
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.store.home import home
 from gestui.store.runs import Store
@@ -56,6 +60,13 @@ def surface(capsys):
         command(capsys, "export", 1, "-o", name, *flags)
         with open(name, encoding="utf-8") as file:  # noqa: PTH123
             found[f"columns of {name}"] = file.readline().strip().split(",")
+    words = ["solve", write("a.csv", "size\n4\n40\n"), "--stock", 9, "--oversize", "skip"]
+    found["JSON of solve with stock"] = list(command(capsys, *words, "--json").objects[0])
+    command(capsys, *words, "-o", "cuts.csv", "--offcuts", "offcuts.csv")
+    for name in ("cuts.csv", "offcuts.csv"):
+        found[f"columns of {name}"] = Path(name).read_text().splitlines()[0].split(",")
+    found["reading options"] = list(vars(ReadOptions()))
+    found["problems"] = command(capsys, "algorithms", "ges", "--json").objects[0]["problems"]
     return found
 
 
@@ -117,3 +128,23 @@ def test_a_user_may_have_instances_and_solvers_of_their_own():
     assert subprocess.check_output(
         [sys.executable, "-c", GESTUI[2].replace("import gestui.__main__", use)], text=True
     ).split() == ["True", "2"]
+
+
+def test_what_release_1_0_wrote_opens_whole_and_resumes(capsys):
+    """tests/data/release-1.0 holds its home folder, with an experiment that was cut off."""
+    shutil.copytree(DATA / "release-1.0", ".", dirs_exist_ok=True)
+    expected = json.loads(Path("expected.json").read_text(encoding="utf-8"))
+    for name, summary in expected["catalogue"].items():
+        assert (gestui.load(name).summary(), codec.digest(gestui.load(name))) == tuple(summary)
+    with Store() as store:
+        for fields in expected["runs"]:
+            found = store.result(fields["run"]).to_dict()
+            assert {name: found[name] for name in fields} == fields
+    done = command(capsys, "compare", "experiment.toml", "--json")
+    assert "5 of 12 runs are in the store already" in done.err and "gestui 1.0.0" in done.err
+    assert [run["objective"] for run in done.objects[0]["runs"]] == expected["objectives"]
+
+
+def test_the_preset_auto_is_the_one_that_suits_the_instance(capsys):
+    words = ["solve", "batch-sm-la-n050-01", "-a", "ges", "--set", "preset=auto", "--json"]
+    assert command(capsys, *words).objects[0]["params"]["greedy_rate"] == 0.9

@@ -16,6 +16,7 @@ from gestui.solvers.budget import Budget
 from gestui.solvers.parameters import Parameters
 
 MOST_SETUPS = 10_000
+AUTO = "auto"  # as a preset: the one that suits each instance
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,8 @@ class Setup:
         found = find_algorithm(algorithm)
         given = dict(values)
         preset, label = given.pop("preset", None), str(given.pop("label", ""))
+        if str(preset).lower() == AUTO and AUTO not in found.presets:
+            preset = None
         if preset is not None and str(preset).lower() not in found.presets:
             raise unknown(f"preset of {found.name} named", str(preset), found.presets)
         named = {found.parameters.find(key) or key: value for key, value in given.items()}
