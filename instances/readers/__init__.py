@@ -19,7 +19,7 @@ from gestui.instances.readers.plain_numbers import holds_only_numbers, read_plai
 from gestui.instances.readers.records import Tree, grid_of_tree
 from gestui.instances.readers.source import Source
 from gestui.instances.readers.table import read_table
-from gestui.instances.readers.too_large import require_few_lines
+from gestui.instances.readers.too_large import require_few_lines, require_few_numbers
 from gestui.instances.readers.typed_lines import as_one_column, tidied
 
 TextReader = Callable[[Source, str, ReadOptions], list[Instance] | None]
@@ -48,6 +48,7 @@ def _plain_numbers(source: Source, text: str, options: ReadOptions) -> list[Inst
         return None
     if not json_data.is_json(text):
         require_few_lines(text, limits.MAX_ITEMS, "items")
+        require_few_numbers(text)
     if options.format not in (None, "list") or holds_only_numbers(text):
         return [read_plain_numbers(source, text, options).build(options)]
     return None

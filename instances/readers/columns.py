@@ -84,9 +84,9 @@ class Survey:
         self.cells = [list(filter(None, column_of(sample, column))) for column in columns]
         self.numeric = [column for column in columns if _holds_numbers(self.cells[column])]
         self.meaning = list(map(self._meaning, columns))
-        if plain := [
+        if plain := {
             c for c in self.numeric if self.meaning[c] != "quantity" and not self._is_product(c)
-        ]:
+        }:
             # Beside a real measure, 2x4 is a cross-section.
             self.numeric = [c for c in self.numeric if c in plain or not self._is_product(c)]
         self.picks = {
@@ -150,11 +150,16 @@ class Survey:
         if role is None and _most(cells, map(marked_count, cells)):
             return "quantity"
         is_untitled = not self.header.stated or not self.titles[column]
-        may_be_unit = role in ("unit", "quantity") or (is_untitled and column - 1 in self.numeric)
+        may_be_unit = role in ("unit", "quantity") or (
+            is_untitled and self._follows_numbers(column)
+        )
         are_units = all(map(is_count_word, cells)) or of_one_kind(set(cells) - {"b", "d"})
         if may_be_unit and cells and are_units:
             return "unit"
         return role if role != "unit" or _most(cells, map(headers.is_unit, cells)) else None
+
+    def _follows_numbers(self, column: int) -> bool:
+        return column - 1 in self.cells and _holds_numbers(self.cells[column - 1])
 
     def _is_product(self, column: int) -> bool:
         counted = map(split_count, self.cells[column])

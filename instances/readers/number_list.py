@@ -17,6 +17,8 @@ from gestui.instances.readers.tokens import Tokens, account_for_comments, withou
 CONVINCING_COUNT = 10
 _ONE_NUMBER = re.compile(r"\d+,\d+|\d{1,3}([ ,.'’\xa0\u202f]\d{3})+([.,]\d+)?")
 _THOUSANDS = re.compile(r"[1-9]\d?(,\d{3})+(\.\d+)?")
+# On one line, in either order. The atomic groups keep a long line from taking quadratic time.
+_COMMA_AND_ANOTHER_MARK = re.compile(r"(?m)^(?>.*?\d,\d).*[ \t;|]\d|^(?>.*?\d,?[ \t;|]).*\d,\d")
 
 
 def read_list(source: Source, tokens: Tokens, options: ReadOptions) -> InstanceBuilder:
@@ -93,7 +95,7 @@ def _commas_part_numbers(tokens: Tokens, options: ReadOptions, account: Account)
     bare = without_comments(tokens.text)
     if not joined or options.decimal == "comma":
         return False
-    if not re.search(r"\d,\d[^\n]*[ \t;|]+\d|\d,?[ \t;|][^\n]*\d,\d", bare):
+    if not _COMMA_AND_ANOTHER_MARK.search(bare):
         return True  # nothing else parts the numbers of a line
     if all(map(_THOUSANDS.fullmatch, joined)):
         return False

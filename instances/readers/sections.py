@@ -174,7 +174,8 @@ def without_side_panel(grid: Grid, account: Account) -> tuple[Grid, list[Setting
     """Takes off what stands to the right of an empty column, if it holds settings or figures."""
     sample = grid.rows[:_SAMPLE_ROWS]
     used = [any(column_of(sample, column)) for column in range(width_of(sample))]
-    gaps = (c for c in range(1, len(used) - 1) if any(used[:c]) and not used[c] and used[c + 1])
+    first = used.index(True) if any(used) else len(used)
+    gaps = (c for c in range(first + 1, len(used) - 1) if not used[c] and used[c + 1])
     gap = next(gaps, None) if grid.titles is None else None
     if gap is None:
         return grid, []

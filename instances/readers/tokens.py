@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import compress, repeat
 
 from gestui.instances import limits
+from gestui.instances.errors import InputError
 from gestui.instances.quantities.grammar import Quantity, parse_quantity
 from gestui.instances.readers.account import Account, Reason
 from gestui.instances.readers.column import Column
@@ -50,7 +51,8 @@ class Tokens:
         limits.require_at_most(bare.count("\n"), 3 * limits.MAX_ITEMS, "lines")
         cells = bare.split(maxsplit=3 * limits.MAX_ITEMS)
         if len(cells) > 3 * limits.MAX_ITEMS:
-            limits.require_at_most(len(cells), limits.MAX_ITEMS, "numbers")
+            cause = f"it holds more numbers than the limit of {limits.MAX_ITEMS:,}"
+            raise InputError(cause, "Split the input.")
         if "\n".join(cells) == bare.rstrip("\n"):
             return cls(text, cells, range(1, len(cells) + 1), [1] * len(cells))
         widths = [len(line.split()) for line in bare.split("\n")]

@@ -2,11 +2,18 @@
 
 import re
 
+import numpy as np
+
 from gestui.instances import limits
 from gestui.instances.errors import InputError
 
 SPARE_LINES = 50_000  # for headers, totals and notes
 _LONG_RUN = re.compile(rf"(?<![^\[\]{{}}])[^\[\]{{}}]{{{2 * limits.MAX_ITEMS},}}+")
+_SAMPLE, _CHUNK = 100_000, 2**20  # characters
+_LIST = re.compile(r"[\d\s.,;|]*")
+# More than a line of the VBP layout holds, where several numbers make one item.
+_MANY_ON_A_LINE = re.compile(rf"(?m)^(?:[^\d\n]*+[\d.]++){{{limits.MAX_RESOURCES + 2}}}")
+_MORE_COMMAS_THAN_ONE_NUMBER_HAS = re.compile(r"\d(?:,[\d.]++){7}")
 _GRAPH_KEY = re.compile(r'"(?:links|edges|adjacency)"\s*:')
 
 
@@ -18,6 +25,24 @@ def require_few_lines(text: str, limit: int, things: str, lines_each: int = 1) -
             f"its {lines:,} lines hold more {things} than the limit of {limit:,}",
             "Split the input.",
         )
+
+
+def require_few_numbers(text: str) -> None:
+    """For a list with many numbers on a line. It counts where they start, a chunk at a time."""
+    start = text[:_SAMPLE]
+    if len(text) < 2 * limits.MAX_ITEMS or not _LIST.fullmatch(start):
+        return
+    if not _MANY_ON_A_LINE.search(start):
+        return
+    commas_part = bool(_MORE_COMMAS_THAN_ONE_NUMBER_HAS.search(start))
+    is_gap = np.zeros(256, bool)
+    is_gap[list(b" \t\n;|," if commas_part else b" \t\n;|")] = True
+    count = 1
+    for first in range(0, len(text), _CHUNK):
+        gaps = is_gap[np.frombuffer(text[first : first + _CHUNK + 1].encode(), np.uint8)]
+        count += int(np.count_nonzero(gaps[:-1] > gaps[1:]))
+    if count > limits.MAX_ITEMS + SPARE_LINES:
+        limits.require_at_most(count, limits.MAX_ITEMS, "numbers")
 
 
 def require_small_json(text: str) -> None:

@@ -31,7 +31,7 @@ def run(*words, interrupt_after=None):
         time.sleep(interrupt_after)
         began = time.perf_counter()
         process.send_signal(signal.SIGINT)
-    *said, peak = process.communicate()[1].splitlines()
+    *said, peak = process.communicate(timeout=60)[1].splitlines()
     return time.perf_counter() - began, int(peak) // 1024, " ".join(said)[-90:]
 
 
@@ -53,6 +53,7 @@ def refusals(folder):
         "40,000,000 lines.txt": lambda: "12\n" * 40_000_000,
         "40,000,000 numbers on one line.txt": lambda: "12 " * 40_000_000,
         "40,000,000 numbers with commas.txt": lambda: "12," * 40_000_000,
+        "20,000,000 numbers, ten a line.txt": lambda: ("12 " * 10 + "\n") * 2_000_000,
         "5,000,000 rows.csv": lambda: "name,size,qty\n" + '"a part",12.5,1\n' * 5_000_000,
         "2,000,001 rows.csv": lambda: "name,size,qty\n" + "part,12.5,1\n" * 2_000_001,
         "6,000,000 edges.col": lambda: "p edge 100000 6000000\n" + edges(6_000_000),

@@ -21,6 +21,8 @@ MANY = limits.MAX_ITEMS + 100_000
             "2,000,000",
         ),
         ("a.txt", lambda: "1\n" * MANY, "2,000,000"),
+        ("a.txt", lambda: "1," * MANY, "2,000,000"),
+        ("a.txt", lambda: ("1.5 " * 1000 + "\n") * (MANY // 1000), "2,000,000"),
         ("a.csv", lambda: "name,size\n" + "a,1\n" * MANY, "2,000,000"),
         ("a.col", lambda: "p edge 9 11000000\n" + "e 1 2\n" * 11_000_000, "5,000,000"),
         ("a.csv", lambda: "source,target\n" + "a,b\n" * 5_100_000, "5,000,000"),
@@ -57,3 +59,10 @@ def test_many_jobs_on_many_machines_with_speeds_start_well():
     )
     result = solve(instance, "lpt")
     assert result.lower_bound <= result.objective < 1.01 * result.lower_bound
+
+
+@pytest.mark.parametrize("gap", [",", ", ", " ", ";"])
+def test_one_long_line_is_read_whole(gap):
+    """A pattern that backtracks would not end here."""
+    instance = gestui.load(write("a.txt", gap.join(["12"] * 300_000)), capacity=100)
+    assert instance.sizes.tolist() == [12] * 300_000

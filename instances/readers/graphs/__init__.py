@@ -12,6 +12,7 @@ from gestui.instances.readers.source import Source
 from gestui.instances.readers.too_large import require_few_lines
 
 _SAMPLE_CHARACTERS = 20_000
+_SPARE_LINES = 60  # around a matrix, whose rows may have empty lines between them
 _FORMAT_OF_SUFFIX = {".edges": "edges", ".edgelist": "edges", ".stu": "cliques"}
 
 
@@ -28,7 +29,9 @@ def from_text(source: Source, text: str, options: ReadOptions) -> ColouringInsta
     if layout is None:
         sample = text if len(text) < _SAMPLE_CHARACTERS else _first_lines(text)
         head = split_text(sample, options.separator, join_quantities=False)
-        if not (_layout_of(head) or matrix.starts_as_matrix(head)):
+        width = max(map(len, head.rows), default=0)
+        may_be_square = text.count("\n") < 2 * width + _SPARE_LINES
+        if not (_layout_of(head) or (may_be_square and matrix.starts_as_matrix(head))):
             return None
     require_few_lines(text, limits.MAX_EDGES, "edges")
     grid = split_text(text, options.separator, join_quantities=False)
