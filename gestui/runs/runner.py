@@ -133,7 +133,7 @@ class Runner:
         self.search.close()
 
     def solution(self) -> Solution:
-        """The best so far, checked in plain Python whenever it has changed."""
+        """The best so far, checked with no kernel's help whenever it has changed."""
         best = self.search.best()
         if self._solution is None or not np.array_equal(best, self._solution.group_of):
             self._solution = Solution.checked(self.problem, best, self.search.objective)

@@ -62,6 +62,23 @@ class InfeasibleError(RuntimeError):
     """Groups that are no solution. From one of our own solvers, this is a bug."""
 
 
+class Partition(list[Sequence[int]]):
+    """Groups that also lie end to end in an array, so that a million are checked quickly."""
+
+    def __init__(self, groups: Groups) -> None:
+        super().__init__(groups)
+        self.lengths = np.fromiter(map(len, groups), np.int64, len(groups))
+        self.items = np.fromiter(chain.from_iterable(groups), np.int64)
+
+    @classmethod
+    def of(cls, groups: Groups) -> "Partition":
+        return groups if isinstance(groups, cls) else cls(groups)
+
+    def reduce(self, operation: np.ufunc, values: Ints) -> Ints:
+        """The sum, say, of the items' values in each group. No group may be empty."""
+        return operation.reduceat(values[self.items], np.cumsum(self.lengths) - self.lengths)
+
+
 class Problem(ABC, Generic[Kind]):
     """One instance, as a search sees it. Subclassing registers the problem under `name`."""
 
@@ -124,15 +141,12 @@ class Problem(ABC, Generic[Kind]):
 
     @abstractmethod
     def objective_of(self, groups: Groups) -> int:
-        """The objective in plain Python. Raise InfeasibleError if a group breaks a rule."""
+        """The objective, without kernels. Raise InfeasibleError if a group breaks a rule."""
 
     def check(self, groups: Groups) -> int:
         """Re-check a solution with no help from any kernel, and return its objective."""
-        seen = bytearray(self.size)
-        for group in groups:
-            for item in group:
-                seen[item] = 1
-        if sum(map(len, groups)) != self.size or not all(seen):
+        groups = Partition(groups)
+        if not np.array_equal(np.sort(groups.items), np.arange(self.size)):
             raise InfeasibleError("an item is missing, or placed twice")
         return self.objective_of(groups)
 

@@ -73,8 +73,7 @@ class Batching(CapacityProblem[BatchingInstance]):
         return float(self._makespan(self.without_empty(groups)))
 
     def _makespan(self, groups: base.Groups) -> int:
-        time_of = self.instance.times.tolist().__getitem__
-        return sum(max(map(time_of, batch)) for batch in groups)
+        return int(base.Partition.of(groups).reduce(np.maximum, self.instance.times).sum())
 
 
 def splitting_bound(sizes: Ints, capacity: int, times: Ints) -> int:

@@ -14,7 +14,7 @@ from gestui.solvers.kernels.arrays import (
     integers,
 )
 from gestui.solvers.problems import room_tree
-from gestui.solvers.problems.base import Groups, InfeasibleError, Problem
+from gestui.solvers.problems.base import Groups, InfeasibleError, Partition, Problem
 from gestui.solvers.problems.room_index import RoomIndex, new_room_index
 
 SPARE = 16
@@ -57,12 +57,12 @@ class CapacityProblem(Problem[Sized]):
         ), index
 
     def check_part(self, groups: Groups) -> None:
-        size_of, kerf = self.instance.sizes.tolist().__getitem__, self.instance.kerf
-        for number, group in enumerate(groups, 1):
-            if not len(group):
-                raise InfeasibleError(f"group {number} is empty")
-            if sum(map(size_of, group)) + kerf * (len(group) - 1) > self.instance.capacity:
-                raise InfeasibleError(f"group {number} exceeds the capacity")
+        groups, kerf = Partition.of(groups), self.instance.kerf
+        if not groups.lengths.all():
+            raise InfeasibleError(f"group {groups.lengths.argmin() + 1} is empty")
+        loads = groups.reduce(np.add, self.instance.sizes) + kerf * (groups.lengths - 1)
+        if (is_over := loads > self.instance.capacity).any():
+            raise InfeasibleError(f"group {is_over.argmax() + 1} exceeds the capacity")
 
 
 @inline
