@@ -1,16 +1,19 @@
-"""Where an experiment's runs are carried out: in local threads, or by a Dask scheduler."""
+"""Where an experiment's runs are carried out: on this machine, or by a Dask scheduler."""
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from itertools import islice
+from functools import partial
+from itertools import chain, islice
 from typing import Protocol
 
 from gestui.experiments.cluster import Cluster
 from gestui.experiments.control import POLL_SECONDS, Control, Outcome, Outcomes, carry_out
+from gestui.experiments.helpers import Helpers
 from gestui.runs import warm_up
 from gestui.runs.cores import job_count, usable_cores
 from gestui.runs.spec import RunSpec
+from gestui.solvers.algorithms import ALGORITHMS
 from gestui.solvers.kernels.watch import Cancelled, compile_watch
 
 MOST_COMPILERS = 4
@@ -34,11 +37,17 @@ def executor_for(jobs: int | None, scheduler: str | None) -> Executor:
 class Threads:
     jobs: int
     is_count_stated: bool = True
+    _for_helpers: Sequence[warm_up.WarmUp] = ()
 
     def prepare(self, warm_ups: Sequence[warm_up.WarmUp], control: Control) -> None:
         """No run starts before all is compiled, or the first would share their cores with that."""
         if not self.is_count_stated and any(own.is_plain_python for own in warm_ups):
             self.jobs = 1  # it holds the GIL, and runs beside it would seem slower than they are
+        runs = [own for own in warm_ups if not own.is_for_bounds]
+        if all(own.runs_elsewhere for own in runs) and any(
+            ALGORITHMS[own.algorithm].is_partly_python for own in runs
+        ):
+            self._for_helpers = runs
         if lacking := warm_up.needed(warm_ups):
             control.status = COMPILING
             workers = warm_up.start_workers(lacking, min(usable_cores(), MOST_COMPILERS))
@@ -47,12 +56,19 @@ class Threads:
 
     def run(self, cells: Iterator[tuple[int, RunSpec]], control: Control) -> Outcomes:
         running: dict[Future[Outcome], tuple[int, RunSpec]] = {}
+        first = list(islice(cells, self.jobs))
+        cells, count = chain(first, cells), len(first) - 1
+        helpers = Helpers(count, self._for_helpers) if self._for_helpers and count > 0 else None
         with ThreadPoolExecutor(self.jobs, "gestui-run") as pool:
             try:
                 while True:
+                    if helpers and control.stop.is_set():
+                        helpers.close()
                     room = 0 if control.stop.is_set() else 3 * self.jobs - len(running)
                     for cell, spec in islice(cells, room):
-                        running[pool.submit(_carry_out_until, spec, control)] = cell, spec
+                        here = partial(_carry_out_until, spec, control)
+                        work = partial(helpers.carry_out, spec, here) if helpers else here
+                        running[pool.submit(work)] = cell, spec
                     if not running:
                         return
                     for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
@@ -62,6 +78,8 @@ class Threads:
             finally:
                 if running:
                     control.stop.set()
+                if helpers:
+                    helpers.close()
 
 
 def _carry_out_until(spec: RunSpec, control: Control) -> Outcome:

@@ -121,7 +121,8 @@ class ExperimentRunner:
             for setup in experiment.setups
         ]
         bounded = filter(has_strong_bound, problems) if not self.comparison.own_bounds else ()
-        return wanted + [WarmUp(p, QUICK.algorithm, tuple(QUICK.values.items())) for p in bounded]
+        quick = tuple(QUICK.values.items())
+        return wanted + [WarmUp(p, QUICK.algorithm, quick, is_for_bounds=True) for p in bounded]
 
     @property
     def ended(self) -> int:

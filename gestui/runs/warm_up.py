@@ -25,6 +25,7 @@ class WarmUp:
     problem: str
     algorithm: str
     values: tuple[tuple[str, object], ...] = ()
+    is_for_bounds: bool = False  # and so for no cell of an experiment
 
     def __call__(self) -> None:
         if not cache.is_done(self.name):
@@ -48,14 +49,18 @@ class WarmUp:
 
     @property
     def is_needed(self) -> bool:
-        """Only our own code is compiled elsewhere, since that must import it."""
+        return self.runs_elsewhere and not is_jit_disabled() and not cache.is_done(self.name)
+
+    @property
+    def runs_elsewhere(self) -> bool:
+        """Only our own code runs in other processes, since they must import it."""
         method = ALGORITHMS.get(self.algorithm)
-        if method is None or is_jit_disabled() or method.objection(self.problem):
+        if method is None or method.objection(self.problem):
             return False
         start = getattr(method.start, "function", None) or getattr(
             method.start, "func", method.start
         )
-        return is_ours(KINDS[self.problem]) and is_ours(start) and not cache.is_done(self.name)
+        return is_ours(KINDS[self.problem]) and is_ours(start)
 
     @property
     def is_plain_python(self) -> bool:

@@ -45,6 +45,8 @@ class Algorithm:
     """For a plug-in, a fingerprint of its file when it was loaded."""
     counts_moves: bool = False
     """Whether its evaluations are small moves, which only time can compare with whole solutions."""
+    is_partly_python: bool = False
+    """If so, it holds the GIL for a good share of its time, and experiments use processes."""
 
     def usual_preset(self, instance: Instance | None) -> str:
         if self.choose_preset and instance is not None:

@@ -97,5 +97,6 @@ register(
         },
         signal="temperature",
         counts_moves=True,
+        is_partly_python=True,
     )
 )

@@ -16,26 +16,33 @@ from gestui.solvers.kernels.request import Request
 Job = Request | Callable[[], object]
 """An entry to compile, or a function to call that compiles whatever it uses."""
 _PROGRAM = (
-    "import sys; sys.path.insert(0, sys.argv[1]); "
-    "from gestui.solvers.kernels.worker import serve; serve(int(sys.argv[2]))"
+    "import importlib, sys; sys.path.insert(0, sys.argv[1]); "
+    "importlib.import_module(sys.argv[2]).serve(*map(int, sys.argv[3:]))"
 )
+
+
+def start_python(
+    module: str, *numbers: int, output: int = subprocess.DEVNULL
+) -> "subprocess.Popen[bytes]":
+    """Calls a module's `serve` in a new process, with this gestui and this cache."""
+    home = Path(sys.modules["gestui"].__file__ or "").parent.parent
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", _PROGRAM, str(home), module, *map(str, numbers)],
+        stdin=subprocess.PIPE,
+        stdout=output,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"GESTUI_CACHE": str(cache.writable_location())},
+        start_new_session=True,  # Ctrl-C is for the run
+    )
 
 
 class Worker:
     """A process that does its jobs in turn. The cache shows what it has done."""
 
     def __init__(self, jobs: Iterable[Job] = (), niceness: int = 0) -> None:
-        home = Path(sys.modules["gestui"].__file__ or "").parent.parent
         self._process: subprocess.Popen[bytes] | None = None
         with contextlib.suppress(OSError):  # then whoever needs the code compiles it
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _PROGRAM, str(home), str(niceness)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                env=os.environ | {"GESTUI_CACHE": str(cache.writable_location())},
-                start_new_session=True,  # Ctrl-C is for the run
-            )
+            self._process = start_python("gestui.solvers.kernels.worker", niceness)
         for job in jobs:
             self.add(job)
 

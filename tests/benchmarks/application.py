@@ -44,16 +44,21 @@ def reading():
 
 def experiments():
     head("measure", "value")
-    for algorithms, budget in ((["ges", "gga3", "gpso"], {}), (["ges-plus"], {"iterations": 150})):
-        settings = {"seeds": 2, "fresh": True, **budget}
-        gestui.compare("batch-sm-rl-n200-01", algorithms, **settings)
+    for algorithms, budget in (
+        (["ges", "gga3", "gpso"], {"seeds": 6}),
+        (["ges-plus"], {"seeds": 2, "iterations": 150}),
+        (["ges-plus"], {"seeds": 10, "iterations": 150}),
+    ):
+        settings = {"fresh": True, **budget}
+        gestui.compare("batch-sm-rl-n200-*", algorithms, **settings | {"seeds": 1})
         one, two = (
             timed(gestui.compare, "batch-sm-rl-n200-*", algorithms, jobs=j, **settings)
             for j in (1, 2)
         )
-        row(f"two jobs against one: {', '.join(algorithms)}", one / two)
+        row(f"two jobs against one: {', '.join(algorithms)}, {one:.0f} s of work", one / two)
+    gestui.compare("batch-sm-rl-n100-*", ["ges"], seeds=31)  # the bounds are then remembered
     began = time.perf_counter()
-    comparison = gestui.compare("batch-sm-rl-n100-*", ["ges"], seeds=30, jobs=1)
+    comparison = gestui.compare("batch-sm-rl-n100-*", ["ges"], seeds=30, jobs=1, fresh=True)
     solving = sum(run.seconds for run in comparison.finished_rows())
     row(
         "ms a run beyond solving, with full traces",

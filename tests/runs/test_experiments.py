@@ -1,17 +1,21 @@
 import signal
 import subprocess
 import sys
+import threading
+from functools import partial
 from pathlib import Path
 from statistics import mean, stdev
 
+import psutil
 import pytest
 
 import gestui
-from gestui.experiments import control
+from gestui.experiments import control, executors, helpers
 from gestui.experiments.curves import Curves
 from gestui.experiments.plan import Origin, Plan, read_plan, write_plan
 from gestui.instances.options import ReadOptions
 from gestui.runs.spec import Setup
+from gestui.runs.warm_up import WarmUp
 from gestui.solvers.budget import Budget
 from gestui.store.runs import Store
 from tests.helpers import GESTUI, command, finish, solve, start, wait_until, write
@@ -179,3 +183,43 @@ def test_a_cluster_gives_the_local_results_also_when_a_worker_is_killed():
         remote = sorted((r.instance, r.seed, store.result(r.id).groups) for r in store.rows())
     local = gestui.compare(SOME, ["ges:stop_at_bound=false"], seeds=12, iterations=9000, fresh=True)
     assert remote == sorted((r.instance.name, r.seed, r.groups) for r in local.results())
+
+
+def outcomes(jobs, count, first=lambda pool: None):
+    """Runs of ges-plus, once the helpers are ready."""
+    instance = gestui.load("batch-sm-rl-n100-01")
+    specs = [Setup("ges-plus").spec(instance, n, Budget.of(30, None, None)) for n in range(count)]
+    pool = helpers.Helpers(jobs - 1, [])
+    wait_until(lambda: pool._free.qsize() == jobs)
+    done_here = []
+
+    def here(spec):
+        done_here.append(spec.seed)
+        return control.carry_out(spec)
+
+    try:
+        first(pool)
+        results = [pool.carry_out(spec, partial(here, spec)) for spec in specs]
+    finally:
+        pool.close()
+    return [(r.objective, r.lower_bound, r.groups) for r in results], done_here
+
+
+def test_a_helper_process_gives_the_same_runs_and_its_death_loses_none():
+    alone, _ = outcomes(1, 4)
+    assert outcomes(2, 4) == (alone, [0, 2])
+    assert outcomes(2, 4, lambda pool: pool._all[0].kill()) == (alone, [0, 1, 2, 3])
+
+
+def test_stopping_ends_the_helpers():
+    instance, budget = gestui.load("batch-sm-me-n300-01"), Budget.of(None, None, 600)
+    spec = Setup("ges-plus", {"stop_at_bound": False}).spec(instance, 1, budget)
+    executor, shared = executors.Threads(2), control.Control()
+    executor.prepare([WarmUp("sbmp", "ges-plus")], shared)
+    before, during = set(psutil.Process().children()), []
+    threading.Timer(
+        4, lambda: (during.extend(psutil.Process().children()), shared.stop.set())
+    ).start()
+    assert list(executor.run(enumerate([spec] * 3), shared)) == []
+    assert set(during) - before
+    assert set(psutil.Process().children()) <= before
