@@ -35,6 +35,7 @@ def shown(instance):
         ("size (m)\n1.2\n", 2400, "1.2 m in 2400 m", "hardly fill"),
         ("weight\n1.5 kg\n1 lb\n", "2kg", "3.3069 lb; 1 lb in 4.4092 lb", ""),
         ("length,units\n120,cm\n800,mm\n", "2.4 m", "1200 mm; 800 mm in 2400 mm", ""),
+        ("a,120,cm\nb,800,mm\n", "2.4 m", "1200 mm; 800 mm in 2400 mm", ""),
         ("1.5G\ta\n512M\tb\n0\tc\n", "2G", "1.5G; 512M; 0 B in 2G", "powers of 1024"),
         ("size\n1.5 GB\n850 MB\n", "4.7GB", "1.5 GB; 850 MB in 4.7 GB", "powers of 1000"),
         ("1G\t./a\n1G\t./b/c\n2G\t./b\n3G\t.\n", "4G", "1 G; 2 G in 4 G", "folder counts it"),
