@@ -82,14 +82,17 @@ def terminal(*arguments):
         shown, until = b"", time.perf_counter() + seconds
         pattern = words if isinstance(words, re.Pattern) else re.compile(re.escape(words.encode()))
         while not pattern.search(shown) or time.perf_counter() < until:
+            assert time.perf_counter() < until + 60, f"The screen never showed {words}"
             shown += os.read(ours, 65536) if select.select([ours], [], [], 0.01)[0] else b""
 
     streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
     with subprocess.Popen([*GESTUI, *arguments], **streams) as process:
-        yield type_and_wait
-        process.terminate()
-        while process.poll() is None:
-            type_and_wait("", seconds=0.05)
+        try:
+            yield type_and_wait
+        finally:
+            process.terminate()
+            while process.poll() is None:
+                type_and_wait("", seconds=0.05)
 
 
 def first_frame():
@@ -161,9 +164,9 @@ def keys():
     head("ms from key to screen", "median", "95th percentile")
     with terminal(name) as type_and_wait:
         type_and_wait("", "Press r to run")
-        for typed in ("a", f"{down} {down} {down * 4} \r", "\t" * 3, down * 12, "600", "r"):
+        for typed in ("a", f"{down} {down} {down * 4} \r", "\t" * 3, down * 10, "600"):
             type_and_wait(typed, seconds=1)
-        type_and_wait("", "4 running")
+        type_and_wait("r", "4 running")
         for pace, typed in (("500 iterations a second", "-" * 12 + "+" * 8), ("full speed", "+++")):
             type_and_wait(typed, seconds=2)
             delays = []

@@ -57,13 +57,14 @@ def theirs(peer):
 
 
 def beside_peers():
-    solvers = {"ges-plus": ours()}
+    """Further words pick solvers by name."""
+    solvers = {"ges-plus": ours(), "ges": ours("ges")}
     for name in ("packingsolver", "binpacking", "cpsat"):
         if (peer := Peer(name)).is_installed:
             solvers[name] = theirs(peer)
         else:
             print(f"{name} is not installed; see GESTUI_PEERS.")
-    on_the_hard_sets(solvers | {"ges": ours("ges")})
+    on_the_hard_sets({name: solvers[name] for name in sys.argv[2:] or solvers})
 
 
 def ges_options():
