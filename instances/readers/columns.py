@@ -159,7 +159,7 @@ class Survey:
         return role if role != "unit" or _most(cells, map(headers.is_unit, cells)) else None
 
     def _follows_numbers(self, column: int) -> bool:
-        return column - 1 in self.cells and _holds_numbers(self.cells[column - 1])
+        return column > 0 and _holds_numbers(self.cells[column - 1])
 
     def _is_product(self, column: int) -> bool:
         counted = map(split_count, self.cells[column])
