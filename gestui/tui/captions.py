@@ -84,7 +84,8 @@ def _step(spec: RunSpec, snapshot: Snapshot) -> str:
     parts = f"{kept} inherited (=), {loose:,} reinserted (+)"
     if trial.touched is not None:
         groups = len(np.unique(snapshot.trial[1].group_of[trial.touched]))
-        parts = f"{counted(groups, spec.instance.group_word)} touched (>), {loose:,} reinserted (+)"
+        moved = counted(loose, spec.instance.item_word)
+        parts = f"{counted(groups, spec.instance.group_word)} touched (>), {moved} reinserted (+)"
     fitness = f"{trial.fitness:.5g} vs {trial.previous_fitness:.5g}"
     return (
         f"Best offspring: {parts}; "

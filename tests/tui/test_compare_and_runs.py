@@ -56,6 +56,13 @@ async def test_the_tab_opens_ready_on_equal_budgets():
         assert "Critical difference" in screen_text(app)
 
 
+async def test_one_opened_instance_gets_enough_seeds_for_a_verdict():
+    async with running("pack-triplet-n060-01", size=LARGE) as (app, pilot):
+        await pilot.press("2")
+        await run_experiment(pilot, 30)
+        assert "Too few samples" not in screen_text(app)
+
+
 async def test_a_sweep_is_sorted_saved_and_loaded():
     async with running("batch-sm-me-n0[5]0-0[123]", size=LARGE) as (app, pilot):
         await pilot.press("2")

@@ -7,6 +7,7 @@ import pytest
 
 import gestui
 from gestui.runs.live_run import FULL_SPEED
+from gestui.tui.form_values import SetupForm
 from tests.helpers import INPUTS, solve, wait_until, write
 from tests.tui.driving import (
     LARGE,
@@ -48,6 +49,17 @@ async def test_a_student_steps_through_ges(size, snapshot):
         assert steady_text(app) == snapshot
         await pilot.press("space")
         await until(pilot, "used its iterations")
+
+
+async def test_stepping_through_modern_ges_marks_the_touched_groups():
+    async with running("pack-triplet-n120-01", size=LARGE) as (app, pilot):
+        await app.lab.setup.set_forms([SetupForm("ges", preset="modern")])
+        await pilot.press("n")
+        await until(pilot, "bins touched (>)")
+        await settle(pilot)
+        screen = screen_text(app)
+        assert f"{screen.count('>[')} bins touched (>)" in screen
+        assert "P_s 0.012" in screen
 
 
 @sizes

@@ -33,6 +33,7 @@ WELCOME = (
     "i picks instances, a adds algorithms, and 2,4,8 in a field sweeps it."
 )
 FIRST_BUDGET = 6600  # evaluations, which is what the paper gives GES
+SEEDS_FOR_ONE_INSTANCE = 15  # each seed is then a sample, and five could never name a winner
 
 
 class CompareScreen(SetupTab):
@@ -75,6 +76,8 @@ class CompareScreen(SetupTab):
     def body(self) -> ComposeResult:
         self.setup.card.picks = list(self.library.opened) or self.library.samples()
         self.has_sample_picks = not self.library.opened
+        if len(self.library.opened) == 1:
+            self.setup.form.settings_texts["seeds"] = str(SEEDS_FOR_ONE_INSTANCE)
         self.setup.card.border_title = "Instances"
         yield Horizontal(self.setup, self.view)
 

@@ -129,7 +129,7 @@ class LiveCharts(Container):
             lines += [self._guide(np.array([0, end]), np.full(2, threshold))]
             lines += [replace(windows, colour=appearance_of(self).muted, marker=".", dotted=True)]
             title = (
-                f"Success rate · P_s {threshold:.2f}"
+                f"Success rate · P_s {threshold:.2g}"
                 if self.success.size.width > 28
                 else "Success, P_s"
             )
