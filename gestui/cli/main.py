@@ -1,5 +1,6 @@
 """The `gestui` command."""
 
+import atexit
 import gc
 import io
 import os
@@ -83,6 +84,7 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):  # a name that the locale lacks must not crash
             stream.reconfigure(errors="backslashreplace")
     gc.set_threshold(100_000)  # start-up and large answers make many objects, and few cycles
+    atexit.register(gc.freeze)  # a last collection of Numba's objects would delay the exit
     try:
         try:
             app(arguments, prog_name="gestui")

@@ -34,10 +34,13 @@ def split_text(text: str, stated: str | None, join_quantities: bool = True) -> G
 
 def _split_evenly(text: str, separator: str) -> Grid | None:
     """The quick way, for text with no quotes and the same number of cells on every line."""
-    body, mark = text.rstrip("\n") + "\n", re.escape(separator or "\x1f")
+    body, mark = text.rstrip("\n") + "\n", (separator or "\x1f").encode()
     width = 1 + body.count(separator or "\x1f", 0, body.index("\n"))
-    line = rf'(?:[^{mark}\n"]*+{mark}){{{width - 1}}}[^{mark}\n"]*+\n'
-    if not re.fullmatch(f"(?:{line})++", body):
+    # With the cells' content taken out, every line must be the same row of separators.
+    content = bytes(set(range(256)) - {*mark, *b'\n"'})
+    outline = body.encode(errors="replace").translate(None, content)
+    line, count = mark * (width - 1) + b"\n", outline.count(b"\n")
+    if len(mark) > 1 or len(outline) != width * count or outline != line * count:
         return None
     if separator == SPACES and (
         any(odd in f"\n{body}" for odd in ("  ", " \n", "\n ", "\t", "(", "["))
@@ -45,7 +48,6 @@ def _split_evenly(text: str, separator: str) -> Grid | None:
     ):
         return None
     cells = body.replace(separator or "\n", "\n").split("\n")
-    count = (len(cells) - 1) // width
     return Grid(EvenRows(cells, width, range(count)), range(1, count + 1), separator)
 
 
