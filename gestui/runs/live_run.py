@@ -271,6 +271,7 @@ class LiveRun:
 
 
 def _next_due(interval: float, job: Callable[[], object]) -> float:
-    began = time.monotonic()
+    """Only this thread's work counts as cost, or one wait for the GIL would freeze a chart."""
+    began, busy = time.monotonic(), time.thread_time()
     job()
-    return began + max(interval, 20 * (time.monotonic() - began))
+    return began + max(interval, 20 * (time.thread_time() - busy))

@@ -1,9 +1,10 @@
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
 import gestui
-from gestui.runs.live_run import FULL_SPEED, LiveRun
+from gestui.runs.live_run import FULL_SPEED, LiveRun, _next_due
 from gestui.runs.spec import Setup
 from gestui.solvers.budget import Budget
 from gestui.store.runs import Store
@@ -49,6 +50,15 @@ def test_a_run_is_stored_as_it_goes_and_a_stop_keeps_the_best(paused):
     result = paused.future.result()
     assert (paused.store.count(), paused.store.result(1).stop_reason) == (1, "stopped")
     assert paused.store.result(1).groups == result.groups
+
+
+@pytest.mark.parametrize(("working", "pause"), [(0, 0.1), (0.001, 0.1), (1, 20)])
+def test_only_a_frames_own_work_delays_the_next(monkeypatch, working, pause):
+    clocks = SimpleNamespace(
+        monotonic=iter([100, 105]).__next__, thread_time=iter([7, 7 + working]).__next__
+    )
+    monkeypatch.setattr("gestui.runs.live_run.time", clocks)
+    assert _next_due(0.1, lambda: None) == pytest.approx(100 + pause)
 
 
 def test_the_automatic_pace_takes_about_ten_seconds(paused):
