@@ -1,14 +1,19 @@
-"""Rewrites the screenshots and the parameter tables. Run: python docs/regenerate.py"""
+"""Rewrites the images and the parameter tables. Run: python docs/regenerate.py"""
 
 import asyncio
 import os
 import tempfile
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from pathlib import Path
 
 from matplotlib import font_manager
 from PIL import Image, ImageDraw, ImageFont
 from rich.cells import cell_len
+from textual.pilot import Pilot
+from textual.strip import Strip
 
+import gestui
 from gestui.instances.options import ReadOptions
 from gestui.runs.live_run import FULL_SPEED
 from gestui.runs.spec import value_text
@@ -19,6 +24,7 @@ from gestui.tui.instance_library import InstanceLibrary
 
 DOCS = Path(__file__).parent
 WIDTH, HEIGHT = 9, 18  # of a cell, in pixels
+FRAME_SECONDS = 0.4
 BRAILLE_DOTS = ((0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3))
 
 
@@ -39,7 +45,7 @@ def parameters_page() -> str:
     return "\n".join(lines) + "\n"
 
 
-def save_screen(app: GestuiApp, name: str) -> None:
+def paint(app: GestuiApp, strips: list[Strip]) -> Image.Image:
     """Paints the cells itself, so that it needs no browser and no font but matplotlib's."""
     faces = (
         font_manager.FontProperties(family="DejaVu Sans Mono", weight=w) for w in ("normal", "bold")
@@ -47,7 +53,7 @@ def save_screen(app: GestuiApp, name: str) -> None:
     fonts = [ImageFont.truetype(font_manager.findfont(face), 15) for face in faces]
     image = Image.new("RGB", (WIDTH * app.size.width, HEIGHT * app.size.height))
     pen = ImageDraw.Draw(image)
-    for row, strip in enumerate(app.screen._compositor.render_strips()):
+    for row, strip in enumerate(strips):
         x, y = 0, row * HEIGHT
         for text, style, _ in strip:
             ink = style.color.get_truecolor() if style and style.color else (224, 224, 224)
@@ -62,29 +68,63 @@ def save_screen(app: GestuiApp, name: str) -> None:
                         left, top = x + 1 + 4.5 * across, y + 1 + 4.5 * down
                         pen.rectangle((left, top, left + 2, top + 2), tuple(ink))
                 x += WIDTH * cell_len(character)
-    image.quantize(256).save(DOCS / "images" / f"{name}.png", optimize=True)
+    return image
+
+
+@asynccontextmanager
+async def opened(
+    tab: str, target: str, algorithms: list[str], size: tuple[int, int]
+) -> AsyncIterator[tuple[GestuiApp, Pilot[None]]]:
+    library = InstanceLibrary()
+    library.open_all([target], ReadOptions())
+    app = GestuiApp(library)
+    async with app.run_test(size=size) as pilot:
+        await pilot.pause()
+        await app.action_tab(tab)
+        await app.screen.setup.set_forms(list(map(SetupForm, algorithms)))
+        app.screen.setup.list.move_to(0)
+        await pilot.pause()
+        yield app, pilot
+
+
+def is_working(app: GestuiApp) -> bool:
+    runs = app.lab.lab_runs.active
+    return app.compare.is_working or any(run.snapshot.state != "paused" for run in runs)
 
 
 async def shoot(
     name: str, target: str, algorithms: list[str], size: tuple[int, int], keys: str
 ) -> None:
-    library = InstanceLibrary()
-    library.open_all([target], ReadOptions())
-    app = GestuiApp(library)
-    app.lab.lab_runs.pace = FULL_SPEED
-    async with app.run_test(size=size) as pilot:
-        await pilot.pause()
-        await app.action_tab("Compare" if name == "compare" else "Lab")
-        await app.screen.setup.set_forms(list(map(SetupForm, algorithms)))
-        app.screen.setup.list.move_to(0)
-        await pilot.pause()
+    tab = "Compare" if name == "compare" else "Lab"
+    async with opened(tab, target, algorithms, size) as (app, pilot):
+        app.lab.lab_runs.pace = FULL_SPEED
         await pilot.press(*keys)
-        while app.compare.is_working or any(
-            r.snapshot.state != "paused" for r in app.lab.lab_runs.active
-        ):
+        while is_working(app):
             await asyncio.sleep(0.1)
         await asyncio.sleep(5)
-        save_screen(app, name)
+        image = paint(app, app.screen._compositor.render_strips())
+    image.quantize(256).save(DOCS / "images" / f"{name}.png", optimize=True)
+
+
+async def film(name: str, target: str, algorithms: list[str], size: tuple[int, int]) -> None:
+    """One press of r, in real time. The frames are painted afterwards, since that is slow."""
+    for algorithm in algorithms:
+        gestui.solve(target, algorithm, store=False)  # compiles
+    async with opened("Lab", target, algorithms, size) as (app, pilot):
+        screens = [app.screen._compositor.render_strips()]
+        await pilot.press("r")
+        while is_working(app):
+            await asyncio.sleep(FRAME_SECONDS)
+            screens.append(app.screen._compositor.render_strips())
+        await asyncio.sleep(2)
+        screens.append(app.screen._compositor.render_strips())
+        frames = [paint(app, strips) for strips in screens]
+    # With one palette for all frames, the file holds only what changes between them.
+    palette = frames[-1].quantize(128, Image.Quantize.FASTOCTREE)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    milliseconds = [1000, *[round(1000 * FRAME_SECONDS)] * (len(rest) - 1), 4000]
+    path = DOCS / "images" / f"{name}.gif"
+    first.save(path, save_all=True, append_images=rest, duration=milliseconds, loop=0)
 
 
 if __name__ == "__main__":
@@ -92,6 +132,6 @@ if __name__ == "__main__":
     (DOCS / "images").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         os.environ["GESTUI_HOME"] = folder
-        asyncio.run(shoot("lab", "batch-sm-me-n150-01", ["ges", "gga2", "gpso"], (132, 38), "r"))
+        asyncio.run(film("lab", "batch-sm-me-n150-01", ["ges", "gga2", "gpso"], (132, 38)))
         asyncio.run(shoot("step", "pack-triplet-n060-01", ["ges"], (80, 24), "n" * 18))
         asyncio.run(shoot("compare", "batch-sm-rl-n100-*", ["ges", "gga3", "gpso"], (132, 42), "r"))

@@ -21,6 +21,8 @@ def blocks(page, language):
 def test_the_commands(page, capsys):
     lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
     lines += [f"gestui compare {write('plan.toml', plan)}" for plan in blocks(page, "toml")]
+    for table in blocks(page, "csv"):
+        write("cuts.csv", table)
     if page.name == "plugins.md":
         write("mine.py", blocks(page, "python")[0])
     for line in lines:
@@ -47,5 +49,5 @@ def test_the_parameter_page_is_up_to_date():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([\w./-]+\.(?:md|png))", page.read_text(encoding="utf-8"))
+    targets = re.findall(r"\]\(([\w./-]+\.(?:md|png|gif))", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
