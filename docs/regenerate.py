@@ -45,6 +45,10 @@ def parameters_page() -> str:
     return "\n".join(lines) + "\n"
 
 
+def screen_of(app: GestuiApp) -> list[Strip]:
+    return app.screen._compositor.render_strips()
+
+
 def paint(app: GestuiApp, strips: list[Strip]) -> Image.Image:
     """Paints the cells itself, so that it needs no browser and no font but matplotlib's."""
     faces = (
@@ -102,7 +106,7 @@ async def shoot(
         while is_working(app):
             await asyncio.sleep(0.1)
         await asyncio.sleep(5)
-        image = paint(app, app.screen._compositor.render_strips())
+        image = paint(app, screen_of(app))
     image.quantize(256).save(DOCS / "images" / f"{name}.png", optimize=True)
 
 
@@ -111,13 +115,13 @@ async def film(name: str, target: str, algorithms: list[str], size: tuple[int, i
     for algorithm in algorithms:
         gestui.solve(target, algorithm, store=False)  # compiles
     async with opened("Lab", target, algorithms, size) as (app, pilot):
-        screens = [app.screen._compositor.render_strips()]
+        screens = [screen_of(app)]
         await pilot.press("r")
         while is_working(app):
             await asyncio.sleep(FRAME_SECONDS)
-            screens.append(app.screen._compositor.render_strips())
+            screens.append(screen_of(app))
         await asyncio.sleep(2)
-        screens.append(app.screen._compositor.render_strips())
+        screens.append(screen_of(app))
         frames = [paint(app, strips) for strips in screens]
     # With one palette for all frames, the file holds only what changes between them.
     palette = frames[-1].quantize(128, Image.Quantize.FASTOCTREE)

@@ -34,13 +34,17 @@ def split_text(text: str, stated: str | None, join_quantities: bool = True) -> G
 
 def _split_evenly(text: str, separator: str) -> Grid | None:
     """The quick way, for text with no quotes and the same number of cells on every line."""
-    body, mark = text.rstrip("\n") + "\n", (separator or "\x1f").encode()
-    width = 1 + body.count(separator or "\x1f", 0, body.index("\n"))
+    mark = (separator or "\x1f").encode()
+    if len(mark) > 1:  # the check below goes byte by byte
+        return None
+    body = text.rstrip("\n") + "\n"
     # With the cells' content taken out, every line must be the same row of separators.
     content = bytes(set(range(256)) - {*mark, *b'\n"'})
     outline = body.encode(errors="replace").translate(None, content)
-    line, count = mark * (width - 1) + b"\n", outline.count(b"\n")
-    if len(mark) > 1 or len(outline) != width * count or outline != line * count:
+    width, count = outline.index(b"\n") + 1, outline.count(b"\n")
+    line = mark * (width - 1) + b"\n"
+    # Lengths go first, or a wide line above many short ones would make a huge product.
+    if len(outline) != width * count or outline != line * count:
         return None
     if separator == SPACES and (
         any(odd in f"\n{body}" for odd in ("  ", " \n", "\n ", "\t", "(", "["))
