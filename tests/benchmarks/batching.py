@@ -2,8 +2,10 @@
 
 import sys
 from statistics import fmean
+from unittest.mock import patch
 
 import gestui
+from gestui.solvers.bounds import lagrangian
 from tests.benchmarks.common import gap, head, public, row, solve
 
 CLASSES = ("sm", "sm-me", "sm-rl", "sm-la")
@@ -46,6 +48,8 @@ def ablation():
         samples = (gestui.load_all(f"batch-{name}-n[12]00-01") for name in CLASSES)
         gaps = (fmean(gap(solve(i, **settings)) for i in some) for some in samples)
         row(f"without {part}" if part else "ges-plus", *gaps, gap(solve(large, **settings)))
+    with patch.object(lagrangian, "suits", return_value=False):  # it only serves large instances
+        row("without the Lagrangian bound", *["-"] * len(CLASSES), gap(solve(large, time_limit=2)))
 
 
 if __name__ == "__main__":
