@@ -8,6 +8,7 @@ import pytest
 import gestui
 from gestui.runs.live_run import FULL_SPEED
 from gestui.tui.form_values import SetupForm
+from gestui.tui.screens.tab import TabScreen
 from tests.helpers import INPUTS, solve, wait_until, write
 from tests.tui.driving import (
     LARGE,
@@ -38,6 +39,20 @@ async def test_a_newcomer_edits_alpha_watches_and_exports(size, snapshot):
         await until(pilot, lambda: app.screen is app.lab)
     rows = list(csv.DictReader(Path("log.csv").read_text().splitlines()))
     assert (len(rows), rows[0]["alpha"]) == (2201, "4")
+
+
+async def test_each_tab_opens_with_the_focus_at_home_and_nowhere_before(monkeypatch):
+    focused, set_focus = [], TabScreen.set_focus
+
+    def record(screen, widget, *arguments, **keywords):
+        focused.append(widget)
+        set_focus(screen, widget, *arguments, **keywords)
+
+    monkeypatch.setattr(TabScreen, "set_focus", record)
+    async with running() as (app, pilot):
+        await pilot.press("2", "3")
+        await settle(pilot)
+        assert focused == [tab.home_panel() for tab in (app.lab, app.compare, app.history)]
 
 
 @sizes

@@ -44,6 +44,7 @@ class TabScreen(Screen[None]):
     """A binding's tooltip is its line in the help and in the command palette."""
 
     tab: ClassVar[str]
+    AUTO_FOCUS = ""  # or the first widget would get the first keys, and speak in the caption
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("1", "app.tab('Lab')", "Lab", False, tooltip="Go to the Lab tab"),
         Binding("2", "app.tab('Compare')", "Compare", False, tooltip="Go to the Compare tab"),
@@ -88,7 +89,7 @@ class TabScreen(Screen[None]):
     def on_mount(self) -> None:
         self.set_interval(TICK_SECONDS, self.tick)
         self.app.theme_changed_signal.subscribe(self, lambda theme: self.redraw())
-        self.home_panel().focus()
+        self.set_focus(self.home_panel())  # at once; `Widget.focus` waits its turn
         self.tick()
 
     def redraw(self) -> None:
