@@ -24,6 +24,7 @@ SLOW_START = 20
 USUAL_ITERATIONS = 2200
 CHECKPOINT_SECONDS = 1.0
 FRAME_SECONDS = 0.1
+PAUSE_PER_COST = 20  # showing or saving a large solution is slow, and is then done less often
 FULL_SPEED = float("inf")
 INSTANT_SECONDS = 0.3  # interpreting for less than this is not worth a compiler's start
 
@@ -209,12 +210,11 @@ class LiveRun:
                 )
             elif self._wake.wait(0.02):
                 self._wake.clear()
-            # Checking and saving a large solution is slow, so each waits twenty times its cost.
             if stepping or now >= frame_due:
                 self._replay_once_compiled(runner)
-                frame_due = _next_due(FRAME_SECONDS, lambda: self._show(runner))
+                frame_due = _next_frame(lambda: self._show(runner))
             if now >= checkpoint_due:
-                checkpoint_due = _next_due(CHECKPOINT_SECONDS, lambda: self._checkpoint(runner))
+                checkpoint_due = _next_checkpoint(lambda: self._checkpoint(runner))
 
     def _checkpoint(self, runner: Runner) -> None:
         if not runner.solution().shortage:
@@ -270,8 +270,15 @@ class LiveRun:
         self.snapshot = replace(self.snapshot, state="failed", note=message)
 
 
-def _next_due(interval: float, job: Callable[[], object]) -> float:
+def _next_frame(show: Callable[[], object]) -> float:
     """Only this thread's work counts as cost, or one wait for the GIL would freeze a chart."""
     began, busy = time.monotonic(), time.thread_time()
-    job()
-    return began + max(interval, 20 * (time.thread_time() - busy))
+    show()
+    return began + max(FRAME_SECONDS, PAUSE_PER_COST * (time.thread_time() - busy))
+
+
+def _next_checkpoint(save: Callable[[], object]) -> float:
+    """Waiting counts as cost, or a slow disk would take up the run's time."""
+    began = time.monotonic()
+    save()
+    return began + max(CHECKPOINT_SECONDS, PAUSE_PER_COST * (time.monotonic() - began))

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 import gestui
-from gestui.runs.live_run import FULL_SPEED, LiveRun, _next_due
+from gestui.runs.live_run import FULL_SPEED, LiveRun, _next_checkpoint, _next_frame
 from gestui.runs.spec import Setup
 from gestui.solvers.budget import Budget
 from gestui.store.runs import Store
@@ -58,7 +58,14 @@ def test_only_a_frames_own_work_delays_the_next(monkeypatch, working, pause):
         monotonic=iter([100, 105]).__next__, thread_time=iter([7, 7 + working]).__next__
     )
     monkeypatch.setattr("gestui.runs.live_run.time", clocks)
-    assert _next_due(0.1, lambda: None) == pytest.approx(100 + pause)
+    assert _next_frame(lambda: None) == pytest.approx(100 + pause)
+
+
+@pytest.mark.parametrize(("waiting", "pause"), [(0.001, 1), (2, 40)])
+def test_a_slow_disk_spaces_the_checkpoints_out(monkeypatch, waiting, pause):
+    clocks = SimpleNamespace(monotonic=iter([100, 100 + waiting]).__next__)
+    monkeypatch.setattr("gestui.runs.live_run.time", clocks)
+    assert _next_checkpoint(lambda: None) == pytest.approx(100 + pause)
 
 
 def test_the_automatic_pace_takes_about_ten_seconds(paused):
