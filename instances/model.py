@@ -324,7 +324,9 @@ class ColouringInstance(Instance):
             raise InputError(f"an edge leaves the {self.vertices} vertices")
         if (tails == heads).any():
             raise InputError("a vertex is joined to itself, so no colouring exists")
-        keys = np.minimum(tails, heads) << 32 | np.maximum(tails, heads)
+        keys = np.minimum(tails, heads)
+        keys <<= 32  # in place, as there may be millions
+        keys |= np.maximum(tails, heads)
         if (keys[1:] <= keys[:-1]).any():
             keys.sort()
             keys = keys[np.append(True, keys[1:] != keys[:-1])]
@@ -364,12 +366,10 @@ def require_max_items(instance: Any) -> None:
 
 def _frozen_integers(name: str, values: Any) -> Integers:
     given = np.asarray(values)
-    if given.size and (
-        given.dtype.kind not in "iu" or given.astype(np.int64, copy=False).min() < 0
-    ):
+    array = given.astype(np.int64) if given.dtype.kind in "iu" or not given.size else None
+    if array is None or array.min(initial=0) < 0:
         raise InputError(
             f"{name} must hold whole numbers from zero up", "gestui.load takes decimals."
         )
-    array = given.astype(np.int64)
     array.flags.writeable = False
     return array

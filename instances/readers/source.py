@@ -19,7 +19,7 @@ _MARKS = (
 )
 _PADDING = re.compile(r'\x00+(?=[,;\t"|\r\n])')  # what fixed-width exports leave after a text
 _FENCE = re.compile(r"(?m)^```\w*$")
-_CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_CONTROLS = [chr(code) for code in range(32) if chr(code) not in "\t\n\v\f\r\x1b"]
 # Western text has an accent here and there; other scripts come out as runs, or as symbols in words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[A-Za-z][^\x00-\x7f\w’–—\xa0°×][A-Za-z]|[a-z][³¹][a-z]")
 _CYRILLIC = re.compile(rb"[\xc0-\xff][\xe0-\xff]{3}")  # a word, in cp1251
@@ -37,7 +37,7 @@ class Source:
         """The content with plain line ends and no byte-order mark."""
         text = self._decode(encoding).replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a\x00")
         text = _PADDING.sub("", text) if "\x00" in text else text
-        if _CONTROL.search(text):
+        if any(control in text for control in _CONTROLS):  # quicker than one pattern
             raise InputError("it is neither text nor a workbook", "Save it as CSV or xlsx.")
         text = re.sub("\r+\n?", "\n", text) if "\r" in text else text
         return _FENCE.sub("", text) if "```" in text else text
@@ -46,7 +46,8 @@ class Source:
         stated = encoding or _marked_encoding(self.data)
         try:
             text = self.data.decode(stated or "utf-8")
-            text.encode()  # some codecs let lone surrogates through
+            if stated:
+                text.encode()  # some codecs let lone surrogates through
         except LookupError:
             raise InputError(
                 f"there is no encoding {quoted(str(encoding))}", "Try utf-8."

@@ -78,7 +78,9 @@ class _Table:
         if self.grid.titles is None:
             self.setting_rows += other_rows.settings_within(body, roles)
         other_rows.set_aside_rows_without_size(body, roles)
-        limits.require_at_most(len(body), limits.MAX_ITEMS + 1, "rows")
+        suspects = totals.suspected_totals(body, roles, self.grid.has_sums)
+        unwanted = 0 if roles.quantity is None else body.columns[roles.quantity].count("0")
+        limits.require_at_most(len(body) - len(suspects) - unwanted, limits.MAX_ITEMS, "rows")
         self._refuse_overlong_rows()
         stated = settings_from(self.setting_rows, self.options, self.account)
         self.capacity = capacity_option(self.options) or stated.capacity
@@ -89,7 +91,7 @@ class _Table:
         elif roles.capacity is not None:
             stated.capacity = self._one_capacity(self._column(roles.capacity)) or stated.capacity
             self.capacity = self.capacity or stated.capacity
-        if suspects := totals.suspected_totals(body, roles, self.grid.has_sums):
+        if suspects:
             totals.Totals(body, roles, suspects, self._measure, self.mark).set_aside(self.capacity)
         if not len(body):
             raise InputError("the file holds no items", "Add a row for each item.")

@@ -56,8 +56,11 @@ def refusals(folder):
         "20,000,000 numbers, ten a line.txt": lambda: ("12 " * 10 + "\n") * 2_000_000,
         "5,000,000 rows.csv": lambda: "name,size,qty\n" + '"a part",12.5,1\n' * 5_000_000,
         "2,000,001 rows.csv": lambda: "name,size,qty\n" + "part,12.5,1\n" * 2_000_001,
+        "2,000,001 quoted rows.csv": lambda: "name,size,qty\n" + '"a, b",12.5,1\n' * 2_000_001,
         "6,000,000 edges.col": lambda: "p edge 100000 6000000\n" + edges(6_000_000),
+        "10,000,000 edges.col": lambda: "p edge 100000 10000000\n" + edges(10_000_000),
         "12,000,000 edges.col": lambda: "p edge 100000 12000000\n" + edges(12_000_000),
+        "5,010,000 edges.csv": lambda: "source,target\n" + edges(5_010_000, form="v{},v{}"),
         "5,900,000 edges.csv": lambda: "source,target\n" + edges(5_900_000, form="v{},v{}"),
     }
     head("input", "seconds", "peak MB", "message")

@@ -44,6 +44,14 @@ def test_no_parser_sees_a_file_past_a_limit(name, content, limit, monkeypatch):
         gestui.load(write(name, content()))
 
 
+def test_only_rows_of_items_count_towards_the_limit(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_ITEMS", 40)
+    table = "name,size,qty\n" + ("a,1,1\n" * 20 + "Subtotal,20,20\n") * 2 + "b,5,{}\n"
+    assert gestui.load(write("a.csv", table.format(0)), capacity=9).sizes.tolist() == [1] * 40
+    with pytest.raises(gestui.InputError, match="41 rows are more than the limit of 40"):
+        gestui.load(write("a.csv", table.format(1)), capacity=9)
+
+
 @pytest.mark.parametrize("name", ["pack-uniform-n999999999-01", "pack-uniform-n99999999999999-01"])
 def test_a_catalogue_name_past_the_limit(name):
     with pytest.raises(gestui.InputError, match="limit of 2,000,000"):

@@ -39,16 +39,17 @@ def build_graph(
     if options.capacity is not None or options.kerf or options.wants_machines:
         raise InputError("a graph has no capacity, kerf or machines", "Leave those options out.")
     options.refuse_rules("a graph")
-    edges = np.asarray(ends, np.int64).reshape(-1, 2)
+    edges = np.asarray(ends).reshape(-1, 2)
     is_loop = edges[:, 0] == edges[:, 1]
     if is_loop.any():
         looped = listed([quoted(labels[v]) for v in np.unique(edges[is_loop, 0]).tolist()])
         account.tell(f"Left out the loop at {looped}, which no colouring could satisfy.")
+        edges = edges[~is_loop]
     tell_of_near_names(labels, account)
     return ColouringInstance(
         name=name,
         vertices=len(labels),
-        edges=edges[~is_loop],
+        edges=edges,
         labels=tuple(map(str, labels)),
         notices=account.close(),
         columns_used=account.columns_used(),
@@ -56,6 +57,8 @@ def build_graph(
 
 
 def tell_of_near_names(labels: Sequence[str], account: Account) -> None:
+    if "".join(labels).isdecimal() and all(map(str.isascii, labels)):
+        return  # numbered vertices, of which there may be very many
     alike: dict[str, dict[str, None]] = {}
     for label in labels:
         plain = label.lower() if label.isascii() else without_accents(label)

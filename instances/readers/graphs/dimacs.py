@@ -1,12 +1,15 @@
 """DIMACS graphs: a `p` line, then an `e` line for each edge."""
 
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gestui.instances import limits
 from gestui.instances.errors import InputError, quoted
-from gestui.instances.model import ColouringInstance, Integers
+from gestui.instances.model import ColouringInstance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account, Reason
 from gestui.instances.readers.graphs.building import build_graph
@@ -16,7 +19,8 @@ _PROBLEM_LINE = re.compile(
     r"^[ \t]*p[ \t]+(?:edges?|col|clq)[ \t]+(\d{1,15})[ \t]+(\d{1,15})[ \t]*$", re.I | re.M
 )
 _EDGE_LINE = re.compile(r"\s*e\s+(\d{1,15})\s+(\d{1,15})(\s+\S+)?\s*", re.IGNORECASE)
-_PLAIN_EDGES = re.compile(r"(?:e [0-9]{1,9} [0-9]{1,9}\n)++")
+_PLAIN_EDGES = re.compile(r"(?:e [0-9]{1,9}+ [0-9]{1,9}+\n)++")
+_CHUNK = 2**15  # characters; a comment or a loop slows only its own chunk down
 # A vertex's weight, the dimension and a vertex's place in it, and a generator's parameter.
 _OTHER_LINE = re.compile(r"\s*[ndvx]\s+\S", re.IGNORECASE)
 
@@ -32,32 +36,15 @@ def read_dimacs(text: str, name: str, options: ReadOptions, account: Account) ->
     vertices, announced = int(problem[1]), int(problem[2])
     limits.require_at_most(vertices, limits.MAX_VERTICES, "vertices")
     require_few_lines(text, limits.MAX_EDGES, "edges", lines_each=2)  # in both directions
-    text, plain = _without_plain_edges(text, vertices)
-    ends: list[int] = []
-    used, loops, is_weighted, lines = [], 0, False, text.split("\n")
-    account.use(range(len(lines), len(lines) + len(plain) // 2))
-    for number, line in enumerate(lines, 1):
-        if edge := _EDGE_LINE.fullmatch(line):
-            tail, head = int(edge[1]), int(edge[2])
-            if not (0 < tail <= vertices and 0 < head <= vertices):
-                cause = f"{quoted(line)} does not join two of the vertices 1 to {vertices}"
-                raise InputError(cause, "Correct or delete it.", line=number)
-            if tail == head:
-                loops += 1
-                account.set_aside(number, Reason.LOOP, line.strip())
-            else:
-                ends += (tail - 1, head - 1)
-                used.append(number)
-                is_weighted = is_weighted or bool(edge[3])
-        elif line.strip():
-            account.set_aside(number, _reason(line, number, problem[0]), line.strip())
-    account.use(used)
-    if is_weighted:
-        account.tell("Did not use the weights of the edges.")
+    edges = _Edges(vertices, problem[0], account)
+    for first_line, chunk in _chunks(text):
+        if not edges.read_if_plain(chunk, first_line):
+            edges.read_line_by_line(chunk, first_line)
     labels = list(map(str, range(1, vertices + 1)))
-    graph = build_graph(name, labels, np.append(np.array(ends, np.int64), plain), options, account)
+    ends, loops = np.concatenate(edges.ends), edges.loops
+    graph = build_graph(name, labels, ends, options, account)
     # Published files count lines, distinct edges, or each edge in both directions.
-    listed = len(used) + len(plain) // 2
+    listed = len(ends) // 2
     counts = (listed, len(graph.edges), 2 * len(graph.edges))
     if not any(announced - count in (0, loops, loops // 2, 2 * loops) for count in counts):
         cause = f"{announced} edges were announced and {listed + loops} found"
@@ -65,15 +52,56 @@ def read_dimacs(text: str, name: str, options: ReadOptions, account: Account) ->
     return graph
 
 
-def _without_plain_edges(text: str, vertices: int) -> tuple[str, Integers]:
-    """The quick way for a large file: if it ends in nothing but sound edges, NumPy reads those."""
-    start, nothing = text.find("\ne ") + 1, np.zeros(0, np.int64)
-    body = text[start:].rstrip() + "\n"
-    if not start or not _PLAIN_EDGES.fullmatch(body):
-        return text, nothing
-    ends = np.fromstring(body.replace("e", ""), np.int64, sep=" ") - 1
-    is_sound = ends.min() >= 0 and ends.max() < vertices and (ends[::2] != ends[1::2]).all()
-    return (text[:start], ends) if is_sound else (text, nothing)
+def _chunks(text: str) -> Iterator[tuple[int, str]]:
+    """Runs of whole lines, each with the number of its first."""
+    start, line = 0, 1
+    while start < len(text):
+        stop = text.find("\n", start + _CHUNK) + 1 or len(text)
+        yield line, text[start:stop]
+        start, line = stop, line + text.count("\n", start, stop)
+
+
+@dataclass
+class _Edges:
+    """Collects the two zero-based ends of each edge, and accounts for the lines."""
+
+    vertices: int
+    problem_line: str
+    account: Account
+    ends: list[NDArray[np.int32]] = field(default_factory=list)
+    loops: int = 0
+
+    def read_if_plain(self, chunk: str, first_line: int) -> bool:
+        """The quick way: if it holds nothing but sound edges, NumPy reads them."""
+        if not _PLAIN_EDGES.fullmatch(chunk):
+            return False
+        ends = np.fromstring(chunk.replace("e", " "), np.int32, sep=" ") - 1
+        if ends.min() < 0 or ends.max() >= self.vertices or (ends[::2] == ends[1::2]).any():
+            return False
+        self.ends.append(ends)
+        self.account.use(range(first_line, first_line + len(ends) // 2))
+        return True
+
+    def read_line_by_line(self, chunk: str, first_line: int) -> None:
+        account, ends, used = self.account, list[int](), list[int]()
+        for number, line in enumerate(chunk.split("\n"), first_line):
+            if edge := _EDGE_LINE.fullmatch(line):
+                tail, head = int(edge[1]), int(edge[2])
+                if not (0 < tail <= self.vertices and 0 < head <= self.vertices):
+                    cause = f"{quoted(line)} does not join two of the vertices 1 to {self.vertices}"
+                    raise InputError(cause, "Correct or delete it.", line=number)
+                if tail == head:
+                    self.loops += 1
+                    account.set_aside(number, Reason.LOOP, line.strip())
+                else:
+                    ends += (tail - 1, head - 1)
+                    used.append(number)
+                    if edge[3]:
+                        account.tell("Did not use the weights of the edges.")
+            elif line.strip():
+                account.set_aside(number, _reason(line, number, self.problem_line), line.strip())
+        self.ends.append(np.array(ends, np.int32))
+        account.use(used)
 
 
 def _reason(line: str, number: int, problem_line: str) -> Reason:
