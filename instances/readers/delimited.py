@@ -10,15 +10,39 @@ from gestui.instances.errors import InputError, quoted
 from gestui.instances.quantities.grammar import is_quantity
 from gestui.instances.readers.grid import SPACES, UNSPLIT, EvenRows, Grid, Row, stripped
 from gestui.instances.readers.headers import is_size, role_of
+from gestui.instances.readers.lazy_rows import LazyRows
 from gestui.instances.readers.typed_lines import joined_quantities, splits_quantities
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
 _SAMPLE_LINES = 100
+_MANY_LINES = 100_000
 _EMPHASIS = re.compile(r"(?<=\|) *(\*\*|__|`)([^|\n]+?)\1 *(?=\|)")
 
 
-def split_text(text: str, stated: str | None, join_quantities: bool = True) -> Grid:
-    """The text as a grid. Spaces do not split `23 1/2`, unless `join_quantities` is false."""
+def split_text(text: str, stated: str | None) -> Grid:
+    """The text as a grid. Spaces do not split `23 1/2`."""
+    text, separator = _with_separator(text, stated)
+    return _split_evenly(text, separator) or _split(text, separator, True)
+
+
+def split_names(text: str, stated: str | None) -> Grid:
+    """For a graph's rows, which hold no quantities, and which may number millions."""
+    text, separator = _with_separator(text, stated)
+
+    def split(lines: str) -> Grid:
+        ends_in_a_row = lines != "\n" and not lines.endswith("\n\n")  # or it would lose a line
+        even = _split_evenly(lines, separator) if ends_in_a_row else None
+        return even or _split(lines, separator, True, join_quantities=False)
+
+    if text.count("\n") > _MANY_LINES and '"' not in text:  # a quoted cell can span lines
+        rows = LazyRows.of(text, lambda lines: split(lines).rows)
+        if rows.longest_line() < csv.field_size_limit():
+            return Grid(rows, range(1, len(rows) + 1), separator)
+    return split(text)
+
+
+def _with_separator(text: str, stated: str | None) -> tuple[str, str]:
+    """The text without the marks that are no content, and what separates its cells."""
     limits.require_at_most(text.count("\n"), 3 * limits.MAX_ITEMS, "lines")
     if hint := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
         text, stated = "\n" + text[hint.end() :], stated or hint[1]
@@ -29,7 +53,7 @@ def split_text(text: str, stated: str | None, join_quantities: bool = True) -> G
         )
     if separator == "|":  # Markdown
         text = _EMPHASIS.sub(r"\2", text)
-    return _split_evenly(text, separator) or _split(text, separator, True, join_quantities)
+    return text, separator
 
 
 def _split_evenly(text: str, separator: str) -> Grid | None:

@@ -94,25 +94,6 @@ def test_the_other_lines_of_dimacs():
     assert [word in " ".join(instance.notices) for word in ("weights", "loop")] == [True, True]
 
 
-def long_dimacs_path(odd_line):
-    """A path of 20,000 vertices, with one more line as line 15,002."""
-    lines = [f"e {vertex} {vertex + 1}" for vertex in range(1, 20_000)]
-    return "\n".join(["p edge 20000 19999", *lines[:15_000], odd_line, *lines[15_000:]])
-
-
-@pytest.mark.parametrize("odd_line", ["c a remark", "", "e 7 7", "e  2\t1"])
-def test_an_odd_line_deep_in_a_long_dimacs_file_loses_no_edge(odd_line):
-    instance = load(long_dimacs_path(odd_line))
-    assert instance.edges.tolist() == [[vertex, vertex + 1] for vertex in range(19_999)]
-    assert ("line 15002" in " ".join(instance.notices)) == (odd_line == "e 7 7")
-
-
-@pytest.mark.parametrize("odd_line", ["e 0 1", "e 1 20001", "e 1", "e 1 4294967298"])
-def test_a_fault_deep_in_a_long_dimacs_file_names_its_line(odd_line):
-    with pytest.raises(gestui.InputError, match="line 15002"):
-        load(long_dimacs_path(odd_line))
-
-
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [

@@ -4,7 +4,7 @@ from gestui.instances import limits
 from gestui.instances.model import ColouringInstance
 from gestui.instances.options import GRAPH_FORMATS, ReadOptions
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.delimited import split_text
+from gestui.instances.readers.delimited import split_names
 from gestui.instances.readers.graphs import dimacs, edge_list, enrolments, libraries, matrix
 from gestui.instances.readers.grid import Grid
 from gestui.instances.readers.records import Tree
@@ -28,13 +28,13 @@ def from_text(source: Source, text: str, options: ReadOptions) -> ColouringInsta
     layout = options.format or _FORMAT_OF_SUFFIX.get(suffix)
     if layout is None:
         sample = text if len(text) < _SAMPLE_CHARACTERS else _first_lines(text)
-        head = split_text(sample, options.separator, join_quantities=False)
+        head = split_names(sample, options.separator)
         width = max(map(len, head.rows), default=0)
         may_be_square = text.count("\n") < 2 * width + _SPARE_LINES
         if not (_layout_of(head) or (may_be_square and matrix.starts_as_matrix(head))):
             return None
     require_few_lines(text, limits.MAX_EDGES, "edges")
-    grid = split_text(text, options.separator, join_quantities=False)
+    grid = split_names(text, options.separator)
     return _read(grid, layout, name, options, account)
 
 

@@ -1,7 +1,9 @@
 """Two names a row, perhaps with a weight or with networkx's `{'weight': 2}` after them."""
 
 import re
-from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
 
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.model import ColouringInstance
@@ -15,6 +17,7 @@ from gestui.instances.readers.headers import names_a_machine, role_of
 
 _ENDS = [("source", "target"), ("from", "to"), ("tail", "head"), ("src", "dst"), ("u", "v")]
 _NUMBERED_END = re.compile(r"(.*?[^\W\d_]{3})(?:[ _]?[12]|[ _][ab])")
+_EMPTY_OR_RULE = re.compile(r"\n[-=:]*\n")
 
 
 def is_edge_list(grid: Grid) -> bool:
@@ -67,39 +70,88 @@ def read(
 ) -> ColouringInstance:
     """A name alone is a vertex with no edge."""
     header, columns = _find_header(grid) or (None, [0, 1])
-    rows, vertices, ends = NamedRows(grid, header, options, account), Vertices(), list[int]()
+    rows = NamedRows(grid, header, options, account)
     rows.use_columns(dict.fromkeys(columns, "vertices"))
-    has_data = False
-    for row, line in rows:
-        names = [row[column] for column in columns if column < len(row) and row[column]]
-        extra = filled(row[len(rows.titles) or 2 :])
-        if extra and (rows.titles or not (extra[0][0] == "{" or all(map(is_quantity, extra)))):
-            remedy = (
-                "Give one edge a row. If it lists one person's exams, give --format enrolments."
-            )
-            raise InputError("the row holds more than two names", remedy, line=line)
-        has_data = has_data or extra not in ([], ["{}"])
-        numbers = list(map(vertices.number, names))
-        if not names:
-            account.set_aside(line, Reason.NOTE, filled(row)[0])
-        elif len(names) == 2 and numbers[0] == numbers[1]:
-            account.set_aside(line, Reason.LOOP, names[0])
-        elif len(names) == 2:
-            ends += numbers
-    if has_data:
+    edges = _Edges(rows, columns, account)
+    for chunk in rows.chunks():
+        if not edges.read_if_plain(chunk):
+            edges.read_row_by_row(chunk)
+    names, ends = edges.vertices.names, np.concatenate(edges.ends)
+    if edges.has_data:
         account.columns[2] = ColumnUse("3", "unused", is_used=False)
         account.tell("Did not use the weights or other data of the edges.")
-    if header is None and not is_asked_for and vertices.names:
-        _refuse_possible_enrolments(ends)
-        first_two = " and ".join(map(quoted, vertices.names[:2]))
+    if header is None and not is_asked_for and names:
+        _refuse_possible_enrolments(ends, len(names))
+        first_two = " and ".join(map(quoted, names[:2]))
         account.tell(f"Read as an edge list with no header: {first_two} are vertices.")
-    return build_graph(name, vertices.names, ends, options, account)
+    return build_graph(name, names, ends, options, account)
 
 
-def _refuse_possible_enrolments(ends: list[int]) -> None:
+class _Edges:
+    """Collects the two zero-based ends of each edge, from the two given columns."""
+
+    def __init__(self, rows: NamedRows, columns: list[int], account: Account) -> None:
+        self.rows, self.columns, self.account = rows, columns, account
+        self.vertices, self.has_data = Vertices(), False
+        self.ends: list[NDArray[np.int32]] = [np.zeros(0, np.int32)]
+        self._first_extra = len(rows.titles) or 2
+
+    def read_if_plain(self, chunk: slice) -> bool:
+        """The quick way: if each row joins two vertices, whole columns are read at once."""
+        cells = self.rows.plain_columns(chunk)
+        if cells is None or len(cells) <= max(self.columns):
+            return False
+        tails, heads = (cells[column] for column in self.columns)
+        names = tails + heads
+        names[::2], names[1::2] = tails, heads  # vertices are numbered as they come
+        if _EMPTY_OR_RULE.search("\n" + "\n".join(names) + "\n"):
+            return False
+        extras = [filled(list(extra)) for extra in set(zip(*cells[self._first_extra :]))]
+        if not all(map(self._is_edge_data, extras)):
+            return False
+        ends = np.fromiter(map(self.vertices.number, names), np.int32, len(names))
+        if (ends[::2] == ends[1::2]).any():
+            return False
+        self.has_data = self.has_data or any(map(_says_something, extras))
+        self.ends.append(ends)
+        self.rows.use(chunk)
+        return True
+
+    def read_row_by_row(self, chunk: slice) -> None:
+        ends: list[int] = []
+        for row, line in self.rows.one_by_one(chunk):
+            names = [row[column] for column in self.columns if column < len(row) and row[column]]
+            extra = filled(row[self._first_extra :])
+            if not self._is_edge_data(extra):
+                remedy = (
+                    "Give one edge a row. If it lists one person's exams, give --format enrolments."
+                )
+                raise InputError("the row holds more than two names", remedy, line=line)
+            self.has_data = self.has_data or _says_something(extra)
+            numbers = list(map(self.vertices.number, names))
+            if not names:
+                self.account.set_aside(line, Reason.NOTE, filled(row)[0])
+            elif len(names) == 2 and numbers[0] == numbers[1]:
+                self.account.set_aside(line, Reason.LOOP, names[0])
+            elif len(names) == 2:
+                ends += numbers
+        self.ends.append(np.array(ends, np.int32))
+
+    def _is_edge_data(self, extra: Row) -> bool:
+        """Whether the cells after an edge are none, weights, or networkx's attributes."""
+        if not extra:
+            return True
+        return not self.rows.titles and (extra[0][0] == "{" or all(map(is_quantity, extra)))
+
+
+def _says_something(extra: Row) -> bool:
+    return extra not in ([], ["{}"])
+
+
+def _refuse_possible_enrolments(ends: NDArray[np.int32], vertices: int) -> None:
     """If no name stands in both columns, two colours would do, which nobody needs to ask."""
-    left, right = Counter(ends[::2]), Counter(ends[1::2])
-    if left and not left.keys() & right.keys() and min(max(left.values()), max(right.values())) > 1:
+    left, right = (np.bincount(ends[side::2], minlength=vertices) for side in (0, 1))
+    if not (left * right).any() and min(left.max(), right.max()) > 1:
         raise InputError(
             "no name stands in both columns, so the rows could be edges or enrolments",
             "Give --format edges, or --format enrolments if the first column holds the people.",

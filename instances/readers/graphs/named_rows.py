@@ -3,11 +3,22 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import cached_property
 
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account, ColumnUse, Reason, listed, plural
-from gestui.instances.readers.grid import Grid, Row, column_of, filled, is_error, stripped
+from gestui.instances.readers.grid import (
+    Grid,
+    Row,
+    Unreadable,
+    column_of,
+    filled,
+    is_error,
+    stripped,
+    width_of,
+)
+from gestui.instances.readers.lazy_rows import BLOCK_ROWS
 
 
 class NamedRows:
@@ -17,6 +28,7 @@ class NamedRows:
         self.grid, self.options, self.account = grid, options, account
         self.titles = [] if header is None else stripped(grid.rows[header])
         self.first = 0 if header is None else header + 1
+        self._has_used_a_row = False
         for place in range(self.first):
             if cells := filled(grid.rows[place]):
                 above = Reason.COMMENT if cells[0][0] in "#%" else Reason.ABOVE
@@ -30,7 +42,8 @@ class NamedRows:
             title = title or str(column + 1)
             role = roles.get(column, "unused")
             self.account.columns[column] = ColumnUse(title, role, is_used=column in roles)
-            if column not in roles and any(column_of(self.grid.rows[self.first :], column)):
+            is_filled = (any(column_of(self.grid.rows[chunk], column)) for chunk in self.chunks())
+            if column not in roles and any(is_filled):
                 unused.append(quoted(title))
         if unused:
             self.account.tell(
@@ -39,10 +52,33 @@ class NamedRows:
             )
 
     def __iter__(self) -> Iterator[tuple[Row, int]]:
+        return self.one_by_one(slice(self.first, None))
+
+    def chunks(self) -> Iterator[slice]:
+        """Runs of rows, so that an odd row slows only its own run down."""
+        starts = range(self.first, len(self.grid.rows), BLOCK_ROWS)
+        return (slice(start, start + BLOCK_ROWS) for start in starts)
+
+    def plain_columns(self, chunk: slice) -> list[list[str]] | None:
+        """The quick way. None if some row may be a comment, an error, a header or hidden."""
+        rows = self.grid.rows[chunk]
+        columns = [column_of(rows, column) for column in range(width_of(rows))]
+        is_odd = (
+            self.grid.hidden_lines
+            or any(map(_may_hold_comment_or_error, columns))
+            or (self.titles and all(title in cells for title, cells in zip(self.titles, columns)))
+        )
+        return None if is_odd else columns
+
+    def use(self, chunk: slice) -> None:
+        self.account.use(self.grid.lines[chunk])
+        self._has_used_a_row = True
+
+    def one_by_one(self, chunk: slice) -> Iterator[tuple[Row, int]]:
+        """The rows that hold names, each with its line. The others are set aside."""
         grid, account, used = self.grid, self.account, list[int]()
         account.use(used)
-        hashed = Counter(cell for row in grid.rows[self.first :] for cell in row if "#" in cell)
-        for cells, line in zip(grid.rows[self.first :], grid.lines[self.first :]):
+        for cells, line in zip(grid.rows[chunk], grid.lines[chunk]):
             row = stripped(cells)
             words = [cell for cell in row if cell]
             if not words:
@@ -54,24 +90,32 @@ class NamedRows:
             elif error := next(filter(is_error, words), None):
                 cause = f"{quoted(error)} is an error, or a formula with no stored value"
                 raise InputError(cause, "Mend it in the spreadsheet, and save that.", line=line)
-            elif words[0][0] in "#%/" and (reason := self._as_comment(words, hashed, bool(used))):
+            elif words[0][0] in "#%/" and (reason := self._as_comment(words)):
                 account.set_aside(line, reason, " ".join(words))
             elif line in grid.hidden_lines and self._skips_hidden():
                 account.set_aside(line, Reason.HIDDEN, words[0])
             else:
                 used.append(line)
+                self._has_used_a_row = True
                 yield row, line
 
-    def _as_comment(self, words: Row, hashed: Counter[str], follows_data: bool) -> Reason | None:
+    @cached_property
+    def _hashed(self) -> Counter[str]:
+        """How often each cell with a `#` in it comes."""
+        return Counter(cell for row in self.grid.rows[self.first :] for cell in row if "#" in cell)
+
+    def _as_comment(self, words: Row) -> Reason | None:
         """`# text` is a comment. `#1` is a name, and so is `#python` where it stands as one."""
         if re.match(r"[#%]+( |$)|//", words[0]):
             return Reason.COMMENT
         has_width = len(words) <= max(2, len(self.titles)) or words[2][0] in "{0123456789"
-        stands_as_name = words[0][1:2].isdigit() or hashed[words[0]] > 1 or words[-1][0] == "#"
+        stands_as_name = (
+            words[0][1:2].isdigit() or self._hashed[words[0]] > 1 or words[-1][0] == "#"
+        )
         is_name = (
             words[0][0] == "/"
             or stands_as_name
-            or (len(words) > 1 and (self.titles or follows_data))
+            or (len(words) > 1 and (self.titles or self._has_used_a_row))
         )
         return None if has_width and is_name else Reason.COMMENTED_OUT
 
@@ -81,3 +125,8 @@ class NamedRows:
                 "Read the hidden or filtered rows too; --hidden-rows skip leaves them out."
             )
         return self.options.hidden_rows == "skip"
+
+
+def _may_hold_comment_or_error(cells: list[str]) -> bool:
+    text = "\n" + "\n".join(cells)
+    return bool(re.search(r"\n[#%/]", text)) or Unreadable in set(map(type, cells))
