@@ -3,6 +3,7 @@
 from gestui.instances.errors import InputError
 
 MAX_ITEMS = 2_000_000
+MAX_NUMBERS = 3 * MAX_ITEMS  # in a text of nothing else, where several may make one item
 MAX_ITEMS_AT_ONCE = 20_000_000
 MAX_VALUE = 10**17
 MAX_TOTAL = 2**62  # every sum of scaled sizes or times must fit a 64-bit integer

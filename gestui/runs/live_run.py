@@ -189,7 +189,8 @@ class LiveRun:
             if not runner.stop_reason:
                 self._replay_once_compiled(runner)
         last = time.monotonic()
-        first_checkpoint = max(CHECKPOINT_SECONDS, 20 * CHECKING_SECONDS * len(self.spec.instance))
+        checking = CHECKING_SECONDS * len(self.spec.instance)
+        first_checkpoint = max(CHECKPOINT_SECONDS, PAUSE_PER_COST * checking)
         frame_due, checkpoint_due, credit = last, last + first_checkpoint, 0.0
         while not (runner.stop_reason or self._stopping):
             now, rate = time.monotonic(), self.rate()

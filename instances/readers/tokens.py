@@ -49,8 +49,8 @@ class Tokens:
                 bare.replace(",", " ") if split_commas else re.sub(r",(?!\d)|(?<!\d),", " ", bare)
             )
         limits.require_at_most(bare.count("\n"), 3 * limits.MAX_ITEMS, "lines")
-        cells = bare.split(maxsplit=3 * limits.MAX_ITEMS)
-        if len(cells) > 3 * limits.MAX_ITEMS:
+        cells = bare.split(maxsplit=limits.MAX_NUMBERS)
+        if len(cells) > limits.MAX_NUMBERS:
             cause = f"it holds more numbers than the limit of {limits.MAX_ITEMS:,}"
             raise InputError(cause, "Split the input.")
         if "\n".join(cells) == bare.rstrip("\n"):

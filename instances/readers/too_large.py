@@ -28,11 +28,13 @@ def require_few_lines(text: str, limit: int, things: str, lines_each: int = 1) -
 
 
 def require_few_numbers(text: str) -> None:
-    """For a list with many numbers on a line. It counts where they start, a chunk at a time."""
+    """For a list with several numbers on a line. It counts where they start, a chunk at a time."""
     start = text[:_SAMPLE]
     if len(text) < 2 * limits.MAX_ITEMS or not _LIST.fullmatch(start):
         return
-    if not _MANY_ON_A_LINE.search(start):
+    is_each_an_item = _MANY_ON_A_LINE.search(start)
+    most = limits.MAX_ITEMS + SPARE_LINES if is_each_an_item else limits.MAX_NUMBERS
+    if len(text) < 2 * most:
         return
     commas_part = bool(_MORE_COMMAS_THAN_ONE_NUMBER_HAS.search(start))
     is_gap = np.zeros(256, bool)
@@ -41,7 +43,7 @@ def require_few_numbers(text: str) -> None:
     for first in range(0, len(text), _CHUNK):
         gaps = is_gap[np.frombuffer(text[first : first + _CHUNK + 1].encode(), np.uint8)]
         count += int(np.count_nonzero(gaps[:-1] > gaps[1:]))
-    if count > limits.MAX_ITEMS + SPARE_LINES:
+    if count > most:
         limits.require_at_most(count, limits.MAX_ITEMS, "numbers")
 
 

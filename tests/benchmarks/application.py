@@ -51,11 +51,15 @@ def experiments():
     ):
         settings = {"fresh": True, **budget}
         gestui.compare("batch-sm-rl-n200-*", algorithms, **settings | {"seeds": 1})
-        one, two = (
-            timed(gestui.compare, "batch-sm-rl-n200-*", algorithms, jobs=j, **settings)
-            for j in (1, 2)
-        )
-        row(f"two jobs against one: {', '.join(algorithms)}, {one:.0f} s of work", one / two)
+        ratios = []
+        for _ in range(3):
+            one, two = (
+                timed(gestui.compare, "batch-sm-rl-n200-*", algorithms, jobs=j, **settings)
+                for j in (1, 2)
+            )
+            ratios.append(f"{one / two:.2f}")
+        measure = f"two jobs against one: {', '.join(algorithms)}, {one:.0f} s of work"
+        row(measure, ", ".join(ratios))
     gestui.compare("batch-sm-rl-n100-*", ["ges"], seeds=31)  # the bounds are then remembered
     began = time.perf_counter()
     comparison = gestui.compare("batch-sm-rl-n100-*", ["ges"], seeds=30, jobs=1, fresh=True)

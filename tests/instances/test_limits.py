@@ -23,6 +23,7 @@ MANY = limits.MAX_ITEMS + 100_000
         ("a.txt", lambda: "1\n" * MANY, "2,000,000"),
         ("a.txt", lambda: "1," * MANY, "2,000,000"),
         ("a.txt", lambda: ("1.5 " * 1000 + "\n") * (MANY // 1000), "2,000,000"),
+        ("a.txt", lambda: ("1 " * 10 + "\n") * 700_000, "2,000,000"),
         ("a.csv", lambda: "name,size\n" + "a,1\n" * MANY, "2,000,000"),
         ("a.col", lambda: "p edge 9 11000000\n" + "e 1 2\n" * 11_000_000, "5,000,000"),
         ("a.csv", lambda: "source,target\n" + "a,b\n" * 5_100_000, "5,000,000"),
