@@ -1,7 +1,7 @@
 """From vertices and pairs, as any graph reader finds them, to a checked instance."""
 
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,28 +14,20 @@ from gestui.instances.readers.account import Account, listed
 from gestui.instances.readers.headers import without_accents
 
 
-class _Remembered(dict[str, int]):
-    """Over millions of edges, this is much quicker than `functools.cache`."""
+class Vertices(dict[str, int]):
+    """Numbers names in the order in which they first come, and remembers each spelling."""
 
-    def __init__(self, work_out: Callable[[str], int]) -> None:
-        self._work_out = work_out
-
-    def __missing__(self, name: str) -> int:
-        return self.setdefault(name, self._work_out(name))
-
-
-class Vertices:
-    """Numbers names in the order in which they first come."""
+    number = dict.__getitem__  # so a known name, as in millions of edges, runs no Python code
 
     def __init__(self) -> None:
         self._numbers: dict[str, int] = {}
-        self.number = _Remembered(self._number).__getitem__
 
-    def _number(self, name: str) -> int:
+    def __missing__(self, name: str) -> int:
         # é as one character or as two is the same name on any screen.
         same = name if name.isascii() else unicodedata.normalize("NFC", name)
         limits.require_at_most(len(self._numbers), limits.MAX_VERTICES, "vertices")
-        return self._numbers.setdefault(same, len(self._numbers))
+        self[name] = self._numbers.setdefault(same, len(self._numbers))
+        return self[name]
 
     @property
     def names(self) -> list[str]:
