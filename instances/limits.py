@@ -3,6 +3,7 @@
 from gestui.instances.errors import InputError
 
 MAX_ITEMS = 2_000_000
+MAX_LINES = 3 * MAX_ITEMS  # of a text that is split into rows or numbers
 MAX_NUMBERS = 3 * MAX_ITEMS  # in a text of nothing else, where several may make one item
 MAX_ITEMS_AT_ONCE = 20_000_000
 MAX_VALUE = 10**17

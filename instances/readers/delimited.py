@@ -43,7 +43,7 @@ def split_names(text: str, stated: str | None) -> Grid:
 
 def _with_separator(text: str, stated: str | None) -> tuple[str, str]:
     """The text without the marks that are no content, and what separates its cells."""
-    limits.require_at_most(text.count("\n"), 3 * limits.MAX_ITEMS, "lines")
+    limits.require_at_most(text.count("\n"), limits.MAX_LINES, "lines")
     if hint := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
         text, stated = "\n" + text[hint.end() :], stated or hint[1]
     separator = _NAMED.get(stated.lower(), stated) if stated else _find_separator(text)

@@ -48,7 +48,7 @@ class Tokens:
             bare = (
                 bare.replace(",", " ") if split_commas else re.sub(r",(?!\d)|(?<!\d),", " ", bare)
             )
-        limits.require_at_most(bare.count("\n"), 3 * limits.MAX_ITEMS, "lines")
+        limits.require_at_most(bare.count("\n"), limits.MAX_LINES, "lines")
         cells = bare.split(maxsplit=limits.MAX_NUMBERS)
         if len(cells) > limits.MAX_NUMBERS:
             cause = f"it holds more numbers than the limit of {limits.MAX_ITEMS:,}"
