@@ -7,6 +7,8 @@ import numpy as np
 
 from gestui.instances.model import Instance
 from gestui.solvers.kernels.arrays import NONE, Flags, Floats, Ints
+from gestui.solvers.lineage import Inheritance, Lineage
+from gestui.solvers.operators.notes import CHILD, INHERITED, Notes, Page, begin_notes, kept_page
 from gestui.solvers.operators.pool import COST, LOWER_BOUND, ROW, better, new_pool, settle
 from gestui.solvers.parameters import Parameters
 from gestui.solvers.problems.base import Problem
@@ -14,15 +16,21 @@ from gestui.solvers.problems.base import Problem
 
 @dataclass(frozen=True)
 class Trial:
-    """The best offspring of one iteration, and how it compares with the solution before it."""
+    """One offspring of an iteration, and how it compares with the solution before it."""
 
     group_of: Ints
     reinserted: Flags
     fitness: float
     previous_fitness: float
     verdict: str  # better, equal, worse, or tolerated if it is worse and survives
-    touched: Flags | None = None
-    """If the mutation is sparse: for each item, whether its group in the parent was mutated."""
+    lineage: Lineage | None = None
+
+    @property
+    def touched(self) -> Flags | None:
+        """If the mutation is sparse: for each item, whether its group in the parent was mutated."""
+        if not isinstance(self.lineage, Inheritance) or not self.lineage.is_sparse:
+            return None
+        return np.isfinite(self.lineage.draws)[self.lineage.parent]
 
 
 class Search(ABC):
@@ -37,6 +45,9 @@ class Search(ABC):
     has_open_preference: bool = False
     """A solution of the same objective might still suit the problem's preference better."""
     trial: Trial | None = None
+    """The best offspring of the last iteration, if that ran alone."""
+    takes_notes: bool = False
+    """Set before a single iteration, so that `explained_trial` can tell how it went."""
     activity: str = ""
     effort: float = 0.0
     """Nominal seconds, counted from the work done, in a search whose iterations vary."""
@@ -66,6 +77,10 @@ class Search(ABC):
     def advance(self, count: int) -> Floats:
         """Run up to `count` iterations, and return a ROW for each."""
 
+    def explained_trial(self) -> Trial | None:
+        """The trial with its lineage, where the search took notes."""
+        return self.trial
+
     def interruption(self) -> str | None:
         """A search that can take long over one iteration asks this whether to give that up.
 
@@ -90,6 +105,8 @@ class PoolSearch(Search):
     """A search whose loop is one kernel over a Pool, started by best fit on random orders."""
 
     starts_shuffled = True
+    notes: Notes | None = None
+    """A search whose kernel takes notes sets this, and reads them in `lineage_on`."""
 
     def __init__(
         self,
@@ -110,6 +127,7 @@ class PoolSearch(Search):
         stops = parameters.stop_at_bound and not self.has_open_preference
         self.tally["target"] = self.lower_bound if stops else NONE
         self._cost = 0.0
+        self._previous_cost = 0.0
 
     @abstractmethod
     def iterate(self, rows: Floats) -> int:
@@ -117,6 +135,13 @@ class PoolSearch(Search):
 
     def first_signal(self) -> float:
         return np.nan
+
+    def groups_in(self, group_of: Ints) -> int:
+        """Where the number of groups is fixed, the last ones may be empty."""
+        return max(self.problem.group_count, int(group_of.max()) + 1)
+
+    def lineage_on(self, page: Page) -> Lineage | None:
+        return None
 
     @property
     def evaluations(self) -> int:
@@ -138,7 +163,11 @@ class PoolSearch(Search):
         return np.array([[*row, self.lower_bound]], dtype=np.float64)
 
     def advance(self, count: int) -> Floats:
-        self.tally["watching"], self.tally["trial_cost"] = count == 1, np.inf
+        self.tally["watching"] = count == 1
+        self.tally["trial_cost"] = np.inf
+        if self.notes:
+            begin_notes(self.notes, self.takes_notes)
+        self._previous_cost = self._cost
         rows = np.empty((count, len(ROW)))
         rows = rows[: self.iterate(rows)]
         rows[:, LOWER_BOUND] = self.lower_bound
@@ -150,13 +179,35 @@ class PoolSearch(Search):
     def best(self) -> Ints:
         return self.problem.in_input_order(self.pool.best)
 
+    def explained_trial(self) -> Trial | None:
+        if not (self.trial and self.notes and self.takes_notes):
+            return self.trial
+        page = kept_page(self.notes, self.problem.size)
+        for solution in page.solutions:
+            solution[:] = self.problem.in_input_order(solution)
+        child = page.solutions[CHILD]
+        # Besides the loose items, this finds those that a replacement step pushed out.
+        reinserted = child != page.solutions[INHERITED]
+        return self._judged(child, reinserted, page.cost, self.lineage_on(page))
+
     def _trial(self) -> Trial:
-        cost = float(self.tally["trial_cost"])
-        verdict = "worse" if better(self._cost, cost) else "equal"
+        child = self.problem.in_input_order(self.pool.trial)
+        reinserted = self.problem.in_input_order(self.pool.reinserted)
+        return self._judged(child, reinserted, float(self.tally["trial_cost"]), None)
+
+    def _judged(
+        self, child: Ints, reinserted: Flags, cost: float, lineage: Lineage | None
+    ) -> Trial:
+        verdict = "equal"
+        if better(cost, self._previous_cost):
+            verdict = "better"
+        elif better(self._previous_cost, cost):
+            verdict = "worse"
         return Trial(
-            group_of=self.problem.in_input_order(self.pool.trial),
-            reinserted=self.problem.in_input_order(self.pool.reinserted),
+            group_of=child,
+            reinserted=reinserted,
             fitness=self.problem.fitness(cost),
-            previous_fitness=self.problem.fitness(self._cost),
-            verdict="better" if better(cost, self._cost) else verdict,
+            previous_fitness=self.problem.fitness(self._previous_cost),
+            verdict=verdict,
+            lineage=lineage,
         )

@@ -202,7 +202,8 @@ class LiveRun:
                 # Nor may a plug-in, whose iterations can take any time.
                 is_brief = self._iterations and not self.spec.method.is_plain_python
                 with (is_brief and self._core_slots) or contextlib.nullcontext():
-                    runner.advance(max(1, int(credit)), paced=stepping or rate < FULL_SPEED)
+                    is_paced = stepping or rate < FULL_SPEED
+                    runner.advance(max(1, int(credit)), is_paced, explains=stepping or rate <= 2)
                 self._was_paced = self._was_paced or rate < FULL_SPEED
                 credit -= runner.search.iterations - self._iterations
                 self._iterations, self._shows_trial = (

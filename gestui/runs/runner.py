@@ -95,11 +95,22 @@ class Runner:
 
     def advance_towards(self, iteration: int) -> None:
         """The last iteration goes alone, since only then is its offspring kept for display."""
-        self.advance(max(1, iteration - self.search.iterations - 1))
+        left = iteration - self.search.iterations
+        self.advance(max(1, left - 1), explains=left == 1)
 
-    def advance(self, most: int = LONGEST_SLICE, paced: bool = False) -> None:
-        """Do one slice of work: a starting solution, or up to `most` iterations."""
-        began, before, busy = _clock(), self.seconds, time.thread_time()
+    def advance(
+        self, most: int = LONGEST_SLICE, paced: bool = False, explains: bool = False
+    ) -> None:
+        """Do one slice of work: a starting solution, or up to `most` iterations.
+
+        With `explains` it is a single iteration, and `trial` then tells how that went.
+        """
+        self.search.takes_notes = explains
+        if explains:
+            most = 1
+        began = _clock()
+        before = self.seconds
+        busy = time.thread_time()
         if self.spec.method.is_plain_python:  # it works in another thread, which this one awaits
             paced = False
         self.search.interruption = partial(  # type: ignore[method-assign]
@@ -142,8 +153,8 @@ class Runner:
         return self._solution
 
     def trial(self) -> tuple[Trial, Solution] | None:
-        """The best offspring of the last iteration, if that was run alone."""
-        trial = self.search.trial
+        """An offspring of the last iteration, if that was run alone."""
+        trial = self.search.explained_trial()
         return (trial, Solution.checked(self.problem, trial.group_of, None)) if trial else None
 
     def result(self) -> Result:

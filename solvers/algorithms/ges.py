@@ -8,14 +8,19 @@ the success rule in success_rule.py. docs/ges.md has the same algorithm as one p
 from typing import NamedTuple
 
 from gestui.instances.model import Instance
-from gestui.solvers.algorithms.ges_parameters import (
-    GesParameters,
-)
+from gestui.solvers.algorithms.ges_parameters import GesParameters
 from gestui.solvers.algorithms.success_rule import SuccessRule, apply_success_rule, new_success_rule
 from gestui.solvers.kernels import entry
 from gestui.solvers.kernels.arrays import Floats
+from gestui.solvers.lineage import Inheritance
 from gestui.solvers.operators import selection
-from gestui.solvers.operators.offspring import Mutation, generate_offspring, new_mutation
+from gestui.solvers.operators.notes import PARENT, Page
+from gestui.solvers.operators.offspring import (
+    Mutation,
+    generate_offspring,
+    inheritance_on,
+    new_mutation,
+)
 from gestui.solvers.operators.pool import Pool, better, log
 from gestui.solvers.operators.selection import Population
 from gestui.solvers.problems.base import Problem, ProblemArrays
@@ -32,7 +37,8 @@ class Ges(NamedTuple):
 @entry
 def evolve(problem: ProblemArrays, pool: Pool, ges: Ges, rows: Floats) -> int:
     """Run an iteration for each row of the trace, and return how many ran."""
-    population, state = ges.population, ges.rule.state[0]
+    population = ges.population
+    state = ges.rule.state[0]
     for t in range(len(rows)):
         parent_cost = selection.begin_generation(population, pool)  # f(X^t)
 
@@ -67,9 +73,18 @@ class GesSearch(PoolSearch):
             population=population,
             rule=new_success_rule(parameters),
         )
+        self.notes = self.ges.mutation.notes
 
     def first_signal(self) -> float:
         return float(self.ges.rule.state["alpha"][0])
 
+    def advance(self, count: int) -> Floats:
+        self._alpha_before = self.first_signal()  # the success rule may change it afterwards
+        return super().advance(count)
+
     def iterate(self, rows: Floats) -> int:
         return evolve(self.arrays, self.pool, self.ges, rows)
+
+    def lineage_on(self, page: Page) -> Inheritance:
+        groups = self.groups_in(page.solutions[PARENT])
+        return inheritance_on(page, self.ges.mutation, self._alpha_before, groups)

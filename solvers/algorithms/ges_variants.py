@@ -7,8 +7,6 @@ and batching with one parent, sparse_ges.py has a far quicker one.
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from gestui.instances.model import Instance
 from gestui.solvers.algorithms import sparse_ges
 from gestui.solvers.algorithms.base import Algorithm, register
@@ -16,31 +14,34 @@ from gestui.solvers.algorithms.ges import Ges, GesSearch
 from gestui.solvers.algorithms.ges_parameters import PRESETS, GesParameters, preset_by_job_size
 from gestui.solvers.algorithms.success_rule import apply_success_rule
 from gestui.solvers.kernels import entry, inline
-from gestui.solvers.kernels.arrays import NONE, Flags, Floats, at
+from gestui.solvers.kernels.arrays import NONE, Floats, at
 from gestui.solvers.kernels.random import uniform
+from gestui.solvers.lineage import Inheritance
 from gestui.solvers.operators import selection
 from gestui.solvers.operators.elimination import emptiest_group
 from gestui.solvers.operators.inheritance import hand_down
-from gestui.solvers.operators.offspring import draw_kept_counts
+from gestui.solvers.operators.notes import Page, is_noting, note_child
+from gestui.solvers.operators.offspring import draw_kept_counts, note_inheritance
 from gestui.solvers.operators.pool import Pool, better, finish, log
 from gestui.solvers.problems.base import Problem, ProblemArrays, displace, fixed_groups
-from gestui.solvers.search import Search, Trial
+from gestui.solvers.search import Search
 
 
 class Options(NamedTuple):
     is_sparse: bool
     replaces: bool
-    touched: Flags  # by item: whether the watched offspring touched its group
 
 
 @entry
 def evolve(problem: ProblemArrays, pool: Pool, ges: Ges, options: Options, rows: Floats) -> int:
     """Run an iteration for each row of the trace, and return how many ran."""
-    population, state = ges.population, ges.rule.state[0]
+    population = ges.population
+    state = ges.rule.state[0]
     for t in range(len(rows)):
         parent_cost = selection.begin_generation(population, pool)
         for _ in range(ges.offspring):
-            parent, child = selection.draw_parent(population, pool), selection.free_slot(population)
+            parent = selection.draw_parent(population, pool)
+            child = selection.free_slot(population)
             _generate_offspring(problem, pool, ges, options, parent, child)
             selection.compete(population, pool, child)
         next_cost = selection.end_generation(population, pool)
@@ -54,7 +55,9 @@ def evolve(problem: ProblemArrays, pool: Pool, ges: Ges, options: Options, rows:
 def _generate_offspring(
     problem: ProblemArrays, pool: Pool, ges: Ges, options: Options, parent: int, child: int
 ) -> None:
-    members, groups, alpha = ges.mutation.members, pool.groups[parent], ges.rule.state[0]["alpha"]
+    members = ges.mutation.members
+    groups = pool.groups[parent]
+    alpha = ges.rule.state[0]["alpha"]
     draw_kept_counts(ges.mutation, pool, parent, alpha)
     if options.is_sparse:  # about α groups are touched, and more often than not the least used one
         emptiest = emptiest_group(problem, pool, parent) if uniform(pool.stream) < 0.7 else NONE
@@ -62,17 +65,16 @@ def _generate_offspring(
         for group in range(groups):
             if uniform(pool.stream) >= chance and group != emptiest:
                 members.kept[group] = members.start[at(group + 1)] - members.start[group]
-    is_fixed, group_of, tally = fixed_groups(problem) > 0, pool.group_of[child], pool.tally[0]
-    rate, trial_cost = ges.mutation.greedy_rate, tally["trial_cost"]
-    groups = hand_down(members, groups, is_fixed, rate, group_of, pool.stream)
+    is_fixed = fixed_groups(problem) > 0
+    group_of = pool.group_of[child]
+    groups = hand_down(members, groups, is_fixed, ges.mutation.greedy_rate, group_of, pool.stream)
+    if is_noting(ges.mutation.notes):
+        note_inheritance(ges.mutation, pool, parent, child)
     if options.replaces:
         displace(problem, group_of, groups)
-    finish(problem, pool, child, groups, False)
-    if tally["trial_cost"] < trial_cost:
-        for item in range(len(group_of)):
-            group = pool.group_of[parent, item]
-            size = members.start[group + 1] - members.start[group]
-            options.touched[item] = members.kept[group] < size
+    cost = finish(problem, pool, child, groups, False)
+    if is_noting(ges.mutation.notes):
+        note_child(ges.mutation.notes, group_of, cost, 0)
 
 
 class VariedGesSearch(GesSearch):
@@ -81,15 +83,13 @@ class VariedGesSearch(GesSearch):
         self.options = Options(
             is_sparse=parameters.mutation == "sparse",
             replaces=parameters.replacement,
-            touched=np.zeros(problem.size, np.bool_),
         )
 
     def iterate(self, rows: Floats) -> int:
         return evolve(self.arrays, self.pool, self.ges, self.options, rows)
 
-    def _trial(self) -> Trial:
-        touched = self.problem.in_input_order(self.options.touched)
-        return replace(super()._trial(), touched=touched if self.options.is_sparse else None)
+    def lineage_on(self, page: Page) -> Inheritance:
+        return replace(super().lineage_on(page), is_sparse=self.options.is_sparse)
 
 
 def start(problem: Problem[Instance], parameters: GesParameters, seed: int) -> Search:

@@ -17,12 +17,29 @@ from gestui.solvers.algorithms.base import (
 from gestui.solvers.kernels import entry, hook, implements, inline, kernel
 from gestui.solvers.kernels.arrays import Floats, Ints, indices
 from gestui.solvers.kernels.random import below
+from gestui.solvers.lineage import Crossover, Elimination
 from gestui.solvers.operators.crossover import cross, invert
-from gestui.solvers.operators.elimination import eliminate, emptiest_group
+from gestui.solvers.operators.elimination import eliminate, elimination_on, emptiest_group
+from gestui.solvers.operators.notes import (
+    INHERITED,
+    MATE,
+    PARENT,
+    Notes,
+    Page,
+    is_noting,
+    new_notes,
+    note_child,
+    note_sites,
+    note_solution,
+)
 from gestui.solvers.operators.pool import Pool, better, duplicate, finish, log
 from gestui.solvers.parameters import ParameterError, Parameters, parameter
 from gestui.solvers.problems.base import Problem, ProblemArrays, displace
 from gestui.solvers.search import PoolSearch
+
+# Of a generation's children, the lab shows one of the highest kind here. The fittest would mostly
+# be a copy of a parent, since a population soon agrees.
+MUTANT, COPY, MIXTURE, RECORD = range(4)
 
 
 class GgaParameters(Parameters):
@@ -50,6 +67,7 @@ class Breeding(NamedTuple):
     elimination_rate: float
     shuffles_mutants: bool
     renumber: Ints
+    notes: Notes
 
 
 class HybridBreeding(Breeding):
@@ -84,19 +102,30 @@ def _evolve(arrays: ProblemArrays, pool: Pool, gga: Breeding, rows: Floats) -> i
     child = len(pool.cost) - 1  # the last slot is the nursery
     births = gga.crossovers + gga.mutations
     for row in range(len(rows)):
-        elite, successes = fittest(pool), 0
+        elite = fittest(pool)
+        successes = 0
         for birth in range(births):
-            mutant = birth >= gga.crossovers
+            is_mutant = birth >= gga.crossovers
             parent = tournament(pool, gga.tournament, 1.0)
-            if mutant:
+            donor = parent
+            start = end = 0  # of the injected section
+            if is_mutant:
                 emptiest = emptiest_group(arrays, pool, parent)
                 rate = gga.elimination_rate
                 groups = eliminate(pool, parent, child, emptiest, rate, gga.renumber)
             else:
                 donor = tournament(pool, gga.tournament, 1.0)
-                groups = cross(pool, parent, donor, child, gga.renumber)
+                groups, start, end = cross(pool, parent, donor, child, gga.renumber)
+            if is_noting(gga.notes):
+                note_solution(gga.notes, PARENT, pool.group_of[parent])
+                note_solution(gga.notes, MATE, pool.group_of[donor])
+                note_solution(gga.notes, INHERITED, pool.group_of[child])
+                note_sites(gga.notes, start, end)
             improve(gga, arrays, pool.group_of[child], groups)
-            cost = finish(arrays, pool, child, groups, mutant and gga.shuffles_mutants)
+            cost = finish(arrays, pool, child, groups, is_mutant and gga.shuffles_mutants)
+            if is_noting(gga.notes):
+                interest = _interest(pool.cost, child, parent, donor, elite, is_mutant)
+                note_child(gga.notes, pool.group_of[child], cost, interest)
             successes += better(cost, pool.cost[parent])
             loser = tournament(pool, gga.tournament, -1.0)
             if loser != elite or cost <= pool.cost[elite]:
@@ -107,6 +136,20 @@ def _evolve(arrays: ProblemArrays, pool: Pool, gga: Breeding, rows: Floats) -> i
         if log(pool, rows[row], pool.cost[elite], diversity(pool.cost), successes / births):
             return row + 1
     return len(rows)
+
+
+@kernel
+def _interest(
+    cost: Floats, child: int, parent: int, donor: int, elite: int, is_mutant: bool
+) -> int:
+    if better(cost[child], cost[elite]):
+        return RECORD
+    if is_mutant:
+        return MUTANT
+    for original in (parent, donor):
+        if not (better(cost[child], cost[original]) or better(cost[original], cost[child])):
+            return COPY
+    return MIXTURE
 
 
 @inline
@@ -153,7 +196,9 @@ class GgaSearch(PoolSearch):
             elimination_rate=parameters.elimination_rate,
             shuffles_mutants=problem.shuffles_after_mutation,
             renumber=indices(problem.most_groups),
+            notes=new_notes(problem.most_groups),
         )
+        self.notes = self.breeding.notes
 
     def first_signal(self) -> float:
         population = self.pool.cost[: self.evaluations + 1]
@@ -161,6 +206,16 @@ class GgaSearch(PoolSearch):
 
     def iterate(self, rows: Floats) -> int:
         return evolve(self.arrays, self.pool, self.breeding, rows)
+
+    def lineage_on(self, page: Page) -> Elimination:
+        start, end = page.sites.tolist()
+        if start == end:
+            return elimination_on(page)
+        host = page.solutions[PARENT]
+        donor = page.solutions[MATE]
+        is_injected = (start <= donor) & (donor < end)
+        is_dissolved = np.bincount(host, is_injected) > 0
+        return Crossover(host, is_dissolved, donor, range(start, end))
 
 
 class HybridSearch(GgaSearch):

@@ -16,12 +16,29 @@ from gestui.solvers.algorithms.base import (
 from gestui.solvers.kernels import entry, inline
 from gestui.solvers.kernels.arrays import NONE, Floats
 from gestui.solvers.kernels.random import uniform
+from gestui.solvers.lineage import Flight, Guide
 from gestui.solvers.operators.inheritance import Members, hand_down, list_members, new_members
 from gestui.solvers.operators.matching import Matching, new_matching, pair_groups
+from gestui.solvers.operators.notes import (
+    INHERITED,
+    MATE,
+    PARENT,
+    SECOND_MATE,
+    Notes,
+    Page,
+    is_noting,
+    new_notes,
+    note_child,
+    note_reading,
+    note_solution,
+)
 from gestui.solvers.operators.pool import Pool, better, duplicate, finish, log
 from gestui.solvers.parameters import Parameters, parameter
 from gestui.solvers.problems.base import Problem, ProblemArrays, fixed_groups
 from gestui.solvers.search import PoolSearch
+
+# The readings that a particle notes for each group.
+OWN_DISTANCE, OWN_PULL, LEADER_DISTANCE, LEADER_PULL, VELOCITY = range(5)
 
 
 class GpsoParameters(Parameters):
@@ -50,18 +67,22 @@ class Swarm(NamedTuple):
     to_leader: Floats
     members: Members
     matching: Matching
+    notes: Notes
 
 
 @entry
 def fly(arrays: ProblemArrays, pool: Pool, swarm: Swarm, rows: Floats) -> int:
     particles = len(swarm.velocity)
     for row in range(len(rows)):
-        leader, successes, speed = particles, 0, 0.0
+        leader = particles
+        successes = 0
+        speed = 0.0
         for slot in range(particles, 2 * particles):
             leader = slot if pool.cost[slot] < pool.cost[leader] else leader
         for particle in range(particles):
             speed += accelerate(pool, swarm, particle, leader)
-            cost, own_best = move(arrays, pool, swarm, particle), particles + particle
+            cost = move(arrays, pool, swarm, particle)
+            own_best = particles + particle
             successes += better(cost, pool.cost[own_best])
             if not better(pool.cost[own_best], cost):
                 duplicate(pool, particle, own_best)
@@ -74,12 +95,12 @@ def fly(arrays: ProblemArrays, pool: Pool, swarm: Swarm, rows: Floats) -> int:
 @inline
 def accelerate(pool: Pool, swarm: Swarm, particle: int, leader: int) -> float:
     """Equation 10, clamped to [0, 1]. Returns the particle's mean velocity."""
-    groups, velocity = pool.groups[particle], swarm.velocity[particle]
+    groups = pool.groups[particle]
+    velocity = swarm.velocity[particle]
+    own_best = len(swarm.velocity) + particle
+    notes = swarm.notes
     list_members(swarm.members, pool.group_of[particle], groups)
-    for guide, distance in (
-        (len(swarm.velocity) + particle, swarm.to_own_best),
-        (leader, swarm.to_leader),
-    ):
+    for guide, distance in ((own_best, swarm.to_own_best), (leader, swarm.to_leader)):
         other = pool.group_of[guide]
         pair_groups(swarm.matching, swarm.members, groups, other, pool.groups[guide], distance)
     total = 0.0
@@ -89,22 +110,39 @@ def accelerate(pool: Pool, swarm: Swarm, particle: int, leader: int) -> float:
         swarm_pull = swarm.social * uniform(pool.stream) * swarm.to_leader[group]
         velocity[group] = min(1.0, swarm.inertia * previous + own_pull + swarm_pull)
         total += velocity[group]
+        if is_noting(notes):
+            note_reading(notes, OWN_DISTANCE, group, swarm.to_own_best[group])
+            note_reading(notes, OWN_PULL, group, own_pull)
+            note_reading(notes, LEADER_DISTANCE, group, swarm.to_leader[group])
+            note_reading(notes, LEADER_PULL, group, swarm_pull)
+            note_reading(notes, VELOCITY, group, velocity[group])
+    if is_noting(notes):
+        note_solution(notes, PARENT, pool.group_of[particle])
+        note_solution(notes, MATE, pool.group_of[own_best])
+        note_solution(notes, SECOND_MATE, pool.group_of[leader])
     return total / groups
 
 
 @inline
 def move(arrays: ProblemArrays, pool: Pool, swarm: Swarm, particle: int) -> float:
     """Equation 11: a group keeps the share 1 - velocity of its items, and its velocity."""
-    members, velocity = swarm.members, swarm.velocity[particle]
-    fixed, survivors = fixed_groups(arrays) > 0, 0
+    members = swarm.members
+    velocity = swarm.velocity[particle]
+    fixed = fixed_groups(arrays) > 0
+    survivors = 0
     for group in range(pool.groups[particle]):
         size = members.start[group + 1] - members.start[group]
         members.kept[group] = int((1.0 - velocity[group]) * size)
         velocity[survivors] = velocity[group]
         survivors += (members.kept[group] > 0) | fixed
-    position, rate = pool.group_of[particle], swarm.greedy_rate
+    position = pool.group_of[particle]
+    rate = swarm.greedy_rate
     groups = hand_down(members, pool.groups[particle], fixed, rate, position, pool.stream)
+    if is_noting(swarm.notes):
+        note_solution(swarm.notes, INHERITED, position)
     cost = finish(arrays, pool, particle, groups, False)
+    if is_noting(swarm.notes):
+        note_child(swarm.notes, position, cost, 0)
     for group in range(groups, pool.groups[particle]):
         velocity[group] = NONE
     return cost
@@ -112,7 +150,8 @@ def move(arrays: ProblemArrays, pool: Pool, swarm: Swarm, particle: int) -> floa
 
 class GpsoSearch(PoolSearch):
     def __init__(self, problem: Problem[Instance], parameters: GpsoParameters, seed: int) -> None:
-        particles, groups = parameters.particles, problem.most_groups
+        particles = parameters.particles
+        groups = problem.most_groups
         super().__init__(problem, parameters, seed, 2 * particles, starts=particles)
         self.evaluations_per_iteration = particles
         self.swarm = Swarm(
@@ -125,7 +164,9 @@ class GpsoSearch(PoolSearch):
             to_leader=np.zeros(groups),
             members=new_members(groups),
             matching=new_matching(groups),
+            notes=new_notes(groups),
         )
+        self.notes = self.swarm.notes
 
     def prepare(self) -> bool:
         ready = super().prepare()
@@ -136,6 +177,13 @@ class GpsoSearch(PoolSearch):
 
     def iterate(self, rows: Floats) -> int:
         return fly(self.arrays, self.pool, self.swarm, rows)
+
+    def lineage_on(self, page: Page) -> Flight:
+        solutions = page.solutions
+        readings = page.readings[:, : self.groups_in(solutions[PARENT])]
+        own_best = Guide(solutions[MATE], readings[OWN_DISTANCE], readings[OWN_PULL])
+        leader = Guide(solutions[SECOND_MATE], readings[LEADER_DISTANCE], readings[LEADER_PULL])
+        return Flight(solutions[PARENT], own_best, leader, readings[VELOCITY])
 
 
 register(

@@ -24,7 +24,18 @@ from gestui.solvers.kernels.arrays import (
     record,
 )
 from gestui.solvers.kernels.random import uniform
-from gestui.solvers.operators.elimination import eliminate, emptiest_group
+from gestui.solvers.lineage import Elimination
+from gestui.solvers.operators.elimination import eliminate, elimination_on, emptiest_group
+from gestui.solvers.operators.notes import (
+    INHERITED,
+    PARENT,
+    Notes,
+    Page,
+    is_noting,
+    new_notes,
+    note_child,
+    note_solution,
+)
 from gestui.solvers.operators.pool import Pool, better, finish, log
 from gestui.solvers.parameters import Parameters, parameter
 from gestui.solvers.problems.base import Problem, ProblemArrays
@@ -60,6 +71,7 @@ class Schedule(NamedTuple):
     elimination_rate: float
     shuffles: bool
     renumber: Ints
+    notes: Notes
     state: Record
 
 
@@ -69,12 +81,18 @@ def anneal(arrays: ProblemArrays, pool: Pool, gsa: Schedule, rows: Floats) -> in
     for row in range(len(rows)):
         successes = 0
         for _ in range(gsa.moves):
-            current, neighbour = state["current"], 1 - state["current"]
+            current = state["current"]
+            neighbour = 1 - current
             if state["emptiest"] == NONE:
                 state["emptiest"] = emptiest_group(arrays, pool, current)
             rate = gsa.elimination_rate
             groups = eliminate(pool, current, neighbour, state["emptiest"], rate, gsa.renumber)
+            if is_noting(gsa.notes):
+                note_solution(gsa.notes, PARENT, pool.group_of[current])
+                note_solution(gsa.notes, INHERITED, pool.group_of[neighbour])
             cost = finish(arrays, pool, neighbour, groups, gsa.shuffles)
+            if is_noting(gsa.notes):
+                note_child(gsa.notes, pool.group_of[neighbour], cost, 0)
             successes += better(cost, pool.cost[current])
             if better(pool.cost[current], cost):
                 step = cost - pool.cost[current]
@@ -83,7 +101,8 @@ def anneal(arrays: ProblemArrays, pool: Pool, gsa: Schedule, rows: Floats) -> in
                 heat = max(state["temperature"] * state["mean_step"], 1e-300)
                 if uniform(pool.stream) >= math.exp(-step / heat):
                     continue
-            state["current"], state["emptiest"] = neighbour, NONE
+            state["current"] = neighbour
+            state["emptiest"] = NONE
         state["temperature"] *= gsa.cooling
         if state["temperature"] < gsa.coldest:
             state["temperature"] = gsa.hottest
@@ -104,7 +123,9 @@ class GsaSearch(PoolSearch):
             mean_step=np.float64,
             worse_steps=np.int64,
         )
-        state["emptiest"], state["temperature"] = NONE, parameters.temperature0
+        state["emptiest"] = NONE
+        state["temperature"] = parameters.temperature0
+        self.notes = new_notes(problem.most_groups)
         self.schedule = Schedule(
             hottest=parameters.temperature0,
             coldest=parameters.temperature_min,
@@ -113,6 +134,7 @@ class GsaSearch(PoolSearch):
             elimination_rate=parameters.elimination_rate,
             shuffles=problem.shuffles_after_mutation,
             renumber=indices(problem.most_groups),
+            notes=self.notes,
             state=state,
         )
 
@@ -121,6 +143,9 @@ class GsaSearch(PoolSearch):
 
     def iterate(self, rows: Floats) -> int:
         return anneal(self.arrays, self.pool, self.schedule, rows)
+
+    def lineage_on(self, page: Page) -> Elimination:
+        return elimination_on(page)
 
 
 register(

@@ -5,6 +5,7 @@ of changes to its parent, so its cost does not grow with the instance.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from gestui.solvers.algorithms.success_rule import SuccessRule, apply_success_ru
 from gestui.solvers.kernels import entry, inline
 from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Record, Stream, at, record
 from gestui.solvers.kernels.random import below, uniform
+from gestui.solvers.lineage import Inheritance
 from gestui.solvers.operators.pool import (
     COST,
     EVALUATIONS,
@@ -42,7 +44,13 @@ from gestui.solvers.operators.sparse.grouping import (
     renumbered,
 )
 from gestui.solvers.operators.sparse.refill import loosen, refill, reinsert
-from gestui.solvers.operators.variation import KeptTable, Law, kept_count, new_kept_table
+from gestui.solvers.operators.variation import (
+    KeptTable,
+    Law,
+    drawn_values,
+    kept_count,
+    new_kept_table,
+)
 from gestui.solvers.problems.base import Problem
 from gestui.solvers.problems.batching import Batching
 from gestui.solvers.problems.capacity import CapacityProblem
@@ -149,12 +157,16 @@ def _inherit(
     ges: SparseGes, parent: Grouping, place: int, size: int, alpha: float, most_loose: int
 ) -> None:
     """As in the paper, the group keeps a Beta share: with chance R its largest, and else any."""
-    draft, members, stream = ges.draft, ges.draft.members, ges.stream
-    kept = kept_count(ges.law, ges.table, alpha, size, uniform(stream))
-    kept, is_greedy = (
-        max(kept, size - most_loose + draft.state[0]["loose"]),
-        uniform(stream) < ges.greedy_rate,
-    )
+    draft = ges.draft
+    members = draft.members
+    stream = ges.stream
+    draw = uniform(stream)
+    room_for_loose = most_loose - draft.state[0]["loose"]  # their list has a fixed length
+    kept = max(kept_count(ges.law, ges.table, alpha, size, draw), size - room_for_loose)
+    is_greedy = uniform(stream) < ges.greedy_rate
+    draft.changes.draws[place] = draw
+    draft.changes.kept[place] = kept
+    draft.changes.is_greedy[place] = is_greedy
     for left in range(size, kept, -1):
         leaving = 0 if is_greedy else below(stream, left)
         for position in range(1, left if is_greedy else 0):
@@ -247,35 +259,74 @@ class SparseGesSearch(PoolSearch):
 
     def iterate(self, rows: Floats) -> int:
         self._before = self.walk.parent.group_of.copy() if len(rows) == 1 else None
-        ran, state = self.walk.run(rows), self.walk.state
-        self.tally["built"], self.tally["best_objective"] = 1 + state["built"], state["best"]
+        self._alpha_before = self.first_signal()
+        ran = self.walk.run(rows)
+        self.tally["built"] = 1 + self.walk.state["built"]
+        self.tally["best_objective"] = self.walk.state["best"]
         return ran
 
     def best(self) -> Ints:
         return self.problem.in_input_order(self.walk.best())
 
+    def explained_trial(self) -> Trial | None:
+        if self.trial is None:
+            return None
+        assert self._before is not None
+        changes = self._changes()
+        touched = changes.state[0]["touched"]
+        # The walk's own numbers for its groups have gaps.
+        numbers, parent, kept = np.unique(self._before, return_inverse=True, return_counts=True)
+        groups = np.searchsorted(numbers, changes.groups[:touched])
+        kept[groups] = changes.kept[:touched]
+        draws = np.full(len(numbers), np.nan)
+        draws[groups] = drawn_values(self.walk.ges.law, self._alpha_before, changes.draws[:touched])
+        is_greedy = np.zeros(len(numbers), np.bool_)
+        is_greedy[groups] = changes.is_greedy[:touched]
+        parent = self.problem.in_input_order(parent)
+        lineage = Inheritance(parent, draws, kept, is_greedy, is_sparse=True)
+        return replace(self.trial, lineage=lineage)
+
+    def _changes(self) -> Changes:
+        """Those of the last iteration's fittest offspring."""
+        ges = self.walk.ges
+        return ges.fittest if ges.offspring > 1 else ges.draft.changes
+
     def _trial(self) -> Trial:
         """The offspring is rebuilt from its changes, since it may not have survived."""
         assert self._before is not None
-        ges, state, group_of = self.walk.ges, self.walk.state, self._before
-        changes = ges.fittest if ges.offspring > 1 else ges.draft.changes
+        changes = self._changes()
         touched, used, moves = changes.state[0].tolist()
         fresh = len(self.walk.parent.first) + np.arange(used - touched)
         groups = np.append(changes.groups[:touched], fresh)
-        is_touched, reinserted = np.isin(group_of, groups), np.zeros(len(group_of), np.bool_)
+        group_of = self._before.copy()
+        reinserted = np.zeros(len(group_of), np.bool_)
         for item, place in zip(changes.items[:moves].tolist(), changes.places[:moves].tolist()):
-            group_of[item], reinserted[item] = groups[place], True
-        dropped = not state["survived"]
-        objective = int(state["objective"] + state["growth"] * dropped)
-        energy = float(state["energy"] + state["rise"] * dropped)
-        is_timed, in_input_order = ges.likeness.is_timed, self.problem.in_input_order
-        change = state["rise"] if is_timed or not state["growth"] else state["growth"]
-        worse = "worse" if dropped else "tolerated"
+            group_of[item] = groups[place]
+            reinserted[item] = True
         return Trial(
-            group_of=in_input_order(renumbered(group_of)),
-            reinserted=in_input_order(reinserted),
-            fitness=self.problem.fitness(float(objective) if is_timed else energy / objective),
-            previous_fitness=self.problem.fitness(self._cost),
-            verdict="better" if change < -NOISE else worse if change > NOISE else "equal",
-            touched=in_input_order(is_touched),
+            group_of=self.problem.in_input_order(renumbered(group_of)),
+            reinserted=self.problem.in_input_order(reinserted),
+            fitness=self.problem.fitness(self._trial_cost()),
+            previous_fitness=self.problem.fitness(self._previous_cost),
+            verdict=self._verdict(),
         )
+
+    def _trial_cost(self) -> float:
+        state = self.walk.state
+        objective = int(state["objective"])
+        energy = float(state["energy"])
+        if not state["survived"]:  # the state is still the parent's
+            objective += int(state["growth"])
+            energy += float(state["rise"])
+        return float(objective) if self.walk.ges.likeness.is_timed else energy / objective
+
+    def _verdict(self) -> str:
+        state = self.walk.state
+        change = state["rise"]
+        if state["growth"] and not self.walk.ges.likeness.is_timed:
+            change = state["growth"]  # between packings, the count of bins decides first
+        if change < -NOISE:
+            return "better"
+        if change <= NOISE:
+            return "equal"
+        return "tolerated" if state["survived"] else "worse"

@@ -10,25 +10,32 @@ from gestui.solvers.operators.pool import Pool
 @kernel
 def crossing_sites(stream: Stream, groups: int) -> tuple[int, int]:
     """Two different sites among the groups + 1 that lie between and around the groups."""
-    one, other = below(stream, groups + 1), below(stream, groups)
+    one = below(stream, groups + 1)
+    other = below(stream, groups)
     other += other >= one
     return min(one, other), max(one, other)
 
 
 @kernel
-def cross(pool: Pool, host: int, donor: int, child: int, renumber: Ints) -> int:
-    """Inject a section of the donor at the host's first site; host groups that clash dissolve."""
+def cross(pool: Pool, host: int, donor: int, child: int, renumber: Ints) -> tuple[int, int, int]:
+    """Inject a section of the donor at the host's first site; host groups that clash dissolve.
+
+    Returns the child's number of groups, and where the section starts and ends in the donor.
+    """
     site = crossing_sites(pool.stream, pool.groups[host])[0]
     start, end = crossing_sites(pool.stream, pool.groups[donor])
-    hosted, donated = pool.group_of[host], pool.group_of[donor]
+    hosted = pool.group_of[host]
+    donated = pool.group_of[donor]
     fill(renumber, pool.groups[host], 0)
     for item in range(len(hosted)):
         clashes = (start <= donated[item]) & (donated[item] < end)
         renumber[hosted[item]] = none_if(clashes, renumber[hosted[item]])
-    groups, section = 0, 0
+    groups = 0
+    section = 0  # the child's number for the first injected group
     for group in range(pool.groups[host]):
         if group == site:
-            section, groups = groups, groups + end - start
+            section = groups
+            groups += end - start
         stays = renumber[group] != NONE
         renumber[group] = groups if stays else NONE
         groups += stays
@@ -36,7 +43,7 @@ def cross(pool: Pool, host: int, donor: int, child: int, renumber: Ints) -> int:
         injected = (start <= donated[item]) & (donated[item] < end)
         inherited = renumber[hosted[item]]
         pool.group_of[child, item] = section + donated[item] - start if injected else inherited
-    return groups
+    return groups, start, end
 
 
 @kernel

@@ -1,8 +1,12 @@
 """The GGA's mutation: whole groups dissolve. It is also the neighbourhood of GSA."""
 
+import numpy as np
+
 from gestui.solvers.kernels import kernel
 from gestui.solvers.kernels.arrays import NONE, Ints
 from gestui.solvers.kernels.random import below, uniform
+from gestui.solvers.lineage import Elimination
+from gestui.solvers.operators.notes import INHERITED, PARENT, Page
 from gestui.solvers.operators.pool import Pool
 from gestui.solvers.problems.base import ProblemArrays, complete, fullness
 
@@ -12,10 +16,12 @@ FEWEST_ELIMINATED = 3
 @kernel
 def emptiest_group(arrays: ProblemArrays, pool: Pool, slot: int) -> int:
     complete(arrays, pool.group_of[slot], pool.groups[slot], pool.loose, 0)  # measures the groups
-    emptiest, least = 0, fullness(arrays, 0)
+    emptiest = 0
+    least = fullness(arrays, 0)
     for group in range(1, pool.groups[slot]):
         if fullness(arrays, group) < least:
-            emptiest, least = group, fullness(arrays, group)
+            emptiest = group
+            least = fullness(arrays, group)
     return emptiest
 
 
@@ -24,7 +30,8 @@ def eliminate(
     pool: Pool, parent: int, child: int, emptiest: int, rate: float, renumber: Ints
 ) -> int:
     """Copy the parent less some groups: the emptiest, each other at `rate`, at least three."""
-    groups, gone = pool.groups[parent], 0
+    groups = pool.groups[parent]
+    gone = 0
     for group in range(groups):
         goes = (uniform(pool.stream) < rate) | (group == emptiest)
         renumber[group] = NONE if goes else 0
@@ -41,3 +48,10 @@ def eliminate(
     for item in range(len(pool.best)):
         pool.group_of[child, item] = renumber[pool.group_of[parent, item]]
     return kept
+
+
+def elimination_on(page: Page) -> Elimination:
+    """Read the notes of a mutant."""
+    parent = page.solutions[PARENT]
+    is_loose = page.solutions[INHERITED] == NONE
+    return Elimination(parent, is_dissolved=np.bincount(parent, is_loose) > 0)

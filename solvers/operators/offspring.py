@@ -4,13 +4,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gestui.solvers.kernels import entry, inline
+from gestui.solvers.kernels import entry, inline, kernel
 from gestui.solvers.kernels.arrays import NONE, Record, at, record
 from gestui.solvers.kernels.random import fill_uniform
+from gestui.solvers.lineage import Inheritance
 from gestui.solvers.operators.inheritance import Members, hand_down, list_members, new_members
+from gestui.solvers.operators.notes import (
+    INHERITED,
+    PARENT,
+    Notes,
+    Page,
+    is_noting,
+    new_notes,
+    note_child,
+    note_reading,
+    note_solution,
+)
 from gestui.solvers.operators.pool import Pool, finish
-from gestui.solvers.operators.variation import KeptTable, Law, kept_count, new_kept_table
+from gestui.solvers.operators.variation import (
+    KeptTable,
+    Law,
+    drawn_values,
+    kept_count,
+    new_kept_table,
+)
 from gestui.solvers.problems.base import ProblemArrays, fixed_groups
+
+# The readings that a mutation notes for each group.
+DRAW, KEPT, GREEDY_DRAW = range(3)
 
 
 class Mutation(NamedTuple):
@@ -18,6 +39,7 @@ class Mutation(NamedTuple):
     greedy_rate: float  # R
     table: KeptTable
     members: Members
+    notes: Notes
     state: Record  # `listed`: the slot whose groups `members` holds, or NONE
 
 
@@ -29,6 +51,7 @@ def new_mutation(most_groups: int, law: Law, greedy_rate: float) -> Mutation:
         greedy_rate=greedy_rate,
         table=new_kept_table(),
         members=new_members(most_groups),
+        notes=new_notes(most_groups),
         state=state,
     )
 
@@ -39,8 +62,13 @@ def generate_offspring(
 ) -> None:
     """Build and score, in the slot `child`, an offspring of the solution in the slot `parent`."""
     groups = inherit(mutation, pool, parent, child, alpha, fixed_groups(problem) > 0)
+    if is_noting(mutation.notes):
+        note_inheritance(mutation, pool, parent, child)
+
     # Step 3, post-assignment: the loose items go back in decreasing order, by the problem's rule.
-    finish(problem, pool, child, groups, False)
+    cost = finish(problem, pool, child, groups, False)
+    if is_noting(mutation.notes):
+        note_child(mutation.notes, pool.group_of[child], cost, 0)
 
 
 @inline
@@ -51,7 +79,8 @@ def inherit(
     draw_kept_counts(mutation, pool, parent, alpha)
 
     # Step 2, inheritance: with chance R they are its largest items, and otherwise any.
-    groups, rate = pool.groups[parent], mutation.greedy_rate
+    groups = pool.groups[parent]
+    rate = mutation.greedy_rate
     return hand_down(
         mutation.members, groups, keeps_empty_groups, rate, pool.group_of[child], pool.stream
     )
@@ -60,7 +89,9 @@ def inherit(
 @inline
 def draw_kept_counts(mutation: Mutation, pool: Pool, parent: int, alpha: float) -> None:
     """Step 1, by equations 8 and 9: group d keeps n_d = ⌊(1 - Beta(α, β)) · |x_d|⌋ items."""
-    members, groups, state = mutation.members, pool.groups[parent], mutation.state[0]
+    members = mutation.members
+    groups = pool.groups[parent]
+    state = mutation.state[0]
     if state["listed"] != parent:  # most iterations keep their parent, and so this listing
         list_members(members, pool.group_of[parent], groups)
         state["listed"] = parent
@@ -70,6 +101,29 @@ def draw_kept_counts(mutation: Mutation, pool: Pool, parent: int, alpha: float) 
         members.kept[group] = kept_count(
             mutation.law, mutation.table, alpha, size, members.chance[group]
         )
+    if is_noting(mutation.notes):  # now, since handing down draws into the same array
+        for group in range(groups):
+            note_reading(mutation.notes, DRAW, group, members.chance[group])
+
+
+@kernel
+def note_inheritance(mutation: Mutation, pool: Pool, parent: int, child: int) -> None:
+    note_solution(mutation.notes, PARENT, pool.group_of[parent])
+    note_solution(mutation.notes, INHERITED, pool.group_of[child])
+    for group in range(pool.groups[parent]):
+        note_reading(mutation.notes, KEPT, group, mutation.members.kept[group])
+        note_reading(mutation.notes, GREEDY_DRAW, group, mutation.members.chance[group])
+
+
+def inheritance_on(page: Page, mutation: Mutation, alpha: float, groups: int) -> Inheritance:
+    """Read the notes of an offspring that was made with this α from a parent of so many groups."""
+    parent = page.solutions[PARENT]
+    readings = page.readings[:, :groups]
+    kept = readings[KEPT].astype(np.int64)
+    draws = drawn_values(mutation.law, alpha, readings[DRAW])
+    # A mutated group always loses an item, so one that keeps all was left alone.
+    draws[kept == np.bincount(parent, minlength=groups)] = np.nan
+    return Inheritance(parent, draws, kept, readings[GREEDY_DRAW] < mutation.greedy_rate)
 
 
 @entry

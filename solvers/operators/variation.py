@@ -5,6 +5,7 @@ a draw costs one uniform number.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ DISSIMILARITIES = ("jaccard", "sorensen-dice", "kulczynski", "tversky")
 BETA, KUMARASWAMY, TRIANGULAR, LOGIT_NORMAL = range(4)
 JACCARD, SORENSEN_DICE, KULCZYNSKI, TVERSKY = range(4)
 TABULATED = 32
+GRID_STEPS = 360  # a multiple of the small group sizes, so that their borders lie on the grid
 
 
 class Law(NamedTuple):
@@ -79,6 +81,21 @@ def chance_to_keep(law: Law, alpha: float, size: int, kept: int) -> float:
     else:
         reach = law.tversky_weight * lost / (kept + law.tversky_weight * lost)
     return cumulative(law.distribution, alpha, law.beta, reach)
+
+
+def drawn_values(law: Law, alpha: float, chances: Floats) -> Floats:
+    """The values of the law that these uniform numbers stand for.
+
+    `kept_count` never needs the value itself. This works it out afterwards, for display.
+    """
+    grid = np.linspace(0, 1, GRID_STEPS + 1)
+    return np.interp(chances, _cumulative_on_grid(law, alpha), grid)
+
+
+@lru_cache(4)
+def _cumulative_on_grid(law: Law, alpha: float) -> list[float]:
+    inner = (step / GRID_STEPS for step in range(1, GRID_STEPS))
+    return [0.0, *(cumulative(law.distribution, alpha, law.beta, x) for x in inner), 1.0]
 
 
 @inline

@@ -45,11 +45,11 @@ def course(instance, algorithm, values):
     if algorithm == "ges-plus":
         search.warm_up()  # so that every part takes a turn, however few follow
     for count in (1, 1) if algorithm == "ges-plus" else (14, 1):
+        search.takes_notes = count == 1
         goal = search.iterations + count
         while search.iterations < goal and not search.finished:  # a slow plug-in returns early
             rows.append(search.advance(goal - search.iterations))
-    trial = search.trial and (search.trial.group_of.tolist(), search.trial.reinserted.tolist())
-    return np.vstack(rows).tobytes(), search.best().tolist(), trial
+    return np.vstack(rows).tobytes(), search.best().tolist(), repr(search.explained_trial())
 
 
 @pytest.mark.parametrize("kind", INSTANCES)

@@ -53,11 +53,12 @@ def test_groups_are_paired_by_a_maximum_weight_matching():
 @pytest.mark.parametrize("seed", range(20))
 def test_crossover_injects_a_section_and_drops_the_groups_that_clash(seed):
     pool, renumber = pool_of_two(seed)
-    groups = cross(pool, 0, 1, 2, renumber)
+    groups, start, end = cross(pool, 0, 1, 2, renumber)
     host, donor, child = (as_sets(row) for row in pool.group_of)
     section = [group for group in child if group in donor and group not in host]
     assert len(child) == groups
     assert section
+    assert all(group in donor[start:end] for group in section)
     injected = frozenset().union(*section)
     assert [g for g in child if g not in section and g not in donor] == [
         g for g in host if not g & injected and g not in donor

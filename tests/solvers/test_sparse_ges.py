@@ -50,7 +50,7 @@ def test_an_offspring_changes_only_the_groups_that_it_touched(name):
     runner = Runner(Setup.of("ges", values).spec(instance, 1, Budget(iterations=99)))
     runner.advance()
     start = {tuple(group) for group in runner.solution().groups}
-    runner.advance(1)
+    runner.advance(explains=True)
     trial, offspring = runner.trial()
     untouched = [group for group in offspring.groups if not trial.touched[group].any()]
     assert 0 < trial.touched.sum() < len(instance) / 2

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gestui.solvers.kernels import inline, kernel
-from gestui.solvers.kernels.arrays import Floats, Ints, Record, at, indices, integers, record
+from gestui.solvers.kernels.arrays import Flags, Floats, Ints, Record, at, indices, integers, record
 from gestui.solvers.operators.sparse.grouping import Grouping, move, open_group, refile
 
 MOST_TOUCHED = 48
@@ -16,11 +16,14 @@ MOST_MOVES = 4 * MOST_LOOSE
 
 
 class Changes(NamedTuple):
-    """All that it takes to turn the parent into the offspring."""
+    """All that it takes to turn the parent into the offspring, and the draws behind it."""
 
     groups: Ints  # by place: the parent's group; further places are new groups
     items: Ints  # in order, each item that was put somewhere,
     places: Ints  # and where
+    draws: Floats  # by touched place: the uniform number behind its Beta draw,
+    kept: Ints  # how many items it kept,
+    is_greedy: Flags  # and whether they were its largest
     state: Record
 
 
@@ -45,6 +48,9 @@ def new_changes() -> Changes:
         groups=indices(MOST_PLACES),
         items=indices(MOST_MOVES),
         places=indices(MOST_MOVES),
+        draws=np.zeros(MOST_TOUCHED),
+        kept=indices(MOST_TOUCHED),
+        is_greedy=np.zeros(MOST_TOUCHED, np.bool_),
         state=state,
     )
 
@@ -99,12 +105,18 @@ def new_place(draft: Draft, grouping: Grouping) -> int:
 
 @kernel
 def copy_changes(source: Changes, target: Changes) -> None:
-    own, other = source.state[0], target.state[0]
-    other["touched"], other["used"], other["moves"] = own["touched"], own["used"], own["moves"]
-    for place in range(own["touched"]):
+    counts = source.state[0]
+    target.state[0]["touched"] = counts["touched"]
+    target.state[0]["used"] = counts["used"]
+    target.state[0]["moves"] = counts["moves"]
+    for place in range(counts["touched"]):
         target.groups[place] = source.groups[place]
-    for step in range(own["moves"]):
-        target.items[step], target.places[step] = source.items[step], source.places[step]
+        target.draws[place] = source.draws[place]
+        target.kept[place] = source.kept[place]
+        target.is_greedy[place] = source.is_greedy[place]
+    for step in range(counts["moves"]):
+        target.items[step] = source.items[step]
+        target.places[step] = source.places[step]
 
 
 @kernel
