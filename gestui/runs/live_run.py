@@ -4,9 +4,10 @@ import contextlib
 import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from gestui.instances.errors import InputError
 from gestui.runs.cores import FairSemaphore
@@ -27,11 +28,14 @@ FRAME_SECONDS = 0.1
 PAUSE_PER_COST = 20  # showing or saving a large solution is slow, and is then done less often
 FULL_SPEED = float("inf")
 INSTANT_SECONDS = 0.3  # interpreting for less than this is not worth a compiler's start
+EXPLAINED_PACE = 2  # iterations a second, up to which each is shown as a step
+
+Step = Literal["iteration", "success"]
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    state: str  # starting, compiling, running, paused, done, failed or rewound
+    state: str  # ready, starting, compiling, running, paused, done, failed or rewound
     trace: Trace = EMPTY
     solution: Solution | None = None
     bound: int = 0
@@ -74,7 +78,9 @@ class LiveRun:
         A run that ends interpreted is then shown as done, and timed later, until `closing` is set.
         """
         self._closing = closing
-        self.spec, self.store, self.shows_solutions = spec, store, shows_solutions
+        self.spec = spec
+        self.store = store
+        self.shows_solutions = shows_solutions
         self._core_slots = core_slots
         self.pace = pace
         """Iterations a second; None takes about WATCHING_SECONDS for the whole budget."""
@@ -82,10 +88,13 @@ class LiveRun:
         self.snapshot = Snapshot("starting")
         self.result: Result | None = None
         self.warning = ""
-        self._steps, self._stopping = threading.Semaphore(0), False
+        self._steps: deque[Step] = deque()  # asked for, and not yet made
+        self._stopping = False
         self._wake = threading.Event()
         self._run: int | None = None
-        self._iterations, self._shows_trial, self._was_paced = 0, False, False
+        self._iterations = 0
+        self._shows_trial = False
+        self._was_paced = False
 
     @classmethod
     def reopened(cls, result: Result) -> "LiveRun":
@@ -99,10 +108,13 @@ class LiveRun:
 
     def pause(self, paused: bool) -> None:
         self.paused = paused
+        if not paused:
+            self._steps.clear()
         self._wake.set()
 
-    def step(self) -> None:
-        self._steps.release()
+    def step(self, until: Step = "iteration") -> None:
+        """Go one iteration, or on until one improves the fitness, and then stay paused."""
+        self._steps.append(until)
         self.pause(True)
 
     def stop(self) -> None:
@@ -190,41 +202,63 @@ class LiveRun:
                 self._replay_once_compiled(runner)
         last = time.monotonic()
         checking = CHECKING_SECONDS * len(self.spec.instance)
-        first_checkpoint = max(CHECKPOINT_SECONDS, PAUSE_PER_COST * checking)
-        frame_due, checkpoint_due, credit = last, last + first_checkpoint, 0.0
+        frame_due = last
+        checkpoint_due = last + max(CHECKPOINT_SECONDS, PAUSE_PER_COST * checking)
+        credit = 0.0  # the iterations that the pace allows by now
+        step: Step | None = None
         while not (runner.stop_reason or self._stopping):
-            now, rate = time.monotonic(), self.rate()
+            now = time.monotonic()
+            rate = self.rate()
             earned = math.inf if rate == FULL_SPEED else credit + (now - last) * rate
-            credit, last = 0.0 if self.paused else min(earned, 1 + rate / 4, 1e6), now
-            stepping = self.paused and self._steps.acquire(blocking=False)
-            if stepping or credit >= max(1.0, min(rate, 1e5) / 50):
-                # The first iteration may compile, which must not hold up the other runs.
-                # Nor may a plug-in, whose iterations can take any time.
-                is_brief = self._iterations and not self.spec.method.is_plain_python
-                with (is_brief and self._core_slots) or contextlib.nullcontext():
-                    is_paced = stepping or rate < FULL_SPEED
-                    runner.advance(max(1, int(credit)), is_paced, explains=stepping or rate <= 2)
-                self._was_paced = self._was_paced or rate < FULL_SPEED
-                credit -= runner.search.iterations - self._iterations
-                self._iterations, self._shows_trial = (
-                    runner.search.iterations,
-                    stepping or rate <= 2,
-                )
+            credit = 0.0 if self.paused else min(earned, 1 + rate / 4, 1e6)
+            last = now
+            step = self._step_to_make(step)
+            if step:
+                before = runner.search.iterations
+                self._advance(runner, 1, is_paced=True, explains=True)
+                if step == "iteration" or runner.successes_after(before):
+                    step = None
+                    frame_due = now
+            elif credit >= max(1.0, min(rate, 1e5) / 50):
+                explains = rate <= EXPLAINED_PACE
+                credit -= self._advance(runner, int(credit), rate < FULL_SPEED, explains)
             elif self._wake.wait(0.02):
                 self._wake.clear()
-            if stepping or now >= frame_due:
+            if now >= frame_due:
                 self._replay_once_compiled(runner)
                 frame_due = _next_frame(lambda: self._show(runner))
             if now >= checkpoint_due:
                 checkpoint_due = _next_checkpoint(lambda: self._checkpoint(runner))
+
+    def _step_to_make(self, unfinished: Step | None) -> Step | None:
+        if not self.paused:
+            return None
+        with contextlib.suppress(IndexError):  # none was asked for
+            return unfinished or self._steps.popleft()
+        return None
+
+    def _advance(self, runner: Runner, most: int, is_paced: bool, explains: bool) -> int:
+        """Returns how many iterations ran."""
+        # The first iteration may compile, which must not hold up the other runs.
+        # Nor may a plug-in, whose iterations can take any time.
+        is_brief = self._iterations and not self.spec.method.is_plain_python
+        with (is_brief and self._core_slots) or contextlib.nullcontext():
+            runner.advance(most, is_paced, explains)
+        self._was_paced = self._was_paced or is_paced
+        self._shows_trial = explains
+        ran = runner.search.iterations - self._iterations
+        self._iterations = runner.search.iterations
+        return ran
 
     def _checkpoint(self, runner: Runner) -> None:
         if not runner.solution().shortage:
             self._save(runner.result())
 
     def _show(self, runner: Runner) -> None:
-        search, state = runner.search, "paused" if self.paused else "running"
-        trace, old = runner.recorder.so_far(), self.snapshot
+        search = runner.search
+        state = "paused" if self.paused else "running"
+        trace = runner.recorder.so_far()
+        old = self.snapshot
         if (
             (old.state, old.is_interpreted) == (state, runner.is_interpreted)
             and len(old.trace)

@@ -1,6 +1,7 @@
 """Any earlier moment of a run. A run depends only on its spec, so it is simply run again."""
 
 import threading
+from bisect import bisect_left, bisect_right
 from dataclasses import replace
 
 import numpy as np
@@ -19,52 +20,69 @@ IDLE_SECONDS = 30.0  # then the thread ends, and with it the search's memory
 
 
 class Rewind:
-    """A cursor on the rows of a trace. A thread of its own keeps `snapshot` up with it."""
+    """A cursor on the iterations of a run. A thread of its own keeps `snapshot` up with it."""
 
     def __init__(self, spec: RunSpec, trace: Trace) -> None:
-        self.trace, self.row = trace, len(trace) - 1
+        self.trace = trace
+        self.last_iteration = int(trace["iteration"][-1])
+        self.iteration = self.last_iteration
         self.snapshot: Snapshot | None = None
-        """Of the row that was reached last, which may lag behind the cursor."""
+        """Of the iteration that was reached last, which may lag behind the cursor."""
         self.objection = ""
+        self.missed = 0
+        """1 or -1 if no success was found in that direction, until the cursor moves again."""
         self._spec = replace(spec, budget=Budget())
-        self._changed, self._is_closed = threading.Condition(), False
+        self._changed = threading.Condition()
+        self._is_closed = False
         self._is_working = False
+        self._jumps = 0  # successes still to go: forward if positive
+        # A long trace is thinned, so the successes are collected while the run is repeated.
+        self._successes: list[int] = []
+        self._searched_up_to = 0
 
     @property
     def is_behind(self) -> bool:
-        return not self.objection and (
-            not self.snapshot or len(self.snapshot.trace) != self.row + 1
-        )
+        if self.objection:
+            return False
+        if self._jumps or self.snapshot is None:
+            return True
+        return bool(self.snapshot.trace["iteration"][-1] != self.iteration)
 
-    def move_to(self, row: int) -> None:
+    @property
+    def row(self) -> int:
+        """The trace's last row that is not past the cursor."""
+        return int(np.searchsorted(self.trace["iteration"], self.iteration, side="right")) - 1
+
+    def move_to(self, iteration: int) -> None:
         with self._changed:
-            self.row = max(0, min(row, len(self.trace) - 1))
-            if not self._is_working:
-                self._is_working = True
-                threading.Thread(target=self._follow, name="gestui-rewind", daemon=True).start()
-            self._changed.notify()
+            self.iteration = max(0, min(iteration, self.last_iteration))
+            self._jumps = 0
+            self._set_to_work()
+
+    def jump_to_success(self, direction: int) -> None:
+        """Move to the next iteration that improved the fitness; with -1, to the previous one."""
+        with self._changed:
+            self._jumps += direction
+            self._set_to_work()
 
     def close(self) -> None:
         with self._changed:
             self._is_closed = True
             self._changed.notify()
 
+    def _set_to_work(self) -> None:
+        self.missed = 0
+        if not self._is_working:
+            self._is_working = True
+            threading.Thread(target=self._follow, name="gestui-rewind", daemon=True).start()
+        self._changed.notify()
+
     def _follow(self) -> None:
-        compile_watch().on_wait, runner = self._heed_closing, None
+        compile_watch().on_wait = self._heed_closing
+        runner = None
         try:
             while self._await_move():
-                row = self.row
-                goal = int(self.trace["iteration"][row])
-                if runner is None or runner.search.iterations > goal:
-                    runner = Runner(
-                        self._spec, may_interpret=True, is_stopping=lambda: self._is_closed
-                    )
-                if runner.awaits_compiler and runner.compiler_has_ended():
-                    runner.replay()
-                if runner.stop_reason or (runner.is_ready and runner.search.iterations == goal):
-                    self.snapshot = self._checked(runner, row)
-                else:
-                    runner.advance_towards(goal)
+                runner = self._come_closer(runner)
         except Cancelled:
             pass
         except InputError as error:
@@ -78,23 +96,68 @@ class Rewind:
             self._is_working = self.is_behind and not self._is_closed
             return self._is_working
 
+    def _come_closer(self, runner: Runner | None) -> Runner:
+        """One slice of work, so that a move of the cursor is soon noticed."""
+        goal = self._goal()
+        if runner is None or runner.search.iterations > goal:
+            runner = Runner(self._spec, may_interpret=True, is_stopping=lambda: self._is_closed)
+        if runner.awaits_compiler and runner.compiler_has_ended():
+            runner.replay()
+        if runner.stop_reason or (runner.is_ready and runner.search.iterations == goal):
+            self.snapshot = self._checked(runner, goal)
+            return runner
+        runner.advance_towards(goal)
+        self._successes += runner.successes_after(self._searched_up_to)
+        self._searched_up_to = max(self._searched_up_to, runner.search.iterations)
+        return runner
+
+    def _goal(self) -> int:
+        """Make the jumps whose ends are known, and say how far the run must now be repeated."""
+        with self._changed:
+            while self._jumps:
+                direction = 1 if self._jumps > 0 else -1
+                success = self._known_success(direction)
+                horizon = self.last_iteration if direction > 0 else self.iteration
+                is_all_known = self._searched_up_to >= horizon
+                if success is not None and (direction > 0 or is_all_known):
+                    self.iteration = success
+                    self._jumps -= direction
+                elif is_all_known:
+                    self.missed = direction
+                    self._jumps = 0
+                else:
+                    return horizon
+            return self.iteration
+
+    def _known_success(self, direction: int) -> int | None:
+        if direction > 0:
+            place = bisect_right(self._successes, self.iteration)
+        else:
+            place = bisect_left(self._successes, self.iteration) - 1
+        return self._successes[place] if 0 <= place < len(self._successes) else None
+
     def _heed_closing(self) -> None:
         if self._is_closed:
             raise Cancelled
 
-    def _checked(self, runner: Runner, row: int) -> Snapshot:
+    def _checked(self, runner: Runner, goal: int) -> Snapshot:
         """Another version may take another course, which must not pass for the stored one."""
-        again, search = runner.recorder.so_far(), runner.search
-        then, now = (
-            [trace[c][at] for c in _CHECKED] for trace, at in ((self.trace, row), (again, -1))
-        )
-        if not np.allclose(then, now, rtol=1e-9, atol=0, equal_nan=True):
+        again = runner.recorder.so_far()
+        if runner.search.iterations != goal or not self._agrees_with(again):
             raise InputError("This version takes another course, so the run cannot be rewound")
-        so_far = Trace(self.trace.values[:, : row + 1])
         return Snapshot(
             state="rewound",
-            trace=so_far,
+            trace=again,
             solution=runner.solution(),
-            bound=search.lower_bound,
+            bound=runner.search.lower_bound,
             trial=runner.trial(),
         )
+
+    def _agrees_with(self, again: Trace) -> bool:
+        """Either trace may be thinned, so compare them at the last iteration that both have."""
+        _, rows, rows_again = np.intersect1d(
+            self.trace["iteration"], again["iteration"], return_indices=True
+        )
+        then = [self.trace[column][rows[-1]] for column in _CHECKED]
+        now = [again[column][rows_again[-1]] for column in _CHECKED]
+        return np.allclose(then, now, rtol=1e-9, atol=0, equal_nan=True)

@@ -14,6 +14,7 @@ from gestui.runs.trace import Recorder
 from gestui.solvers.kernels import background, cache
 from gestui.solvers.kernels.arrays import Floats
 from gestui.solvers.kernels.watch import compile_watch
+from gestui.solvers.operators.pool import NOISE
 from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.base import InfeasibleError
 from gestui.solvers.search import Trial
@@ -156,6 +157,18 @@ class Runner:
         """An offspring of the last iteration, if that was run alone."""
         trial = self.search.explained_trial()
         return (trial, Solution.checked(self.problem, trial.group_of, None)) if trial else None
+
+    def successes_after(self, iteration: int) -> list[int]:
+        """The later iterations that improved the fitness.
+
+        Older rows of the trace get thinned out, so ask after every slice.
+        """
+        trace = self.recorder.so_far()
+        first = int(np.searchsorted(trace["iteration"], iteration))
+        fitness = trace["fitness"][first:]
+        cost = -fitness if self.problem.maximises_fitness else fitness
+        is_success = cost[1:] < cost[:-1] - NOISE * np.abs(cost[:-1])
+        return [int(success) for success in trace["iteration"][first + 1 :][is_success]]
 
     def result(self) -> Result:
         """Raises ShortageError if the best solution so far needs more stock than there is."""

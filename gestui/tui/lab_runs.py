@@ -34,7 +34,8 @@ class ShownRun:
 
     def rewind_to(self, row: int) -> None:
         self.rewind = self.rewind or Rewind(self.live.spec, self.live.snapshot.trace)
-        self.rewind.move_to(row)
+        iterations = self.rewind.trace["iteration"]
+        self.rewind.move_to(int(iterations[max(0, min(row, len(iterations) - 1))]))
 
     def end_rewind(self) -> None:
         if self.rewind:

@@ -42,6 +42,17 @@ def test_steps_pace_and_pauses_do_not_change_the_result(paused):
     assert paused.future.result().groups == solve(NAME, "ges").groups
 
 
+def test_a_step_may_go_on_until_the_next_success(paused):
+    fitness = solve(NAME, "ges").trace["fitness"]
+    successes = [t for t in range(1, len(fitness)) if fitness[t] < fitness[t - 1]]
+    for _ in successes:
+        paused.step("success")
+    wait_until(lambda: iteration(paused) == successes[-1])
+    assert paused.snapshot.trial[0].verdict == "better"
+    paused.step("success")
+    assert paused.future.result().stop_reason == "iterations"
+
+
 def test_a_run_is_stored_as_it_goes_and_a_stop_keeps_the_best(paused):
     paused.step()
     wait_until(lambda: [row.iterations for row in paused.store.rows()] == [1])
