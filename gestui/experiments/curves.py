@@ -10,7 +10,6 @@ from gestui.solvers.kernels.arrays import Floats
 AXES = ("evaluations", "seconds", "iteration")
 POINTS = 80
 MOST_RUNS = 2000  # of one algorithm; beyond, an even sample is drawn
-_NO_SOLUTION = 1e300  # ranks last, as infinity would, and still interpolates
 _EARLIEST = {"evaluations": 1.0, "seconds": 1e-4, "iteration": 1.0}
 
 
@@ -18,7 +17,9 @@ _EARLIEST = {"evaluations": 1.0, "seconds": 1e-4, "iteration": 1.0}
 class Curve:
     title: str
     x: Floats
-    quartiles: Floats  # three rows of the gap to the bound, in per cent
+    mean: Floats
+    """Of the gap to the bound, in per cent. It ends at the mean gap that the table gives."""
+    quartiles: Floats  # two rows: the lower and the upper one
     reached: Floats
 
 
@@ -39,25 +40,22 @@ class Curves:
             runs.append([(i, self._read(run)) for i, run in rows[:: len(rows) // MOST_RUNS + 1]])
         end = max((steps[axis][-1] for some in runs for _, steps in some), default=0)
         x = np.geomspace(_EARLIEST[axis], max(end * (1 + 1e-9), 10 * _EARLIEST[axis]), POINTS)
-        curves = []
-        for title, some in zip(comparison.titles, runs):
-            gaps, reached = np.zeros((len(some), POINTS)), np.zeros(POINTS)
-            for place, (instance, steps) in enumerate(some):
-                latest = np.searchsorted(steps[axis], x, side="right") - 1
-                values, bound = (
-                    steps["objective"][np.maximum(latest, 0)],
-                    comparison.bounds[instance],
-                )
-                gaps[place] = np.where(
-                    latest < 0, _NO_SOLUTION, 100 * (values - bound) / (bound or 1)
-                )
-                target = comparison.lowest[instance] * (1 + 1e-14)
-                reached += (latest >= 0) & (values <= target)
-            if some:
-                quartiles = np.percentile(gaps, [25, 50, 75], axis=0)
-                quartiles[quartiles > 1e100] = np.nan
-                curves.append(Curve(title, x, quartiles, reached / len(some)))
-        return curves
+        titled = zip(comparison.titles, runs)
+        return [self._curve(title, some, axis, x) for title, some in titled if some]
+
+    def _curve(
+        self, title: str, runs: list[tuple[int, dict[str, Floats]]], axis: str, x: Floats
+    ) -> Curve:
+        gaps = np.zeros((len(runs), POINTS))
+        reached = np.zeros(POINTS)
+        for place, (instance, steps) in enumerate(runs):
+            latest = np.searchsorted(steps[axis], x, side="right") - 1
+            values = np.where(latest < 0, np.nan, steps["objective"][latest])  # none yet
+            bound = self.comparison.bounds[instance]
+            gaps[place] = 100 * (values - bound) / (bound or 1)
+            reached += values <= self.comparison.lowest[instance] * (1 + 1e-14)
+        quartiles = np.percentile(gaps, [25, 75], axis=0)
+        return Curve(title, x, gaps.mean(axis=0), quartiles, reached / len(runs))
 
     def _read(self, run: int) -> dict[str, Floats]:
         if run not in self._steps:

@@ -2,12 +2,15 @@
 
 import base64
 import io
+import math
 import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
 from itertools import islice
 
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gestui.experiments.comparison import Comparison
@@ -21,6 +24,7 @@ from gestui.solvers.algorithms import ALGORITHMS
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#8a5cd6")
 DASHES = ("-", "--", ":", "-.")
+SMALLEST_GAP = 0.01  # per cent; below this, the plot's scale is linear
 MOST_LAYOUTS = 60
 MOST_LAYOUT_LINES = 200
 
@@ -120,7 +124,8 @@ def _plots(comparison: Comparison) -> str:
     axes = dict.fromkeys([fair_axis(s.algorithm for s in comparison.experiment.setups), "seconds"])
     images = "".join(_figure(curves.along(axis), axis, style) for axis in axes)
     note = (
-        "Left: the median gap to the bound over all runs, with the middle half shaded. "
+        "Left: the mean gap to the bound over all runs, on a logarithmic scale, with the middle "
+        "half shaded. "
         "Right: the share of runs that have reached the best value found on their instance."
     )
     return f"<p class=legend>{legend}</p>{images}<p>{note}</p>"
@@ -131,21 +136,42 @@ def _figure(curves: list[Curve], axis: str, style: dict[str, tuple[str, str]]) -
     gap, reached = figure.subplots(1, 2, sharex=True)
     for curve in curves:
         colour, dash = style[curve.title]
-        low, median, high = curve.quartiles
+        low, high = curve.quartiles
         gap.fill_between(curve.x, low, high, color=colour, alpha=0.15, linewidth=0, step="post")
-        gap.step(curve.x, median, dash, color=colour, where="post")
+        gap.step(curve.x, curve.mean, dash, color=colour, where="post")
         reached.step(curve.x, 100 * curve.reached, dash, color=colour, where="post")
     for plot, name in ((gap, "gap to the bound, %"), (reached, "runs at the target, %")):
         plot.set(xlabel=axis, ylabel=name, xscale="log" if curves else "linear")
         plot.grid(alpha=0.25)
         plot.spines[["top", "right"]].set_visible(False)
     reached.set_ylim(-3, 103)
+    _magnify_small_gaps(gap, curves)
     svg = io.BytesIO()
     figure.savefig(svg, format="svg", metadata={"Date": None})
     data = base64.b64encode(svg.getvalue()).decode()
     return (
         f'<img alt="Gap and runs at the target, by {axis}" src="data:image/svg+xml;base64,{data}">'
     )
+
+
+def _magnify_small_gaps(plot: Axes, curves: list[Curve]) -> None:
+    """A logarithmic scale, on which 0.5% and 0.7% lie apart though the runs start at 30%."""
+    gaps = np.array([(curve.mean, *curve.quartiles) for curve in curves])
+    positive = gaps[gaps > 0]
+    if not len(positive):
+        return
+    least = max(positive.min(), SMALLEST_GAP)
+    powers = range(math.floor(math.log10(least)), math.ceil(math.log10(positive.max())) + 1)
+    ticks = [digit * 10.0**power for power in powers for digit in (1, 2, 5)]
+    has_zero = (gaps < least).any()
+    if has_zero:  # which a logarithm cannot show, so the scale ends in a short linear piece
+        plot.set_yscale("symlog", linthresh=least, linscale=0.3)
+        ticks = [0.0, *(tick for tick in ticks if tick >= least)]
+    else:
+        plot.set_yscale("log")
+    plot.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+    plot.set_yticks([], minor=True)
+    plot.set_ylim(-0.2 * least if has_zero else least / 1.2, 1.2 * positive.max())
 
 
 def _layouts(comparison: Comparison) -> str:

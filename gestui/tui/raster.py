@@ -7,11 +7,12 @@ import numpy as np
 
 from gestui.solvers.kernels.arrays import Flags, Floats, Ints
 
-_DOTS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
+DOTS_ACROSS = 2
+DOTS_DOWN = 4
+BLOCKS = " ▁▂▃▄▅▆▇█"
+_DOTS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])  # each dot's bit in a Braille character
 _BRAILLE = 0x2800
 _TURN_CELLS = 2
-Limits = tuple[float, float]
-BLOCKS = " ▁▂▃▄▅▆▇█"
 
 
 @dataclass(frozen=True)
@@ -26,33 +27,33 @@ class Line:
 
 
 def rasterise(
-    lines: Sequence[Line], x_limits: Limits, y_limits: Limits, size: tuple[int, int], braille: bool
-) -> tuple[list[str], Floats]:
+    lines: Sequence[Line], size: tuple[int, int], braille: bool
+) -> tuple[list[str], Ints]:
     """The rows of characters, and for each cell the line whose colour it takes, or -1.
 
-    A cell has one colour, so lines that share cells take turns, and none is hidden. Where a line
-    runs off the scale, arrows stand at that edge in its place.
+    Both x and y run from 0 to 1. A cell has one colour, so lines that share cells take turns, and
+    none is hidden.
     """
-    (width, height), (across, down) = size, (2, 4) if braille else (1, 1)
+    width, height = size
     codes = np.zeros((len(lines), height, width), np.int64)
     for number, line in enumerate(lines):
-        pixels, sides = _pixels(line, x_limits, y_limits, width * across, height * down)
         if braille:
-            dots = (pixels.reshape(height, 4, width, 2) * _DOTS[:, None, :]).sum(axis=(1, 3))
+            pixels = _pixels(line, width * DOTS_ACROSS, height * DOTS_DOWN)
+            by_cell = pixels.reshape(height, DOTS_DOWN, width, DOTS_ACROSS)
+            dots = (by_cell * _DOTS[:, None, :]).sum(axis=(1, 3))
             codes[number] = np.where(dots > 0, _BRAILLE | dots, 0)
         else:
-            codes[number] = pixels * ord(line.marker)
-        for side, row, arrow in ((1, 0, "↑"), (-1, -1, "↓")) if not line.dotted else ():
-            is_off = (sides.reshape(width, across) == side).all(axis=1)
-            codes[number, row, is_off] = ord(arrow)
+            codes[number] = np.where(_pixels(line, width, height), ord(line.marker), 0)
     owner = _owners(codes > 0, np.array([line.dotted for line in lines]))
-    shown = np.take_along_axis(codes, np.maximum(owner, 0)[None], 0)[0]
-    all_dots = np.bitwise_or.reduce(np.where(codes >= _BRAILLE, codes, 0))
-    shown = np.where(shown >= _BRAILLE, all_dots, shown)
-    return ["".join(map(chr, row)) for row in np.where(owner >= 0, shown, 32).tolist()], owner
+    if braille:
+        shown = np.bitwise_or.reduce(codes)
+    else:
+        shown = np.take_along_axis(codes, np.maximum(owner, 0)[None], 0)[0]
+    characters = np.where(owner >= 0, shown, ord(" "))
+    return ["".join(map(chr, row)) for row in characters.tolist()], owner
 
 
-def _owners(is_drawn: Flags, is_dotted: Flags) -> Floats:
+def _owners(is_drawn: Flags, is_dotted: Flags) -> Ints:
     """A dotted guide gets only the cells that no full line wants."""
     has_full = is_drawn[~is_dotted].any(axis=0)
     wants = is_drawn & ~(is_dotted[:, None, None] & has_full)
@@ -62,30 +63,27 @@ def _owners(is_drawn: Flags, is_dotted: Flags) -> Floats:
     return np.where(count > 0, (np.cumsum(wants, axis=0) > turn).argmax(axis=0), -1)
 
 
-def _pixels(
-    line: Line, x_limits: Limits, y_limits: Limits, width: int, height: int
-) -> tuple[Floats, Floats]:
-    """The pixels, and for each column 1 or -1 if the line is wholly above or below them."""
+def _pixels(line: Line, width: int, height: int) -> Flags:
     known = np.isfinite(line.y)
     if not known.any():
-        return np.zeros((height, width), bool), np.zeros(width, int)
-    (left, right), (bottom, top) = x_limits, y_limits
-    columns = np.clip(np.rint((line.x[known] - left) / (right - left) * (width - 1)), 0, width - 1)
-    rows = np.clip(np.rint((top - line.y[known]) / (top - bottom) * (height - 1)), -1, height)
+        return np.zeros((height, width), bool)
+    columns = np.clip(np.rint(line.x[known] * (width - 1)), 0, width - 1)
+    rows = np.clip(np.rint((1 - line.y[known]) * (height - 1)), 0, height - 1)
     every = np.arange(width)
-    # A column spans the value that it starts with and all that fall inside it.
-    first = np.searchsorted(columns, every)
-    upper, lower = rows[np.maximum(first - 1, 0)], rows[np.maximum(first - 1, 0)]
-    filled = np.flatnonzero(np.diff(first, append=len(rows)))
-    upper[filled] = np.minimum(upper[filled], np.minimum.reduceat(rows, first[filled]))
-    lower[filled] = np.maximum(lower[filled], np.maximum.reduceat(rows, first[filled]))
-    shown = (every >= columns[0]) & (every <= columns[-1])
+    is_shown = (every >= columns[0]) & (every <= columns[-1])
+    first = np.searchsorted(columns, every)  # for each column, the first point in it or after it
     if line.dotted:
-        shown &= every % 2 == 0
-        upper = lower = rows[np.maximum(np.append(first[1:], len(rows)) - 1, 0)]
+        is_shown &= every % 2 == 0
+        last = np.append(first[1:], len(rows)) - 1
+        upper = lower = rows[np.maximum(last, 0)]
+    else:  # a column spans the value that it starts with and all that fall inside it
+        upper = rows[np.maximum(first - 1, 0)]
+        lower = upper.copy()
+        filled = np.flatnonzero(np.diff(first, append=len(rows)))
+        upper[filled] = np.minimum(upper[filled], np.minimum.reduceat(rows, first[filled]))
+        lower[filled] = np.maximum(lower[filled], np.maximum.reduceat(rows, first[filled]))
     levels = np.arange(height)[:, None]
-    sides = ((lower < 0).astype(int) - (upper >= height)) * shown
-    return (levels >= upper) & (levels <= lower) & shown, sides
+    return (levels >= upper) & (levels <= lower) & is_shown
 
 
 def columns_of(values: Floats | Ints, height: int, ascii_only: bool) -> list[str]:

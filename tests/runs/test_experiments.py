@@ -55,9 +55,7 @@ def test_the_table_sums_up_the_same_runs_that_solve_makes():
     )
     assert (comparison.judgement().unit, comparison.judgement().samples) == ("instance", 3)
     curve = Curves(comparison).along("evaluations", only=0)[1]
-    assert curve.quartiles[1, -1] == pytest.approx(
-        100 * (sorted(values)[1] / cell["lower_bound"] - 1)
-    )
+    assert curve.mean[-1] == pytest.approx(100 * (sum(values) / 3 / cell["lower_bound"] - 1))
     assert curve.reached[-1] == values.count(comparison.lowest[0]) / 3
 
 

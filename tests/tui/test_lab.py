@@ -265,7 +265,7 @@ async def test_rewinding_shows_what_stepping_showed():
         assert app.lab.explanation() == f"Iteration 6. {stepped[1]}"
         assert app.lab.layout_view.drawing.solution.groups == stepped[0].solution.groups
         await pilot.click(app.lab.charts.fitness, (40, 3))
-        await until(pilot, lambda: app.lab.lab_runs.runs[0].rewind.row > 500)
+        await until(pilot, lambda: app.lab.lab_runs.runs[0].rewind.row > 30)
         await pilot.press("escape")
         await until(pilot, "Best · makespan")
 

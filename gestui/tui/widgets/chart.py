@@ -1,11 +1,10 @@
 """A line chart that is quick enough to redraw ten times a second, and reads in three rows."""
 
-import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any
+from typing import Literal
 
 import numpy as np
 from rich.segment import Segment
@@ -15,14 +14,18 @@ from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
+from gestui.solvers.kernels.arrays import Floats
+from gestui.tui import scales
 from gestui.tui.appearance import appearance_of
-from gestui.tui.raster import Limits, Line, rasterise
+from gestui.tui.raster import DOTS_DOWN, Line, rasterise
 
-START_SHARE = 0.04
-EARLIEST = 1e-5  # on a logarithmic axis
+LEAST_HEIGHT_FOR_AXIS = 5
+Trend = Literal["falls", "rises"] | None
 
 
 class Chart(Widget, can_focus=True):
+    """Time runs on a logarithmic axis, since most of a search's gain comes early."""
+
     DEFAULT_CLASSES = "panel"
 
     @dataclass
@@ -32,42 +35,46 @@ class Chart(Widget, can_focus=True):
         chart: "Chart"
         cells: int
 
-    def __init__(self, help_text: str, id: str, skips_start: bool = False) -> None:
-        """With `skips_start`, the poor first values run off the scale, so the rest can be read."""
+    def __init__(self, help_text: str, id: str) -> None:
         super().__init__(id=id)
-        self._skips_start = skips_start
-        self.help_text, self.empty_text = help_text, ""
+        self.help_text = help_text
+        self.empty_text = ""
         self.lines: Sequence[Line] = ()
-        self._x_end, self._axis, self._logarithmic = 0.0, "", False
-        self._strips: list[Strip] | None = None
         self.cursor: float | None = None
         """The x at which an upright line is drawn."""
-        self._label_width, self._x_limits = 0, (0.0, 1.0)
+        self._axis = ""
+        self._trend: Trend = None
+        self._x_scale = scales.LogScale(0, 1)
+        self._label_width = 0
+        self._strips: list[Strip] | None = None
 
     def plot(
-        self,
-        title: str,
-        lines: Sequence[Line],
-        axis: str,
-        x_end: float = 0,
-        logarithmic: bool = False,
+        self, title: str, lines: Sequence[Line], axis: str, x_end: float = 0, trend: Trend = None
     ) -> None:
+        """Lines with a `trend` close in on a best value, and are drawn on a DescentScale."""
         title_text = appearance_of(self).text(title)
         if self.border_title != title_text.markup:
             self.border_title = title_text
         self.lines = [line for line in lines if np.isfinite(line.y).any()]
-        self._axis, self._x_end, self._logarithmic = axis, x_end, logarithmic
+        self._axis = axis
+        self._trend = trend
+        if self.lines:
+            start = min(float(line.x[0]) for line in self._full_lines)
+            end = max(x_end, *(float(line.x[-1]) for line in self.lines))
+            self._x_scale = scales.time_scale(start, end, axis == "seconds")
         self.on_resize()
 
     @property
     def _full_lines(self) -> Sequence[Line]:
         return [line for line in self.lines if not line.dotted] or self.lines
 
-    def cells_to(self, x: Any) -> Any:
-        """How many cells from the left of the plot a value, or each of an array, is drawn."""
-        (left, right), cells = self._x_limits, self.size.width - self._label_width - 1
-        place = np.log(np.maximum(x, EARLIEST)) if self._logarithmic else x
-        return (place - left) / (right - left) * cells
+    @property
+    def _has_axis(self) -> bool:
+        return self.size.height >= LEAST_HEIGHT_FOR_AXIS
+
+    def cells_to(self, x: Floats) -> Floats:
+        """How many cells from the left of the plot each value is drawn."""
+        return self._x_scale.place(x) * (self.size.width - self._label_width - 1)
 
     def on_mouse_down(self, event: events.MouseEvent) -> None:
         offset = event.get_content_offset(self)
@@ -77,6 +84,11 @@ class Chart(Widget, can_focus=True):
     on_mouse_move = on_mouse_down
 
     def on_resize(self) -> None:
+        name = ""
+        if self.lines and self._has_axis:
+            name = f"{self._axis}, {'log-log' if self._trend else 'log'}"
+        if (self.border_subtitle or "") != name:
+            self.border_subtitle = name
         self._strips = None
         self.refresh()
 
@@ -85,94 +97,82 @@ class Chart(Widget, can_focus=True):
         self._strips = None
 
     def render_line(self, y: int) -> Strip:
-        if self._strips is None or len(self._strips) != self.size.height:
-            self._strips = self._draw(*self.size)
-        return self._strips[y] if y < len(self._strips) else Strip.blank(self.size.width)
+        width, height = self.size
+        if self._strips is None or len(self._strips) != height:
+            has_plot = self.lines and width >= 10 and height >= 1
+            self._strips = self._draw(width, height) if has_plot else self._draw_empty()
+        return self._strips[y] if y < len(self._strips) else Strip.blank(width)
+
+    @property
+    def _muted(self) -> Style:
+        return self.rich_style + Style(color=appearance_of(self).muted)
+
+    def _draw_empty(self) -> list[Strip]:
+        width, height = self.size
+        words = textwrap.wrap(appearance_of(self).words(self.empty_text), max(1, width - 2))
+        rows = [""] * ((height - len(words)) // 2) + words + [""] * height
+        return [Strip([Segment(row.center(width), self._muted)]) for row in rows[:height]]
 
     def _draw(self, width: int, height: int) -> list[Strip]:
-        appearance, plain = appearance_of(self), self.rich_style
-        muted = plain + Style(color=appearance.muted)
-        if not self.lines or width < 10 or height < 1:
-            words = textwrap.wrap(appearance.words(self.empty_text), max(1, width - 2))[:height]
-            rows = ([""] * ((height - len(words)) // 2) + words + [""] * height)[:height]
-            return [Strip([Segment(row.center(width), muted)]) for row in rows]
-        has_axis = height >= 5
-        rows_drawn, y_limits = height - has_axis, self._y_limits()
-        labels = _y_labels(y_limits, rows_drawn)
-        inner = max(1, width - len(labels[0]))
-        start = min(float(line.x[0]) for line in self._full_lines) if self._logarithmic else 0.0
-        end = max(self._x_end, *(float(line.x[-1]) for line in self.lines)) or 1.0
-        lines, x_limits = self.lines, (start, end)
-        if self._logarithmic:
-            start = max(start, EARLIEST)
-            end = max(end, 2 * start)
-            lines = [replace(line, x=np.log(np.maximum(line.x, start))) for line in lines]
-            x_limits = math.log(start), math.log(end)
-        rows, owner = rasterise(
-            lines, x_limits, y_limits, (inner, rows_drawn), not appearance.uses_markers
-        )
-        styles = [plain + Style(color=line.colour) for line in lines]
-        styles += [
-            plain + Style(color=appearance.accent, bold=True),
-            plain,
-        ]  # the cursor, and no line
-        self._label_width, self._x_limits = len(labels[0]), x_limits
+        appearance = appearance_of(self)
+        has_dots = not appearance.uses_markers
+        rows = height - 1 if self._has_axis else height
+        y_scale = self._y_scale()
+        labels = _margin(y_scale.labels(rows, DOTS_DOWN if has_dots else 1), rows)
+        self._label_width = len(labels[0])
+        inner = max(1, width - self._label_width)
+        placed = [
+            replace(line, x=self._x_scale.place(line.x), y=y_scale.place(line.y))
+            for line in self.lines
+        ]
+        texts, owner = rasterise(placed, (inner, rows), has_dots)
+
+        plain = self.rich_style
+        styles = {n: plain + Style(color=line.colour) for n, line in enumerate(self.lines)}
         if self.cursor is not None:
-            at = max(0, min(inner - 1, round(self.cells_to(self.cursor))))
-            rows = [row[:at] + row[at].replace(" ", "│") + row[at + 1 :] for row in rows]
-            owner[:, at] = len(lines)
+            at = self._cell_of(self.cursor, inner)
+            texts = [row[:at] + row[at].replace(" ", "│") + row[at + 1 :] for row in texts]
+            owner[:, at] = len(styles)
+            styles[len(styles)] = plain + Style(color=appearance.accent, bold=True)
+
         strips = []
-        for label, row, owners in zip(labels, rows, owner.tolist()):
-            segments, column = [Segment(label, muted)], 0
+        for label, text, owners in zip(labels, texts, owner.tolist()):
+            segments = [Segment(label, self._muted)]
+            column = 0
             for number, cells in groupby(owners):
                 length = len(list(cells))
-                segments.append(Segment(row[column : column + length], styles[number]))
+                segments.append(Segment(text[column : column + length], styles.get(number, plain)))
                 column += length
             strips.append(Strip(segments))
-        if has_axis:
-            first, last = _short(start), _short(end)
-            middle = inner - len(first) - len(last)
-            name = self._axis + " (log)" * self._logarithmic
-            axis = first + (name if len(name) + 2 <= middle else name[:4]).center(middle) + last
-            strips.append(Strip([Segment(" " * len(labels[0]) + axis, muted)]))
+        if self._has_axis:
+            ticks = " " * self._label_width + self._ticks(inner)
+            strips.append(Strip([Segment(ticks, self._muted)]))
         return [strip.adjust_cell_length(width, plain) for strip in strips]
 
-    def _y_limits(self) -> Limits:
-        start = START_SHARE * self._x_end
-        if self._logarithmic:
-            start = math.sqrt(min(line.x[0] * line.x[-1] for line in self._full_lines))
-        start *= self._skips_start
-        later = [
-            line.y[max(0, np.searchsorted(line.x, start, "right") - 1) :] for line in self.lines
-        ]
-        bottom, top = (
-            np.nanmin(np.concatenate(later)).item(),
-            np.nanmax(np.concatenate(later)).item(),
-        )
-        margin = 0.0 if top - bottom > 1e-9 * abs(top) else 0.05 * abs(top) or 1.0
-        return bottom - margin * (bottom != 0), top + margin
+    def _y_scale(self) -> scales.Scale:
+        everything = np.concatenate([line.y for line in self.lines])
+        if self._trend is None:
+            return scales.linear_scale(everything)
+        reached = np.concatenate([line.y for line in self._full_lines])
+        return scales.descent_scale(reached, everything, is_rising=self._trend == "rises")
+
+    def _cell_of(self, x: float, width: int) -> int:
+        return max(0, min(width - 1, round(self.cells_to(np.array([x]))[0])))
+
+    def _ticks(self, width: int) -> str:
+        """Each number is centred on its place, and left out if it would touch another."""
+        line = " " * width
+        for value in self._x_scale.ticks():
+            text = scales.tick_text(value)
+            start = max(0, min(self._cell_of(value, width) - len(text) // 2, width - len(text)))
+            end = start + len(text)
+            if not line[max(0, start - 1) : end + 1].strip():
+                line = line[:start] + text + line[end:]
+        return line
 
 
-def _y_labels(limits: Limits, rows: int) -> list[str]:
-    """Top, bottom and some between, with just enough digits to differ."""
-    values = np.linspace(limits[1], limits[0], rows)
-    steps = next(
-        (n for n in (4, 3, 2) if (rows - 1) % n == 0 and rows > 3 * n), 2 if rows > 8 else 1
-    )
-    marked = np.unique(np.rint(np.linspace(0, rows - 1, steps + 1)).astype(int)).tolist()
-    spacing = (limits[1] - limits[0]) / steps
-    decimals = max(0, 1 - math.floor(math.log10(spacing)))
-    texts = {row: f"{values[row]:.{decimals}f}" for row in marked}
-    if all(float(text) == int(float(text)) for text in texts.values()):
-        texts = {row: text.partition(".")[0] for row, text in texts.items()}
-    if max(map(len, texts.values())) > 7:
-        texts = {row: f"{values[row]:.4g}" for row in marked}
+def _margin(labels: dict[int, float], rows: int) -> list[str]:
+    """The y axis, as a text of one width for each row."""
+    texts = scales.label_texts(labels)
     width = max(map(len, texts.values()))
     return [f"{texts[row]:>{width}}┤" if row in texts else " " * width + "│" for row in range(rows)]
-
-
-def _short(value: float) -> str:
-    for size, letter in ((1e9, "G"), (1e6, "M"), (1e4, "k")):
-        if value >= size:
-            return f"{value / min(size, 1e3 if letter == 'k' else size):.3g}{letter}"
-    return f"{value:.0f}" if value >= 100 else f"{value:.2g}"

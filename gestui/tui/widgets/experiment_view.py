@@ -47,9 +47,8 @@ class ExperimentView(Vertical):
             AXES[0],
         )
         self.convergence = Chart(
-            "The median gap to the bound for the table's row, with the quartiles dotted.",
+            "The mean gap to the bound for the table's row, with the quartiles dotted.",
             "convergence",
-            skips_start=True,
         )
         self.reached = Chart(
             "The share of runs that have reached the best value found on their instance.", "reached"
@@ -136,11 +135,15 @@ class ExperimentView(Vertical):
         )
 
     def _plot(self, curves: list[tuple[int, Curve]]) -> None:
-        appearance, spreads, medians, shares = appearance_of(self), [], [], []
+        appearance = appearance_of(self)
+        spreads = []
+        means = []
+        shares = []
         for number, curve in curves:
-            colour, marker = appearance.colour(number), appearance.marker(number)
-            spreads += [Line(curve.x, y, colour, ".", dotted=True) for y in curve.quartiles[::2]]
-            medians.append(Line(curve.x, curve.quartiles[1], colour, marker))
+            colour = appearance.colour(number)
+            marker = appearance.marker(number)
+            spreads += [Line(curve.x, y, colour, ".", dotted=True) for y in curve.quartiles]
+            means.append(Line(curve.x, curve.mean, colour, marker))
             shares.append(Line(curve.x, np.round(100 * curve.reached), colour, marker))
-        self.convergence.plot("Median gap, %", spreads + medians, self.axis, logarithmic=True)
-        self.reached.plot("Runs at target, %", shares, self.axis, logarithmic=True)
+        self.convergence.plot("Mean gap, %", spreads + means, self.axis, trend="falls")
+        self.reached.plot("Runs at target, %", shares, self.axis)

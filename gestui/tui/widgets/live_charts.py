@@ -12,6 +12,7 @@ from textual.containers import Container
 from gestui.experiments.curves import AXES
 from gestui.experiments.fairness import fair_axis
 from gestui.solvers.algorithms import ALGORITHMS
+from gestui.solvers.algorithms.ges_parameters import GesParameters
 from gestui.solvers.kernels.arrays import Floats
 from gestui.solvers.problems import problem_class
 from gestui.tui.appearance import appearance_of
@@ -20,6 +21,7 @@ from gestui.tui.raster import Line
 from gestui.tui.widgets.chart import Chart
 
 ROLLING_ITERATIONS = 120
+NARROW = 28  # cells; such a chart gets a shorter title
 _SIGNALS = {"alpha": "α", "diversity": "Diversity", "velocity": "Velocity"}
 
 
@@ -33,14 +35,13 @@ class LiveCharts(Container):
 
     def __init__(self) -> None:
         super().__init__()
-        self.axis, self.shows_objective = "iteration", False
+        self.axis = "iteration"
+        self.shows_objective = False
         self._chosen_axis: str | None = None
-        self._horizon = np.inf
         self.fitness = Chart(
-            "Fitness guides the search. Press v for the objective, "
-            "z for another axis, left and right to rewind. Arrows mark values off the scale.",
+            "Fitness guides the search. The scale magnifies what is near the best value. "
+            "Press v for the objective, z for another axis, left and right to rewind.",
             "fitness",
-            skips_start=True,
         )
         self.signal = Chart(
             "The algorithm's own signal: α (larger keeps fewer items), the share of distinct "
@@ -65,79 +66,81 @@ class LiveCharts(Container):
         self.axis = self._chosen_axis or _fair_axis(runs)
         if self.axis == "seconds" and not all(r.live.snapshot.is_interpreted for r in drawn):
             drawn = [run for run in drawn if not run.live.snapshot.is_interpreted]
-        end = max((float(r.live.snapshot.trace[self.axis][-1]) for r in drawn), default=0.0)
         lead = drawn[-1] if drawn else None
-        self._horizon = np.inf
-        if lead and lead.live.snapshot.trial:  # single steps would vanish beside a whole run
-            end = self._horizon = float(lead.live.snapshot.trace[self.axis][-1])
-        rewind = lead.rewind if lead else None
+        end = max((self._end_of(run) for run in drawn), default=0.0)
+        cursor = _reading(lead, self.axis) if lead and lead.rewind else None
         for chart in (self.fitness, self.signal, self.success):
-            chart.cursor = float(rewind.trace[self.axis][rewind.row]) if rewind else None
+            chart.cursor = cursor
         self._show_fitness(drawn, lead, end, bound if lead is focused else 0)
         self._show_signal(drawn, lead, end)
         self._show_success(drawn, lead, end)
 
-    def _line(self, run: ShownRun, column: str) -> Line:
-        appearance, trace = appearance_of(self), run.live.snapshot.trace
-        shown = slice(max(1, int(np.searchsorted(trace[self.axis], self._horizon, side="right"))))
-        x, y = trace[self.axis][shown], trace[column][shown]
-        return Line(x, y, appearance.colour(run.colour), appearance.marker(run.colour))
+    def _end_of(self, run: ShownRun) -> float:
+        """While a run goes on, the axis spans its whole budget, and so stands still."""
+        budget = run.live.spec.budget
+        limits = {"iteration": budget.iterations, "evaluations": budget.evaluations}
+        reached = float(run.live.snapshot.trace[self.axis][-1])
+        return (limits.get(self.axis) or reached) if run.live.is_active else reached
 
-    def _guide(self, x: Floats, y: Floats) -> Line:
-        return Line(x, y, appearance_of(self).muted, "-", dotted=True)
+    def _line(self, run: ShownRun, column: str) -> Line:
+        appearance = appearance_of(self)
+        trace = run.live.snapshot.trace
+        colour = appearance.colour(run.colour)
+        return Line(trace[self.axis], trace[column], colour, appearance.marker(run.colour))
+
+    def _guide(self, level: float, end: float) -> Line:
+        muted = appearance_of(self).muted
+        return Line(np.array([0, end]), np.full(2, level), muted, "-", dotted=True)
 
     def _show_fitness(
         self, drawn: list[ShownRun], lead: ShownRun | None, end: float, bound: int
     ) -> None:
         column = "objective" if self.shows_objective else "fitness"
-        lines, title = [self._line(run, column) for run in drawn], column.capitalize()
+        lines = [self._line(run, column) for run in drawn]
+        title = column.capitalize()
+        is_rising = False
         if lead:
             instance = lead.live.spec.instance
-            title = instance.objective_word.capitalize() if self.shows_objective else title
+            if self.shows_objective:
+                title = instance.objective_word.capitalize()
+            else:
+                is_rising = problem_class(instance.problem).maximises_fitness
             title += f" {_reading(lead, column):.6g}"
-            # Where fitness is no measure of the objective, the bound has no place on its scale.
-            if bound and (
-                self.shows_objective or not problem_class(instance.problem).maximises_fitness
-            ):
+            # A fitness that rises is no measure of the objective, so the bound has no place there.
+            if bound and not is_rising:
                 level = instance.objective_scale.value(bound)
-                lines.insert(0, self._guide(np.array([0, end]), np.full(2, level)))
-                title += f" · bound {level:.10g}"
+                lines.insert(0, self._guide(level, end))
+                if self.fitness.size.width > NARROW:
+                    title += f" · bound {level:.10g}"
         self.fitness.empty_text = "Press r to run"
-        self.fitness.plot(title, lines, self.axis, end, self.axis == "seconds")
+        self.fitness.plot(title, lines, self.axis, end, "rises" if is_rising else "falls")
 
     def _show_signal(self, drawn: list[ShownRun], lead: ShownRun | None, end: float) -> None:
         signal = _signal_of(lead) if lead else "alpha"
         lines = [self._line(run, "signal") for run in drawn if _signal_of(run) == signal]
-        latest = _reading(lead, "signal") if lead else np.nan
         title = _SIGNALS.get(signal, signal.capitalize() or "Signal")
+        if lead and np.isfinite(latest := _reading(lead, "signal")):
+            title += f" {latest:.3g}"
         self.signal.empty_text = "This run has none" if lead else "Mutation strength"
-        self.signal.plot(
-            title + f" {latest:.3g}" * bool(np.isfinite(latest)),
-            lines,
-            self.axis,
-            end,
-            self.axis == "seconds",
-        )
+        self.signal.plot(title, lines, self.axis, end)
 
     def _show_success(self, drawn: list[ShownRun], lead: ShownRun | None, end: float) -> None:
-        lines, title = [], "Success rate"
+        lines = []
+        title = "Success rate"
         if lead and lead.live.spec.algorithm == "ges":
-            params = lead.live.spec.params
-            threshold = params["success_threshold"]
-            threshold = 1 / params["window"] if threshold is None else threshold
+            threshold = GesParameters.parse(lead.live.spec.params).threshold
             windows = self._line(lead, "success_rate")
-            lines += [self._guide(np.array([0, end]), np.full(2, threshold))]
-            lines += [replace(windows, colour=appearance_of(self).muted, marker=".", dotted=True)]
-            title = (
-                f"Success rate · P_s {threshold:.2g}"
-                if self.success.size.width > 28
-                else "Success, P_s"
-            )
+            lines.append(self._guide(threshold, end))
+            muted = appearance_of(self).muted
+            lines.append(replace(windows, colour=muted, marker=".", dotted=True))
+            is_wide = self.success.size.width > NARROW
+            title = f"Success rate · P_s {threshold:.2g}" if is_wide else "Success, P_s"
         for run in drawn:
             line = self._line(run, "success_rate")
             lines.append(replace(line, y=rolling_mean(line.y, ROLLING_ITERATIONS)))
-        self.success.empty_text = "This run has none" if lead else "How often it improves"
-        self.success.plot(title, lines, self.axis, end, self.axis == "seconds")
+        has_begun = lead and len(lead.live.snapshot.trace) > 1
+        self.success.empty_text = "This run has none" if has_begun else "How often it improves"
+        self.success.plot(title, lines, self.axis, end)
 
 
 def _fair_axis(runs: Sequence[ShownRun]) -> str:
@@ -152,7 +155,8 @@ def _fair_axis(runs: Sequence[ShownRun]) -> str:
 
 def _evaluations_each(run: ShownRun) -> float | None:
     """In one iteration; None where that varies, or is not known yet."""
-    trace, method = run.live.snapshot.trace, ALGORITHMS.get(run.live.spec.algorithm)
+    trace = run.live.snapshot.trace
+    method = ALGORITHMS.get(run.live.spec.algorithm)
     if len(trace) < 2 or method is None or method.counts_moves:
         return None
     return float(np.diff(trace["evaluations"][:2])[0] / np.diff(trace["iteration"][:2])[0])
@@ -160,10 +164,9 @@ def _evaluations_each(run: ShownRun) -> float | None:
 
 def _reading(run: ShownRun, column: str) -> float:
     """At the cursor, or else the latest."""
-    rewind = run.rewind
-    return float(
-        rewind.trace[column][rewind.row] if rewind else run.live.snapshot.trace[column][-1]
-    )
+    if run.rewind and run.rewind.is_behind:
+        return float(run.rewind.trace[column][run.rewind.row])
+    return float(run.snapshot.trace[column][-1])
 
 
 def _signal_of(run: ShownRun) -> str:
@@ -173,9 +176,8 @@ def _signal_of(run: ShownRun) -> str:
 
 def rolling_mean(values: Floats, length: int) -> Floats:
     known = np.isfinite(values)
-    sums, counts = np.cumsum(np.where(known, values, 0.0)), np.cumsum(known)
-    sums[length:], counts[length:] = (
-        sums[length:] - sums[:-length],
-        counts[length:] - counts[:-length],
-    )
+    sums = np.cumsum(np.where(known, values, 0.0))
+    counts = np.cumsum(known)
+    sums[length:] = sums[length:] - sums[:-length]
+    counts[length:] = counts[length:] - counts[:-length]
     return np.where(counts > 0, np.maximum(sums, 0) / np.maximum(counts, 1), np.nan)
