@@ -13,6 +13,11 @@ from gestui.solvers.kernels.arrays import Flags, Floats, Ints
 class Lineage:
     parent: Ints
 
+    @property
+    def relatives(self) -> list[Ints]:
+        """The parent, and any other solution that had a part."""
+        return [self.parent]
+
 
 @dataclass(frozen=True)
 class Inheritance(Lineage):
@@ -41,6 +46,10 @@ class Crossover(Elimination):
     section: range
     """The numbers of the donor's groups that were injected."""
 
+    @property
+    def relatives(self) -> list[Ints]:
+        return [self.parent, self.donor]
+
 
 @dataclass(frozen=True)
 class Guide:
@@ -60,3 +69,7 @@ class Flight(Lineage):
     own_best: Guide
     leader: Guide
     velocity: Floats
+
+    @property
+    def relatives(self) -> list[Ints]:
+        return [self.parent, self.own_best.solution, self.leader.solution]

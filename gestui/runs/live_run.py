@@ -5,7 +5,7 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, Literal
 
@@ -42,6 +42,8 @@ class Snapshot:
     share: float = 0.0
     note: str = ""  # the activity, the reason for stopping, or the error
     trial: tuple[Trial, Solution] | None = None
+    relatives: Sequence[Solution] = ()
+    """Those of the trial's lineage."""
     is_interpreted: bool = False
     """Its seconds are then not comparable. A run still "running" is waiting to be replayed."""
 
@@ -278,6 +280,7 @@ class LiveRun:
             share=share,
             note=search.activity,
             trial=trial,
+            relatives=runner.relatives_of(trial[0]) if trial else (),
             is_interpreted=runner.is_interpreted,
         )
 

@@ -59,6 +59,9 @@ class Rewind:
             self._jumps = 0
             self._set_to_work()
 
+    def move_to_row(self, row: int) -> None:
+        self.move_to(int(self.trace["iteration"][max(0, min(row, len(self.trace) - 1))]))
+
     def jump_to_success(self, direction: int) -> None:
         """Move to the next iteration that improved the fitness; with -1, to the previous one."""
         with self._changed:
@@ -145,12 +148,14 @@ class Rewind:
         again = runner.recorder.so_far()
         if runner.search.iterations != goal or not self._agrees_with(again):
             raise InputError("This version takes another course, so the run cannot be rewound")
+        trial = runner.trial()
         return Snapshot(
             state="rewound",
             trace=again,
             solution=runner.solution(),
             bound=runner.search.lower_bound,
-            trial=runner.trial(),
+            trial=trial,
+            relatives=runner.relatives_of(trial[0]) if trial else (),
         )
 
     def _agrees_with(self, again: Trace) -> bool:

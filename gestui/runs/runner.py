@@ -158,6 +158,10 @@ class Runner:
         trial = self.search.explained_trial()
         return (trial, Solution.checked(self.problem, trial.group_of, None)) if trial else None
 
+    def relatives_of(self, trial: Trial) -> list[Solution]:
+        relatives = trial.lineage.relatives if trial.lineage else []
+        return [Solution.checked(self.problem, group_of, None) for group_of in relatives]
+
     def successes_after(self, iteration: int) -> list[int]:
         """The later iterations that improved the fitness.
 

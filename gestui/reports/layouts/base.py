@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Generic, TypeVar
 
@@ -12,7 +13,7 @@ from rich.cells import cell_len
 from gestui.instances.model import Instance
 from gestui.runs.result import Solution
 from gestui.runs.text import counted, printable
-from gestui.solvers.kernels.arrays import Flags, Ints
+from gestui.solvers.kernels.arrays import Flags, Floats, Ints
 
 Kind = TypeVar("Kind", bound=Instance, covariant=True)
 Span = tuple[str, str]
@@ -29,6 +30,23 @@ Facts = dict[str, str | int | float]
 """The columns that an export gives a group or an item."""
 
 
+@dataclass(frozen=True)
+class Shape:
+    """A solution as columns of stacked items, for the lab's overview."""
+
+    heights: Floats  # by item
+    room: Floats
+    """By group: the height of its column, free room included."""
+    top_label: str
+    """What the top of the highest column stands for, in four letters at most."""
+    figure_name: str
+    figures: Floats
+    """By group: the number to write under its column, in the user's units."""
+    free_word: str = ""
+    busy: Floats | None = None
+    """By item: the share of its group's time for which it runs, if items can wait."""
+
+
 class Layout(ABC, Generic[Kind]):
     """Subclassing registers the layout for `problem`."""
 
@@ -37,6 +55,8 @@ class Layout(ABC, Generic[Kind]):
     narrowest: ClassVar[int] = 44
     """The least width at which a row reads well."""
     keeps_group_order: ClassVar[bool] = False
+    foremost_word: ClassVar[str] = "foremost"
+    """For the items that GES prefers to keep."""
     names_sections = True
     """Whether each row names its section. It need not, where sections have headings."""
 
@@ -54,12 +74,10 @@ class Layout(ABC, Generic[Kind]):
         reinserted: Flags | None = None,
         fold: bool = False,
     ) -> None:
-        self.instance, self.solution, self.reinserted, self.fold = (
-            instance,
-            solution,
-            reinserted,
-            fold,
-        )
+        self.instance = instance
+        self.solution = solution
+        self.reinserted = reinserted
+        self.fold = fold
         self.counts = np.bincount(solution.group_of, minlength=solution.group_count)
         self._starts = np.cumsum(self.counts) - self.counts
 
@@ -76,6 +94,17 @@ class Layout(ABC, Generic[Kind]):
 
     def item_text(self, item: int) -> str:
         return printable(self.instance.label(item))
+
+    def brief(self, item: int) -> str:
+        """The item in a few characters, for a list of many."""
+        return printable(self.instance.label(item))
+
+    @cached_property
+    def shape(self) -> Shape:
+        """Unless a problem knows better, a column is as high as its group has items."""
+        counts = self.counts.astype(float)
+        heights = np.ones(len(self.instance))
+        return Shape(heights, counts, top_label="most", figure_name="size", figures=counts)
 
     def group_text(self, group: int) -> str:
         return counted(int(self.counts[group]), self.instance.item_word)
@@ -144,6 +173,11 @@ class Layout(ABC, Generic[Kind]):
     def _is_touched(self) -> Flags:
         assert self.touched is not None
         return np.bincount(self.solution.group_of, self.touched, self.solution.group_count) > 0
+
+    def row_of(self, group: int) -> int:
+        if self.fold:
+            return next(row for row, groups in enumerate(self.rows) if group in groups)
+        return int(np.argmax(np.ravel(self.rows) == group))
 
     def members(self, group: int) -> list[int]:
         items = self._items[self._starts[group] :][: self.counts[group]]

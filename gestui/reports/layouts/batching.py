@@ -1,19 +1,23 @@
 """Batches in two dimensions: how full each is, and its stretch of the timeline."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from gestui.instances.model import BatchingInstance
-from gestui.reports.layouts.base import Facts, Span
+from gestui.reports.layouts.base import Facts, Shape, Span
 from gestui.reports.layouts.packing import SizedLayout
-from gestui.runs.text import printable
+from gestui.runs.text import fitted, printable
 from gestui.solvers.kernels.arrays import Ints
+
+WIDTH_FOR_TIMELINE = 90
 
 
 class BatchingLayout(SizedLayout[BatchingInstance]):
     problem = "sbmp"
     narrowest = 70
+    foremost_word = "longest"
 
     @cached_property
     def durations(self) -> Ints:
@@ -23,7 +27,8 @@ class BatchingLayout(SizedLayout[BatchingInstance]):
 
     @cached_property
     def ends(self) -> Ints:
-        order, ends = self.group_order(), np.empty_like(self.durations)
+        order = self.group_order()
+        ends = np.empty_like(self.durations)
         ends[order] = np.cumsum(self.durations[order])
         return ends
 
@@ -32,6 +37,17 @@ class BatchingLayout(SizedLayout[BatchingInstance]):
         longest = np.unique(self.durations)[-1000:].tolist()
         return 1 + max(len(self.instance.time_scale.number(time)) for time in longest)
 
+    @cached_property
+    def shape(self) -> Shape:
+        batch_times = self.durations[self.solution.group_of]
+        busy = np.ones(len(batch_times))
+        np.divide(self.instance.times, batch_times, out=busy, where=batch_times > 0)
+        times = self.durations / self.instance.time_scale.denominator
+        return replace(super().shape, figure_name="time", figures=times, busy=busy)
+
+    def brief(self, item: int) -> str:
+        return f"t{self.instance.time_scale.number(self.instance.times[item])}"
+
     def item_rank(self) -> Ints:
         return -self.instance.times
 
@@ -39,21 +55,40 @@ class BatchingLayout(SizedLayout[BatchingInstance]):
         return np.argsort(-self.durations, kind="stable")
 
     def draw(self, group: int, width: int) -> list[Span]:
-        cells, makespan = max(1, width // 4), max(1, self.solution.objective)
-        end, duration = int(self.ends[group]), int(self.durations[group])
-        first = min(cells - 1, (end - duration) * cells // makespan)
-        last = max(first + 1, end * cells // makespan)
-        time = f" t{self.instance.time_scale.number(duration):<{self._time_width}}"
-        bar = self.filled_bar(group, width - cells - len(time), leader=self.members(group)[0])
-        timeline = [("-" * first, "free"), ("#" * (last - first), "leader")]
-        return [*bar, (time, "note"), *timeline, ("-" * (cells - last), "free")]
+        """The jobs' sizes as a bar, then their times in the same order, then the timeline."""
+        timeline_width = width // 6 if width >= WIDTH_FOR_TIMELINE else 0
+        all_times_width = len(" t") + self._time_width * int(self.counts.max())
+        times_width = min(all_times_width, width // 2 - timeline_width)
+        jobs = self.members(group)
+        bar = self.filled_bar(group, width - times_width - timeline_width, leader=jobs[0])
+        return [*bar, *self._times(jobs, times_width), *self._timeline(group, timeline_width)]
+
+    def _times(self, jobs: list[int], width: int) -> list[Span]:
+        number = self.instance.time_scale.number
+        times = [number(time).ljust(self._time_width) for time in self.instance.times[jobs[:width]]]
+        text = " t" + "".join(times)
+        if len(text.rstrip()) > width:  # cut between two times, so that none reads as another
+            whole_times = max(0, width - len(" t~")) // self._time_width
+            text = " t" + "".join(times[:whole_times]) + "~"
+        text = fitted(text.rstrip(), width)
+        first_end = len(" t") + self._time_width
+        return [(text[:first_end], "leader"), (text[first_end:], "note")]
+
+    def _timeline(self, group: int, width: int) -> list[Span]:
+        if not width:
+            return []
+        makespan = max(1, self.solution.objective)
+        end = int(self.ends[group])
+        start = end - int(self.durations[group])
+        first = min(width - 1, start * width // makespan)
+        last = max(first + 1, end * width // makespan)
+        running = "#" * (last - first)
+        return [("-" * first, "free"), (running, "leader"), ("-" * (width - last), "free")]
 
     def facts(self, group: int) -> Facts:
-        value, end, duration = (
-            self.instance.time_scale.value,
-            self.ends[group],
-            self.durations[group],
-        )
+        value = self.instance.time_scale.value
+        end = self.ends[group]
+        duration = self.durations[group]
         times = {"start": value(end - duration), "end": value(end), "duration": value(duration)}
         return super().facts(group) | times
 
@@ -68,7 +103,8 @@ class BatchingLayout(SizedLayout[BatchingInstance]):
         return f"{printable(instance.label(item))} (size {size}, time {time})"
 
     def group_text(self, group: int) -> str:
-        scale, end = self.instance.time_scale, self.ends[group]
+        scale = self.instance.time_scale
+        end = self.ends[group]
         stretch = f"from {scale.number(end - self.durations[group])} to {scale.text(end)}"
         return f"{stretch}, {super().group_text(group)}"
 
@@ -77,5 +113,4 @@ class BatchingLayout(SizedLayout[BatchingInstance]):
         return f"{super().summary()}, makespan {makespan}"
 
     def legend(self) -> str:
-        end = self.instance.time_scale.text(self.solution.objective)
-        return f"# sets the time t; timeline 0 to {end}"
+        return "sizes, then times t; # is the longest job"

@@ -12,6 +12,7 @@ from gestui.solvers.kernels.arrays import Ints
 class ColouringLayout(Layout[ColouringInstance]):
     problem = "colouring"
     narrowest = 100
+    foremost_word = "most connected"
 
     def group_order(self) -> Ints:
         return np.argsort(-self.counts, kind="stable")
@@ -38,3 +39,5 @@ class ColouringLayout(Layout[ColouringInstance]):
 
     def item_text(self, item: int) -> str:
         return super().item_text(item) if self.instance.labels else str(item + 1)
+
+    brief = item_text

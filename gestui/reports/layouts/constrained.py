@@ -127,6 +127,9 @@ class ConstrainedPackingLayout(ConstrainedLayout[ConstrainedPackingInstance], Pa
     def length(self, group: int) -> int:
         return int(self.plan.lengths[group])
 
+    def lengths(self) -> Ints:
+        return self.plan.lengths
+
     def cuts(self, group: int) -> int:
         """The trim counts too."""
         return super().cuts(group) + 2 * self.instance.trim

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from gestui.instances.model import MachinesInstance
-from gestui.reports.layouts.base import Facts, Layout, Span
+from gestui.reports.layouts.base import Facts, Layout, Shape, Span
 from gestui.runs.text import fitted, printable
 from gestui.solvers.kernels.arrays import Ints
 
@@ -13,6 +13,7 @@ from gestui.solvers.kernels.arrays import Ints
 class MachinesLayout(Layout[MachinesInstance]):
     problem = "machines"
     keeps_group_order = True
+    foremost_word = "longest"
     narrowest = 10_000  # one time axis, so never in columns
 
     @cached_property
@@ -35,6 +36,20 @@ class MachinesLayout(Layout[MachinesInstance]):
     @cached_property
     def _load_width(self) -> int:
         return max(len(self.instance.time_scale.number(load)) for load in self.loads.tolist())
+
+    @cached_property
+    def shape(self) -> Shape:
+        return Shape(
+            heights=self.durations.astype(float),
+            room=np.full(len(self.loads), float(self.solution.objective)),
+            top_label="last",
+            figure_name="ends",
+            figures=self.loads / self.instance.time_scale.denominator,
+            free_word="idle",
+        )
+
+    def brief(self, item: int) -> str:
+        return self.instance.time_scale.number(self.durations[item])
 
     def item_rank(self) -> Ints:
         return -self.durations

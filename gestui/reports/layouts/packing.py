@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from gestui.instances.model import PackingInstance, SizedInstance
-from gestui.reports.layouts.base import Facts, Layout, Span
+from gestui.reports.layouts.base import Facts, Layout, Shape, Span
 from gestui.runs.text import printable
 from gestui.solvers.kernels.arrays import Ints
 
@@ -15,6 +15,8 @@ Sized = TypeVar("Sized", bound=SizedInstance)
 
 
 class SizedLayout(Layout[Sized]):
+    foremost_word = "largest"
+
     @cached_property
     def loads(self) -> Ints:
         return self.totals(self.instance.sizes)
@@ -22,6 +24,25 @@ class SizedLayout(Layout[Sized]):
     def length(self, group: int) -> int:
         """Of the group's bar."""
         return self.instance.capacity
+
+    def lengths(self) -> Ints:
+        """Of all groups' bars."""
+        return np.full(self.solution.group_count, self.instance.capacity)
+
+    @cached_property
+    def shape(self) -> Shape:
+        kerf = self.instance.kerf
+        return Shape(
+            heights=(self.instance.sizes + kerf).astype(float),
+            room=(self.lengths() + kerf).astype(float),  # k items need only k - 1 cuts
+            top_label="full",
+            figure_name="%",
+            figures=np.floor(100.0 * self.loads / self.lengths()),
+            free_word="free room",
+        )
+
+    def brief(self, item: int) -> str:
+        return self.instance.size_scale.number(self.instance.sizes[item])
 
     def cuts(self, group: int) -> int:
         return self.instance.kerf * (int(self.counts[group]) - 1)
