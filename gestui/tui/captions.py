@@ -26,11 +26,13 @@ WELCOME_TO_OWN_TABLE = (
 )
 _COMPILING = "Compiling the solver for this problem. It takes some seconds, once; keys still work."
 _INTERPRETED = "It runs slowly until its code is compiled, which happens once."
+_STEP_KEYS = "n steps; > and < go by successes."
 
 
 def caption_for(shown: ShownRun, bound: int) -> str:
     """`bound` is the best known for the instance."""
-    live, snapshot, spec = shown.live, shown.snapshot, shown.live.spec
+    snapshot = shown.snapshot
+    spec = shown.live.spec
     if shown.rewind:
         return _rewound(shown, shown.rewind)
     if snapshot.state == "failed":
@@ -40,33 +42,45 @@ def caption_for(shown: ShownRun, bound: int) -> str:
     if snapshot.solution is None:
         return f"{spec.label} is loading, and building its first solution."
     if snapshot.trial:
-        return _step(spec, snapshot)
-    summary, alpha = _summary(spec.instance, snapshot.solution), _alpha(spec, snapshot.trace)
+        return f"{_step(spec, snapshot)} Arrows select a {spec.instance.group_word}."
+    summary = _summary(spec.instance, snapshot.solution)
+    alpha = _alpha(spec, snapshot.trace)
     if snapshot.state == "done":
-        proof = ", which is optimal" if snapshot.solution.objective == bound else ""
-        kept = live.warning or (f"Stored as run {live.result.run}." if live.result else "")
-        further = "" if proof or spec.algorithm == "ges-plus" else ", R to try ges-plus"
-        keys = f"Press e to export{', [ to rewind' * shown.can_rewind}{further}."
-        return f"{spec.label} {STOP_REASONS[snapshot.note]}: {summary}{proof}. {kept} {keys}"
+        return _ending(shown, summary, is_optimal=snapshot.solution.objective == bound)
     if snapshot.state == "paused":
-        return (
-            f"Paused at {summary}. Press n for one iteration, [ to rewind, space to go on. {alpha}"
-        )
+        return f"Paused at {summary}. Space goes on; {_STEP_KEYS} {alpha}"
     doing = f" is {snapshot.note}" if snapshot.note else ""
     is_slow = snapshot.is_interpreted and not is_jit_disabled()
     return f"{spec.label}{doing}: {summary}. {_INTERPRETED if is_slow else alpha}"
 
 
+def _ending(shown: ShownRun, summary: str, is_optimal: bool) -> str:
+    live = shown.live
+    proof = ", which is optimal" if is_optimal else ""
+    kept = live.warning or (f"Stored as run {live.result.run}." if live.result else "")
+    keys = ["e to export"]
+    if shown.can_rewind:
+        keys.append("> for its successes")
+    if not is_optimal and live.spec.algorithm != "ges-plus":
+        keys.append("R to try ges-plus")
+    reason = STOP_REASONS[shown.snapshot.note]
+    return f"{live.spec.label} {reason}: {summary}{proof}. {kept} Press {', '.join(keys)}."
+
+
 def _rewound(shown: ShownRun, rewind: Rewind) -> str:
-    iteration, snapshot = f"{int(rewind.trace['iteration'][rewind.row]):,}", shown.snapshot
+    snapshot = shown.snapshot
     if rewind.objection:
         return f"{rewind.objection} Esc returns."
     if snapshot.state != "rewound" or snapshot.solution is None or rewind.is_behind:
-        return f"Running again from the seed, up to iteration {iteration}."
+        return "Running again from the seed."
+    if rewind.missed:
+        side = "later" if rewind.missed > 0 else "earlier"
+        return f"There is no success {side} than iteration {rewind.iteration:,}. Esc returns."
     if snapshot.trial:
-        return f"Iteration {iteration}. {_step(shown.live.spec, snapshot)}"
+        return f"{_step(shown.live.spec, snapshot)} Esc returns."
     summary = _summary(shown.live.spec.instance, snapshot.solution)
-    return f"Iteration {iteration}: {summary}. [ and ] move, , and . go by one, Esc returns."
+    keys = "[ and ] move, > and < go by successes, Esc returns."
+    return f"Iteration {rewind.iteration:,}: {summary}. {keys}"
 
 
 @lru_cache(1)  # asked for at every tick
@@ -75,33 +89,35 @@ def _summary(instance: Instance, solution: Solution) -> str:
 
 
 def _step(spec: RunSpec, snapshot: Snapshot) -> str:
+    """What became of the offspring. The pictures tell how it was made."""
     assert snapshot.trial
-    trial, loose = snapshot.trial[0], int(snapshot.trial[0].reinserted.sum())
-    selective = spec.algorithm == "ges" and spec.params["selection"] == "plus"
-    fates = {"better": "a success", "equal": "a tie", "worse": "dropped" if selective else "worse"}
-    fates["tolerated"] = "worse, and tolerated"
-    kept = counted(len(trial.reinserted) - loose, spec.instance.item_word)
-    parts = f"{kept} inherited (=), {loose:,} reinserted (+)"
-    if trial.touched is not None:
-        groups = len(np.unique(snapshot.trial[1].group_of[trial.touched]))
-        moved = counted(loose, spec.instance.item_word)
-        parts = f"{counted(groups, spec.instance.group_word)} touched (>), {moved} reinserted (+)"
-    fitness = f"{trial.fitness:.5g} vs {trial.previous_fitness:.5g}"
-    return (
-        f"Best offspring: {parts}; "
-        f"fitness {fitness}, {fates[trial.verdict]}. {_alpha(spec, snapshot.trace)}"
-    )
+    trial = snapshot.trial[0]
+    is_dropped = spec.algorithm == "ges" and spec.params["selection"] == "plus"
+    fate = {
+        "better": "A success",
+        "equal": "A tie",
+        "worse": "Worse, and dropped" if is_dropped else "No success",
+        "tolerated": "Worse, but tolerated",
+    }[trial.verdict]
+    is_population = "population" in spec.params or "particles" in spec.params
+    rival = "the best's" if is_population else "the parent's"
+    sentences = [
+        f"{fate}: fitness {trial.fitness:.5g} against {rival} {trial.previous_fitness:.5g}."
+    ]
+    if alpha := _alpha(spec, snapshot.trace):
+        sentences.append(alpha)
+    if trial.verdict != "better":
+        sentences.append("> finds the next success.")
+    return " ".join(sentences)
 
 
 def _alpha(spec: RunSpec, trace: Trace) -> str:
     """Where the success rule stands, and what it did last."""
     if spec.algorithm != "ges":
         return ""
-    alpha, window, iteration = (
-        trace["signal"][-1],
-        spec.params["window"],
-        int(trace["iteration"][-1]),
-    )
+    alpha = trace["signal"][-1]
+    window = spec.params["window"]
+    iteration = int(trace["iteration"][-1])
     if iteration % window or not iteration:
         return f"α {alpha:.3g} adapts in {counted(window - iteration % window, 'iteration')}."
     change = np.sign(alpha - trace["signal"][-2])

@@ -1,7 +1,7 @@
 """The runs on show in the lab, and their common pace."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from gestui.instances import codec
 from gestui.instances.model import Instance
@@ -11,6 +11,7 @@ from gestui.runs.rewind import Rewind
 from gestui.runs.spec import RunSpec
 from gestui.solvers.kernels.interpreter import is_jit_disabled
 from gestui.store.runs import Store
+from gestui.tui.pictures.overview import Frames
 
 PACES = (1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0, 5000.0, FULL_SPEED)
 MOST_SHOWN = 8  # as many as there are colours
@@ -21,6 +22,7 @@ class ShownRun:
     live: LiveRun
     colour: int
     rewind: Rewind | None = None
+    frames: Frames = field(default_factory=Frames)
 
     @property
     def snapshot(self) -> Snapshot:
@@ -32,10 +34,17 @@ class ShownRun:
         snapshot = self.live.snapshot
         return snapshot.state in ("done", "paused") and len(snapshot.trace) > 1
 
-    def rewind_to(self, row: int) -> None:
+    @property
+    def has_later_success(self) -> bool:
+        """Whether it is rewound, and its fitness has changed since."""
+        if self.rewind is None:
+            return False
+        fitness = self.rewind.trace["fitness"]
+        return bool(fitness[self.rewind.row] != fitness[-1])
+
+    def begin_rewind(self) -> Rewind:
         self.rewind = self.rewind or Rewind(self.live.spec, self.live.snapshot.trace)
-        iterations = self.rewind.trace["iteration"]
-        self.rewind.move_to(int(iterations[max(0, min(row, len(iterations) - 1))]))
+        return self.rewind
 
     def end_rewind(self) -> None:
         if self.rewind:
@@ -140,6 +149,6 @@ class LabRuns:
         states = [live.snapshot.state for live in self.active]
         counts = [f"{states.count(state)} {state}" for state in dict.fromkeys(states)]
         is_slow = any(live.snapshot.is_interpreted for live in self.active)
-        return " · ".join(
-            [f"pace {pace}", *counts, *["compiling"] * (is_slow and not is_jit_disabled())]
-        )
+        if is_slow and not is_jit_disabled():
+            counts.append("compiling")
+        return " · ".join([f"pace {pace}", *counts])

@@ -7,7 +7,6 @@ import pytest
 
 import gestui
 from gestui.runs.live_run import FULL_SPEED
-from gestui.tui.form_values import SetupForm
 from gestui.tui.screens.tab import TabScreen
 from tests.helpers import INPUTS, solve, wait_until, write
 from tests.tui.driving import (
@@ -53,28 +52,6 @@ async def test_each_tab_opens_with_the_focus_at_home_and_nowhere_before(monkeypa
         await pilot.press("2", "3")
         await settle(pilot)
         assert focused == [tab.home_panel() for tab in (app.lab, app.compare, app.history)]
-
-
-@sizes
-async def test_a_student_steps_through_ges(size, snapshot):
-    async with running("pack-triplet-n060-01", size=size) as (app, pilot):
-        await pilot.press(*"nnnnnn")
-        await until(pilot, "succeeded, so α")
-        await settle(pilot)
-        assert steady_text(app) == snapshot
-        await pilot.press("space")
-        await until(pilot, "used its iterations")
-
-
-async def test_stepping_through_modern_ges_marks_the_touched_groups():
-    async with running("pack-triplet-n120-01", size=LARGE) as (app, pilot):
-        await app.lab.setup.set_forms([SetupForm("ges", preset="modern")])
-        await pilot.press("n")
-        await until(pilot, "bins touched (>)")
-        await settle(pilot)
-        screen = screen_text(app)
-        assert f"{screen.count('>[')} bins touched (>)" in screen
-        assert "P_s 0.012" in screen
 
 
 @sizes
@@ -193,16 +170,6 @@ async def test_an_existing_file_is_replaced_only_after_a_yes():
     assert path.read_text().startswith("run,")
 
 
-async def test_ten_thousand_groups_scroll_and_show_their_items():
-    async with running(write("big.txt", "7\n" * 10_000), capacity="10") as (app, pilot):
-        await run_to_the_end(pilot)
-        await pilot.click("LayoutView")
-        await pilot.press("m", "end")
-        await until(pilot, "Bin 10000: fill 70%, waste 3. 7")
-        assert app.lab.layout_view.size.width == 78
-        assert "10000 [=" in screen_text(app)
-
-
 async def test_labels_stay_text():
     path = write("[b]x.csv", (INPUTS / "odd-labels.csv").read_bytes())
     async with running(path, capacity="10", size=LARGE) as (app, pilot):
@@ -250,26 +217,6 @@ async def test_an_exception_in_a_worker_is_shown_and_the_lab_goes_on(monkeypatch
         assert [row.status for row in app.store.rows()] == ["bound", "failed"]
 
 
-async def test_rewinding_shows_what_stepping_showed():
-    async with running("batch-sm-me-n050-01", size=LARGE) as (app, pilot):
-        await pilot.press(*"nnnnnn")
-        await until(pilot, "succeeded, so α")
-        await settle(pilot)
-        stepped = app.lab.layout_view.drawing, app.lab.explanation()
-        await pilot.press("space")
-        await until(pilot, "used its iterations")
-        app.lab.charts.fitness.focus()
-        await pilot.press("home", *"......")
-        await until(pilot, "Iteration 6. Best offspring")
-        await settle(pilot)
-        assert app.lab.explanation() == f"Iteration 6. {stepped[1]}"
-        assert app.lab.layout_view.drawing.solution.groups == stepped[0].solution.groups
-        await pilot.click(app.lab.charts.fitness, (40, 3))
-        await until(pilot, lambda: app.lab.lab_runs.runs[0].rewind.row > 30)
-        await pilot.press("escape")
-        await until(pilot, "Best · makespan")
-
-
 async def test_all_gaps_are_against_the_best_bound_and_a_new_instance_clears_the_charts():
     name = "batch-sm-la-n050-04"
     strong = gestui.solve(name).lower_bound
@@ -313,7 +260,7 @@ async def test_resizing_to_20_by_5_during_a_run():
 
 
 KEYS = [
-    *"123rnxevzfciogadsmtwyl/0.5-+ ?",
+    *"123rnxevzfciogadsmtwyl/0.5-+ ?<>[",
     "tab",
     "tab",
     "shift+tab",

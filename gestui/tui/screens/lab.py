@@ -8,16 +8,15 @@ from typing import ClassVar
 
 import numpy as np
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
+from textual.binding import BindingType
 from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
 
 from gestui.experiments.plan import Origin
 from gestui.instances.errors import InputError
-from gestui.reports.layouts import layout_of
 from gestui.runs.live_run import FULL_SPEED, LiveRun
+from gestui.runs.rewind import Rewind
 from gestui.runs.spec import RunSpec, Setup, value_text
-from gestui.runs.trace import Trace
 from gestui.solvers.algorithms.ges_parameters import GesParameters
 from gestui.solvers.budget import Budget
 from gestui.store.runs import Store
@@ -25,97 +24,38 @@ from gestui.tui import captions
 from gestui.tui.form_values import LabSettings, SetupForm, budget_in
 from gestui.tui.instance_library import InstanceLibrary, Pick
 from gestui.tui.lab_runs import MOST_SHOWN, LabRuns, ShownRun
+from gestui.tui.screens.lab_keys import LAB_KEYS
 from gestui.tui.screens.setup_tab import SETUP_BINDINGS, SetupTab
 from gestui.tui.screens.tab import OpenRuns, TabScreen
 from gestui.tui.widgets.chart import Chart
-from gestui.tui.widgets.layout_view import LayoutView
 from gestui.tui.widgets.live_charts import LiveCharts
 from gestui.tui.widgets.run_list import RunList
 from gestui.tui.widgets.setup_panel import SetupPanel
+from gestui.tui.widgets.solutions import Solutions
 
 
 class LabScreen(SetupTab):
     tab = "Lab"
     takes_many = False
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("r", "start", "Run", tooltip="Run the listed algorithms"),
-        Binding(
-            "R", "solve", "Solve", False, tooltip="Run ges-plus at full speed, for the best answer"
-        ),
-        Binding("space", "pause", "Pause", tooltip="Pause or resume"),
-        Binding("n", "step", "Step", tooltip="Go one iteration, and show the offspring"),
-        Binding(
-            "left_square_bracket",
-            "rewind(-1)",
-            "Rewind",
-            False,
-            key_display="[",
-            tooltip="Rewind a finished or paused run; Esc returns",
-        ),
-        Binding(
-            "right_square_bracket",
-            "rewind(1)",
-            "Forward",
-            False,
-            key_display="]",
-            tooltip="Move the rewound run forward",
-        ),
-        Binding(
-            "comma",
-            "rewind_one(-1)",
-            "Back one",
-            False,
-            key_display=",",
-            tooltip="Rewind by one iteration",
-        ),
-        Binding(
-            "full_stop",
-            "rewind_one(1)",
-            "On one",
-            False,
-            key_display=".",
-            tooltip="Move the rewound run on by one iteration",
-        ),
-        Binding("plus,equals_sign", "pace(1)", "Pace", key_display="+/-", tooltip="Faster"),
-        Binding("minus,underscore", "pace(-1)", "Slower", False, key_display="-", tooltip="Slower"),
-        Binding("p", "pace(0)", "Auto", False, tooltip="Automatic pace: about ten seconds a run"),
-        Binding("x", "stop", "Stop", tooltip="Stop, and keep the best so far"),
-        Binding("e", "export", "Export", tooltip="Export traces or solutions"),
-        Binding("v", "switch_view", "View", tooltip="Chart the fitness or the objective"),
-        Binding(
-            "z", "switch_axis", "Axis", False, tooltip="Chart by iterations, evaluations or seconds"
-        ),
-        Binding("f", "fold", "Fold", False, tooltip="Fold identical bins into patterns"),
-        Binding(
-            "b",
-            "strong_bound",
-            "Bound",
-            False,
-            tooltip="Work out a stronger bound, in up to ten seconds",
-        ),
-        Binding("c", "clear", "Clear", False, tooltip="Clear the charts; runs stay stored"),
-        *SETUP_BINDINGS,
-        *TabScreen.LAST_BINDINGS,
-    ]
+    BINDINGS: ClassVar[list[BindingType]] = [*LAB_KEYS, *SETUP_BINDINGS, *TabScreen.LAST_BINDINGS]
 
     def __init__(self, store: Store, library: InstanceLibrary, unread: Sequence[Origin]) -> None:
         super().__init__(store, library)
-        self.lab_runs, self._unread = LabRuns(store), list(unread)
+        self.lab_runs = LabRuns(store)
+        self._unread = list(unread)
         self._is_own_table = bool(library.opened and library.opened[0].instance.columns_used)
         self.lab_runs.pace = _usual_pace(self._is_own_table)
         self.setup = SetupPanel([_usual_algorithm(self._is_own_table)], LabSettings, sweeps=False)
-        self.charts, self.layout_view, self.run_list = (
-            LiveCharts(),
-            LayoutView(),
-            RunList(self.lab_runs),
-        )
-        self._folds: bool | None = None  # by default, only where items have names
+        self.charts = LiveCharts()
+        self.solutions = Solutions(self.lab_runs)
+        self.layout_view = self.solutions.main
+        self.run_list = RunList(self.lab_runs)
+        self._stage = Vertical(self.charts, self.solutions, self.run_list)
         self._drawn: tuple[object, ...] | None = None
-        self._layout_drawn: tuple[object, ...] | None = None
 
     def body(self) -> ComposeResult:
         self.setup.card.picks = [self.library.first()]
-        yield Horizontal(self.setup, Vertical(self.charts, self.layout_view, self.run_list))
+        yield Horizontal(self.setup, self._stage)
 
     def home_panel(self) -> Widget:
         return self.run_list
@@ -157,7 +97,8 @@ class LabScreen(SetupTab):
         self.redraw()
 
     def redraw(self) -> None:
-        self._drawn = self._layout_drawn = None
+        self._drawn = None
+        self.solutions.outdate()
         self.tick()
 
     def on_cursor_view_moved(self) -> None:
@@ -165,50 +106,30 @@ class LabScreen(SetupTab):
 
     def update_panels(self) -> None:
         self.top_bar.say(self.lab_runs.status())
-        shown, snapshots = self.run_list.current, [run.snapshot for run in self.lab_runs.runs]
+        focused = self.run_list.current
         for run in self.lab_runs.runs:
-            if run is not shown:
+            if run is not focused:
                 run.end_rewind()
-        state = (
-            self.run_list.cursor,
-            shown and shown.rewind and shown.rewind.row,
-            *map(id, snapshots),
-        )
+        snapshots = [run.snapshot for run in self.lab_runs.runs]
+        cursor = focused.rewind.iteration if focused and focused.rewind else None
+        state = (self.run_list.cursor, cursor, *map(id, snapshots))
         if self._drawn is None or state != self._drawn[0]:
             self._drawn = state, snapshots  # holding them keeps their ids unique
-            self.run_list.show(self.lab_runs.runs)
-            shown = self.run_list.current
-            bound = self.lab_runs.bound_of(shown.live.spec.instance) if shown else 0
-            self.charts.show(self.lab_runs.runs, shown, bound)
-            self.setup.card.show_bound(self.lab_runs.bound_of(self.setup.picks[0].instance))
-            self._show_layout(shown)
-            self._show_live_alpha(shown)
+            self._show_runs()
 
-    def _show_layout(self, shown: ShownRun | None) -> None:
-        if shown is None or shown.snapshot.solution is None:
-            self._layout_drawn = None
-            self.layout_view.show(None, "Layout")
-            return
-        spec, snapshot = shown.live.spec, shown.snapshot
-        trial, solution = snapshot.trial or (None, snapshot.solution)
-        assert solution
-        if (
-            drawn := (shown, solution, bound := self.lab_runs.bound_of(spec.instance))
-        ) == self._layout_drawn:
-            return
-        self._layout_drawn, scale = drawn, spec.instance.objective_scale
-        figures = f"{spec.instance.objective_word} {scale.text(solution.objective)}"
-        figures = "too little stock" if solution.shortage else figures
-        figures += f", bound {scale.number(bound)}"
-        title = f"{'Offspring' if trial else 'Best'} · {figures} · {spec.label}"
-        folds = not trial and self._folds_for(spec)
-        drawing = layout_of(spec.instance, solution, trial.reinserted if trial else None, folds)
-        drawing.touched = trial.touched if trial else None
-        self.layout_view.show(drawing, title, shown.colour)
-
-    def _folds_for(self, spec: RunSpec) -> bool:
-        named = bool(spec.instance.labels) and len(spec.instance) <= 2000
-        return named if self._folds is None else self._folds
+    def _show_runs(self) -> None:
+        runs = self.lab_runs.runs
+        self.run_list.show(runs)
+        focused = self.run_list.current
+        bound = self.lab_runs.bound_of(focused.live.spec.instance) if focused else 0
+        self.charts.show(runs, focused, bound)
+        self.setup.card.show_bound(self.lab_runs.bound_of(self.setup.picks[0].instance))
+        self.solutions.show(focused)
+        self._show_live_alpha(focused)
+        # A step needs the charts' room. A rewind keeps that shape, or it would jump at the start.
+        is_step = bool(focused and focused.snapshot.trial)
+        if is_step or not (focused and focused.rewind):
+            self._stage.set_class(is_step, "-stepping")
 
     def _show_live_alpha(self, shown: ShownRun | None) -> None:
         """While a GES runs, the density follows its α; then it returns to the form's α⁰."""
@@ -288,35 +209,49 @@ class LabScreen(SetupTab):
 
     def action_rewind(self, strides: int) -> None:
         """Moves the cursor along the chart. A stride is one cell of it, or at least one row."""
-        if shown := self._rewindable():
-            trace, row = self._cursor_of(shown)
-            cells = self.charts.fitness.cells_to(trace[self.charts.axis])
+        if rewind := self._rewind():
+            cells = self.charts.fitness.cells_to(rewind.trace[self.charts.axis])
+            row = rewind.row
             nearest = int(np.abs(cells - cells[row] - strides).argmin())
-            self._rewind_to(shown, min(nearest, row - 1) if strides < 0 else max(nearest, row + 1))
+            rewind.move_to_row(min(nearest, row - 1) if strides < 0 else max(nearest, row + 1))
+            self.tick()
 
-    def action_rewind_one(self, rows: int) -> None:
-        if shown := self._rewindable():
-            self._rewind_to(shown, self._cursor_of(shown)[1] + rows)
+    def action_rewind_one(self, iterations: int) -> None:
+        if rewind := self._rewind():
+            rewind.move_to(rewind.iteration + iterations)
+            self.tick()
 
     def on_chart_pointed(self, event: Chart.Pointed) -> None:
         if (shown := self.run_list.current) and shown.can_rewind:
-            cells = event.chart.cells_to(self._cursor_of(shown)[0][self.charts.axis])
-            self._rewind_to(shown, int(np.abs(cells - event.cells).argmin()))
+            rewind = shown.begin_rewind()
+            cells = event.chart.cells_to(rewind.trace[self.charts.axis])
+            rewind.move_to_row(int(np.abs(cells - event.cells).argmin()))
+            self.tick()
 
-    def _rewindable(self) -> ShownRun | None:
+    def _rewind(self) -> Rewind | None:
         shown = self.run_list.current
         if shown and shown.can_rewind:
-            return shown
+            return shown.begin_rewind()
         self.tell("Rewinding needs a run that has ended or is paused. Space pauses.")
         return None
 
-    def _cursor_of(self, shown: ShownRun) -> tuple[Trace, int]:
-        trace = shown.rewind.trace if shown.rewind else shown.live.snapshot.trace
-        return trace, shown.rewind.row if shown.rewind else len(trace) - 1
-
-    def _rewind_to(self, shown: ShownRun, row: int) -> None:
-        shown.rewind_to(row)
-        self.tick()
+    async def action_success(self, direction: int) -> None:
+        """Forward, a run that is under way goes on by itself. Otherwise it is rewound."""
+        if self.run_list.current is None and direction > 0:
+            await self.action_start(paused=True)
+        shown = self.run_list.current
+        if shown and shown.live.is_active and direction > 0 and not shown.has_later_success:
+            shown.end_rewind()
+            for live in self.lab_runs.active:
+                live.pause(True)
+            shown.live.step("success")
+        elif shown:
+            is_at_end = shown.rewind is None
+            if rewind := self._rewind():
+                if is_at_end and direction > 0:
+                    rewind.move_to(0)
+                rewind.jump_to_success(direction)
+        self._focus_run(self.run_list.cursor)
 
     def action_leave_field(self) -> None:
         self.lab_runs.end_rewind()
@@ -356,10 +291,24 @@ class LabScreen(SetupTab):
         self.charts.next_axis()
         self.redraw()
 
+    def action_select_group(self) -> None:
+        self.layout_view.focus()
+
+    def action_switch_form(self) -> None:
+        self.solutions.switch_form()
+
+    def action_switch_two(self) -> None:
+        if len(self.lab_runs.runs) < 2:
+            self.tell("That needs two runs. Press a to add an algorithm, or r to run once more.")
+            return
+        self.solutions.switch_two()
+        if self.has_class("-narrow"):  # two solutions need the side panel's room
+            self.setup.display = self.solutions.second.display
+            self.run_list.focus()
+        self.redraw()
+
     def action_fold(self) -> None:
-        if shown := self.run_list.current:
-            self._folds = not self._folds_for(shown.live.spec)
-            self.redraw()
+        self.solutions.switch_fold(self.setup.picks[0].instance)
 
     def action_strong_bound(self) -> None:
         from gestui.experiments.strong_bound import strong_bound

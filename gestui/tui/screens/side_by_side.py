@@ -10,20 +10,24 @@ from gestui.experiments.comparison import Comparison
 from gestui.instances.errors import InputError
 from gestui.reports.layouts import layout_of
 from gestui.tui.screens.dialog import Dialog
-from gestui.tui.widgets.layout_view import LayoutView
+from gestui.tui.widgets.solution_view import SolutionView
 
 
 class SideBySide(Dialog[None]):
     DEFAULT_CLASSES = "-whole"
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("space", "other_algorithm", "Next algorithm")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("space", "other_algorithm", "Next algorithm"),
+        Binding("l", "switch_form", "Rows or picture"),
+    ]
     keys = "tab side  space next algorithm"
     buttons = ()
 
     def __init__(self, comparison: Comparison, instance: int, setup: int) -> None:
         super().__init__()
-        self.comparison, self.instance = comparison, instance
+        self.comparison = comparison
+        self.instance = instance
         self.heading = comparison.experiment.instances[instance].name
-        self.sides = {LayoutView(): setup, LayoutView(): (setup + 1) % len(comparison.titles)}
+        self.sides = {SolutionView(): setup, SolutionView(): (setup + 1) % len(comparison.titles)}
 
     def body(self) -> ComposeResult:
         yield Horizontal(*self.sides)
@@ -32,9 +36,10 @@ class SideBySide(Dialog[None]):
         for view in self.sides:
             self._show(view)
 
-    def _show(self, view: LayoutView) -> None:
+    def _show(self, view: SolutionView) -> None:
         setup = self.sides[view]
-        runs, title = self.comparison.runs_of(self.instance, setup), self.comparison.titles[setup]
+        runs = self.comparison.runs_of(self.instance, setup)
+        title = self.comparison.titles[setup]
         view.empty_text = "No run of it has ended yet."
         view.show(None, title)
         try:
@@ -46,12 +51,16 @@ class SideBySide(Dialog[None]):
             self.say(error, wrong=True)
 
     def action_other_algorithm(self) -> None:
-        if isinstance(view := self.focused, LayoutView):
+        if isinstance(view := self.focused, SolutionView):
             self.sides[view] = (self.sides[view] + 1) % len(self.comparison.titles)
             self._show(view)
 
+    def action_switch_form(self) -> None:
+        for view in self.sides:
+            view.switch_form()
+
     def on_cursor_view_moved(self) -> None:
-        if isinstance(self.focused, LayoutView):
+        if isinstance(self.focused, SolutionView):
             self.say(self.focused.help_text)
 
     on_descendant_focus = on_cursor_view_moved

@@ -35,8 +35,9 @@ class Chart(Widget, can_focus=True):
         chart: "Chart"
         cells: int
 
-    def __init__(self, help_text: str, id: str) -> None:
+    def __init__(self, help_text: str, id: str, starts_at_zero: bool = False) -> None:
         super().__init__(id=id)
+        self._starts_at_zero = starts_at_zero
         self.help_text = help_text
         self.empty_text = ""
         self.lines: Sequence[Line] = ()
@@ -151,6 +152,8 @@ class Chart(Widget, can_focus=True):
 
     def _y_scale(self) -> scales.Scale:
         everything = np.concatenate([line.y for line in self.lines])
+        if self._starts_at_zero:
+            everything = np.append(everything, 0)
         if self._trend is None:
             return scales.linear_scale(everything)
         reached = np.concatenate([line.y for line in self._full_lines])

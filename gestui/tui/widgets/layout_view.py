@@ -1,4 +1,4 @@
-"""A solution's bins, batches, machines or colour classes."""
+"""A solution's bins, batches, machines or colour classes, as a row each."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -30,15 +30,24 @@ class LayoutView(CursorView):
         items: str
 
     def show(self, drawing: Layout[Instance] | None, title: str, colour: int = 0) -> None:
-        appearance = appearance_of(self)
-        self.drawing, self.colour, self.border_title = drawing, colour, appearance.text(title)
-        legend = drawing.legend() if drawing else ""
-        if drawing and drawing.reinserted is not None:
-            legend = "> touched  " * (drawing.touched is not None) + "= inherited  + reinserted"
-        self.border_subtitle = appearance.text(legend)
-        self.on_resize()
+        self.drawing = drawing
+        self.colour = colour
+        self.border_title = appearance_of(self).text(title)
+        self.fit_to_size()
 
     def on_resize(self) -> None:
+        self.fit_to_size()
+
+    def _rows_legend(self) -> str:
+        if self.drawing is None:
+            return ""
+        if self.drawing.reinserted is None:
+            return self.drawing.legend()
+        marks = "= inherited  + reinserted"
+        return marks if self.drawing.touched is None else f"> touched  {marks}"
+
+    def fit_to_size(self) -> None:
+        self.border_subtitle = appearance_of(self).text(self._rows_legend())
         self.columns = max(1, self.size.width // self.drawing.least_width()) if self.drawing else 1
         if self.drawing and len(self.drawing.rows) <= self.size.height:
             self.columns = 1
@@ -72,14 +81,16 @@ class LayoutView(CursorView):
         colour = appearance.colour(hue)
         if self.drawing and self.drawing.reinserted is not None:
             colour = appearance.accent if kind == "reinserted" else appearance.colour(self.colour)
-        return "bold " * (kind == "leader") + appearance.block(colour, shade)
+        style = appearance.block(colour, shade)
+        return f"bold {style}" if kind == "leader" else style
 
     def selection(self) -> tuple[str, str]:
         """The group under the cursor: its name and figures, and its items."""
         drawing = self.drawing
         if drawing is None:
             return self.empty_text, ""
-        group, heading = int(drawing.rows[self.cursor][0]), drawing.heading(self.cursor).strip()
+        group = int(drawing.rows[self.cursor][0])
+        heading = drawing.heading(self.cursor).strip()
         word = drawing.instance.group_word
         name = f"{heading} this {word}" if drawing.fold else f"{word.capitalize()} {heading}"
         return f"{name}: {drawing.group_text(group)}", drawing.contents(group, 5000)

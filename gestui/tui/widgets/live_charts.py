@@ -52,6 +52,7 @@ class LiveCharts(Container):
             "The share of tries that improved: a rolling mean as a line, single windows as dots. "
             "A window that reaches P_s (dotted) raises α.",
             "success",
+            starts_at_zero=True,
         )
 
     def compose(self) -> ComposeResult:
@@ -79,8 +80,10 @@ class LiveCharts(Container):
         """While a run goes on, the axis spans its whole budget, and so stands still."""
         budget = run.live.spec.budget
         limits = {"iteration": budget.iterations, "evaluations": budget.evaluations}
+        if budget.iterations and not budget.evaluations:
+            limits["evaluations"] = round(budget.iterations * (_evaluations_each(run) or 0))
         reached = float(run.live.snapshot.trace[self.axis][-1])
-        return (limits.get(self.axis) or reached) if run.live.is_active else reached
+        return max(limits.get(self.axis) or 0, reached) if run.live.is_active else reached
 
     def _line(self, run: ShownRun, column: str) -> Line:
         appearance = appearance_of(self)

@@ -1,6 +1,9 @@
 """The lab's runs, a line each. The one under the cursor is the focused run."""
 
 from collections.abc import Sequence
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
 
 from gestui.runs.live_run import Snapshot
 from gestui.runs.result import gap_percent
@@ -13,6 +16,9 @@ from gestui.tui.widgets.cursor_view import Cells, CursorView
 
 class RunList(CursorView):
     BORDER_TITLE = "Runs"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left,right", "screen.select_group", "Select a group", show=False)
+    ]
     empty_text = "None yet. Press r to run, n to step."
     runs: Sequence[ShownRun] = ()
 
