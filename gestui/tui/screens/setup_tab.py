@@ -35,6 +35,13 @@ SETUP_BINDINGS: list[BindingType] = [
         False,
         tooltip="Load the plug-in files again, after an edit",
     ),
+    Binding(
+        "ctrl+r",
+        "reset_form",
+        "Reset",
+        False,
+        tooltip="Reset the field, or all changed fields, to the preset",
+    ),
     Binding("s", "toggle_setup", "Setup", False, tooltip="Hide or show the side panel"),
 ]
 
@@ -123,6 +130,9 @@ class SetupTab(TabScreen):
     async def action_copy_algorithm(self) -> None:
         self.setup.display = True
         await self.setup.copy_form()
+
+    async def action_reset_form(self) -> None:
+        await self.setup.form.reset()
 
     def action_reload_plugins(self) -> None:
         def reload() -> list[str]:

@@ -16,6 +16,8 @@ from textual.widgets import Input, Label
 from gestui.runs.text import fitted
 from gestui.tui.appearance import appearance_of
 
+LABEL_WIDTH = 17  # as in styles.tcss
+
 
 class NumberInput(Input):
     """Takes only what a number holds, so letters still reach the screen's keys."""
@@ -79,7 +81,13 @@ class Field(Horizontal):
         numeric: bool = True,
     ) -> None:
         super().__init__()
-        self.key, self.label, self.meaning, self.error, self._known = key, label, meaning, "", value
+        self.key = key
+        self.label = label
+        self.meaning = meaning
+        self.error = ""
+        self.change = ""
+        """If the value is not the usual one, a sentence that says so."""
+        self._known = value
         kind = NumberInput if numeric else Input
         self.editor: Choice | Input = (
             Choice(choices, value) if choices else kind(value, blank, compact=True)
@@ -98,15 +106,27 @@ class Field(Horizontal):
 
     @property
     def help_text(self) -> str:
-        return self.error or self.meaning
+        return self.error or f"{self.meaning} {self.change}".strip()
 
     def complain(self, error: str) -> None:
         if error != self.error:
             self.error = error
-            self.set_class(bool(error), "-invalid")
-            self._label.update(
-                appearance_of(self).text("! " * bool(error) + self.label), layout=False
-            )
+            self._show_label()
+
+    def mark(self, change: str) -> None:
+        if change != self.change:
+            self.change = change
+            self._show_label()
+
+    def _show_label(self) -> None:
+        self.set_class(bool(self.error), "-invalid")
+        self.set_class(bool(self.change), "-changed")
+        text = self.label
+        if self.error:
+            text = f"! {text}"
+        elif self.change:
+            text = f"{fitted(text, LABEL_WIDTH - 1)}*"
+        self._label.update(appearance_of(self).text(text), layout=False)
 
     def on_input_changed(self, event: Message) -> None:
         event.stop()

@@ -45,13 +45,16 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
 
     def __init__(self, form: SetupForm, settings: type[Budget], sweeps: bool) -> None:
         super().__init__()
-        self.edited, self.model, self.sweeps = form, settings, sweeps
+        self.edited = form
+        self.model = settings
+        self.sweeps = sweeps
         self.settings_texts: dict[str, str] = {}
         self.instance: Instance | None = None
         self._unfolded = False
 
     def compose(self) -> ComposeResult:
-        form, method = self.edited, self.edited.method
+        form = self.edited
+        method = form.method
         preset = Setup(form.algorithm, preset=form.preset).preset_for(self.instance)
         if len(method.presets) > 1:
             meaning = f"{preset}: {method.presets[preset].description}. "
@@ -61,7 +64,7 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
         own = sorted(method.parameters.describe().values(), key=lambda p: p.name == "stop_at_bound")
         yield from self._fields((p for p in own if not p.rare), texts, self.sweeps)
         if any(p.rare for p in own):
-            yield MoreOptions("▾ fewer options" if self._unfolded else "▸ more options")
+            yield MoreOptions("▸ more options")
             yield from self._fields(
                 (p for p in own if p.rare and self._unfolded), texts, self.sweeps
             )
@@ -71,7 +74,7 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
             limit = value_text(usual.get(p.name))
             blank = ("preset" if self.sweeps else f"{limit} (preset)") if limit else p.blank
             text = self.settings_texts.get(p.name, value_text(p.default))
-            lifts = " Any limit here lifts the preset's." * (p.name in usual)
+            lifts = " Any limit here lifts the preset's." if p.name in usual else ""
             yield Field(
                 p.name,
                 p.name.replace("_", " "),
@@ -89,7 +92,9 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
             name = _SHORT_NAMES.get(p.name, p.name.replace("_", " "))
             symbol = p.symbol
             spelled = appearance_of(self).ascii_only and not symbol.isascii()
-            label = p.name if spelled else f"{symbol:<3} {name}" if symbol else name
+            label = f"{symbol:<3} {name}" if symbol else name
+            if spelled:
+                label = p.name
             ranged = "" if p.choices else f" ({p.allowed}{'; commas sweep' * sweeps})"
             choices = [*p.choices, ",".join(p.choices)] if sweeps and p.choices else p.choices
             meaning = f"{p.symbol or p.name}: {p.meaning}{ranged}"
@@ -101,7 +106,7 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
         self.call_after_refresh(self.validate)
 
     async def rebuild(self) -> None:
-        focused = next((f.key for f in self.query(Field) if f.has_focus_within), None)
+        focused = self._focused_key()
         on_more = any(more.has_focus for more in self.query(MoreOptions))
         await self.recompose()
         self.validate()
@@ -120,9 +125,11 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
         await self.rebuild()
 
     async def on_field_edited(self, event: Field.Edited) -> None:
-        key, value = event.field.key, event.field.value
+        key = event.field.key
+        value = event.field.value
         if key == "preset":
-            self.edited.preset, self.edited.texts = None if value == AUTO else value, {}
+            self.edited.preset = None if value == AUTO else value
+            self.edited.texts = {}
             await self.rebuild()
         elif key in self.model.model_fields:
             self.settings_texts[key] = value
@@ -140,4 +147,30 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
                 errors[key] = error
         for field in self.query(Field):
             field.complain(str(errors.get(field.key, "")))
+        self._mark_changes()
         return errors
+
+    def _mark_changes(self) -> None:
+        usual = self.edited.preset_texts(self.instance)
+        hidden = set(self.edited.texts)
+        for field in self.query(Field):
+            hidden.discard(field.key)
+            is_changed = field.key in self.edited.texts
+            value = usual.get(field.key) or "no value"
+            field.mark(f"The preset has {value}; Ctrl-R resets it." if is_changed else "")
+        for more in self.query(MoreOptions):
+            words = "▾ fewer options" if self._unfolded else "▸ more options"
+            more.update(f"{words}  *" if hidden else words, layout=False)
+
+    async def reset(self) -> None:
+        """In a changed field, that one goes back to the preset's value. Elsewhere, all do."""
+        focused = self._focused_key()
+        if focused in self.edited.texts:
+            del self.edited.texts[focused]
+        else:
+            self.edited.texts = {}
+        await self.rebuild()
+        self.post_message(self.Changed())
+
+    def _focused_key(self) -> str | None:
+        return next((field.key for field in self.query(Field) if field.has_focus_within), None)
