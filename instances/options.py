@@ -66,6 +66,18 @@ class ReadOptions:
         texts |= {name: _repeated(name, values[name]) for name in REPEATABLE if name in values}
         return cls(**{**values, **texts})
 
+    def arguments(self) -> list[str]:
+        """The words that give these options on the command line."""
+        words = []
+        for name, given in vars(self).items():
+            if given is None:
+                continue
+            if name == "speeds" and not isinstance(given, str):
+                given = ",".join(map(str, given))
+            for value in given if name in REPEATABLE else [given]:
+                words += [f"--{name.replace('_', '-')}", str(value)]
+        return words
+
     @property
     def wants_machines(self) -> bool:
         return self.machines is not None or self.speeds is not None

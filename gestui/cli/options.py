@@ -41,6 +41,10 @@ TimeLimit = Annotated[
     float | None,
     typer.Option(metavar="S", help="Stop after S seconds. Any limit lifts the preset's limits."),
 ]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter, the preset or the label."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite files that exist.")]
 MinOffcut = Annotated[

@@ -30,12 +30,7 @@ def solve(
     iterations: options.Iterations = None,
     evaluations: options.Evaluations = None,
     time_limit: options.TimeLimit = None,
-    assignments: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set", metavar="NAME=VALUE", help="Set a parameter, the preset or the label."
-        ),
-    ] = None,
+    assignments: options.Assignments = None,
     as_json: options.Json = False,
     out: Annotated[
         Path | None,

@@ -33,6 +33,11 @@ class Origin:
         """A bad file in a folder or zip is reported to `skipped`; without it, it is an error."""
         return load_instances(self.target, self.options, catalogue(), skipped)
 
+    def arguments(self) -> list[str]:
+        """The words that name it on the command line."""
+        target = f"./{self.target}" if self.target.startswith("-") else self.target
+        return [target, *self.options.arguments()]
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -62,7 +67,7 @@ def read_plan(path: Path) -> Plan:
     """Paths in the file count from its own folder."""
     try:
         file = _File(**tomllib.loads(open_file(path).text(None)))
-        origins = [_origin(entry, file.read, path.parent) for entry in file.instances]
+        origins = [origin_from(entry, file.read, path.parent) for entry in file.instances]
         setups = [setup for entry in file.algorithms for setup in setups_from(entry)]
         return Plan(origins, setups, file.seeds, Budget.parse(file.budget), file.name)
     except tomllib.TOMLDecodeError as error:
@@ -80,7 +85,7 @@ def write_plan(plan: Plan, path: Path, overwrite: bool = False) -> None:
     document = {
         "name": plan.name,
         "seeds": plan.seeds,
-        "instances": [_origin_entry(origin, path.absolute().parent) for origin in plan.origins],
+        "instances": [origin_entry(origin, path.absolute().parent) for origin in plan.origins],
         "budget": _stated(plan.budget.model_dump()),
         "algorithms": [
             _stated({"name": s.algorithm, "preset": s.preset, "label": s.label, **s.values})
@@ -95,7 +100,7 @@ def _stated(values: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value not in (None, "", {})}
 
 
-def _origin(entry: str | dict[str, Any], shared: dict[str, Any], folder: Path) -> Origin:
+def origin_from(entry: str | dict[str, Any], shared: dict[str, Any], folder: Path) -> Origin:
     given = {"file": entry} if isinstance(entry, str) else dict(entry)
     target = str(given.pop("file", ""))
     beside = (folder / target).exists() or not catalogue().matching(target)
@@ -107,7 +112,7 @@ def _origin(entry: str | dict[str, Any], shared: dict[str, Any], folder: Path) -
     )
 
 
-def _origin_entry(origin: Origin, folder: Path) -> str | dict[str, Any]:
+def origin_entry(origin: Origin, folder: Path) -> str | dict[str, Any]:
     target = origin.target
     if not catalogue().matching(target):
         target = _relative(target, folder)

@@ -122,6 +122,11 @@ def load_file(path: str | PathLike[str]) -> list[str]:
     return [own.name for own in found]
 
 
+def file_of(algorithm: str) -> Path | None:
+    """The plug-in file that declared it, if one did."""
+    return _origins.get(algorithm)
+
+
 def loaded_files() -> list[Path]:
     return list(_files)
 

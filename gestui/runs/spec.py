@@ -75,6 +75,20 @@ class Setup:
         checked = setup.parameters(None)
         return replace(setup, values={name: getattr(checked, name) for name in named})
 
+    @classmethod
+    def repeating(cls, spec: RunSpec) -> "Setup":
+        """The setup with the fewest values of its own that gives the run's parameters."""
+        setups = []
+        for preset in (None, *spec.method.presets):
+            usual = cls(spec.algorithm, preset=preset).parameters(spec.instance).model_dump()
+            values = {
+                name: value
+                for name, value in spec.params.items()
+                if value != usual.get(name, value)
+            }
+            setups.append(cls(spec.algorithm, values, preset))
+        return min(setups, key=lambda setup: len(setup.values))
+
     @property
     def method(self) -> Algorithm:
         return find_algorithm(self.algorithm)

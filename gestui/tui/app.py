@@ -18,6 +18,7 @@ from gestui.solvers.kernels import background
 from gestui.store.runs import Store
 from gestui.tui.appearance import Appearance, AsciiFilter
 from gestui.tui.instance_library import InstanceLibrary
+from gestui.tui.opening import Opening, remember
 from gestui.tui.precompiler import Precompiler
 from gestui.tui.screens.compare import CompareScreen
 from gestui.tui.screens.dialog import Note
@@ -47,14 +48,19 @@ class GestuiApp(App[None]):
         unread: Sequence[Origin] = (),
         ascii_only: bool = False,
         light: bool = False,
+        opening: Opening | None = None,
     ) -> None:
         super().__init__()
-        self.store, self.library = Store(), library or InstanceLibrary()
+        opening = opening or Opening()
+        self.store = Store()
+        self.library = library or InstanceLibrary()
         self.appearance = Appearance(self, ascii_only)
-        self.theme = "textual-light" if light else "textual-dark"
+        self.theme = opening.theme if opening.theme in self.available_themes else "textual-dark"
+        if light:
+            self.theme = "textual-light"
         self.precompiler: Precompiler | None = None
         self._ascii_filter = AsciiFilter()
-        self.lab = LabScreen(self.store, self.library, unread)
+        self.lab = LabScreen(self.store, self.library, unread, opening)
         self.compare = CompareScreen(self.store, self.library)
         self.history = HistoryScreen(self.store, self.library)
 
@@ -78,8 +84,15 @@ class GestuiApp(App[None]):
             self.precompiler.stop()
         self.compare.action_stop()
 
+    def remember_lab(self) -> None:
+        setup = self.lab.setup
+        if setup.picks:
+            left = Opening(setup.list.forms, setup.form.settings_texts, self.theme)
+            remember(setup.picks[0].origin, left)
+
     def get_line_filters(self) -> Sequence[LineFilter]:
-        return [*super().get_line_filters(), *[self._ascii_filter] * self.appearance.ascii_only]
+        filters = super().get_line_filters()
+        return [*filters, self._ascii_filter] if self.appearance.ascii_only else filters
 
     def get_system_commands(self, screen: Screen) -> Iterable[SystemCommand]:
         if isinstance(screen, TabScreen):
@@ -108,17 +121,24 @@ class GestuiApp(App[None]):
 
 
 def launch(
-    library: InstanceLibrary, unread: Sequence[Origin], ascii_only: bool, light: bool
+    library: InstanceLibrary,
+    unread: Sequence[Origin],
+    ascii_only: bool,
+    light: bool,
+    opening: Opening,
 ) -> int:
     sys.setswitchinterval(0.001)  # solver threads hand the interpreter back sooner
     gc.freeze()  # so that collections do not walk the imported modules, and stall the keys
-    app = GestuiApp(library, unread, ascii_only, light)
+    app = GestuiApp(library, unread, ascii_only, light, opening)
     app.precompiler = Precompiler()
     signal.signal(signal.SIGTERM, lambda *details: app.exit())
+    if hasattr(signal, "SIGHUP"):  # the terminal's window was closed
+        signal.signal(signal.SIGHUP, lambda *details: app.exit())
     try:
         app.run()
     finally:
         app.on_unmount()
+        app.remember_lab()
         background.stop_all()
         app.store.database.close()
     return app.return_code or 0

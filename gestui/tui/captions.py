@@ -17,8 +17,8 @@ from gestui.solvers.kernels.interpreter import is_jit_disabled
 from gestui.tui.lab_runs import ShownRun
 
 WELCOME = (
-    "Press r to run, or n to go one iteration at a time. Tab moves to the form, "
-    "i picks an instance, a adds algorithms, ? explains."
+    "This is where the search starts. Press r to run, or n to go step by step. Tab moves to the "
+    "form, i picks an instance, a adds algorithms, ? explains."
 )
 WELCOME_TO_OWN_TABLE = (
     "Press r for the best answer, at full speed; then e writes it to a file. "

@@ -32,6 +32,15 @@ class ExperimentSettings(Budget):
     )
 
 
+def usual_algorithm(is_own_table: bool) -> str:
+    """Whoever brings a table wants its answer, not a lesson."""
+    return "ges-plus" if is_own_table else "ges"
+
+
+def settings_texts(budget: Budget, seed: int) -> dict[str, str]:
+    return {name: value_text(limit) for name, limit in budget} | {"seed": str(seed)}
+
+
 def budget_in(settings: Budget) -> Budget:
     return Budget.of(settings.iterations, settings.evaluations, settings.time_limit)
 
@@ -51,10 +60,7 @@ class SetupForm:
 
     @classmethod
     def repeating(cls, spec: RunSpec) -> "SetupForm":
-        form = cls(spec.algorithm)
-        for name, value in spec.params.items():
-            form.enter(name, value_text(value), spec.instance)
-        return form
+        return cls.of(Setup.repeating(spec))
 
     @property
     def method(self) -> Algorithm:

@@ -1,10 +1,12 @@
 """The instances within reach: those opened since the start, then the catalogue."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from gestui.experiments.plan import Origin
+from gestui.instances import codec
 from gestui.instances.errors import InputError
 from gestui.instances.loading import distinct
 from gestui.instances.model import Instance
@@ -12,7 +14,7 @@ from gestui.instances.options import ReadOptions
 from gestui.instances.readers.adjust import adjust
 from gestui.store.home import catalogue
 
-FIRST_INSTANCE = "pack-uniform-n120-01"
+FIRST_INSTANCE = "batch-sm-me-n100-04"  # GES gains on it in each of the ten seconds of a paced run
 FIRST_COMPARISON = "batch-sm-rl-n050-*"
 
 
@@ -45,6 +47,7 @@ class InstanceLibrary:
     def __init__(self) -> None:
         self.opened: list[Pick] = []
         self.notices: list[str] = []
+        self._first: Pick | None = None
 
     def picks(self) -> list[Pick]:
         names = {pick.name for pick in self.opened}
@@ -53,8 +56,36 @@ class InstanceLibrary:
         return self.opened + [Pick(e.name, e.problem, Origin(e.name), e.load) for e in ordered]
 
     def first(self) -> Pick:
-        origin = Origin(FIRST_INSTANCE)
-        return self.opened[0] if self.opened else Pick.of(origin.load()[0], origin)
+        """The instance on which the lab opens."""
+        if self.opened:
+            return self.opened[0]
+        if self._first is None:
+            self.reopen(Origin(FIRST_INSTANCE))
+        assert self._first
+        return self._first
+
+    def reopen(self, origin: Origin) -> None:
+        """One from the catalogue does not count as opened, so that Compare keeps its samples."""
+        instances = self.read(origin)
+        if catalogue().matching(origin.target):
+            self._first = Pick.of(instances[0], origin)
+        else:
+            self.add(instances, origin)
+
+    @property
+    def opens_on_own_table(self) -> bool:
+        return bool(self.first().instance.columns_used)
+
+    def pick_of(self, instance: Instance) -> Pick:
+        """For an instance from the store. It has an origin if the same one is within reach."""
+        digest = codec.digest(instance)
+        entries = catalogue().matching(instance.name)[:1]
+        named = [Pick(e.name, e.problem, Origin(e.name), e.load) for e in entries]
+        for pick in (*self.opened, *named):
+            with suppress(InputError):
+                if pick.name == instance.name and codec.digest(pick.instance) == digest:
+                    return Pick.of(instance, pick.origin)
+        return Pick.of(instance)
 
     def samples(self) -> list[Pick]:
         """Enough instances for a verdict, and quick ones."""

@@ -28,6 +28,8 @@ sizes = pytest.mark.parametrize("size", [SMALL, LARGE], ids=["80x24", "160x48"])
 @sizes
 async def test_a_newcomer_edits_alpha_watches_and_exports(size, snapshot):
     async with running("batch-sm-me-n050-01", size=size) as (app, pilot):
+        await until(pilot, "Start · makespan")
+        await settle(pilot)
         assert steady_text(app) == snapshot(name="ready")
         await pilot.press("tab", "tab", "tab", "tab", "4")
         await until(pilot, "Beta(4, 6)")
@@ -208,7 +210,7 @@ async def test_the_palette_runs_the_tabs_commands():
 
 
 async def test_an_exception_in_a_worker_is_shown_and_the_lab_goes_on(monkeypatch):
-    async with running() as (app, pilot):
+    async with running("pack-uniform-n120-01") as (app, pilot):
         with monkeypatch.context() as patch:
             patch.setattr("gestui.runs.live_run.Runner", lambda *_, **__: 1 / 0)
             await pilot.press("r")
@@ -229,8 +231,8 @@ async def test_all_gaps_are_against_the_best_bound_and_a_new_instance_clears_the
             assert f"+{100 * (result.objective / strong - 1):.1f}%" in screen_text(app)
         assert f"· bound {strong}" in screen_text(app)
         await pilot.press("i", *"triplet", "enter")
-        await until(pilot, "Press r to run")
-        assert app.lab.layout_view.drawing is None
+        await until(pilot, "Start · bins")
+        assert not app.lab.lab_runs.runs
 
 
 async def test_an_own_table_is_solved_at_full_speed_and_the_lesson_returns_afterwards():

@@ -9,13 +9,14 @@ import pytest
 from gestui.store.runs import Store
 from tests.helpers import GESTUI
 
-pty, termios = pytest.importorskip("pty"), pytest.importorskip("termios")
+pty = pytest.importorskip("pty")
+termios = pytest.importorskip("termios")
 
 
 def read_until(terminal, wanted):
     shown = b""
     while wanted not in shown:
-        assert select.select([terminal], [], [], 180)[0], shown[-2000:]
+        assert select.select([terminal], [], [], 60)[0], shown[-2000:]
         shown += os.read(terminal, 65536)
 
 
@@ -23,12 +24,13 @@ def read_until(terminal, wanted):
 def test_quitting_restores_the_terminal_and_keeps_the_best_so_far(key):
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(ours, (24, 80))
-    modes, streams = termios.tcgetattr(theirs), dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
+    modes = termios.tcgetattr(theirs)
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
     with subprocess.Popen([*GESTUI, "batch-sm-me-n100-01"], **streams) as process:
         try:
             read_until(ours, b"Press r to run")
             os.write(ours, b"n")
-            read_until(ours, b"Best offspring")
+            read_until(ours, b"Offspring")
             os.write(ours, key)
             read_until(ours, b"\x1b[?1049l")  # back from the alternate screen
             assert process.wait(60) == 0

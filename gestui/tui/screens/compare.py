@@ -66,7 +66,9 @@ class CompareScreen(SetupTab):
 
     def __init__(self, store: Store, library: InstanceLibrary) -> None:
         super().__init__(store, library)
-        self.setup = SetupPanel(["ges", "gga3"], ExperimentSettings, sweeps=True)
+        self.setup = SetupPanel(
+            [SetupForm("ges"), SetupForm("gga3")], ExperimentSettings, sweeps=True
+        )
         self.setup.form.settings_texts["evaluations"] = str(FIRST_BUDGET)
         self.view = ExperimentView()
         self.runner: ExperimentRunner | None = None

@@ -1,4 +1,4 @@
-"""The frame of every dialog, and the two simplest ones."""
+"""The frame of every dialog, and the simplest ones."""
 
 import re
 from collections.abc import Sequence
@@ -79,11 +79,13 @@ class Confirm(Dialog[bool]):
         Binding("n", "cancel", "No"),
         Binding("left,right", "app.focus_next", "Other button"),
     ]
-    heading, keys = "Are you sure?", "y yes  n no"
+    heading = "Are you sure?"
+    keys = "y yes  n no"
 
     def __init__(self, question: str, verb: str) -> None:
         super().__init__()
-        self.question, self.buttons = question, (("Cancel", "cancel"), (verb, "accept"))
+        self.question = question
+        self.buttons = (("Cancel", "cancel"), (verb, "accept"))
 
     def body(self) -> ComposeResult:
         yield Static(appearance_of(self).text(self.question))
@@ -97,7 +99,21 @@ class Note(Dialog[None]):
 
     def __init__(self, heading: str, text: str) -> None:
         super().__init__()
-        self.heading, self.text = heading, text
+        self.heading = heading
+        self.text = text
 
     def body(self) -> ComposeResult:
         yield VerticalScroll(Static(appearance_of(self).text(self.text)))
+
+
+class Command(Note):
+    DEFAULT_CLASSES = "-small"
+
+    def __init__(self, command: str, remark: str) -> None:
+        super().__init__("The command that repeats this run", command)
+        self.remark = remark
+
+    def body(self) -> ComposeResult:
+        appearance = appearance_of(self)
+        yield Static(appearance.text(f"\n{self.text}\n", "bold"))
+        yield Static(appearance.text(self.remark, appearance.muted))

@@ -24,8 +24,8 @@ success.
 4. Adapt. After every G iterations, α rises if the success rate reached P_s, and falls if not.
 
 So α is boldness. A large α breaks up most groups, which pays while progress is easy. As successes \
-grow rare, α falls and offspring stay closer to the parent. Press n in the lab to see each \
-offspring: = marks inherited items, + reinserted ones.
+grow rare, α falls and offspring stay closer to the parent. Press n in the lab to see how each \
+offspring is made, and > to go on to the next success.
 
 Packing's fitness is the mean squared fill, which rewards full bins long before a bin can go. \
 A result is called optimal only when it meets a bound that gestui computed."""
@@ -39,12 +39,15 @@ _EVERYWHERE = (
 
 class Help(Dialog[None]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("question_mark,q,f1", "cancel", "Close")]
-    heading, keys = "Help", "arrows scroll"
+    heading = "Help"
+    keys = "arrows scroll"
 
     def __init__(self, tab: str, own: Sequence[BindingType], shared: Sequence[BindingType]) -> None:
         """`own` are the keys of this tab, and `shared` those that all tabs have."""
         super().__init__()
-        self.tab, self.own, self.shared = tab, own, shared
+        self.tab = tab
+        self.own = own
+        self.shared = shared
 
     def body(self) -> ComposeResult:
         appearance = appearance_of(self)

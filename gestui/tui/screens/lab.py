@@ -16,17 +16,27 @@ from gestui.experiments.plan import Origin
 from gestui.instances.errors import InputError
 from gestui.runs.live_run import FULL_SPEED, LiveRun
 from gestui.runs.rewind import Rewind
-from gestui.runs.spec import RunSpec, Setup, value_text
+from gestui.runs.spec import RunSpec, Setup
 from gestui.solvers.algorithms.ges_parameters import GesParameters
 from gestui.solvers.budget import Budget
 from gestui.store.runs import Store
 from gestui.tui import captions
-from gestui.tui.form_values import LabSettings, SetupForm, budget_in
+from gestui.tui.command_line import UNNAMED, solve_command
+from gestui.tui.form_values import (
+    LabSettings,
+    SetupForm,
+    budget_in,
+    settings_texts,
+    usual_algorithm,
+)
 from gestui.tui.instance_library import InstanceLibrary, Pick
 from gestui.tui.lab_runs import MOST_SHOWN, LabRuns, ShownRun
+from gestui.tui.opening import Opening
+from gestui.tui.screens.dialog import Command
 from gestui.tui.screens.lab_keys import LAB_KEYS
 from gestui.tui.screens.setup_tab import SETUP_BINDINGS, SetupTab
 from gestui.tui.screens.tab import OpenRuns, TabScreen
+from gestui.tui.start_preview import StartPreview
 from gestui.tui.widgets.chart import Chart
 from gestui.tui.widgets.live_charts import LiveCharts
 from gestui.tui.widgets.run_list import RunList
@@ -39,13 +49,20 @@ class LabScreen(SetupTab):
     takes_many = False
     BINDINGS: ClassVar[list[BindingType]] = [*LAB_KEYS, *SETUP_BINDINGS, *TabScreen.LAST_BINDINGS]
 
-    def __init__(self, store: Store, library: InstanceLibrary, unread: Sequence[Origin]) -> None:
+    def __init__(
+        self, store: Store, library: InstanceLibrary, unread: Sequence[Origin], opening: Opening
+    ) -> None:
         super().__init__(store, library)
         self.lab_runs = LabRuns(store)
         self._unread = list(unread)
-        self._is_own_table = bool(library.opened and library.opened[0].instance.columns_used)
-        self.lab_runs.pace = _usual_pace(self._is_own_table)
-        self.setup = SetupPanel([_usual_algorithm(self._is_own_table)], LabSettings, sweeps=False)
+        self._is_own_table = library.opens_on_own_table
+        usual = usual_algorithm(self._is_own_table)
+        forms = opening.forms or [SetupForm(usual)]
+        if [form.algorithm for form in forms] == [usual]:
+            self.lab_runs.pace = _usual_pace(self._is_own_table)
+        self.setup = SetupPanel(forms, LabSettings, sweeps=False)
+        self.setup.form.settings_texts = dict(opening.settings)
+        self._preview = StartPreview(self.lab_runs.closing)
         self.charts = LiveCharts()
         self.solutions = Solutions(self.lab_runs)
         self.layout_view = self.solutions.main
@@ -85,10 +102,11 @@ class LabScreen(SetupTab):
         self.redraw()
 
     async def _suit_defaults_to(self, is_own_table: bool) -> None:
-        """Whoever brings a table wants its answer, not a lesson. Their own choices stay."""
-        before, self._is_own_table = self._is_own_table, is_own_table
-        if [form.title for form in self.setup.list.forms] == [_usual_algorithm(before)]:
-            await self.setup.set_forms([SetupForm(_usual_algorithm(is_own_table))])
+        """What the user has chosen stays."""
+        before = self._is_own_table
+        self._is_own_table = is_own_table
+        if [form.title for form in self.setup.list.forms] == [usual_algorithm(before)]:
+            await self.setup.set_forms([SetupForm(usual_algorithm(is_own_table))])
             if self.lab_runs.pace == _usual_pace(before):
                 self.lab_runs.pace = _usual_pace(is_own_table)
 
@@ -110,22 +128,30 @@ class LabScreen(SetupTab):
         for run in self.lab_runs.runs:
             if run is not focused:
                 run.end_rewind()
-        snapshots = [run.snapshot for run in self.lab_runs.runs]
+        runs = self.lab_runs.runs or self._start()
+        snapshots = [run.snapshot for run in runs]
         cursor = focused.rewind.iteration if focused and focused.rewind else None
         state = (self.run_list.cursor, cursor, *map(id, snapshots))
         if self._drawn is None or state != self._drawn[0]:
             self._drawn = state, snapshots  # holding them keeps their ids unique
-            self._show_runs()
+            self._show_runs(runs)
 
-    def _show_runs(self) -> None:
-        runs = self.lab_runs.runs
-        self.run_list.show(runs)
-        focused = self.run_list.current
+    def _start(self) -> list[ShownRun]:
+        """What stands in for the runs while there are none."""
+        spec = self.setup.first_spec() or Setup("ges").spec(
+            self.setup.picks[0].instance, 1, Budget()
+        )
+        start = self._preview.of(spec)
+        return [start] if start else []
+
+    def _show_runs(self, runs: Sequence[ShownRun]) -> None:
+        self.run_list.show(self.lab_runs.runs)
+        focused = self.run_list.current or next(iter(runs), None)
         bound = self.lab_runs.bound_of(focused.live.spec.instance) if focused else 0
         self.charts.show(runs, focused, bound)
         self.setup.card.show_bound(self.lab_runs.bound_of(self.setup.picks[0].instance))
         self.solutions.show(focused)
-        self._show_live_alpha(focused)
+        self._show_live_alpha(self.run_list.current)
         # A step needs the charts' room. A rewind keeps that shape, or it would jump at the start.
         is_step = bool(focused and focused.snapshot.trial)
         if is_step or not (focused and focused.rewind):
@@ -189,15 +215,13 @@ class LabScreen(SetupTab):
 
     async def take(self, request: OpenRuns) -> None:
         spec = request.specs[0]
-        await self.use_picks([Pick.of(spec.instance)])
+        await self.use_picks([self.library.pick_of(spec.instance)])
         if request.purpose == "show":
             self.lab_runs.clear()
             self.lab_runs.show([LiveRun.reopened(result) for result in request.results])
             self._focus_run(0)
             return
-        settings = {name: value_text(value) for name, value in spec.budget} | {
-            "seed": str(spec.seed)
-        }
+        settings = settings_texts(spec.budget, spec.seed)
         await self.setup.set_forms([SetupForm.repeating(each) for each in request.specs], settings)
         if request.purpose == "repeat":
             self._launch(request.specs)
@@ -329,6 +353,29 @@ class LabScreen(SetupTab):
         self.tell("Computing the strong bound, which takes up to ten seconds.")
         self.in_background(partial(strong_bound, instance, self.store, self.lab_runs.closing), show)
 
+    def action_show_command(self) -> None:
+        """With no run yet, it is the command for what the form holds."""
+        pick = self.setup.picks[0]
+        if self.run_list.current:
+            live = self.run_list.current.live
+        elif spec := self.setup.first_spec():
+            live = LiveRun(spec, None)
+        else:
+            self.tell("The form has a wrong value, or its algorithm does not apply.", "error")
+            return
+        if live.spec.instance is not pick.instance:
+            pick = self.library.pick_of(live.spec.instance)
+        try:
+            command = solve_command(live, pick.origin)
+        except InputError as error:  # a stored run of a plug-in that is not loaded
+            self.tell(error, "error")
+            return
+        remark = "It is on the clipboard, if the terminal allows that."
+        if pick.origin is None:
+            remark = f"The instance came from a pipe or the store. Put its file for {UNNAMED}."
+        self.app.copy_to_clipboard(command)
+        self.app.push_screen(Command(command, remark))
+
     def action_export(self) -> None:
         from gestui.tui.screens.export_dialog import ExportDialog
 
@@ -342,10 +389,6 @@ class LabScreen(SetupTab):
             self.app.push_screen(ExportDialog.for_runs(results, offers_first_alone=True))
         else:
             self.tell("There is no run to export yet. Press r.")
-
-
-def _usual_algorithm(is_own_table: bool) -> str:
-    return "ges-plus" if is_own_table else "ges"
 
 
 def _usual_pace(is_own_table: bool) -> float | None:

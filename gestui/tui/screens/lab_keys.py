@@ -30,6 +30,7 @@ LAB_KEYS: list[BindingType] = [
     _unlisted("p", "pace(0)", "Automatic pace: about ten seconds a run"),
     _listed("x", "stop", "Stop", "Stop, and keep the best so far"),
     _listed("e", "export", "Export", "Export traces or solutions"),
+    _unlisted("y", "show_command", "Show and copy the command that repeats the focused run"),
     _unlisted("v", "switch_view", "Chart the fitness or the objective"),
     _unlisted("z", "switch_axis", "Chart by iterations, evaluations or seconds"),
     _unlisted("l", "switch_form", "Show the solution as rows, or as a picture"),

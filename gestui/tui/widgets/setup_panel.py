@@ -9,11 +9,11 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 
 from gestui.instances.errors import InputError
-from gestui.runs.spec import Setup, with_distinct_titles
+from gestui.runs.spec import RunSpec, Setup, with_distinct_titles
 from gestui.solvers.algorithms.ges_parameters import GesParameters
 from gestui.solvers.budget import Budget
 from gestui.tui.appearance import appearance_of
-from gestui.tui.form_values import SetupForm
+from gestui.tui.form_values import LabSettings, SetupForm, budget_in
 from gestui.tui.instance_library import Pick
 from gestui.tui.widgets.cursor_view import Cells, CursorView
 from gestui.tui.widgets.density import Density
@@ -27,7 +27,8 @@ class SetupList(CursorView):
 
     def __init__(self, forms: list[SetupForm]) -> None:
         super().__init__()
-        self.forms, self.problems = forms, set[str]()
+        self.forms = forms
+        self.problems: set[str] = set()
 
     def objection(self, form: SetupForm) -> str:
         return form.method.objection(*self.problems)
@@ -39,7 +40,8 @@ class SetupList(CursorView):
         return f"{self.objection(form) or f'{form.title}: {form.method.summary}'}. {keys}"
 
     def draw(self, index: int, width: int) -> Cells:
-        appearance, form = appearance_of(self), self.forms[index]
+        appearance = appearance_of(self)
+        form = self.forms[index]
         if self.objection(form):
             return [(f" {form.algorithm} (does not apply)", appearance.muted)]
         return [(f" {appearance.words(form.title)}", "none")]
@@ -53,12 +55,13 @@ class FormPanel(Vertical):
 class SetupPanel(Vertical):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("delete,backspace", "remove", show=False)]
 
-    def __init__(self, algorithms: Sequence[str], settings: type[Budget], sweeps: bool) -> None:
+    def __init__(self, forms: Sequence[SetupForm], settings: type[Budget], sweeps: bool) -> None:
         super().__init__()
-        self.card, self.density = InstanceCard(), Density()
-        self.list = SetupList([SetupForm(name) for name in algorithms])
+        self.card = InstanceCard()
+        self.density = Density()
+        self.list = SetupList(list(forms))
         self.form = ParameterForm(self.list.forms[0], settings, sweeps)
-        self._frame = FormPanel(self.form, *[self.density] * (not sweeps))
+        self._frame = FormPanel(self.form) if sweeps else FormPanel(self.form, self.density)
 
     def compose(self) -> ComposeResult:
         self._note_picks()
@@ -121,6 +124,7 @@ class SetupPanel(Vertical):
         self.list.styles.height = len(self.list.forms) + 2
         self.list.set_count(len(self.list.forms))
         self._frame.border_title = f"Settings of {self.form.edited.algorithm}"
+        self._frame.border_subtitle = "* changed  ^r reset" if self.form.edited.texts else ""
         self.show_density()
 
     def show_density(self) -> None:
@@ -129,6 +133,15 @@ class SetupPanel(Vertical):
             parameters = self.form.edited.setups(self.form.sweeps)[0].parameters(self.form.instance)
             if isinstance(parameters, GesParameters):
                 self.density.show(parameters, parameters.alpha0)
+
+    def first_spec(self) -> RunSpec | None:
+        """The run that the edited algorithm would make, if the form is free of errors."""
+        try:
+            settings = LabSettings.parse(self.form.settings_texts)
+            setup = self.form.edited.setups(sweeps=False)[0]
+            return setup.spec(self.picks[0].instance, settings.seed, budget_in(settings))
+        except InputError:
+            return None
 
     async def read(self) -> tuple[list[Setup], Any]:
         """The setups that apply, and the settings. On an error, the focus goes to its field."""
