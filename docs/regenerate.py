@@ -23,7 +23,8 @@ from gestui.tui.form_values import SetupForm
 from gestui.tui.instance_library import InstanceLibrary
 
 DOCS = Path(__file__).parent
-WIDTH, HEIGHT = 9, 18  # of a cell, in pixels
+WIDTH = 9  # of a cell, in pixels
+HEIGHT = 18
 FRAME_SECONDS = 0.4
 BRAILLE_DOTS = ((0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3))
 
@@ -58,7 +59,8 @@ def paint(app: GestuiApp, strips: list[Strip]) -> Image.Image:
     image = Image.new("RGB", (WIDTH * app.size.width, HEIGHT * app.size.height))
     pen = ImageDraw.Draw(image)
     for row, strip in enumerate(strips):
-        x, y = 0, row * HEIGHT
+        x = 0
+        y = row * HEIGHT
         for text, style, _ in strip:
             ink = style.color.get_truecolor() if style and style.color else (224, 224, 224)
             paper = style.bgcolor.get_truecolor() if style and style.bgcolor else (18, 18, 18)
@@ -69,7 +71,8 @@ def paint(app: GestuiApp, strips: list[Strip]) -> Image.Image:
                     pen.text((x, y), character, tuple(ink), fonts[bool(style and style.bold)])
                 for bit, (across, down) in enumerate(BRAILLE_DOTS):
                     if ord(character) >> 8 == 0x28 and ord(character) >> bit & 1:
-                        left, top = x + 1 + 4.5 * across, y + 1 + 4.5 * down
+                        left = x + 1 + 4.5 * across
+                        top = y + 1 + 4.5 * down
                         pen.rectangle((left, top, left + 2, top + 2), tuple(ink))
                 x += WIDTH * cell_len(character)
     return image
@@ -136,6 +139,6 @@ if __name__ == "__main__":
     (DOCS / "images").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         os.environ["GESTUI_HOME"] = folder
-        asyncio.run(film("lab", "batch-sm-me-n150-01", ["ges", "gga2", "gpso"], (132, 38)))
-        asyncio.run(shoot("step", "pack-triplet-n060-01", ["ges"], (80, 24), "n" * 18))
+        asyncio.run(film("lab", "batch-sm-me-n100-04", ["ges", "gga3"], (132, 38)))
+        asyncio.run(shoot("step", "batch-sm-me-n050-01", ["ges"], (80, 24), ">"))
         asyncio.run(shoot("compare", "batch-sm-rl-n100-*", ["ges", "gga3", "gpso"], (132, 42), "r"))

@@ -97,14 +97,14 @@ class LabRuns:
     def bound_of(self, instance: Instance) -> int:
         """The best that the store or any run on show knows, so that all gaps are comparable."""
         key = codec.digest(instance)
-        if key not in self._bounds:
-            self._bounds[key] = self.store.known(instance).scaled_bound
         same = (run.live for run in self.runs if codec.digest(run.live.spec.instance) == key)
         return self.raise_bound(instance, max((live.snapshot.bound for live in same), default=0))
 
     def raise_bound(self, instance: Instance, bound: int) -> int:
         key = codec.digest(instance)
-        self._bounds[key] = max(self._bounds.get(key, 0), bound)
+        if key not in self._bounds:
+            self._bounds[key] = self.store.known(instance).scaled_bound
+        self._bounds[key] = max(self._bounds[key], bound)
         return self._bounds[key]
 
     def forget_bounds(self) -> None:

@@ -162,24 +162,29 @@ async def keep_running(app, pilot, algorithms, seconds):
 
 def keys():
     """From a key to the chart's new title in the terminal, with four runs going."""
-    down, name = "\x1b[B", "batch-sm-me-n300-01"
-    for algorithm in ("ges", "ges-plus", "gga1", "gpso"):
-        gestui.solve(name, algorithm, iterations=100)  # compiles
+    sizes = np.random.RandomState(1).randint(20, 101, 25_000).tolist()
+    Path("large.txt").write_text("\n".join(map(str, [len(sizes), 150, *sizes])))
     head("ms from key to screen", "median", "95th percentile")
-    with terminal(name) as type_and_wait:
+    _time_keys("300 jobs", "batch-sm-me-n300-01", "Makespan")
+    _time_keys("10,000 bins", "large.txt", "Bins")
+
+
+def _time_keys(title, target, objective_word):
+    words = [target, "--time-limit", "600", "--set", "stop_at_bound=false"]
+    for algorithm in ("ges", "ges-plus", "gga1", "gpso"):
+        gestui.solve(target, algorithm, iterations=2, params={"stop_at_bound": False})  # compiles
+        words += ["-a", algorithm]
+    with terminal(*words) as type_and_wait:
         type_and_wait("", "Press r to run")
-        for typed in ("a", f"{down} {down} {down * 4} \r", "\t" * 3, down * 10, "600"):
-            type_and_wait(typed, seconds=1)
         type_and_wait("r", "4 running")
         for pace, typed in (("500 iterations a second", "-" * 12 + "+" * 8), ("full speed", "+++")):
-            type_and_wait(typed, seconds=2)
+            type_and_wait(typed, seconds=5)
             delays = []
             for press in range(60):
-                delays.append(
-                    1000 * timed(type_and_wait, "v", "Fitness" if press % 2 else "Makespan")
-                )
+                new_title = "Fitness" if press % 2 else objective_word
+                delays.append(1000 * timed(type_and_wait, "v", new_title))
                 type_and_wait("", seconds=0.23)
-            row(pace, *np.percentile(delays, [50, 95]))
+            row(f"{title}, {pace}", *np.percentile(delays, [50, 95]))
 
 
 async def memory(minutes=20):

@@ -53,7 +53,7 @@ def test_ges_gains_on_the_first_instance_in_every_second_of_a_paced_run():
 async def test_the_start_shows_before_any_run_and_follows_the_seed():
     starts = [solve(FIRST_INSTANCE, "ges", seed=seed, iterations=0).objective for seed in (1, 2)]
     async with running(size=LARGE) as (app, pilot):
-        await until(pilot, f"Start · makespan {starts[0]}")
+        await until(pilot, f"Start · makespan {starts[0]}, bound 1366")
         assert f"Fitness {starts[0]}" in screen_text(app)
         await fill(pilot, "seed", "2")
         await until(pilot, f"Start · makespan {starts[1]}")

@@ -142,7 +142,10 @@ class LabScreen(SetupTab):
             self.setup.picks[0].instance, 1, Budget()
         )
         start = self._preview.of(spec)
-        return [start] if start else []
+        if start is None:
+            return []
+        self.lab_runs.raise_bound(spec.instance, start.snapshot.bound)
+        return [start]
 
     def _show_runs(self, runs: Sequence[ShownRun]) -> None:
         self.run_list.show(self.lab_runs.runs)
