@@ -11,7 +11,7 @@ from gestui.instances import readers
 from gestui.instances.errors import InputError
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
-from gestui.instances.readers.source import Source
+from gestui.instances.readers.sources.source import Source
 
 OR_LIBRARY = "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/"
 FILES = tuple(f"binpack{number}" for number in range(1, 9))

@@ -13,9 +13,10 @@ from gestui.instances.catalogue import Catalogue
 from gestui.instances.errors import InputError, unknown
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
-from gestui.instances.readers import archive, batching_pair, workbook
-from gestui.instances.readers.adjust import adjust
-from gestui.instances.readers.source import Source, open_file, read_limited
+from gestui.instances.readers.benchmarks import batching_pair
+from gestui.instances.readers.build.adjust import adjust
+from gestui.instances.readers.sources import archive, workbook
+from gestui.instances.readers.sources.source import Source, open_file, read_limited
 
 Report = Callable[[str], None]
 # What benchmark folders hold besides instances.

@@ -9,7 +9,7 @@ from gestui.instances.errors import InputError, unknown
 from gestui.instances.files import require_free, writing
 from gestui.instances.model import Instance, SizedInstance
 from gestui.instances.options import Given
-from gestui.instances.readers.adjust import in_size_scale
+from gestui.instances.readers.build.adjust import in_size_scale
 from gestui.reports import iohprofiler, records, solutions, tables
 from gestui.reports.plan_page import write_page
 from gestui.reports.plan_workbook import write_offcuts, write_workbook

@@ -13,7 +13,7 @@ from gestui.instances.constrained import ConstrainedPackingInstance, Stock, Stoc
 from gestui.instances.errors import InputError
 from gestui.instances.model import Instance, PackingInstance
 from gestui.instances.options import Given
-from gestui.instances.readers.adjust import in_size_scale
+from gestui.instances.readers.build.adjust import in_size_scale
 from gestui.runs.result import Result
 from gestui.solvers.problems.cut_plan import CutPlan
 

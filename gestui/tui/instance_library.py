@@ -11,7 +11,7 @@ from gestui.instances.errors import InputError
 from gestui.instances.loading import distinct
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
-from gestui.instances.readers.adjust import adjust
+from gestui.instances.readers.build.adjust import adjust
 from gestui.store.home import catalogue
 
 FIRST_INSTANCE = "batch-sm-me-n100-04"  # GES gains on it in each of the ten seconds of a paced run

@@ -9,18 +9,20 @@ from gestui.instances.memory import without_garbage_collection
 from gestui.instances.model import Instance
 from gestui.instances.options import GRAPH_FORMATS, ReadOptions
 from gestui.instances.quantities.grammar import is_quantity
-from gestui.instances.readers import batching_pair, graphs, json_data, orlib, workbook
+from gestui.instances.readers import graphs
 from gestui.instances.readers.account import listed
-from gestui.instances.readers.archive import is_archive
-from gestui.instances.readers.delimited import split_text
+from gestui.instances.readers.benchmarks import batching_pair, orlib
+from gestui.instances.readers.benchmarks.plain_numbers import holds_only_numbers, read_plain_numbers
+from gestui.instances.readers.build.from_table import read_table
 from gestui.instances.readers.grid import Grid
 from gestui.instances.readers.headers import role_of, speaks_of_stock
-from gestui.instances.readers.plain_numbers import holds_only_numbers, read_plain_numbers
-from gestui.instances.readers.records import Tree, grid_of_tree
-from gestui.instances.readers.source import Source
-from gestui.instances.readers.table import read_table
-from gestui.instances.readers.too_large import require_few_lines, require_few_numbers
-from gestui.instances.readers.typed_lines import as_one_column, tidied
+from gestui.instances.readers.sources import json_data, workbook
+from gestui.instances.readers.sources.archive import is_archive
+from gestui.instances.readers.sources.delimited import split_text
+from gestui.instances.readers.sources.records import Tree, grid_of_tree
+from gestui.instances.readers.sources.source import Source
+from gestui.instances.readers.sources.too_large import require_few_lines, require_few_numbers
+from gestui.instances.readers.sources.typed_lines import as_one_column, tidied
 
 TextReader = Callable[[Source, str, ReadOptions], list[Instance] | None]
 """Returns None for a text that is not in its layout."""

@@ -22,9 +22,9 @@ from gestui.instances.quantities.grammar import Exact
 from gestui.instances.readers.graphs.libraries import from_networkx
 from gestui.instances.readers.grid import Grid
 from gestui.instances.readers.headers import is_size, role_of
-from gestui.instances.readers.records import Pairs, Tree, cell, from_columns
-from gestui.instances.readers.source import Source
-from gestui.instances.readers.workbook import duration_cell
+from gestui.instances.readers.sources.records import Pairs, Tree, cell, from_columns
+from gestui.instances.readers.sources.source import Source
+from gestui.instances.readers.sources.workbook import duration_cell
 
 _DEEPEST = 20
 

@@ -13,9 +13,9 @@ import gestui
 from gestui.instances import readers
 from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.units import unit_named
-from gestui.instances.readers import other_rows
 from gestui.instances.readers.account import Account, Reason
-from gestui.instances.readers.source import open_file
+from gestui.instances.readers.sources.source import open_file
+from gestui.instances.readers.table import other_rows
 from tests.helpers import write
 
 NAMES = ["leg", "top rail", "Träger", "Trim", "side #2", "door A", "shelf", "Summer", "brace", "m"]

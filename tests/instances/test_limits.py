@@ -5,7 +5,8 @@ import pytest
 
 import gestui
 from gestui.instances import limits
-from gestui.instances.readers import delimited, json_data, tokens
+from gestui.instances.readers.benchmarks import tokens
+from gestui.instances.readers.sources import delimited, json_data
 from tests.helpers import solve, write
 
 MANY = limits.MAX_ITEMS + 100_000

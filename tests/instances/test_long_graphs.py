@@ -5,8 +5,8 @@ import random
 import pytest
 
 import gestui
-from gestui.instances.readers import delimited, lazy_rows
 from gestui.instances.readers.graphs import edge_list, named_rows
+from gestui.instances.readers.sources import delimited, lazy_rows
 from tests.helpers import write
 
 NAMES = ["a", "b", "c", "Zoë", "Zoe\u0308", "7", "8", "#1", "source", "-x"]

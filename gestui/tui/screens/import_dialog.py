@@ -17,10 +17,10 @@ from gestui.instances.errors import InputError
 from gestui.instances.model import Instance
 from gestui.instances.options import CHOICES, COUNTS, REPEATABLE, ReadOptions
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.archive import is_archive
-from gestui.instances.readers.source import open_file
-from gestui.instances.readers.stock import stock_lines
-from gestui.instances.readers.workbook import is_workbook
+from gestui.instances.readers.build.stock import stock_lines
+from gestui.instances.readers.sources.archive import is_archive
+from gestui.instances.readers.sources.source import open_file
+from gestui.instances.readers.sources.workbook import is_workbook
 from gestui.store.home import catalogue
 from gestui.tui.instance_library import InstanceLibrary, Pick
 from gestui.tui.screens.dialog import Dialog

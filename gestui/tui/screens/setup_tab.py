@@ -9,7 +9,7 @@ from textual.message import Message
 
 from gestui.instances.errors import InputError
 from gestui.instances.model import PackingInstance
-from gestui.instances.readers.adjust import lines_of
+from gestui.instances.readers.build.adjust import lines_of
 from gestui.runs import plugins
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.tui.form_values import SetupForm

@@ -4,12 +4,12 @@ from gestui.instances import limits
 from gestui.instances.model import ColouringInstance
 from gestui.instances.options import GRAPH_FORMATS, ReadOptions
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.delimited import split_names
 from gestui.instances.readers.graphs import dimacs, edge_list, enrolments, libraries, matrix
 from gestui.instances.readers.grid import Grid
-from gestui.instances.readers.records import Tree
-from gestui.instances.readers.source import Source
-from gestui.instances.readers.too_large import require_few_lines
+from gestui.instances.readers.sources.delimited import split_names
+from gestui.instances.readers.sources.records import Tree
+from gestui.instances.readers.sources.source import Source
+from gestui.instances.readers.sources.too_large import require_few_lines
 
 _SAMPLE_CHARACTERS = 20_000
 _SPARE_LINES = 60  # around a matrix, whose rows may have empty lines between them

@@ -13,7 +13,7 @@ from gestui.instances.model import ColouringInstance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account, Reason
 from gestui.instances.readers.graphs.building import build_graph
-from gestui.instances.readers.too_large import require_few_lines
+from gestui.instances.readers.sources.too_large import require_few_lines
 
 _PROBLEM_LINE = re.compile(
     r"^[ \t]*p[ \t]+(?:edges?|col|clq)[ \t]+(\d{1,15})[ \t]+(\d{1,15})[ \t]*$", re.I | re.M

@@ -16,8 +16,8 @@ from gestui.instances.readers.account import Account, listed, plural
 from gestui.instances.readers.graphs.building import Vertices, build_graph
 from gestui.instances.readers.graphs.matrix import from_entries
 from gestui.instances.readers.headers import is_size, role_of
-from gestui.instances.readers.records import Pairs, Tree, cell, is_flat
-from gestui.instances.readers.too_large import require_few_lines
+from gestui.instances.readers.sources.records import Pairs, Tree, cell, is_flat
+from gestui.instances.readers.sources.too_large import require_few_lines
 
 _STARTS = {
     "Matrix Market": re.compile(r"\s*%%?MatrixMarket", re.IGNORECASE),

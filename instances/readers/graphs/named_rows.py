@@ -18,7 +18,7 @@ from gestui.instances.readers.grid import (
     stripped,
     width_of,
 )
-from gestui.instances.readers.lazy_rows import BLOCK_ROWS
+from gestui.instances.readers.sources.lazy_rows import BLOCK_ROWS
 
 
 class NamedRows:

@@ -27,9 +27,8 @@ from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.grammar import Quantity
 from gestui.instances.quantities.units import of_one_kind
 from gestui.instances.readers.account import Account, Reason
-from gestui.instances.readers.capacity import Room, room_for
-from gestui.instances.readers.numbers import Numbers
-from gestui.instances.readers.rules import (
+from gestui.instances.readers.build.capacity import Room, room_for
+from gestui.instances.readers.build.rules import (
     Excess,
     LimitedColumn,
     excesses,
@@ -37,8 +36,9 @@ from gestui.instances.readers.rules import (
     priced,
     stock_of_job,
 )
-from gestui.instances.readers.settings import Settings, parse_option
-from gestui.instances.readers.stock import StockLine, stock_lines
+from gestui.instances.readers.build.stock import StockLine, stock_lines
+from gestui.instances.readers.values.numbers import Numbers
+from gestui.instances.readers.values.settings import Settings, parse_option
 
 FINEST_SPEED_STEP = 10**6
 MOST_TOLD = 5  # rows of oversize items that notices name

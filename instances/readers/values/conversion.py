@@ -9,7 +9,7 @@ from gestui.instances.errors import InputError, quoted
 from gestui.instances.quantities.grammar import Exact, Quantity, Style
 from gestui.instances.quantities.units import Kind, Unit, meanings, of_one_kind
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.column import Column
+from gestui.instances.readers.values.column import Column
 
 Parsed = dict[str, Quantity]
 _STYLES_BY_RANK: tuple[Style, ...] = ("feet", "clock", "spelled", "fraction", "")

@@ -3,15 +3,15 @@
 import re
 
 from gestui.instances.errors import InputError, quoted
-from gestui.instances.readers import settings
 from gestui.instances.readers.account import Account, Reason
-from gestui.instances.readers.body import Body
-from gestui.instances.readers.columns import Roles
 from gestui.instances.readers.grid import Grid, filled, is_error, places_without_digit
-from gestui.instances.readers.header_row import Header
 from gestui.instances.readers.headers import is_size, words_of
-from gestui.instances.readers.settings import SettingRow, setting_in
-from gestui.instances.readers.totals import speaks_of_total
+from gestui.instances.readers.table.body import Body
+from gestui.instances.readers.table.columns import Roles
+from gestui.instances.readers.table.header_row import Header
+from gestui.instances.readers.table.totals import speaks_of_total
+from gestui.instances.readers.values import settings
+from gestui.instances.readers.values.settings import SettingRow, setting_in
 
 _SETTINGS_CAPTION = re.compile(r"(settings?|parameters?|options|config\w*|einstellungen):?", re.I)
 _CAPTION_STEMS = ("setting", "parameter", "options", "config", "einstellungen")

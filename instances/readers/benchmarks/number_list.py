@@ -5,13 +5,17 @@ import re
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account, ColumnUse, Reason
-from gestui.instances.readers.column import Column
-from gestui.instances.readers.decimal_mark import choose_mark
-from gestui.instances.readers.instance_builder import InstanceBuilder
-from gestui.instances.readers.numbers import parse_column
-from gestui.instances.readers.settings import capacity_option
-from gestui.instances.readers.source import Source
-from gestui.instances.readers.tokens import Tokens, account_for_comments, without_comments
+from gestui.instances.readers.benchmarks.tokens import (
+    Tokens,
+    account_for_comments,
+    without_comments,
+)
+from gestui.instances.readers.build.builder import InstanceBuilder
+from gestui.instances.readers.sources.source import Source
+from gestui.instances.readers.values.column import Column
+from gestui.instances.readers.values.decimal_mark import choose_mark
+from gestui.instances.readers.values.numbers import parse_column
+from gestui.instances.readers.values.settings import capacity_option
 
 # From this many items on, a count that matches the list below it is no accident.
 CONVINCING_COUNT = 10

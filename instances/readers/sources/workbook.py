@@ -9,10 +9,10 @@ from typing import Any
 from gestui.instances import limits
 from gestui.instances.errors import InputError, quoted, unknown
 from gestui.instances.quantities.grammar import Exact
-from gestui.instances.readers import sheet_marks
 from gestui.instances.readers.account import Account, listed, plural
-from gestui.instances.readers.archive import open_archive
 from gestui.instances.readers.grid import Grid, Summed, Unreadable
+from gestui.instances.readers.sources import sheet_marks
+from gestui.instances.readers.sources.archive import open_archive
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _UNREADABLE = "it cannot be read as a workbook", "Remove any password, and save it as xlsx or CSV."

@@ -23,13 +23,13 @@ from gestui.instances.model import (
 from gestui.instances.options import Given, ReadOptions
 from gestui.instances.quantities.grammar import Quantity
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.capacity import room_for
-from gestui.instances.readers.conversion import Notation
-from gestui.instances.readers.instance_builder import InstanceBuilder
-from gestui.instances.readers.numbers import Numbers
-from gestui.instances.readers.rules import LimitedColumn
-from gestui.instances.readers.settings import parse_option
-from gestui.instances.readers.stock import StockLine
+from gestui.instances.readers.build.builder import InstanceBuilder
+from gestui.instances.readers.build.capacity import room_for
+from gestui.instances.readers.build.rules import LimitedColumn
+from gestui.instances.readers.build.stock import StockLine
+from gestui.instances.readers.values.conversion import Notation
+from gestui.instances.readers.values.numbers import Numbers
+from gestui.instances.readers.values.settings import parse_option
 from gestui.instances.scale import Scale
 
 _OWN_KINDS = (

@@ -11,22 +11,27 @@ from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.counts import marked_count
 from gestui.instances.quantities.grammar import Quantity, parse_quantity
 from gestui.instances.quantities.units import meanings
-from gestui.instances.readers import other_rows, totals
 from gestui.instances.readers.account import Account, ColumnUse, Reason, listed
-from gestui.instances.readers.body import Body
-from gestui.instances.readers.column import Column
-from gestui.instances.readers.columns import Survey
-from gestui.instances.readers.counted_sizes import split_counts
-from gestui.instances.readers.decimal_mark import choose_mark, proven_mark
+from gestui.instances.readers.build.builder import InstanceBuilder
+from gestui.instances.readers.build.rules import LimitedColumn, limit_options
 from gestui.instances.readers.grid import Grid, is_error
-from gestui.instances.readers.header_row import find_header
 from gestui.instances.readers.headers import joined_material
-from gestui.instances.readers.instance_builder import InstanceBuilder
-from gestui.instances.readers.numbers import Numbers, parse_column
-from gestui.instances.readers.rules import LimitedColumn, limit_options
-from gestui.instances.readers.sections import item_sections, without_side_panel
-from gestui.instances.readers.settings import capacity_option, setting_in, settings_from, with_unit
-from gestui.instances.readers.unused_columns import account_for_unused_columns
+from gestui.instances.readers.table import other_rows, totals
+from gestui.instances.readers.table.body import Body
+from gestui.instances.readers.table.columns import Survey
+from gestui.instances.readers.table.header_row import find_header
+from gestui.instances.readers.table.sections import item_sections, without_side_panel
+from gestui.instances.readers.table.unused_columns import account_for_unused_columns
+from gestui.instances.readers.values.column import Column
+from gestui.instances.readers.values.counted_sizes import split_counts
+from gestui.instances.readers.values.decimal_mark import choose_mark, proven_mark
+from gestui.instances.readers.values.numbers import Numbers, parse_column
+from gestui.instances.readers.values.settings import (
+    capacity_option,
+    setting_in,
+    settings_from,
+    with_unit,
+)
 
 _WORDS = ("name", "unit", "material")
 

@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 from gestui.instances import limits
 from gestui.instances.errors import InputError
-from gestui.instances.readers.source import Source, read_limited
+from gestui.instances.readers.sources.source import Source, read_limited
 
 
 def is_archive(data: bytes) -> bool:

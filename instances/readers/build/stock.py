@@ -12,17 +12,18 @@ from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.counts import marked_count
 from gestui.instances.quantities.grammar import Exact, Quantity, is_quantity, parse_quantity
 from gestui.instances.quantities.units import meanings
-from gestui.instances.readers import headers, json_data, workbook
+from gestui.instances.readers import headers
 from gestui.instances.readers.account import Account, listed, plural
-from gestui.instances.readers.column import Column
-from gestui.instances.readers.decimal_mark import choose_mark, proven_mark
-from gestui.instances.readers.delimited import split_text
 from gestui.instances.readers.grid import Grid, column_of, filled
-from gestui.instances.readers.header_row import Header, find_header
-from gestui.instances.readers.numbers import parse_column
-from gestui.instances.readers.records import grid_of_tree
-from gestui.instances.readers.settings import parse_option, with_unit
-from gestui.instances.readers.source import Source, open_file
+from gestui.instances.readers.sources import json_data, workbook
+from gestui.instances.readers.sources.delimited import split_text
+from gestui.instances.readers.sources.records import grid_of_tree
+from gestui.instances.readers.sources.source import Source, open_file
+from gestui.instances.readers.table.header_row import Header, find_header
+from gestui.instances.readers.values.column import Column
+from gestui.instances.readers.values.decimal_mark import choose_mark, proven_mark
+from gestui.instances.readers.values.numbers import parse_column
+from gestui.instances.readers.values.settings import parse_option, with_unit
 
 FIELDS = ("length", "count", "price", "material")
 _NO_LIMIT = {"", "-", "inf", "∞", "any", "unlimited", "no limit"}

@@ -13,7 +13,7 @@ from gestui.instances.quantities.grammar import Exact, in_either_mark
 from gestui.instances.readers.account import Account, listed, plural
 from gestui.instances.readers.grid import EvenRows, Grid, Row
 from gestui.instances.readers.headers import is_size, role_of, speaks_of_stock
-from gestui.instances.readers.settings import capacity_option, setting_in
+from gestui.instances.readers.values.settings import capacity_option, setting_in
 
 SHAPES = "Give a list of numbers, a list of records, or an object with capacity and sizes."
 Tree = Any

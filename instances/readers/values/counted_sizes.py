@@ -6,7 +6,7 @@ from gestui.instances.errors import quoted
 from gestui.instances.quantities.counts import Counted, split_count
 from gestui.instances.quantities.grammar import Quantity
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.column import Column
+from gestui.instances.readers.values.column import Column
 
 CLEARLY_LARGER = 5
 _SIGNS = ("x", "X", "×", "*", "@", "(", "pc", "piece", "off", "ea", "St", "st", "qty", "times")

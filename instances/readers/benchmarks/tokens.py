@@ -9,10 +9,10 @@ from gestui.instances import limits
 from gestui.instances.errors import InputError
 from gestui.instances.quantities.grammar import Quantity, parse_quantity
 from gestui.instances.readers.account import Account, Reason
-from gestui.instances.readers.column import Column
-from gestui.instances.readers.decimal_mark import choose_mark
 from gestui.instances.readers.grid import ERROR_VALUE
-from gestui.instances.readers.numbers import parse_column
+from gestui.instances.readers.values.column import Column
+from gestui.instances.readers.values.decimal_mark import choose_mark
+from gestui.instances.readers.values.numbers import parse_column
 
 _COMMENT = re.compile(rf"(?://|(?!{ERROR_VALUE})#)[^\n]*")
 

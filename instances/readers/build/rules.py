@@ -16,10 +16,10 @@ from gestui.instances.model import Integers
 from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.grammar import Quantity
 from gestui.instances.readers.account import Account, listed
-from gestui.instances.readers.capacity import Room, room_for
-from gestui.instances.readers.numbers import Numbers, denominator_for
-from gestui.instances.readers.settings import parse_option
-from gestui.instances.readers.stock import StockLine
+from gestui.instances.readers.build.capacity import Room, room_for
+from gestui.instances.readers.build.stock import StockLine
+from gestui.instances.readers.values.numbers import Numbers, denominator_for
+from gestui.instances.readers.values.settings import parse_option
 from gestui.instances.scale import Scale
 
 NO_MATERIAL = "(none)"

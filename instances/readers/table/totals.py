@@ -14,12 +14,12 @@ from gestui.instances.errors import InputError, quoted
 from gestui.instances.quantities.grammar import Quantity, in_either_mark, parse_quantity
 from gestui.instances.quantities.units import of_one_kind
 from gestui.instances.readers.account import Reason
-from gestui.instances.readers.body import Body, without
-from gestui.instances.readers.columns import Roles
 from gestui.instances.readers.grid import Summed
 from gestui.instances.readers.headers import unit_of
-from gestui.instances.readers.numbers import Numbers
-from gestui.instances.readers.settings import with_unit
+from gestui.instances.readers.table.body import Body, without
+from gestui.instances.readers.table.columns import Roles
+from gestui.instances.readers.values.numbers import Numbers
+from gestui.instances.readers.values.settings import with_unit
 
 _TOTAL = r"(grand |sub[ -]?|sous-)?totals?|(zwischen|gesamt|end)?summe|(ins)?gesamt\w*|ergebnis"
 _TOTAL += r"|(sub)?totaal|(sub)?totale|итого|всего|合计|合計|小计|小計"

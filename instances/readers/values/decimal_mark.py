@@ -9,7 +9,7 @@ from gestui.instances.quantities.counts import split_count
 from gestui.instances.quantities.grammar import Exact, Quantity, in_either_mark, value_of
 from gestui.instances.quantities.units import of_one_kind
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.column import Column
+from gestui.instances.readers.values.column import Column
 
 _EITHER = re.compile(r"['+]*([1-9]\d{0,2})[.,](\d{3})(\s*[^\d.,]+\.?)?")
 

@@ -5,13 +5,13 @@ import re
 from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.grammar import is_bare_number
-from gestui.instances.readers import stock_layouts
-from gestui.instances.readers.instance_builder import InstanceBuilder
-from gestui.instances.readers.number_list import CONVINCING_COUNT, read_list
-from gestui.instances.readers.numbers import parse_column
-from gestui.instances.readers.settings import capacity_option
-from gestui.instances.readers.source import Source
-from gestui.instances.readers.tokens import Tokens, without_comments
+from gestui.instances.readers.benchmarks import stock_layouts
+from gestui.instances.readers.benchmarks.number_list import CONVINCING_COUNT, read_list
+from gestui.instances.readers.benchmarks.tokens import Tokens, without_comments
+from gestui.instances.readers.build.builder import InstanceBuilder
+from gestui.instances.readers.sources.source import Source
+from gestui.instances.readers.values.numbers import parse_column
+from gestui.instances.readers.values.settings import capacity_option
 
 _ONLY_NUMBERS = re.compile(r"[\d\s.,;|+\-−eE'’\"_]*")
 _QUOTED = re.compile(r'(?<![^\s,;|])"[^"\n]*"')

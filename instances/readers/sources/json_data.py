@@ -5,8 +5,8 @@ import re
 
 from gestui.instances.errors import InputError
 from gestui.instances.quantities.grammar import Exact
-from gestui.instances.readers.records import SHAPES, Pairs, Tree
-from gestui.instances.readers.too_large import require_small_json
+from gestui.instances.readers.sources.records import SHAPES, Pairs, Tree
+from gestui.instances.readers.sources.too_large import require_small_json
 
 
 def is_json(text: str) -> bool:

@@ -11,10 +11,10 @@ from gestui.instances.quantities.grammar import in_either_mark, is_measure
 from gestui.instances.quantities.units import of_one_kind
 from gestui.instances.readers import headers
 from gestui.instances.readers.account import Account, listed
+from gestui.instances.readers.build.rules import limit_options
 from gestui.instances.readers.grid import Row, Unreadable, column_of
-from gestui.instances.readers.header_row import Header
 from gestui.instances.readers.headers import Role, words_of
-from gestui.instances.readers.rules import limit_options
+from gestui.instances.readers.table.header_row import Header
 
 _SAMPLE_ROWS = 200
 _ROW_NUMBERS = {

@@ -2,9 +2,9 @@
 
 from gestui.instances.errors import quoted
 from gestui.instances.readers.account import ColumnUse, listed, plural
-from gestui.instances.readers.body import Body
-from gestui.instances.readers.columns import Roles, Survey
 from gestui.instances.readers.headers import names_a_material
+from gestui.instances.readers.table.body import Body
+from gestui.instances.readers.table.columns import Roles, Survey
 
 
 def account_for_unused_columns(body: Body, survey: Survey, roles: Roles) -> None:

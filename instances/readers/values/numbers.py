@@ -20,9 +20,9 @@ from gestui.instances.quantities.grammar import (
     parse_quantity,
 )
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.column import Column
-from gestui.instances.readers.conversion import Notation, in_one_unit
 from gestui.instances.readers.grid import Unreadable
+from gestui.instances.readers.values.column import Column
+from gestui.instances.readers.values.conversion import Notation, in_one_unit
 from gestui.instances.scale import Scale
 
 _WHOLE_NUMBERS = re.compile(r"(?:[0-9]{1,17}\n)++")

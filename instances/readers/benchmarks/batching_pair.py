@@ -5,12 +5,12 @@ import re
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.column import Column
-from gestui.instances.readers.decimal_mark import choose_mark
-from gestui.instances.readers.instance_builder import InstanceBuilder
-from gestui.instances.readers.numbers import Numbers, parse_column
-from gestui.instances.readers.settings import parse_option
-from gestui.instances.readers.source import Source
+from gestui.instances.readers.build.builder import InstanceBuilder
+from gestui.instances.readers.sources.source import Source
+from gestui.instances.readers.values.column import Column
+from gestui.instances.readers.values.decimal_mark import choose_mark
+from gestui.instances.readers.values.numbers import Numbers, parse_column
+from gestui.instances.readers.values.settings import parse_option
 
 HALF = re.compile(r"(size|processing)(_.*|\..*)", re.IGNORECASE)
 _LINE = re.compile(r'\s*"?(\d{1,9})\s*:\s*([^\s"]+)"?\s*')

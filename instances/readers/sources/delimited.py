@@ -10,8 +10,8 @@ from gestui.instances.errors import InputError, quoted
 from gestui.instances.quantities.grammar import is_quantity
 from gestui.instances.readers.grid import SPACES, UNSPLIT, EvenRows, Grid, Row, stripped
 from gestui.instances.readers.headers import is_size, role_of
-from gestui.instances.readers.lazy_rows import LazyRows
-from gestui.instances.readers.typed_lines import joined_quantities, splits_quantities
+from gestui.instances.readers.sources.lazy_rows import LazyRows
+from gestui.instances.readers.sources.typed_lines import joined_quantities, splits_quantities
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
 _SAMPLE_LINES = 100

@@ -6,11 +6,11 @@ Both start with a count, then the bins' data, the number of sizes, and a line fo
 from gestui.instances.errors import InputError
 from gestui.instances.quantities.grammar import Quantity
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.instance_builder import InstanceBuilder
-from gestui.instances.readers.numbers import parse_column
-from gestui.instances.readers.rules import LimitedColumn
-from gestui.instances.readers.stock import StockLine
-from gestui.instances.readers.tokens import Tokens
+from gestui.instances.readers.benchmarks.tokens import Tokens
+from gestui.instances.readers.build.builder import InstanceBuilder
+from gestui.instances.readers.build.rules import LimitedColumn
+from gestui.instances.readers.build.stock import StockLine
+from gestui.instances.readers.values.numbers import parse_column
 
 
 def recognise(tokens: Tokens) -> str | None:

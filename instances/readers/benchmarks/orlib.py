@@ -5,10 +5,10 @@ import re
 from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.grammar import is_bare_number
-from gestui.instances.readers.instance_builder import InstanceBuilder
-from gestui.instances.readers.numbers import parse_column
-from gestui.instances.readers.source import Source
-from gestui.instances.readers.tokens import Tokens
+from gestui.instances.readers.benchmarks.tokens import Tokens
+from gestui.instances.readers.build.builder import InstanceBuilder
+from gestui.instances.readers.sources.source import Source
+from gestui.instances.readers.values.numbers import parse_column
 
 
 def is_orlib(text: str) -> bool:

@@ -14,8 +14,8 @@ from gestui.instances.quantities.floats import round_floats
 from gestui.instances.quantities.grammar import Quantity
 from gestui.instances.quantities.units import Unit, meanings, of_one_kind
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.conversion import Notation, tell_of_bytes
-from gestui.instances.readers.numbers import Numbers, denominator_for
+from gestui.instances.readers.values.conversion import Notation, tell_of_bytes
+from gestui.instances.readers.values.numbers import Numbers, denominator_for
 
 MOST_ITEMS_A_BIN = 500  # past this, a unit that had to be guessed is more likely wrong
 # What people write bare sizes in, when they give the capacity in a larger unit.

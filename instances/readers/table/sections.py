@@ -17,9 +17,9 @@ from gestui.instances.readers.grid import (
     stripped,
     width_of,
 )
-from gestui.instances.readers.header_row import Header, header_at
 from gestui.instances.readers.headers import is_known_title, is_size, role_of, speaks_of_stock
-from gestui.instances.readers.settings import SettingRow, setting_in
+from gestui.instances.readers.table.header_row import Header, header_at
+from gestui.instances.readers.values.settings import SettingRow, setting_in
 
 _SAMPLE_ROWS = 60
 

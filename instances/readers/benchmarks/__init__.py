@@ -1,0 +1,1 @@
+"""Texts of bare numbers: the layouts of public benchmarks, and plain lists."""

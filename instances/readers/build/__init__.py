@@ -1,0 +1,1 @@
+"""Numbers and options to an instance: the capacity, the stock and further rules."""
