@@ -29,6 +29,9 @@ class Scale:
     def _stretched(self, values: Floats) -> Floats:
         return values
 
+    def _unstretched(self, heights: Floats) -> Floats:
+        return heights
+
     def labels(self, rows: int, dots: int) -> dict[int, float]:
         """The values to write beside a plot, by row from the top. A row is `dots` dots high."""
         labels = {0: self.high, rows - 1: self.low}
@@ -39,15 +42,10 @@ class Scale:
     def _range_of(self, row: int, rows: int, dots: int) -> tuple[float, float]:
         """The least and the most that is drawn in a row."""
         edges = np.array([(row + 1) * dots - 0.5, row * dots - 0.5])
-        wanted = 1 - edges / (rows * dots - 1)
-        low = np.full(2, self.low)
-        high = np.full(2, self.high)
-        for _ in range(40):  # bisection, so that a scale needs no inverse
-            middle = (low + high) / 2
-            is_below = self.place(middle) < wanted
-            low = np.where(is_below, middle, low)
-            high = np.where(is_below, high, middle)
-        return float(low[0]), float(low[1])
+        places = 1 - edges / (rows * dots - 1)
+        low, high = self._stretched(np.array([self.low, self.high]))
+        least, most = self._unstretched(low + places * (high - low)).clip(self.low, self.high)
+        return float(least), float(most)
 
     def _row_of(self, value: float, rows: int, dots: int) -> int:
         depth = 1 - self.place(np.array([value]))[0]
@@ -69,6 +67,9 @@ class LogScale(Scale):
 
     def _stretched(self, values: Floats) -> Floats:
         return np.log(np.maximum(values, self.low)) if self.low else np.log1p(values)
+
+    def _unstretched(self, heights: Floats) -> Floats:
+        return np.exp(heights) if self.low else np.expm1(heights)
 
     def ticks(self) -> list[float]:
         """Both ends, and then the powers of ten between them."""
@@ -101,6 +102,12 @@ class DescentScale(Scale):
         distance = self.sign * (values - self.best)
         height = np.log1p(np.abs(distance) / self.step)
         return self.sign * np.where(distance >= 0, height, -self._squeeze() * height)
+
+    def _unstretched(self, heights: Floats) -> Floats:
+        heights = self.sign * heights
+        worse = np.expm1(np.maximum(heights, 0))
+        beyond = np.expm1(np.maximum(-heights, 0) / self._squeeze())
+        return self.best + self.sign * self.step * (worse - beyond)
 
     def _squeeze(self) -> float:
         """A bound lies past the best value. However far, it must not take the descent's room."""

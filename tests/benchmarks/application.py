@@ -161,7 +161,7 @@ async def keep_running(app, pilot, algorithms, seconds):
 
 
 def keys():
-    """From a key to the chart's new title in the terminal, with four runs going."""
+    """From a key to a panel's new title in the terminal, with four runs going."""
     sizes = np.random.RandomState(1).randint(20, 101, 25_000).tolist()
     Path("large.txt").write_text("\n".join(map(str, [len(sizes), 150, *sizes])))
     head("ms from key to screen", "median", "95th percentile")
@@ -174,17 +174,23 @@ def _time_keys(title, target, objective_word):
     for algorithm in ("ges", "ges-plus", "gga1", "gpso"):
         gestui.solve(target, algorithm, iterations=2, params={"stop_at_bound": False})  # compiles
         words += ["-a", algorithm]
+    down = "\x1b[B"
+    presses = {
+        "`v`": [("v", objective_word), ("v", "Fitness")],
+        "another run": [(down, "· gpso"), ("\x1b[A", "· gga1")],  # this redraws every panel
+    }
     with terminal(*words) as type_and_wait:
         type_and_wait("", "Press r to run")
         type_and_wait("r", "4 running")
+        type_and_wait(down * 2)
         for pace, typed in (("500 iterations a second", "-" * 12 + "+" * 8), ("full speed", "+++")):
             type_and_wait(typed, seconds=5)
-            delays = []
-            for press in range(60):
-                new_title = "Fitness" if press % 2 else objective_word
-                delays.append(1000 * timed(type_and_wait, "v", new_title))
-                type_and_wait("", seconds=0.23)
-            row(f"{title}, {pace}", *np.percentile(delays, [50, 95]))
+            for name, there_and_back in presses.items():
+                delays = []
+                for key, new_title in there_and_back * 20:
+                    delays.append(1000 * timed(type_and_wait, key, new_title))
+                    type_and_wait("", seconds=0.23)
+                row(f"{title}, {pace}, {name}", *np.percentile(delays, [50, 95]))
 
 
 async def memory(minutes=20):

@@ -1,5 +1,6 @@
 """The Lab tab: set up, watch and export."""
 
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -43,6 +44,9 @@ from gestui.tui.widgets.run_list import RunList
 from gestui.tui.widgets.setup_panel import SetupPanel
 from gestui.tui.widgets.solutions import Solutions
 
+REST_PER_FRAME = 3  # times as long as the frame took
+LONGEST_REST = 0.25  # seconds
+
 
 class LabScreen(SetupTab):
     tab = "Lab"
@@ -68,7 +72,8 @@ class LabScreen(SetupTab):
         self.layout_view = self.solutions.main
         self.run_list = RunList(self.lab_runs)
         self._stage = Vertical(self.charts, self.solutions, self.run_list)
-        self._drawn: tuple[object, ...] | None = None
+        self._drawn: tuple[tuple[object, ...], object] | None = None
+        self._next_frame = 0.0
 
     def body(self) -> ComposeResult:
         self.setup.card.picks = [self.library.first()]
@@ -132,9 +137,20 @@ class LabScreen(SetupTab):
         snapshots = [run.snapshot for run in runs]
         cursor = focused.rewind.iteration if focused and focused.rewind else None
         state = (self.run_list.cursor, cursor, *map(id, snapshots))
-        if self._drawn is None or state != self._drawn[0]:
-            self._drawn = state, snapshots  # holding them keeps their ids unique
-            self._show_runs(runs)
+        if self._drawn is not None and state == self._drawn[0]:
+            return
+        is_asked_for = self._drawn is None or state[:2] != self._drawn[0][:2]
+        is_racing = any(snapshot.state == "running" for snapshot in snapshots)
+        if is_racing and not is_asked_for and time.monotonic() < self._next_frame:
+            return
+        self._drawn = state, snapshots  # holding them keeps their ids unique
+        self.call_after_refresh(self._rest_after_frame, time.monotonic())
+        self._show_runs(runs)
+
+    def _rest_after_frame(self, began: float) -> None:
+        """A key waits for the frame that is being drawn, so slow frames must be few."""
+        now = time.monotonic()
+        self._next_frame = now + min(REST_PER_FRAME * (now - began), LONGEST_REST)
 
     def _start(self) -> list[ShownRun]:
         """What stands in for the runs while there are none."""
@@ -311,8 +327,7 @@ class LabScreen(SetupTab):
         self._focus_run(0)
 
     def action_switch_view(self) -> None:
-        self.charts.shows_objective = not self.charts.shows_objective
-        self.redraw()
+        self.charts.switch_view()
 
     def action_switch_axis(self) -> None:
         self.charts.next_axis()

@@ -129,6 +129,7 @@ class Chart(Widget, can_focus=True):
         texts, owner = rasterise(placed, (inner, rows), has_dots)
 
         plain = self.rich_style
+        muted = self._muted
         styles = {n: plain + Style(color=line.colour) for n, line in enumerate(self.lines)}
         if self.cursor is not None:
             at = self._cell_of(self.cursor, inner)
@@ -138,7 +139,7 @@ class Chart(Widget, can_focus=True):
 
         strips = []
         for label, text, owners in zip(labels, texts, owner.tolist()):
-            segments = [Segment(label, self._muted)]
+            segments = [Segment(label, muted)]
             column = 0
             for number, cells in groupby(owners):
                 length = len(list(cells))
@@ -147,7 +148,7 @@ class Chart(Widget, can_focus=True):
             strips.append(Strip(segments))
         if self._has_axis:
             ticks = " " * self._label_width + self._ticks(inner)
-            strips.append(Strip([Segment(ticks, self._muted)]))
+            strips.append(Strip([Segment(ticks, muted)]))
         return [strip.adjust_cell_length(width, plain) for strip in strips]
 
     def _y_scale(self) -> scales.Scale:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -38,6 +39,7 @@ class LiveCharts(Container):
         self.axis = "iteration"
         self.shows_objective = False
         self._chosen_axis: str | None = None
+        self._redraw_fitness = partial(self._show_fitness, [], None, 0, 0)
         self.fitness = Chart(
             "Fitness guides the search. The scale magnifies what is near the best value. "
             "Press v for the objective, z for another axis, left and right to rewind.",
@@ -58,6 +60,10 @@ class LiveCharts(Container):
     def compose(self) -> ComposeResult:
         yield from (self.fitness, self.signal, self.success)
 
+    def switch_view(self) -> None:
+        self.shows_objective = not self.shows_objective
+        self._redraw_fitness()
+
     def next_axis(self) -> None:
         self._chosen_axis = AXES[(AXES.index(self.axis) + 1) % len(AXES)]
 
@@ -72,7 +78,9 @@ class LiveCharts(Container):
         cursor = _reading(lead, self.axis) if lead and lead.rewind else None
         for chart in (self.fitness, self.signal, self.success):
             chart.cursor = cursor
-        self._show_fitness(drawn, lead, end, bound if lead is focused else 0)
+        own_bound = bound if lead is focused else 0
+        self._redraw_fitness = partial(self._show_fitness, drawn, lead, end, own_bound)
+        self._redraw_fitness()
         self._show_signal(drawn, lead, end)
         self._show_success(drawn, lead, end)
 
