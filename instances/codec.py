@@ -17,7 +17,7 @@ from gestui.instances import constrained  # noqa: F401  # it registers its kinds
 from gestui.instances.model import KINDS, Instance
 from gestui.instances.scale import Scale
 
-_ABOUT_THE_FILE = ("notices", "columns_used")  # and so no part of the digest
+_ABOUT_THE_FILE = ("notices", "doubts", "columns_used")  # and so no part of the digest
 _digests: WeakKeyDictionary[Instance, str] = WeakKeyDictionary()
 
 

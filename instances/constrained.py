@@ -4,6 +4,7 @@ It is one model. An item has a size, perhaps further sizes, and perhaps a materi
 types, each with a length, a count and a price. A plain capacity is one type of price 1.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -108,6 +109,11 @@ class ConstrainedInstance(SizedInstance):
 
     def material_name(self, material: int) -> str:
         return self.materials[material] if self.materials else ""
+
+    def usage_text(self, usage: Iterable[int]) -> str:
+        """What one item uses of each resource, in words."""
+        used = zip(self.resources, usage)
+        return ", ".join(f"{own.name} {own.scale.text(value)}" for own, value in used)
 
     def stock_for(self, material: int) -> list[Stock]:
         """The types of group that a material's items may go into, cheapest first."""
@@ -221,7 +227,13 @@ class StockInstance(ConstrainedPackingInstance):
 
     @property
     def objective_scale(self) -> Scale:
-        return self.price_scale
+        """Money has the same decimals throughout. A price that is a length keeps its style."""
+        are_lengths = all(own.price in (0, own.length) for own in self.stock)
+        if self.price_scale.denominator == 1 or (
+            are_lengths and self.price_scale == self.size_scale
+        ):
+            return self.price_scale
+        return replace(self.price_scale, style="money")
 
     def stock_for(self, material: int) -> list[Stock]:
         usable = (

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gestui.instances import limits
+from gestui.instances.doubts import Doubt
 from gestui.instances.errors import InputError
 from gestui.instances.scale import WHOLE, Scale
 
@@ -32,6 +33,7 @@ class Instance(ABC):
         labels: A name for each item, or none at all.
         best_known: A published objective, for display and scoring. No search sees it.
         notices: What the reader assumed or left out.
+        doubts: Where the reader may be wrong. A result puts them into words.
         columns_used: Which columns of a table it was read from, in words.
     """
 
@@ -46,6 +48,7 @@ class Instance(ABC):
     labels: tuple[str, ...] = ()
     best_known: float | None = None
     notices: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
     columns_used: str = ""
 
     def __init_subclass__(cls) -> None:
@@ -159,7 +162,9 @@ class SizedInstance(Instance):
         arrays = (own.name for own in fields(self) if own.type is Integers)
         values: dict[str, Any] = {name: getattr(self, name)[items] for name in arrays}
         labels = tuple(map(self.labels.__getitem__, items.tolist())) if self.labels else ()
-        return replace(self, **{**values, "labels": labels, "left_out": (), **changes})
+        return replace(
+            self, **{**values, "labels": labels, "left_out": (), "doubts": (), **changes}
+        )
 
     def summary(self) -> str:
         count = len(self) - len(self.left_out)

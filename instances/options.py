@@ -1,20 +1,36 @@
 """What a user may say about a file that the file itself leaves open."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from gestui.instances.errors import InputError, unknown
+from gestui.instances.errors import InputError, quoted, unknown
 from gestui.instances.scalars import as_builtin
 
 Given = str | int | float
 GRAPH_FORMATS = ("dimacs", "edges", "enrolments", "matrix")
 NUMBER_FORMATS = ("bpplib", "cutting-stock", "stocks", "vbp", "orlib", "machines")
 FORMATS = ("table", "list", *NUMBER_FORMATS, *GRAPH_FORMATS)
-CHOICES = {"decimal": ("point", "comma"), "hidden_rows": ("read", "skip"), "format": FORMATS}
-CHOICES |= {"oversize": ("refuse", "skip"), "prefer": ("offcut", "patterns")}
+CHOICES = {
+    "decimal": ("point", "comma"),
+    "hidden_rows": ("read", "skip"),
+    "format": FORMATS,
+    "oversize": ("refuse", "skip"),
+    "prefer": ("offcut", "patterns"),
+}
 REPEATABLE = ("stock", "limit")
 COUNTS = ("machines", "max_items")
+NO_SIZE = "no-size"
+"""In --skip-rows, it stands for every row whose size is missing or zero."""
+_WHAT_IS_CHOSEN = {
+    "decimal": "decimal mark",
+    "hidden_rows": "way with hidden rows",
+    "oversize": "way with oversize items",
+    "prefer": "preference",
+}
+_KEPT_AS_GIVEN = ("capacity", "kerf", "trim", "speeds", *COUNTS)
+_LINES = re.compile(r"(\d{1,9})(?:-(\d{1,9}))?")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,28 +59,34 @@ class ReadOptions:
     max_items: int | None = None
     oversize: str | None = None
     prefer: str | None = None
+    header: str | None = None
+    skip_rows: str | None = None
+    keep_rows: str | None = None
+    fill_down: str | None = None
 
     def __post_init__(self) -> None:
-        kinds = {"decimal": "decimal mark", "hidden_rows": "way with hidden rows"}
-        kinds |= {"oversize": "way with oversize items", "prefer": "preference"}
         for name, choices in CHOICES.items():
-            if getattr(self, name) not in (None, *choices):
-                raise unknown(kinds.get(name, name), str(getattr(self, name)), choices)
+            given = getattr(self, name)
+            if given is not None and given not in choices:
+                kind = _WHAT_IS_CHOSEN.get(name, name)
+                raise unknown(kind, str(given), choices, option=flag(name))
+        if self.header and not re.fullmatch(r"[1-9]\d{0,8}|none", self.header):
+            cause = f"--header {quoted(self.header)} is no line number"
+            raise InputError(cause, "Give one, such as `--header 1`, or `--header none`.")
+        self.skipped_lines()
+        self.kept_lines()
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "ReadOptions":
         """From values that no command line has checked."""
         known = [field.name for field in fields(cls)]
-        for name in values.keys() - known:
-            raise unknown("option", name, known)
-        values = {name: as_builtin(value) for name, value in values.items() if value is not None}
-        for name in COUNTS:
-            if not isinstance(values.get(name) or 0, int):
-                raise InputError(f"{name} must be a whole number")
-        as_given = ("capacity", "kerf", "trim", "speeds", *COUNTS)
-        texts: Any = {name: str(value) for name, value in values.items() if name not in as_given}
-        texts |= {name: _repeated(name, values[name]) for name in REPEATABLE if name in values}
-        return cls(**{**values, **texts})
+        checked: dict[str, Any] = {}
+        for name, given in values.items():
+            if name not in known:
+                raise unknown("option", name, known)
+            if given is not None:
+                checked[name] = _as_field(name, as_builtin(given))
+        return cls(**checked)
 
     def arguments(self) -> list[str]:
         """The words that give these options on the command line."""
@@ -75,8 +97,21 @@ class ReadOptions:
             if name == "speeds" and not isinstance(given, str):
                 given = ",".join(map(str, given))
             for value in given if name in REPEATABLE else [given]:
-                words += [f"--{name.replace('_', '-')}", str(value)]
+                words += [flag(name), str(value)]
         return words
+
+    def following(self, words: Sequence[str]) -> "ReadOptions":
+        """With a piece of advice in place of what these options said of the same thing."""
+        changes: dict[str, Any] = {}
+        for option, value in zip(words[::2], words[1::2]):
+            name = option.removeprefix("--").replace("-", "_")
+            if name == "limit":
+                changes[name] = (*changes.get(name, self.limit or ()), value)
+            elif name == "stock":
+                changes[name] = (*changes.get(name, ()), value)
+            else:
+                changes[name] = int(value) if name in COUNTS else value
+        return replace(self, **changes)
 
     @property
     def wants_machines(self) -> bool:
@@ -93,8 +128,24 @@ class ReadOptions:
 
     @property
     def picks_columns(self) -> bool:
-        picks = self.size_column, self.time_column, self.name_column, self.quantity_column
-        return any(picks) or self.names_materials or bool(self.limit)
+        picks = [self.size_column, self.time_column, self.name_column, self.quantity_column]
+        return any([*picks, self.fill_down, self.limit, self.names_materials])
+
+    def skipped_lines(self) -> list[range]:
+        parts = [part for part in _parts(self.skip_rows) if part != NO_SIZE]
+        return [_lines("--skip-rows", part) for part in parts]
+
+    def kept_lines(self) -> list[range]:
+        return [_lines("--keep-rows", part) for part in _parts(self.keep_rows)]
+
+    @property
+    def skips_sizeless(self) -> bool:
+        return NO_SIZE in _parts(self.skip_rows)
+
+    def adding(self, name: str, part: object) -> list[str]:
+        """The words for an option that takes a list, with one more part than it has now."""
+        parts = [*_parts(getattr(self, name)), str(part)]
+        return [flag(name), ",".join(dict.fromkeys(parts))]
 
     def rules(self) -> list[str]:
         """The options given that go beyond one plain capacity, as the command line spells them."""
@@ -115,8 +166,38 @@ class ReadOptions:
                 raise InputError(f"{option} does not apply to {problem}", f"Leave {option} out.")
 
 
+def flag(name: str) -> str:
+    """How the command line spells a field of ReadOptions."""
+    return f"--{name.replace('_', '-')}"
+
+
+def _parts(text: str | None) -> list[str]:
+    return [part.strip() for part in (text or "").split(",") if part.strip()]
+
+
+def _lines(option: str, part: str) -> range:
+    match = _LINES.fullmatch(part)
+    lines = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
+    if not lines or lines.start == 0:
+        cause = f"{option} {quoted(part)} names no lines"
+        raise InputError(cause, "Write their numbers as 5 or as 5,8-12.")
+    return lines
+
+
+def _as_field(name: str, given: Any) -> Any:
+    """Python and TOML may give numbers, lists or dicts where the command line gives text."""
+    if name in COUNTS and not isinstance(given or 0, int):
+        raise InputError(f"{name} must be a whole number")
+    if name in _KEPT_AS_GIVEN:
+        return given
+    if name in REPEATABLE:
+        return _repeated(name, given)
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return ",".join(map(str, given))
+    return str(given)
+
+
 def _repeated(name: str, given: Any) -> tuple[str, ...] | None:
-    """Python and TOML may give one value, a list, or dicts. Each becomes the option's text."""
     if name == "limit" and isinstance(given, Mapping):
         return tuple(f"{column}={value}" for column, value in given.items()) or None
     if hasattr(given, "to_dict") and hasattr(given, "columns"):  # a data frame

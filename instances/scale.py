@@ -36,6 +36,9 @@ class Scale:
             return _clock(amount, self.unit)
         if self.style == "spelled":
             return _spelled_duration(amount, self.unit)
+        if self.style == "money":
+            decimals = max(2, len(str(self.denominator)) - 1)
+            return f"{Decimal(amount.numerator) / amount.denominator:.{decimals}f}"
         if self.style == "bytes":
             return _bytes(amount, self.unit)
         return _decimal(amount, exactly=str(self.denominator).rstrip("0") == "1")
@@ -67,7 +70,9 @@ def _mixed_number(amount: Fraction) -> str:
 
 def _feet_and_inches(inches: Fraction) -> str:
     feet, rest = divmod(inches, 12)
-    parts = [f"{feet}'"] * bool(feet) + [f'{_mixed_number(rest)}"'] * bool(rest or not feet)
+    parts = [f"{feet}'"] if feet else []
+    if rest or not feet:
+        parts.append(f'{_mixed_number(rest)}"')
     return " ".join(parts)
 
 
@@ -76,7 +81,7 @@ def _clock(amount: Fraction, unit: str) -> str:
     if unit == "min" and amount.denominator > 1:
         return _clock(amount * 60, "h:mm:ss")
     first, last = divmod(amount, 60)
-    padded = "0" * (last < 10) + _decimal(last)
+    padded = f"0{_decimal(last)}" if last < 10 else _decimal(last)
     if unit == "h:mm:ss" or (unit == "s" and first >= 60):
         return f"{first // 60}:{first % 60:02}:{padded}"
     return f"{first}:{padded}"
@@ -90,9 +95,13 @@ def _spelled_duration(amount: Fraction, unit: str) -> str:
 
 def _bytes(amount: Fraction, unit: str) -> str:
     """In the largest multiple that fits, of the family to which `unit` belongs."""
-    base, ending = (
-        (1024, " %siB") if "i" in unit else (1000, " %sB") if "B" in unit else (1024, "%s")
-    )
+    base = 1024
+    ending = "%s"
+    if "i" in unit:
+        ending = " %siB"
+    elif "B" in unit:
+        base = 1000
+        ending = " %sB"
     size = amount * next(found.factor for found in meanings(unit) if found.kind == "bytes")
     power = sum(size >= base**power for power in range(1, 6))
     if not power:

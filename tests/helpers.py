@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import gestui
 from gestui.cli.main import main
+from gestui.instances.doubts import sentences
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -26,6 +27,11 @@ def write(name, content, encoding="utf-8"):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
     return path
+
+
+def said(instance):
+    """All that its reader told: the notices and the doubts."""
+    return " ".join([*instance.notices, *sentences(instance.doubts)])
 
 
 def sizes_of(instance):

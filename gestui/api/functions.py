@@ -15,7 +15,7 @@ from gestui.instances.loading import load_instances
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.build.adjust import adjust
-from gestui.instances.readers.python_values import read_values, separate_sources
+from gestui.instances.readers.in_memory import read_values, separate_sources
 from gestui.instances.scalars import as_builtin
 from gestui.runs import plugins
 from gestui.runs.live_run import LiveRun

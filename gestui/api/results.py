@@ -18,6 +18,7 @@ class Result(result.Result):
         groups: Lists of zero-based positions in the instance.
         stock: The length of each group's bar, or None if the instance has no stock.
         left_out: The positions of oversize items that were skipped.
+        doubts: Sentences on where the file may have been read wrongly, with options to mend that.
         iterations, evaluations, seconds, stop_reason, interpreted: The effort, and how it ended.
         instance, problem, algorithm, params, seed: What was run.
         run: Its number in the store, or None.

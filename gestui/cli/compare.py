@@ -8,6 +8,7 @@ import typer
 
 from gestui.cli import options, output
 from gestui.cli.experiment_progress import run_with_progress
+from gestui.cli.reading_options import with_reading_options
 from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
 from gestui.runs.text import printable
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from gestui.experiments.comparison import Comparison
 
 
-@options.with_reading_options
+@with_reading_options
 def compare(
     reading: ReadOptions,
     targets: Annotated[list[str] | None, options.targets_argument()] = None,

@@ -5,11 +5,12 @@ from typing import Annotated
 import typer
 
 from gestui.cli import options
+from gestui.cli.reading_options import with_reading_options
 from gestui.instances.options import ReadOptions
 from gestui.runs.text import printable
 
 
-@options.with_reading_options
+@with_reading_options
 def import_(
     reading: ReadOptions,
     targets: Annotated[

@@ -3,10 +3,11 @@
 from typing import Annotated
 
 from gestui.cli import options, output
+from gestui.cli.reading_options import with_reading_options
 from gestui.instances.options import ReadOptions
 
 
-@options.with_reading_options
+@with_reading_options
 def instances(
     reading: ReadOptions,
     targets: Annotated[list[str] | None, options.targets_argument()] = None,

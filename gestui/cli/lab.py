@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gestui.cli import options
+from gestui.cli.reading_options import with_reading_options
 from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
 
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from gestui.tui.instance_library import InstanceLibrary
 
 
-@options.with_reading_options
+@with_reading_options
 def lab(
     reading: ReadOptions,
     targets: Annotated[list[str] | None, options.targets_argument()] = None,

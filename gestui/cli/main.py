@@ -25,6 +25,7 @@ from gestui.cli import (
     solve,
 )
 from gestui.cli.output import say
+from gestui.cli.reading_options import GroupedHelp
 from gestui.instances.errors import InputError
 from gestui.version import __version__
 
@@ -50,7 +51,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for _name, _command in COMMANDS.items():
-    app.command(_name)(_command)
+    app.command(_name, cls=GroupedHelp)(_command)
 
 
 def _show_version(wanted: bool) -> None:

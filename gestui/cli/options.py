@@ -1,8 +1,6 @@
 """Options that several commands share."""
 
-import inspect
 from collections.abc import Callable
-from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,7 +8,7 @@ import typer
 
 from gestui.cli.output import prints_to_standard_error, say
 from gestui.instances.errors import InputError
-from gestui.instances.options import COUNTS, FORMATS, REPEATABLE, ReadOptions
+from gestui.instances.options import ReadOptions
 
 if TYPE_CHECKING:
     from gestui.instances.model import Instance
@@ -69,66 +67,6 @@ Plugins = Annotated[
     ),
 ]
 
-_READING = {
-    "capacity": ("C", "The capacity of a bin or batch, such as 2400, 8ft, 4.7GB or 30:00."),
-    "kerf": ("K", "What a saw cut takes; k pieces need k-1 cuts."),
-    "stock": (
-        "LENGTH|FILE",
-        "Bars to cut from, as 6000 or 2400:count=2,price=0, or a table of such. Repeatable.",
-    ),
-    "trim": ("T", "What is lost at each end of every bar, its cut included."),
-    "limit": ("COLUMN=VALUE", "A further resource that no group may exceed. Repeatable."),
-    "max_items": ("K", "The most items in a bin or a batch, or on a machine."),
-    "oversize": ("refuse|skip", "What to do with items that fit no group; refuse by default."),
-    "prefer": ("offcut|patterns", "At the best price: one long offcut, or few distinct patterns."),
-    "machines": ("M", "Split the items over M parallel machines."),
-    "speeds": ("A,B,...", "The speed of each machine."),
-    "size_column": ("COLUMN", "The column of sizes, by header or by number from 1."),
-    "time_column": ("COLUMN", "The column of times; one for each machine with commas; or none."),
-    "name_column": ("COLUMN", "The column of names, or none."),
-    "quantity_column": ("COLUMN", "The column of quantities, or none."),
-    "material_column": ("COLUMN", "Items that differ here never share a group; or none."),
-    "sheet": ("NAME", "The sheet of a workbook."),
-    "table": ("N|all", "Which of a sheet's tables holds the items; in JSON, its key."),
-    "hidden_rows": ("read|skip", "What to do with a workbook's hidden and filtered rows."),
-    "encoding": ("NAME", "The text encoding, such as cp1251."),
-    "separator": ("CHAR", "What separates cells: a character, tab or space."),
-    "decimal": ("point|comma", "The decimal mark."),
-    "format": ("NAME", f"Overrule the layout that is recognised: {', '.join(FORMATS)}."),
-}
-
-
-def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Replace the command's parameter `reading` by one option for each field of ReadOptions."""
-
-    @wraps(command)
-    def run(**values: Any) -> None:
-        reading = ReadOptions(**{name: _last(name, values.pop(name)) for name in _READING})
-        command(reading=reading, **values)
-
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
-    for name, (metavar, meaning) in _READING.items():
-        kind = list[int] | None if name in COUNTS else list[str] | None
-        option = typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=meaning)
-        keyword = inspect.Parameter.KEYWORD_ONLY
-        own.append(
-            inspect.Parameter(name, keyword, default=None, annotation=Annotated[kind, option])
-        )
-    run.__signature__ = inspect.Signature(own)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
-    return run
-
-
-def _last(name: str, given: list[Any] | None) -> Any:
-    """The last value of a repeated option wins, as usual, but not in silence."""
-    if name in REPEATABLE:
-        return tuple(given) if given else None
-    *earlier, last = given or [None]
-    if others := [str(value) for value in dict.fromkeys(earlier) if value != last]:
-        option = f"--{name.replace('_', '-')}"
-        say(f"{option} takes one value: used {last}, and not {' or '.join(others)}.")
-    return last
-
 
 def load_plugins(files: list[Path] | None, tell: Callable[[str], None] = say) -> None:
     """A file that fails is told of, and the work goes on with the algorithms that there are."""
@@ -144,15 +82,20 @@ def load_plugins(files: list[Path] | None, tell: Callable[[str], None] = say) ->
 
 
 def load_targets(
-    targets: list[str], reading: ReadOptions, lenient: bool = False
+    targets: list[str], reading: ReadOptions, lenient: bool = False, tells_doubts: bool = True
 ) -> list["Instance"]:
-    """All of them, before any work starts. What a reader assumed goes to standard error."""
+    """All of them, before any work starts. What a reader assumed goes to standard error.
+
+    Without `tells_doubts`, the caller tells those that still stand once there is a solution.
+    """
+    from gestui.instances.doubts import sentences
     from gestui.instances.loading import load_instances
     from gestui.store.home import catalogue
 
     skipped = say if lenient else None
     found = [i for target in targets for i in load_instances(target, reading, catalogue(), skipped)]
     for instance in found:
-        for notice in instance.notices:
+        doubts = sentences(instance.doubts) if tells_doubts else []
+        for notice in (*instance.notices, *doubts):
             say(f"{instance.name}: {notice}")
     return found

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gestui.cli import options, output
+from gestui.cli.reading_options import with_reading_options
 from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
 
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 MOST_PRINTED_LINES = 120
 
 
-@options.with_reading_options
+@with_reading_options
 def solve(
     reading: ReadOptions,
     targets: Annotated[list[str], options.targets_argument()],
@@ -77,11 +78,13 @@ def solve(
         exports.check_target(path, what, exports.RUN_FORMATS, force)
     budget = Budget.of(iterations, evaluations, time_limit)
     specs = [
-        setup.spec(instance, seed, budget) for instance in options.load_targets(targets, reading)
+        setup.spec(instance, seed, budget)
+        for instance in options.load_targets(targets, reading, tells_doubts=False)
     ]
     for what, path in files.items():
         exports.check_run_target(path, what, (spec.instance for spec in specs), force, min_offcut)
-    results, status = [], 0
+    results = []
+    status = 0
     with output.open_store() as store:
         for spec in specs:
             live = LiveRun(spec, store, shows_solutions=False)
@@ -92,8 +95,11 @@ def solve(
             else:
                 # People are shown the best bound known. JSON keeps the run's own.
                 result = replace(result, known_bound=store.known(result.instance).scaled_bound)
-                results += [result] if files else []
+                if files:
+                    results.append(result)
                 _print(result, as_json, with_layout=len(specs) == 1)
+                for doubt in result.doubts:
+                    output.say(f"{spec.instance.name}: {doubt}")
             if interrupted.is_set():
                 status = output.INTERRUPTED
                 break
@@ -124,14 +130,18 @@ def _run(live: "LiveRun", store: "Store", strengthen_until: "Event | None") -> "
 
 
 def _reading(live: "LiveRun") -> output.Reading:
-    snapshot, name = live.snapshot, live.spec.instance.name
+    snapshot = live.snapshot
+    name = live.spec.instance.name
     if snapshot.state == "compiling":
         return "compiling the solver; this happens once", None
     if not len(snapshot.trace):
         return f"{name}: starting", None
-    best, bound = snapshot.trace["objective"][-1], snapshot.trace["lower_bound"][-1]
-    slow = "; slow until the solver is compiled, which happens once" * snapshot.is_interpreted
-    return f"{name}: best {best:.10g}, bound {bound:.10g}{slow}", snapshot.share
+    best = snapshot.trace["objective"][-1]
+    bound = snapshot.trace["lower_bound"][-1]
+    words = f"{name}: best {best:.10g}, bound {bound:.10g}"
+    if snapshot.is_interpreted:
+        words += "; slow until the solver is compiled, which happens once"
+    return words, snapshot.share
 
 
 def _print(result: "Result", as_json: bool, with_layout: bool) -> None:
@@ -144,7 +154,7 @@ def _print(result: "Result", as_json: bool, with_layout: bool) -> None:
     if with_layout and result.solution.group_count <= 100 * MOST_PRINTED_LINES:
         width = min(100, max(40, shutil.get_terminal_size().columns - 1))
         lines = drawing(result, width, with_contents=bool(result.instance.labels))
-        print("\n".join(islice(lines, MOST_PRINTED_LINES)))
+        print("\n".join(islice(lines, MOST_PRINTED_LINES)), flush=True)
         with_layout = next(lines, None) is not None
     if with_layout:
         print("Give -o FILE.txt for the whole layout.")

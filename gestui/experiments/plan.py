@@ -15,7 +15,7 @@ from gestui.instances.files import writing
 from gestui.instances.loading import Report, load_instances
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
-from gestui.instances.readers.build.stock import names_a_file
+from gestui.instances.readers.build.stock_files import names_a_file
 from gestui.instances.readers.sources.source import open_file
 from gestui.runs.spec import Setup, setups_from
 from gestui.solvers.budget import Budget

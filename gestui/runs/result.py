@@ -2,11 +2,13 @@
 
 import platform
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from gestui.instances.constrained import StockInstance
+from gestui.instances.doubts import sentences
 from gestui.instances.memory import without_garbage_collection
 from gestui.instances.model import Instance
 from gestui.runs.spec import RunSpec
@@ -60,6 +62,8 @@ class Result:
     versions: dict[str, str] = field(default_factory=lambda: versions())
     known_bound: int = 0
     """What other runs have proved for the instance. Summaries show it; the fields below do not."""
+    stored_doubts: Sequence[str] | None = None
+    """For a run from the store, whose instance no longer knows of its file."""
 
     def __repr__(self) -> str:
         return f"<Result {self.algorithm} on {self.instance.name!r}: {self.objective}>"
@@ -117,6 +121,15 @@ class Result:
         lengths = CutPlan(instance, self.solution.groups).lengths.tolist()
         return list(map(instance.size_scale.value, lengths))
 
+    @cached_property
+    def doubts(self) -> list[str]:
+        """Where the file may have been read wrongly, and what to type in that case."""
+        if self.stored_doubts is not None:
+            return list(self.stored_doubts)
+        word = self.instance.group_word
+        standing = (doubt.about(self.groups, word) for doubt in self.instance.doubts)
+        return sentences(list(filter(None, standing)))
+
     @property
     def interpreted(self) -> bool:
         """Whether it ended before its kernels were compiled, so that `seconds` is far too high."""
@@ -125,7 +138,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that `gestui solve --json` prints."""
         names = "problem algorithm seed params objective lower_bound optimal groups iterations"
-        names += " evaluations seconds stop_reason interpreted left_out"
+        names += " evaluations seconds stop_reason interpreted left_out doubts"
         fields = {name: getattr(self, name) for name in names.split()}
         if stock := self.stock:
             fields["stock"] = stock

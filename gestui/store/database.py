@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import ParamSpec, TypeVar
 
 from gestui.runs.keeper import StoreError
+from gestui.runs.text import counted
 from gestui.store import schema
 from gestui.store.file_system import as_uri, identity, locked, network_kind
 from gestui.store.rescue import rescue
@@ -111,7 +112,8 @@ class Database:
         except BaseException:
             connection.close()
             raise
-        self._connection, self._file = connection, identity(self.path)
+        self._connection = connection
+        self._file = identity(self.path)
         return connection
 
     def _set_up(self, connection: sqlite3.Connection, is_writable: bool) -> None:
@@ -130,9 +132,11 @@ class Database:
         connection.execute("PRAGMA foreign_keys = ON")
         for table in ("instances", "experiments", "runs", "details"):
             connection.execute(f"SELECT max(rowid) FROM {table}")
-        if not connection.execute("SELECT 1 FROM sqlite_master WHERE name = 'bounds'").fetchone():
-            script = schema.BOUNDS.format("" if is_writable else "TEMPORARY")
-            connection.executescript(f"BEGIN; {script} COMMIT;")
+        present = {name for (name,) in connection.execute("SELECT name FROM sqlite_master")}
+        for table, template in schema.ADDED_TABLES.items():
+            if table not in present:
+                script = template.format("" if is_writable else "TEMPORARY")
+                connection.executescript(f"BEGIN; {script} COMMIT;")
 
     def _choose_journal(self, connection: sqlite3.Connection, network: str, is_new: bool) -> None:
         """A write-ahead log needs memory that all users of the file share, and so one machine."""
@@ -157,11 +161,12 @@ class Database:
         for ending in ("-wal", "-shm", "-journal", ""):
             with suppress(FileNotFoundError):
                 Path(f"{self.path}{ending}").rename(f"{aside}{ending}")
-        connection, self.renewals = self._connect("rwc"), self.renewals + 1
+        connection = self._connect("rwc")
+        self.renewals += 1
         runs = rescue(aside, connection)
         self.notices.append(
             f"The store was damaged. It is kept as {aside}, and a new one is begun with the "
-            f"{runs:,} run{'s' * (runs != 1)} that could still be read."
+            f"{counted(runs, 'run')} that could still be read."
         )
         return connection
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from gestui.store.file_system import as_uri
 
-TABLES = ("instances", "experiments", "runs", "details", "bounds")
+TABLES = ("instances", "experiments", "runs", "details", "bounds", "extras")
 LONGEST_GAP = 20_000  # of unreadable row numbers, where the highest is not known
 LOST = "its solution was lost when the store was damaged"
 
@@ -59,7 +59,8 @@ def _readable_rows(old: sqlite3.Connection, table: str, highest: int) -> Iterato
 
 def _mend_links(new: sqlite3.Connection) -> None:
     """A run that has lost its instance or its solution stays listed, as failed."""
-    new.execute("DELETE FROM details WHERE run NOT IN (SELECT id FROM runs)")
+    for table in ("details", "extras"):
+        new.execute(f"DELETE FROM {table} WHERE run NOT IN (SELECT id FROM runs)")
     new.execute(
         """UPDATE runs SET error = ?, stop_reason = 'failed' WHERE error IS NULL
         AND (id NOT IN (SELECT run FROM details)

@@ -140,6 +140,7 @@ class Store:
             )
             if result is not None:
                 _raise_bound(sql, result, 0)
+                _keep_extras(sql, run, result)
         return run
 
     @tried_again
@@ -173,21 +174,35 @@ class Store:
         return Trace.decode(self._unpackable(run, "trace"))
 
     def result(self, run: int) -> Result:
-        row, spec = self.row(run), self.spec(run)
+        row = self.row(run)
+        spec = self.spec(run)
         bound, used = self._details(run, "scaled_bound, versions")
         try:
             group_of = np.frombuffer(zlib.decompress(self._unpackable(run, "solution")), "<i4")
-            solution, trace = (
-                Solution.checked(problem_for(spec.instance), group_of, None),
-                self.trace(run),
-            )
+            solution = Solution.checked(problem_for(spec.instance), group_of, None)
+            trace = self.trace(run)
         except (zlib.error, InfeasibleError):
             raise InputError(f"run {run} is damaged", "Repeat it from the Runs tab.") from None
-        counts = row.iterations, row.evaluations, row.seconds
-        known = self.known(spec.instance).scaled_bound
         return Result(
-            spec, solution, bound, *counts, row.status, trace, run, json.loads(used), known
+            spec=spec,
+            solution=solution,
+            scaled_bound=bound,
+            iterations=row.iterations,
+            evaluations=row.evaluations,
+            seconds=row.seconds,
+            stop_reason=row.status,
+            trace=trace,
+            run=run,
+            versions=json.loads(used),
+            known_bound=self.known(spec.instance).scaled_bound,
+            stored_doubts=self._extras(run).get("doubts", []),
         )
+
+    @tried_again
+    def _extras(self, run: int) -> dict[str, Any]:
+        with self.database.transaction() as sql:
+            found = sql.execute("SELECT facts FROM extras WHERE run = ?", (run,)).fetchone()
+        return json.loads(found[0]) if found else {}
 
     @tried_again
     def instance(self, digest: str) -> Instance:
@@ -247,6 +262,11 @@ def _raise_bound(sql: sqlite3.Connection, result: Result, seconds: float) -> Non
             seconds = max(seconds, excluded.seconds)""",
         (codec.digest(result.instance), *figures),
     )
+
+
+def _keep_extras(sql: sqlite3.Connection, run: int, result: Result) -> None:
+    if doubts := result.doubts:
+        sql.execute("INSERT INTO extras VALUES (?, ?)", (run, json.dumps({"doubts": doubts})))
 
 
 def keep_instance(sql: sqlite3.Connection, instance: Instance) -> None:

@@ -52,3 +52,11 @@ CREATE {} TABLE bounds (
 INSERT INTO bounds SELECT digest, max(scaled_bound), max(lower_bound), min(objective), 0
     FROM runs JOIN details ON run = id WHERE scaled_bound IS NOT NULL GROUP BY digest;
 """
+# What later releases keep of a run, as a JSON object. Releases 1.0 and 1.1 ignore it.
+EXTRAS = """
+CREATE {} TABLE extras (
+    run INTEGER PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
+    facts TEXT NOT NULL
+);
+"""
+ADDED_TABLES = {"bounds": BOUNDS, "extras": EXTRAS}

@@ -9,8 +9,8 @@ from typing import Literal
 
 from gestui.instances.quantities.units import meanings, of_one_kind, unit_named
 
-Style = Literal["", "fraction", "feet", "clock", "spelled", "bytes"]
-"""As in 23.5, 23 1/2, 7' 3 1/2", 7:10, 12m 50s and 2.9G."""
+Style = Literal["", "fraction", "feet", "clock", "spelled", "bytes", "money"]
+"""As in 23.5, 23 1/2, 7' 3 1/2", 7:10, 12m 50s, 2.9G and 12.50."""
 LONGEST_TEXT = 100
 SWAP_MARKS = str.maketrans(",.", ".,")
 

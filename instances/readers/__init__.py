@@ -1,28 +1,38 @@
-"""Reads a file by its content, whatever its name."""
+"""Reads a file by its content, whatever its name. The folders are the stages:
+
+sources/     bytes to a grid of cells
+table/       a grid to the roles of its columns, its rows of items, and its doubts
+values/      cells to exact numbers
+build/       numbers and options to an instance
+
+benchmarks/ and graphs/ read layouts that are no table of items. All stages write into one Account.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 from gestui.instances import limits
-from gestui.instances.errors import InputError, quoted
+from gestui.instances.errors import InputError
 from gestui.instances.memory import without_garbage_collection
 from gestui.instances.model import Instance
 from gestui.instances.options import GRAPH_FORMATS, ReadOptions
-from gestui.instances.quantities.grammar import is_quantity
 from gestui.instances.readers import graphs
-from gestui.instances.readers.account import listed
+from gestui.instances.readers.account import Account, Reason
 from gestui.instances.readers.benchmarks import batching_pair, orlib
 from gestui.instances.readers.benchmarks.plain_numbers import holds_only_numbers, read_plain_numbers
-from gestui.instances.readers.build.from_table import read_table
+from gestui.instances.readers.build.instance import build_instance, instance_of_table
 from gestui.instances.readers.grid import Grid
-from gestui.instances.readers.headers import role_of, speaks_of_stock
 from gestui.instances.readers.sources import json_data, workbook
 from gestui.instances.readers.sources.archive import is_archive
 from gestui.instances.readers.sources.delimited import split_text
-from gestui.instances.readers.sources.records import Tree, grid_of_tree
+from gestui.instances.readers.sources.foreign import refuse_foreign_text
+from gestui.instances.readers.sources.records import grid_of_tree
+from gestui.instances.readers.sources.sheet_choice import item_sheet
 from gestui.instances.readers.sources.source import Source
 from gestui.instances.readers.sources.too_large import require_few_lines, require_few_numbers
+from gestui.instances.readers.sources.tree import Tree
 from gestui.instances.readers.sources.typed_lines import as_one_column, tidied
+from gestui.instances.readers.values.column import advising_to_skip
 
 TextReader = Callable[[Source, str, ReadOptions], list[Instance] | None]
 """Returns None for a text that is not in its layout."""
@@ -35,24 +45,24 @@ def _graph(source: Source, text: str, options: ReadOptions) -> list[Instance] | 
 
 def _orlib(source: Source, text: str, options: ReadOptions) -> list[Instance] | None:
     if options.format == "orlib" or (not options.format and orlib.is_orlib(text)):
-        return [builder.build(options) for builder in orlib.read_orlib(source, text, options)]
+        return [build_instance(items, options) for items in orlib.read_orlib(source, text, options)]
     return None
 
 
 def _pair(source: Source, text: str, options: ReadOptions) -> list[Instance] | None:
     if not options.format and batching_pair.is_pair_half(source, text):
-        return [batching_pair.read_pair(source, options).build(options)]
+        return [build_instance(batching_pair.read_pair(source, options), options)]
     return None
 
 
 def _plain_numbers(source: Source, text: str, options: ReadOptions) -> list[Instance] | None:
-    if options.format in ("table", *GRAPH_FORMATS) or options.picks_columns:
+    if options.format in GRAPH_FORMATS or _asks_for_table(options):
         return None
     if not json_data.is_json(text):
         require_few_lines(text, limits.MAX_ITEMS, "items")
         require_few_numbers(text)
     if options.format not in (None, "list") or holds_only_numbers(text):
-        return [read_plain_numbers(source, text, options).build(options)]
+        return [build_instance(read_plain_numbers(source, text, options), options)]
     return None
 
 
@@ -63,7 +73,12 @@ def read(source: Source, options: ReadOptions) -> list[Instance]:
     """The instances in a file. `source.account` then tells how it was read, even on an error."""
     try:
         with without_garbage_collection():
-            return _read(source, options)
+            if workbook.is_workbook(source.data):
+                return [_read_workbook(source, options)]
+            if is_archive(source.data):
+                cause = "it is a zip inside a zip, or a damaged workbook"
+                raise InputError(cause, "Unpack it first.")
+            return _read_text(source, options)
     except InputError as error:
         error.source = error.source or source.shown
         raise
@@ -76,54 +91,55 @@ def read_tree(source: Source, tree: Tree, options: ReadOptions) -> Instance:
 
 
 def read_grid(source: Source, grid: Grid, options: ReadOptions) -> Instance:
-    name = grid.name or source.path.stem
-    return graphs.from_grid(grid, name, options, source.account) or _read_items(
-        source, grid, options
-    )
+    grid = grid.skipping(options.skipped_lines())
+    graph = graphs.from_grid(grid, grid.name or source.path.stem, options, source.account)
+    return graph or _read_items(source, grid, options)
+
+
+def _read_workbook(source: Source, options: ReadOptions) -> Instance:
+    sheets = workbook.read_sheets(source.data, options.sheet, source.account)
+    sheet = item_sheet(sheets, bool(options.stock), source.account)
+    name = f"{source.path.stem}-{sheet.name}" if options.sheet else ""
+    return read_grid(source, replace(sheet, name=name), options)
+
+
+def _read_text(source: Source, options: ReadOptions) -> list[Instance]:
+    text = source.text(options.encoding)
+    source.account.open_text(text)
+    is_json = json_data.is_json(text)
+    wanted = text if is_json else _without_skipped_lines(text, options, source.account)
+    for reader in TEXT_READERS:
+        if (found := reader(source, wanted, options)) is not None:
+            return found
+    if is_json:
+        return [read_tree(source, json_data.parse_json(text), options)]
+    refuse_foreign_text(text, source.path.suffix)
+    require_few_lines(text, limits.MAX_ITEMS, "items")
+    grid = split_text(text, options.separator)
+    return [_read_items(source, grid.skipping(options.skipped_lines()), options)]
+
+
+def _without_skipped_lines(text: str, options: ReadOptions, account: Account) -> str:
+    """They are left empty, so that all others keep their numbers."""
+    if not options.skipped_lines():
+        return text
+    lines = text.split("\n")
+    for span in options.skipped_lines():
+        for line in range(span.start, min(span.stop, len(lines) + 1)):
+            lines[line - 1] = ""
+            account.set_aside(line, Reason.SKIPPED)
+    return "\n".join(lines)
+
+
+def _asks_for_table(options: ReadOptions) -> bool:
+    has_row_options = options.header or options.skips_sizeless
+    return bool(options.format == "table" or options.picks_columns or has_row_options)
 
 
 def _read_items(source: Source, grid: Grid, options: ReadOptions) -> Instance:
-    if grid.titles is None and options.format != "table" and not options.picks_columns:
+    source.account.open_grid(grid)  # so that the import dialog has rows to show, whatever follows
+    if grid.titles is None and not _asks_for_table(options):
         grid = as_one_column(grid, asked_for=options.format == "list") or grid
-    name = grid.name or source.path.stem
-    return read_table(tidied(grid), name, options, source.account)
-
-
-def _read(source: Source, options: ReadOptions) -> list[Instance]:
-    if workbook.is_workbook(source.data):
-        sheets = workbook.read_sheets(source.data, options.sheet, source.account)
-        return [read_grid(source, _only_sheet(sheets, options, source), options)]
-    if is_archive(source.data):
-        raise InputError("it is a zip inside a zip, or a damaged workbook", "Unpack it first.")
-    text = source.text(options.encoding)
-    source.account.open_text(text)
-    for reader in TEXT_READERS:
-        if (found := reader(source, text, options)) is not None:
-            return found
-    if json_data.is_json(text):
-        return [read_tree(source, json_data.parse_json(text), options)]
-    require_few_lines(text, limits.MAX_ITEMS, "items")
-    return [_read_items(source, split_text(text, options.separator), options)]
-
-
-def _only_sheet(sheets: list[Grid], options: ReadOptions, source: Source) -> Grid:
-    if not sheets:
-        raise InputError("the file holds no items", "Add a row for each item.")
-    if len(sheets) > 1:
-        numeric = [s for s in sheets if any(is_quantity(c) for row in s.rows[:200] for c in row)]
-        tables = [sheet for sheet in numeric if _has_measure(sheet)] or numeric or sheets
-        if options.stock:  # the same workbook may hold it
-            tables = [sheet for sheet in tables if not speaks_of_stock(sheet.name)] or tables
-        if len(tables) > 1:
-            names = " and ".join(quoted(sheet.name) for sheet in tables)
-            raise InputError(f"the items could be on the sheets {names}", "Pick one with --sheet.")
-        others = listed([quoted(sheet.name) for sheet in sheets if sheet is not tables[0]])
-        sheets = tables
-        source.account.tell(
-            f"Read the sheet {quoted(sheets[0].name)}, and not {others}; see --sheet."
-        )
-    return replace(sheets[0], name=f"{source.path.stem}-{sheets[0].name}" if options.sheet else "")
-
-
-def _has_measure(sheet: Grid) -> bool:
-    return any(role_of(cell) in ("size", "time") for row in sheet.rows[:30] for cell in row)
+    with advising_to_skip(options):
+        grid = tidied(grid, options)
+    return instance_of_table(grid, grid.name or source.path.stem, options, source.account)

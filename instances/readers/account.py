@@ -4,14 +4,15 @@ No instance is built until the account closes, and it closes only if each line w
 either used or set aside for a reason. A reader that forgets a line fails; it cannot drop it.
 """
 
-from collections.abc import Callable, Iterable, Sequence, Sized
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from functools import cache
 
 import numpy as np
 
-from gestui.instances.errors import InputError, quoted
+from gestui.instances.doubts import Doubt
+from gestui.instances.errors import InputError, listed, plural, quoted
 from gestui.instances.readers.grid import Grid, Row
 
 
@@ -26,6 +27,8 @@ class Reason(Enum):
     TITLE = "title", ""
     COMMENT = "comment", ""
     SETTING = "setting", ""
+    SKIPPED = "skipped", ""
+    NO_SIZE = "no size", "it has no size"
     ABOVE = "above", "it stands above the table"
     NOTE = "note", "it is a note"
     COMMENTED_OUT = "comment", "it is a comment"
@@ -41,7 +44,8 @@ class Reason(Enum):
     VERTEX_DATA = "vertex data", "colouring does not use weights or places of vertices"
 
     def __init__(self, word: str, clause: str) -> None:
-        self.word, self.clause = word, clause
+        self.word = word
+        self.clause = clause
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,12 @@ class ColumnUse:
 
 
 class Account:
-    def __init__(self) -> None:
+    def __init__(self, file: str = "") -> None:
+        self.file = file
+        """The path by which advice can name the file, if it has one."""
+        self.lists_stock = False
+        """Whether a table, a sheet or a key was passed over because it holds stock."""
+        self.doubts: list[Doubt] = []
         self.columns: dict[int, ColumnUse] = {}
         self.left_out: dict[int, Reason] = {}
         self._remarks: list[str] = []
@@ -66,12 +75,17 @@ class Account:
     def open_text(self, text: str) -> None:
         """From here on, each line of this text must be accounted for."""
         lines = cache(lambda: text.split("\n"))
-        self.last_line = text.count("\n") + (not text.endswith("\n"))
+        self.last_line = text.count("\n")
+        if not text.endswith("\n"):
+            self.last_line += 1
         self.row_at = lambda line: [lines()[line - 1]]
 
     def open_grid(self, grid: Grid) -> None:
         """From here on, each row of this grid must be accounted for."""
-        self.last_line, self.row_at = grid.lines[-1] if grid.lines else 0, grid.row_at
+        self.last_line = max([*grid.lines[-1:], *grid.skipped], default=0)
+        self.row_at = grid.row_at
+        for line in grid.skipped:
+            self.set_aside(line, Reason.SKIPPED)
 
     def open_whole(self) -> None:
         """For a format whose lines mean nothing by themselves, and which a parser reads whole."""
@@ -91,6 +105,12 @@ class Account:
         if notice not in self._remarks:
             self._remarks.append(notice)
 
+    def doubt(self, finding: str, condition: str, *advice: str) -> None:
+        """Say what may have been read wrongly, and what to type in that case."""
+        doubt = Doubt(finding, condition, advice)
+        if doubt not in self.doubts:
+            self.doubts.append(doubt)
+
     def require_columns(self, filled: Iterable[int]) -> None:
         """Each of these columns holds something, and so must have a role or a reason."""
         for column in filled:
@@ -99,8 +119,14 @@ class Account:
 
     def close(self) -> tuple[str, ...]:
         """The notices. Raises InputError if some line is neither used nor set aside."""
+        if self.last_line:
+            self._require_all_lines()
+        told = sorted(self._first_words, key=self._first_words.__getitem__)
+        return (*self._remarks, *(self._notice(reason) for reason in told if reason.clause))
+
+    def _require_all_lines(self) -> None:
         settled = np.zeros(self.last_line + 1, bool)
-        for lines in (*self._used, list(self.left_out), [0]) if self.last_line else ():
+        for lines in (*self._used, [line for line in self.left_out if line <= self.last_line]):
             if isinstance(lines, range):
                 settled[lines.start : lines.stop] = True
             else:
@@ -108,8 +134,6 @@ class Account:
         for line in np.flatnonzero(~settled[1:]).tolist():
             if content := " ".join(self.row_at(line + 1)).strip().strip(' \t,;|"'):
                 raise _unaccounted(quoted(content), line + 1)
-        told = sorted(self._first_words, key=self._first_words.__getitem__)
-        return (*self._remarks, *(self._notice(reason) for reason in told if reason.clause))
 
     def for_one_of_many(self) -> "Account":
         """Closes this account, and starts one instance's own with its notices."""
@@ -133,17 +157,6 @@ class Account:
         row = f", the {quoted(words, 40)} row" if words else ""
         more = f" Likewise {plural('line', others)} {listed(others)}." if others else ""
         return f"Left out line {first}{row}: {reason.clause}.{more}"
-
-
-def listed(things: Sequence[object], most: int = 8) -> str:
-    """`a, b and c`, cut short after `most`."""
-    words = [str(thing) for thing in things[:most]]
-    words += [f"{len(things) - most:,} more"] * (len(things) > most)
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def plural(word: str, things: Sized) -> str:
-    return word if len(things) == 1 else f"{word}s"
 
 
 def _unaccounted(what: str, line: int) -> InputError:

@@ -2,15 +2,16 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from operator import itemgetter
 from typing import overload
 
 from gestui.instances import limits
 from gestui.instances.quantities.grammar import Exact
 
-SPACES, UNSPLIT = " ", ""
+SPACES = " "
+UNSPLIT = ""
 Row = list[str]
 ERROR_VALUE = r"#(?:N/A|NV|DIV/0!|REF!|VALUE!|WERT!|BEZUG!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!)"
 """What a spreadsheet writes into a CSV file for a formula that failed."""
@@ -66,10 +67,38 @@ class Grid:
     """Whether some cell is Summed."""
     hidden_lines: frozenset[int] = field(default_factory=frozenset)
     hidden_columns: frozenset[int] = field(default_factory=frozenset)
+    skipped: Mapping[int, Row] = field(default_factory=dict)
+    """By line: the rows that the user has left out. They are no longer among `rows`."""
+
+    def place_of(self, line: int) -> int | None:
+        """Where the row that starts on this line stands among `rows`."""
+        place = bisect_left(self.lines, line)
+        return place if place < len(self.lines) and self.lines[place] == line else None
+
+    def places_of(self, spans: Sequence[range]) -> set[int]:
+        """Of all rows that start on one of these lines."""
+        places: set[int] = set()
+        for span in spans:
+            first = bisect_left(self.lines, span.start)
+            places.update(range(first, bisect_left(self.lines, span.stop)))
+        return places
 
     def row_at(self, line: int) -> Row:
-        place = bisect_left(self.lines, line)
-        return self.rows[place] if place < len(self.lines) and self.lines[place] == line else []
+        place = self.place_of(line)
+        return self.skipped.get(line, []) if place is None else self.rows[place]
+
+    def skipping(self, spans: Sequence[range]) -> "Grid":
+        """Without the rows on these lines."""
+        gone = self.places_of(spans)
+        if not gone:
+            return self
+        kept = [place for place in range(len(self.rows)) if place not in gone]
+        return replace(
+            self,
+            rows=[self.rows[place] for place in kept],
+            lines=[self.lines[place] for place in kept],
+            skipped={self.lines[place]: self.rows[place] for place in gone},
+        )
 
 
 def is_error(cell: str) -> bool:
@@ -95,7 +124,8 @@ def column_of(rows: Sequence[Row], column: int) -> list[str]:
 
 def raw_column_of(rows: Sequence[Row], column: int) -> list[str]:
     if isinstance(rows, EvenRows):
-        start, end = rows.numbers.start * rows.width, rows.numbers.stop * rows.width
+        start = rows.numbers.start * rows.width
+        end = rows.numbers.stop * rows.width
         is_inside = column < rows.width
         return rows.cells[start + column : end : rows.width] if is_inside else [""] * len(rows)
     try:

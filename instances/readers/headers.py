@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from difflib import get_close_matches
 from functools import lru_cache
 from typing import Literal
 
@@ -11,6 +12,7 @@ from gestui.instances.quantities.grammar import is_quantity
 from gestui.instances.quantities.units import meanings
 
 Role = Literal["size", "time", "quantity", "name", "capacity", "unit", "material", "limit"]
+MEASURES = ("size", "time")
 
 LENGTHS = {"length", "len", "lange", "laenge", "longueur", "longitud", "largo", "lunghezza"}
 LENGTHS |= {"comprimento", "lengte", "langd", "dlugosc", "длина", "长度", "長さ"}
@@ -19,6 +21,12 @@ THICKNESSES = {"thickness", "thick", "thk", "depth", "height", "dicke", "starke"
 THICKNESSES |= {"epaisseur", "espesor", "толщина"}
 MATERIALS = {"material", "section", "profile", "profil", "family", "species", "grade", "werkstoff"}
 MATERIALS |= {"materiau", "matiere", "materiale", "materiaal", "perfil", "материал", "材料"}
+WEIGHTS = {"weight", "wt", "mass", "gewicht", "poids", "peso", "вес"}
+_DIAMETERS = {"dia", "diam", "diameter", "durchmesser", "diametre", "diametro", "ø", "od", "gauge"}
+_REMARKS = {"note", "remark", "comment", "notiz", "bemerkung", "kommentar", "anmerkung", "hinweis"}
+_REMARKS |= {"remarque", "commentaire", "nota", "observaciones", "comentario", "opmerking", "uwagi"}
+_REMARKS |= {"poznamka", "примечание", "备注", "備考", "date", "total", "sum", "gesamt"}
+PRICES = {"price", "cost", "preis", "prix", "precio", "prezzo", "prijs", "pris", "цена"}
 _WORDS: dict[Role, str] = {
     "size": """size weight wt volume vol bytes mass load filesize gewicht grosse groesse volumen
         poids taille peso tamano вес размер """
@@ -90,6 +98,12 @@ def _role_of_word(word: str) -> Role | None:
     return _ROLE_OF.get(word) or _ROLE_OF.get(word.removesuffix("s"))
 
 
+def resembles_a_count(header: str) -> bool:
+    """True for a misspelling such as "Quantiy"."""
+    known = _WORDS["quantity"].split()
+    return any(get_close_matches(word, known, cutoff=0.8) for word in words_of(header))
+
+
 def totalled_role(header: str) -> Role | None:
     """`quantity` for "Total qty", and `size` for "Total length"."""
     words = words_of(header)
@@ -115,6 +129,17 @@ def names_a_material(header: str) -> bool:
     words = {word.removesuffix("s") for word in words_of(header)} | set(words_of(header))
     is_other = _OTHER & words or role_of(header) not in (None, "name") or len(words) > 4
     return bool(MATERIALS & words) and not is_other
+
+
+def names_a_dimension(header: str) -> bool:
+    """Whether it speaks of a cross-section: a width, a thickness or a diameter."""
+    return bool((WIDTHS | THICKNESSES | _DIAMETERS).intersection(words_of(header)))
+
+
+def names_a_remark(header: str) -> bool:
+    """True for what only accompanies an item: a note, a date, a price or a total."""
+    words = {form for word in words_of(header) for form in (word, re.sub("(s|en)$", "", word))}
+    return bool(words & (_REMARKS | PRICES))
 
 
 def joined_material(cells: Sequence[str]) -> str:

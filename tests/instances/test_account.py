@@ -16,7 +16,7 @@ from gestui.instances.quantities.units import unit_named
 from gestui.instances.readers.account import Account, Reason
 from gestui.instances.readers.sources.source import open_file
 from gestui.instances.readers.table import other_rows
-from tests.helpers import write
+from tests.helpers import said, write
 
 NAMES = ["leg", "top rail", "Träger", "Trim", "side #2", "door A", "shelf", "Summer", "brace", "m"]
 
@@ -167,4 +167,4 @@ def test_many_rows_for_one_reason_make_one_notice():
     ],
 )
 def test_clean_files_make_no_noise(content):
-    assert gestui.load(write(Path("a.txt"), content), capacity=2400).notices == ()
+    assert said(gestui.load(write(Path("a.txt"), content), capacity=2400)) == ""

@@ -97,7 +97,7 @@ def test_the_other_lines_of_dimacs():
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        ("p1,A\np1,B\np2,B\np2,C\n", {}, "--format edges, or --format enrolments"),
+        ("p1,A\np1,B\np2,B\np2,C\n", {}, "`--format edges`, or `--format enrolments`"),
         ("a b\nb c d\nc a\n", {}, "line 2: the row holds more than two names"),
         ("source,target\na,#N/A\n", {}, "line 2: '#N/A' is an error"),
         ("%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 3\n", {}, "2 by 3"),

@@ -35,7 +35,7 @@ def test_a_file_that_is_cut_short_is_refused(layout):
 
 
 def test_a_short_list_that_could_have_a_header_needs_a_word():
-    with pytest.raises(gestui.InputError, match="--format bpplib or --format list"):
+    with pytest.raises(gestui.InputError, match="`--format bpplib` or `--format list`"):
         gestui.load(write("a.txt", "2\n9\n4\n5\n"), capacity=10)
     assert len(gestui.load("a.txt", capacity=10, format="list")) == 4
 

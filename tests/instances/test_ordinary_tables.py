@@ -6,7 +6,7 @@ import pytest
 
 import gestui
 from gestui.instances import codec
-from tests.helpers import sizes_of, write
+from tests.helpers import said, sizes_of, write
 
 
 def load(content, **options):
@@ -57,7 +57,7 @@ def shown(instance):
 def test_quantities_convert_and_come_back_as_written(content, capacity, expected, notice):
     instance = load(content, capacity=capacity)
     assert shown(instance) == shown(codec.decode(codec.encode(instance))) == expected
-    assert notice in " ".join(instance.notices) if notice else not instance.notices
+    assert notice in said(instance) if notice else not said(instance)
 
 
 @pytest.mark.parametrize(
@@ -78,13 +78,12 @@ def test_quantities_convert_and_come_back_as_written(content, capacity, expected
         ("Stock\nsize,qty\n2400,9\n\nParts\nsize,qty\n500,1\n300,1\n", "it lists stock"),
         ("part,size\na,500\nb,300\n\nOffcuts\nc,900\n", "it lists stock"),
         ("part,size\na,500\nb,300\n\nHardware,Qty\nscrew,100\n", "another table"),
-        ("part,length,width\na,500,70\nb,300,70\n", "Did not use the column 'width'"),
-        ("part,size,keep\na,500,yes\nb,300,no\n", "Did not use the column 'keep'"),
+        ("part,size,keep\na,500,yes\nb,300,no\n", "differ in the column 'keep'"),
         ("material,size\noak,500\nash,300\n", "never share a group"),
         ("part,tenon length\na,500\nb,300\n", "Took 'tenon length' for the size"),
         ('{"stock": [6000], "parts": [{"size": 500}, {"size": 300}]}', "the key 'stock'"),
         (
-            '{"size": {"0": 500, "1": 300}, "x": {"0": 1, "1": 1}}',
+            '{"size": {"0": 500, "1": 300}, "x": {"0": 1, "1": 2}}',
             "column 'x'",
         ),
         ("500\n# 400\n300\n", "line 2.*comment"),
@@ -93,7 +92,7 @@ def test_quantities_convert_and_come_back_as_written(content, capacity, expected
 def test_what_is_no_item_is_left_out_with_a_notice(content, notice):
     instance = load(content)
     assert sizes_of(instance) == [500, 300]
-    assert re.search(notice, " ".join(instance.notices))
+    assert re.search(notice, said(instance))
 
 
 @pytest.mark.parametrize(
@@ -119,7 +118,7 @@ def test_what_is_no_item_is_left_out_with_a_notice(content, notice):
         ("2900\ta\n850\tb\n", {"capacity": "4.7G"}, "in no stated unit"),
         ("3\n4\n", {"capacity": "96,72"}, "two numbers"),
         ("3\n4\n", {"capacity": "96 72"}, "several numbers"),
-        ('{"1840": 3, "950": 5}', {}, "--size-column key or --size-column value"),
+        ('{"1840": 3, "950": 5}', {}, "`--size-column key` or `--size-column value`"),
         ('{"a": [{"size": 1}], "b": [{"size": 2}]}', {}, "keys 'a' and 'b'.*--table"),
         ("[1, null, 2]", {}, "line 2: the size is missing"),
     ],
@@ -162,10 +161,10 @@ def test_an_option_or_the_evidence_decides(content, options, sizes):
 def test_a_files_settings_count_unless_an_option_overrules_them(content):
     stated = load(content, capacity=None)
     assert (stated.capacity, stated.kerf, sizes_of(stated)) == (2400, 3, [500])
-    assert "kerf of 3" in " ".join(stated.notices)
+    assert "kerf of 3" in said(stated)
     overruled = load(content, kerf=0)
     assert overruled.kerf == 0
-    assert "--kerf replaces the file's kerf of 3" in " ".join(overruled.notices)
+    assert "--kerf replaces the file's kerf of 3" in said(overruled)
 
 
 def test_machines_may_have_their_times_in_different_units():

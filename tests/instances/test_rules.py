@@ -88,10 +88,10 @@ def test_bad_rules_are_refused_with_their_cause(options, words):
 @pytest.mark.parametrize(
     ("table", "words"),
     [
-        ("length,count\n6000,1\n,2\n", "yard.csv, line 3: the length is missing"),
-        ("length,price\n6000,1\nTotal,1\n", "line 3: length 'Total' is not a number"),
+        ("length,count\n6000,1\n,2\n", "yard.csv, line 3: the size is missing"),
+        ("length,price\n6000,1\nlong,1\n", "line 3: length 'long' is not a number"),
         ("length,price per m\n6000,1\n", "is a rate"),
-        ("6000,1\n3000,2\n", "Head its columns"),
+        ("6000,1\n3000,2\n", "one number or two"),
         ("length,material\n6000,oak\n6000,ash\n", "the items name no material"),
     ],
 )

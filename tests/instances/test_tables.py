@@ -9,7 +9,7 @@ import xlwt
 from odf import opendocument, table, text
 
 import gestui
-from tests.helpers import sizes_of, write
+from tests.helpers import said, sizes_of, write
 
 CUTS = [["Part", "Length (mm)", "Qty"], ["Träger", 1190.5, 2], ["post", 795, 1]]
 SIZES, NAMES = [1190.5, 1190.5, 795], ("Träger", "Träger", "post")
@@ -175,11 +175,11 @@ def test_numbers_are_read_as_they_are_meant(content, options, sizes):
         ("name,length,width\na,3,4\n", "'length' and 'width'.*--size-column"),
         ("job,time,pallets\na,3,4\n", "--size-column"),
         ("id,part,qty\n1,a,3\n", "none of the columns .* is a size.*--size-column"),
-        ("label,foo\na,n/a\nb,3\nc,4\n", "line 2: size 'n/a' is not a number"),
+        ("label,foo\na,n/a\nb,3\nc,4\n", "line 2: the size is missing"),
         ("file,size,time\na,3,Monday\n", "--time-column none"),
         ("name,size\na,1,190\n", "line 2: the row has more cells"),
         ("name,size\na,3\nb,\nc,4\n", "line 3: the size is missing"),
-        ("name,size\na,3\nb,n/a\nc,4\n", "line 3: size 'n/a' is not a number"),
+        ("name,size\na,3\nb,n/a\nc,4\n", "line 3: the size is missing"),
         ("name,size\na,3 m\nb,40 kg\n", "line 3: size mixes units"),
         ("name,size,qty\na,3,1.5\n", "line 2: the quantity is not a whole number"),
         ("name,size,qty\na,3,1000000000000\n", "line 2: .*over the limit of 2,000,000"),
@@ -190,7 +190,7 @@ def test_numbers_are_read_as_they_are_meant(content, options, sizes):
         ("size\n1e-30\n", "too many digits"),
         ('{"sizes": [1, 2,]}', "not valid JSON"),
         ("", "holds no items"),
-        (b"\x89PNG\r\n\x1a\n\x00\x01", "neither text nor a workbook"),
+        (b"\x89PNG\r\n\x1a\n\x00\x01", "a picture, which gestui does not read"),
     ],
 )
 def test_what_is_wrong_or_ambiguous_is_refused_with_its_cause(content, message):
@@ -201,7 +201,7 @@ def test_what_is_wrong_or_ambiguous_is_refused_with_its_cause(content, message):
 @pytest.mark.parametrize(
     ("content", "notice"),
     [
-        ("name,size,rows\na,3,2\n", "Did not use the column 'rows'"),
+        ("name,size,rows\na,3,2\n", "`--quantity-column rows`"),
         ("a,\nb,3\n", "Left out line 1"),
         ("name,size,time\na,3,\n", "'time' is empty"),
         ('name,size\na,"1,190"\nb,795\n', "Read 1,190 as 1190"),
@@ -209,7 +209,7 @@ def test_what_is_wrong_or_ambiguous_is_refused_with_its_cause(content, message):
     ],
 )
 def test_every_assumption_is_told(content, notice):
-    assert notice in " ".join(load(content).notices)
+    assert notice in said(load(content))
 
 
 def test_cyrillic_in_its_windows_code_page():

@@ -8,7 +8,7 @@ import xlwt
 from odf import opendocument, table, text
 
 import gestui
-from tests.helpers import sizes_of
+from tests.helpers import said, sizes_of
 
 
 def xlsx(values, hidden=None):
@@ -67,14 +67,14 @@ def test_an_error_cell_is_named(save, values, cell):
 def test_hidden_rows_are_read_with_a_notice_or_skipped(save):
     save([5, 4, 3], hidden=1)
     whole = gestui.load("book", capacity=10)
-    assert (sizes_of(whole), "hidden or filtered row 4" in whole.notices[0]) == ([5, 4, 3], True)
-    assert gestui.load("book", capacity=10, hidden_rows="read").notices == ()
+    assert (sizes_of(whole), "hidden or filtered row 4" in said(whole)) == ([5, 4, 3], True)
+    assert said(gestui.load("book", capacity=10, hidden_rows="read")) == ""
     assert sizes_of(gestui.load("book", capacity=10, hidden_rows="skip")) == [5, 3]
 
 
 def test_a_formula_with_no_stored_value_is_refused_unless_it_is_a_sum_of_the_rows():
     xlsx([5, "=2*2"])
-    with pytest.raises(gestui.InputError, match="cell B4 is a formula with no stored value"):
+    with pytest.raises(gestui.InputError, match="cell B4 is a formula that was never worked out"):
         gestui.load("book", capacity=10)
     xlsx([5, 3, "=SUM(B3:B4)"])
     assert sizes_of(gestui.load("book", capacity=10)) == [5, 3]

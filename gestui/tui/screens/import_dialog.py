@@ -17,7 +17,7 @@ from gestui.instances.errors import InputError
 from gestui.instances.model import Instance
 from gestui.instances.options import CHOICES, COUNTS, REPEATABLE, ReadOptions
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.build.stock import stock_lines
+from gestui.instances.readers.build.stock_files import stock_lines
 from gestui.instances.readers.sources.archive import is_archive
 from gestui.instances.readers.sources.source import open_file
 from gestui.instances.readers.sources.workbook import is_workbook

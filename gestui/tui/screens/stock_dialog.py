@@ -12,7 +12,7 @@ from textual.widgets import Input, Label
 
 from gestui.instances.errors import InputError
 from gestui.instances.model import Instance
-from gestui.instances.readers.build.stock import FIELDS, StockLine, stock_text
+from gestui.instances.readers.values.stock_line import FIELDS, StockLine, stock_text
 from gestui.tui.screens.dialog import Dialog
 
 TYPING_SECONDS = 0.15

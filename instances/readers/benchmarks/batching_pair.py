@@ -5,7 +5,7 @@ import re
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.build.builder import InstanceBuilder
+from gestui.instances.readers.build.items import Items
 from gestui.instances.readers.sources.source import Source
 from gestui.instances.readers.values.column import Column
 from gestui.instances.readers.values.decimal_mark import choose_mark
@@ -31,11 +31,12 @@ def partner_name(name: str) -> str | None:
     if half is None:
         return None
     other = "processing" if half[1].lower() == "size" else "size"
-    spell = str.upper if half[1].isupper() else str.title if half[1].istitle() else str
-    return spell(other) + half[2]
+    if half[1].isupper():
+        return other.upper() + half[2]
+    return (other.title() if half[1].istitle() else other) + half[2]
 
 
-def read_pair(source: Source, options: ReadOptions) -> InstanceBuilder:
+def read_pair(source: Source, options: ReadOptions) -> Items:
     wanted = partner_name(source.path.name)
     if wanted is None:
         cause = "index:value lines are half of a batching instance"
@@ -44,22 +45,19 @@ def read_pair(source: Source, options: ReadOptions) -> InstanceBuilder:
     if partner is None:
         raise InputError(f"its other half, {wanted}, is missing", "Put both files in one folder.")
     halves = (partner, source) if wanted.lower().startswith("size") else (source, partner)
-    (jobs, lines, sizes), (timed, _, times) = (
-        _read_half(half, options, source.account) for half in halves
-    )
+    jobs, lines, sizes = _read_half(halves[0], options, source.account)
+    timed, _, times = _read_half(halves[1], options, source.account)
     if jobs != timed:
         cause = f"job {min(set(jobs) ^ set(timed))} is in only one of the two files"
         raise InputError(cause, f"Check that {source.path.name} and {wanted} are whole.")
     name = source.path.stem.partition("_")[2] or "batching"
     source.account.open_whole()  # _read_half refuses any line that it does not use
-    builder = InstanceBuilder(
-        name, lines, source.account, sizes, [times], labels=list(map(str, jobs))
-    )
+    items = Items(name, lines, source.account, sizes, [times], labels=list(map(str, jobs)))
     for folder in source.path.parent.parts[-2:]:
         if re.fullmatch(r"\d{1,12}B", folder):
-            builder.stated.capacity = parse_option("capacity", folder[:-1], "point")
-            builder.name = f"{folder}-{len(jobs)}-{name}"
-    return builder
+            items.stated.capacity = parse_option("capacity", folder[:-1], "point")
+            items.name = f"{folder}-{len(jobs)}-{name}"
+    return items
 
 
 def _read_half(

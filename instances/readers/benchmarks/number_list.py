@@ -2,6 +2,7 @@
 
 import re
 
+from gestui.instances.advice import advice, any_of
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account, ColumnUse, Reason
@@ -10,10 +11,11 @@ from gestui.instances.readers.benchmarks.tokens import (
     account_for_comments,
     without_comments,
 )
-from gestui.instances.readers.build.builder import InstanceBuilder
+from gestui.instances.readers.build.items import Items
 from gestui.instances.readers.sources.source import Source
-from gestui.instances.readers.values.column import Column
+from gestui.instances.readers.values.column import Column, advising_to_skip
 from gestui.instances.readers.values.decimal_mark import choose_mark
+from gestui.instances.readers.values.last_number import doubt_last_sum
 from gestui.instances.readers.values.numbers import parse_column
 from gestui.instances.readers.values.settings import capacity_option
 
@@ -25,20 +27,26 @@ _THOUSANDS = re.compile(r"[1-9]\d?(,\d{3})+(\.\d+)?")
 _COMMA_AND_ANOTHER_MARK = re.compile(r"(?m)^(?>.*?\d,\d).*[ \t;|]\d|^(?>.*?\d,?[ \t;|]).*\d,\d")
 
 
-def read_list(source: Source, tokens: Tokens, options: ReadOptions) -> InstanceBuilder:
-    text, account = tokens.text, source.account
+def read_list(source: Source, tokens: Tokens, options: ReadOptions) -> Items:
+    with advising_to_skip(options):
+        return _read(source, tokens, options)
+
+
+def _read(source: Source, tokens: Tokens, options: ReadOptions) -> Items:
+    text = tokens.text
+    account = source.account
     account_for_comments(text, account, in_a_list=True)
     column = _one_number_a_line(tokens, options) or _several_a_line(tokens, options, account)
     if not options.format:
-        column = _without_count(column, tokens, account)
+        column = _without_count(column, tokens, options, account)
     separator = ";" if ";" in text else ""
     mark = options.decimal or choose_mark([column], separator, capacity_option(options), account)
     sizes = parse_column(column, mark, account)
     account.columns[0] = ColumnUse("", "size", shown_as="the list")
+    if len(tokens.widths) > 1 and tokens.widths[-1] == 1:
+        doubt_last_sum(sizes, column.lines[-1], options, account)
     has_commas = mark == "comma"
-    return InstanceBuilder(
-        source.path.stem, column.lines, account, sizes, has_decimal_commas=has_commas
-    )
+    return Items(source.path.stem, column.lines, account, sizes, has_decimal_commas=has_commas)
 
 
 def _one_number_a_line(tokens: Tokens, options: ReadOptions) -> Column | None:
@@ -62,8 +70,8 @@ def _one_number_a_line(tokens: Tokens, options: ReadOptions) -> Column | None:
         return None
     raise InputError(
         f"{unsure[0]!r} could be one number or several",
-        "Give --decimal comma or --decimal point for one, --format list for several, "
-        "or pick a column with --size-column 1.",
+        "Add `--decimal comma` for one, `--format list` for several, "
+        "or `--size-column 1` for a table.",
     )
 
 
@@ -73,17 +81,30 @@ def _several_a_line(tokens: Tokens, options: ReadOptions, account: Account) -> C
     widths = set(tokens.widths)
     if not options.format and len(tokens.widths) > 1:
         if widths in ({2}, {3}) or _counts_lines(tokens):
-            raise InputError(
-                f"the lines hold {tokens.widths[0]} numbers each, with no header",
-                "Give --format list if all are sizes, or pick one with --size-column 1.",
-            )
+            raise _table_or_list(tokens, options)
         if widths == {1, 2}:
             raise InputError(
                 "some lines hold a second number, which could be a size or a count",
-                "Give --format list if all are sizes, or write a count as x2.",
+                "Add `--format list` if all are sizes, or write a count as x2.",
                 line=tokens.lines[tokens.widths.index(2)],
             )
     return tokens.column("size", slice(None))
+
+
+def _table_or_list(tokens: Tokens, options: ReadOptions) -> InputError:
+    """For lines that each hold as many numbers. The largest are the likeliest sizes."""
+    width = tokens.widths[0]
+    digits = [len("".join(tokens.cells[column : 100 * width : width])) for column in range(width)]
+    size, *others = sorted(range(width), key=lambda column: -digits[column])
+    if _counts_lines(tokens):
+        size = next(column for column in (size, *others) if column > 0)
+    pieces = [advice("--size-column", size + 1), "`--format list`"]
+    if not (options.gives_room or options.wants_machines) and width < 4:
+        pieces.append("`--format edges`")
+    else:
+        pieces += [advice("--size-column", column + 1) for column in range(width)]
+    cause = f"the lines hold {width} numbers each, with no header"
+    return InputError(cause, f"Say what they are with {any_of(pieces)}.")
 
 
 def _counts_lines(tokens: Tokens) -> bool:
@@ -108,23 +129,28 @@ def _commas_part_numbers(tokens: Tokens, options: ReadOptions, account: Account)
     if not re.search(r",[ \t]", bare):
         return False  # spaces or semicolons part the numbers
     if all(re.fullmatch(r"[1-9]\d{2,},[1-9]\d{2,}", cell) for cell in joined):
-        account.tell(f"Read {joined[0]} as two numbers; for one, give --decimal comma.")
+        account.doubt(f"Read {joined[0]} as two numbers.", "If it is one", "`--decimal comma`")
         return True
     raise InputError(
         f"{quoted(joined[0])} could be one number or two",
-        "Give --decimal comma for one, or --decimal point for two.",
+        "Add `--decimal comma` for one, or `--decimal point` for two.",
         line=tokens.lines[tokens.cells.index(joined[0])],
     )
 
 
-def _without_count(column: Column, tokens: Tokens, account: Account) -> Column:
+def _without_count(
+    column: Column, tokens: Tokens, options: ReadOptions, account: Account
+) -> Column:
     """A first number, alone on its line, that is the count of the others."""
     rest = len(column.cells) - 1
     if rest < 3 or tokens.widths[0] > 1 or column.cells[0] != str(rest):
         return column
     if rest < CONVINCING_COUNT and tokens.widths[1] == 1:
-        account.tell(f"Kept the first number as an item, though it counts the other {rest}.")
+        finding = f"Kept the first number as an item, though it counts the other {rest}."
+        skip = advice(*options.adding("skip_rows", column.lines[0]))
+        account.doubt(finding, "If it is no item", skip)
         return column
     account.set_aside(column.lines[0], Reason.HEADER)
-    account.tell("Read the first number as the count of the others; see --format list.")
+    finding = "Read the first number as the count of the others."
+    account.doubt(finding, "If it is an item", "`--format list`")
     return Column(column.role, column.cells[1:], column.lines[1:])

@@ -23,7 +23,9 @@ def without_comments(text: str) -> str:
 
 def account_for_comments(text: str, account: Account, in_a_list: bool = False) -> None:
     """In a list, a comment with a digit in it may have been meant as an item, and gets a notice."""
-    for number, line in enumerate(text.split("\n"), 1) if "#" in text or "//" in text else ():
+    if "#" not in text and "//" not in text:
+        return
+    for number, line in enumerate(text.split("\n"), 1):
         if comment := _COMMENT.search(line):
             is_notable = in_a_list and bool(re.search(r"\d", comment[0]))
             if not line[: comment.start()].strip(' \t,;|"'):
@@ -76,7 +78,8 @@ class Tokens:
         return parse_quantity(self.cells[position], mark)
 
     def whole(self, position: int) -> int | None:
-        cell = (
-            re.sub(r"[.,]0{1,2}$", "", self.cells[position]) if position < len(self.cells) else ""
-        )
+        """The word there, if it is a whole number."""
+        if position >= len(self.cells):
+            return None
+        cell = re.sub(r"[.,]0{1,2}$", "", self.cells[position])
         return int(cell) if cell.isdecimal() and len(cell) < 18 else None

@@ -23,13 +23,15 @@ from gestui.instances.model import (
 from gestui.instances.options import Given, ReadOptions
 from gestui.instances.quantities.grammar import Quantity
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.build.builder import InstanceBuilder
 from gestui.instances.readers.build.capacity import room_for
-from gestui.instances.readers.build.rules import LimitedColumn
-from gestui.instances.readers.build.stock import StockLine
+from gestui.instances.readers.build.instance import build_instance
+from gestui.instances.readers.build.items import Items
+from gestui.instances.readers.table.materials import MaterialColumns
 from gestui.instances.readers.values.conversion import Notation
+from gestui.instances.readers.values.further_limits import LimitedColumn
 from gestui.instances.readers.values.numbers import Numbers
 from gestui.instances.readers.values.settings import parse_option
+from gestui.instances.readers.values.stock_line import StockLine
 from gestui.instances.scale import Scale
 
 _OWN_KINDS = (
@@ -48,8 +50,7 @@ def adjust(instance: Instance, options: ReadOptions) -> Instance:
     if not (is_changed or options.rules() or options.material_column):
         return instance
     try:
-        builder = _builder_of(instance, options)
-        built = builder.build(_with_own_rules(instance, options))
+        built = build_instance(_items_of(instance, options), _with_own_rules(instance, options))
     except InputError as error:
         error.source = instance.name
         raise
@@ -58,6 +59,7 @@ def adjust(instance: Instance, options: ReadOptions) -> Instance:
         return replace(instance, max_items=options.max_items or instance.max_items)
     values = {field.name: getattr(built, field.name) for field in fields(built)}
     values["columns_used"] = instance.columns_used
+    values["doubts"] = instance.doubts + built.doubts
     is_subclass = isinstance(instance, type(built)) and type(instance) not in _OWN_KINDS
     if type(instance) not in _OWN_KINDS and not is_subclass and not options.wants_machines:
         options.refuse_rules(instance.title.lower())
@@ -72,59 +74,60 @@ def _with_own_rules(instance: Instance, options: ReadOptions) -> ReadOptions:
     return replace(options, **kept)
 
 
-def _builder_of(instance: Instance, options: ReadOptions) -> InstanceBuilder:
-    builder = InstanceBuilder(instance.name, [0] * len(instance), Account(), labels=instance.labels)
+def _items_of(instance: Instance, options: ReadOptions) -> Items:
+    items = Items(instance.name, [0] * len(instance), Account(), labels=instance.labels)
     if options.limit or options.names_materials:
         cause = "it is no table, so --limit and --material-column have no columns to pick"
         raise InputError(cause, "Open its file instead.")
     if isinstance(instance, ConstrainedInstance):
-        _add_rules(builder, instance, options)
+        _add_rules(items, instance, options)
     if isinstance(instance, SizedInstance):
         scale = instance.size_scale
-        builder.sizes = _numbers(instance.sizes, scale)
-        builder.stated.capacity = None if builder.stock else _quantity(instance.capacity, scale)
-        builder.stated.kerf = _quantity(instance.kerf, scale)
+        items.sizes = _numbers(instance.sizes, scale)
+        items.stated.capacity = None if items.stock else _quantity(instance.capacity, scale)
+        items.stated.kerf = _quantity(instance.kerf, scale)
         if isinstance(instance, BatchingInstance):
-            builder.times = [_numbers(instance.times, instance.time_scale)]
+            items.times = [_numbers(instance.times, instance.time_scale)]
     elif isinstance(instance, MachinesInstance) and (
         instance.slowness.max() == 1 or not (options.wants_machines or options.gives_room)
     ):
-        builder.times = [_numbers(column, instance.time_scale) for column in instance.times.T]
-        builder.stated.machines = instance.machines
-        if len(builder.times) > 1:
-            builder.machine_names = tuple(map(instance.machine_name, range(instance.machines)))
+        items.times = [_numbers(column, instance.time_scale) for column in instance.times.T]
+        items.stated.machines = instance.machines
+        if len(items.times) > 1:
+            items.machine_names = tuple(map(instance.machine_name, range(instance.machines)))
     else:
         options.refuse_rules(instance.title.lower())
         raise InputError(
             "its capacity, kerf or machines cannot be changed", "Leave those options out."
         )
-    return builder
+    return items
 
 
-def _add_rules(
-    builder: InstanceBuilder, instance: ConstrainedInstance, options: ReadOptions
-) -> None:
+def _add_rules(items: Items, instance: ConstrainedInstance, options: ReadOptions) -> None:
     if instance.materials and not options.material_column:
         if options.wants_machines:
             cause = "it has materials, which parallel machines do not keep apart"
-            raise InputError(cause, "Give --material-column none.")
-        builder.materials = [instance.materials[own] for own in instance.material_of.tolist()]
-    builder.limited = [
+            raise InputError(cause, "Add `--material-column none`.")
+        names = [instance.materials[own] for own in instance.material_of.tolist()]
+        items.materials = MaterialColumns(columns=[names])
+    items.limited = [
         LimitedColumn(own.name, _numbers(used, own.scale), _quantity(own.limit, own.scale))
         for own, used in zip(instance.resources, instance.usage.T)
     ]
     if isinstance(instance, ConstrainedPackingInstance):
-        builder.stated.trim = _quantity(instance.trim, instance.size_scale)
+        items.stated.trim = _quantity(instance.trim, instance.size_scale)
     if isinstance(instance, StockInstance):
-        builder.stock = lines_of(instance)
+        items.stock = lines_of(instance)
 
 
 def lines_of(instance: PackingInstance) -> list[StockLine]:
     """Its stock or its capacity as a user would write it. A price that is a length is unsaid."""
     if not isinstance(instance, StockInstance):
-        scale, length = instance.size_scale, instance.capacity
+        scale = instance.size_scale
+        length = instance.capacity
         return [StockLine(_quantity(length, scale), length_text=_exact_text(length, scale))]
-    sizes, prices = instance.size_scale, instance.price_scale
+    sizes = instance.size_scale
+    prices = instance.price_scale
     by_length = sizes == prices and all(own.price in (0, own.length) for own in instance.stock)
     return [
         StockLine(
@@ -140,14 +143,15 @@ def lines_of(instance: PackingInstance) -> list[StockLine]:
 
 def _exact_text(value: int, scale: Scale) -> str:
     """Bytes are shown rounded, and a clock's fields can be read in two ways."""
-    return replace(scale, style="" if scale.style in ("bytes", "clock") else scale.style).text(
-        value
-    )
+    if scale.style in ("bytes", "clock"):
+        scale = replace(scale, style="")
+    return scale.text(value)
 
 
 def in_size_scale(instance: SizedInstance, option: str, given: Given) -> int:
     """A length as a user writes it, in the instance's whole numbers and rounded up."""
-    scale, length = instance.size_scale, parse_option(option, given, None)
+    scale = instance.size_scale
+    length = parse_option(option, given, None)
     try:
         room = room_for(_numbers(instance.sizes, scale), [length], None, Account())
     except InputError:

@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from gestui.instances import limits
+from gestui.instances.advice import advice, any_of
 from gestui.instances.errors import InputError
 from gestui.instances.model import Integers
 from gestui.instances.quantities.floats import round_floats
@@ -21,6 +22,21 @@ MOST_ITEMS_A_BIN = 500  # past this, a unit that had to be guessed is more likel
 # What people write bare sizes in, when they give the capacity in a larger unit.
 _USUAL_SMALLER = {"m": ("cm", "mm"), "cm": ("mm",), "ft": ("in",), "kg": ("g",), "t": ("kg",)}
 _USUAL_SMALLER |= {"h": ("min", "s"), "min": ("s",)}
+_USUAL_UNITS = ("mm", "cm", "m", "g", "kg", "t", "s", "min", "h", "B", "KiB", "MiB", "GiB")
+
+
+class UnitClash(InputError):
+    """The unit of the capacity, the kerf or the trim does not go with that of the sizes."""
+
+    def __init__(self, name: str, cause: str, numbers: Sequence[Fraction]) -> None:
+        """`numbers` are what it may come to in the sizes' unit, the likeliest first."""
+        self.name = name
+        self.plain_numbers = [f"{float(number):.15g}" for number in numbers]
+        pieces = any_of(advice(f"--{name}", number) for number in self.plain_numbers)
+        super().__init__(cause, f"Give it as a plain number in the sizes' unit, such as {pieces}.")
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return InputError, (self.cause, self.remedy)
 
 
 @dataclass(frozen=True)
@@ -42,7 +58,8 @@ class Room:
         return list(map(self.whole, self.lengths))
 
     def whole_sizes(self) -> Integers:
-        values, largest = self.sizes.over(self.denominator), self.sizes.largest_unrounded
+        values = self.sizes.over(self.denominator)
+        largest = self.sizes.largest_unrounded
         if largest and largest <= self.unrounded_capacity:  # rounding must not push an item out
             return np.minimum(values, max(self.whole_lengths()))
         return values
@@ -58,14 +75,10 @@ def room_for(
     """`lengths` are the one capacity, or the stock's. Raises InputError where units clash."""
     leading = max(lengths, key=lambda own: (bool(own.unit), own.value * _ratio(own.unit, "mm")))
     if not sizes.notation.unit and sizes.notation.style != "clock":
-        sizes = _with_unit_of_options(sizes, leading, kerf if kerf else trim, account)
+        sizes = _with_unit_of_options(sizes, leading, kerf, trim, account)
     exact = [_capacity(sizes, length, account) for length in lengths]
-    cut, end = (
-        _without_float_digits(name, _loss(name, sizes, leading, given, account), given, account)
-        if given and given.value
-        else Fraction(0)
-        for name, given in (("kerf", kerf), ("trim", trim))
-    )
+    cut = _exact_loss("kerf", sizes, leading, kerf, account)
+    end = _exact_loss("trim", sizes, leading, trim, account)
     if cut >= max(exact) > 0:
         account.tell("The kerf is as large as the capacity; check their units.")
     rooms = [_without_float_digits("capacity", *pair, account) for pair in zip(exact, lengths)]
@@ -76,6 +89,22 @@ def room_for(
     if sizes.notation.style not in ("fraction", "feet", "bytes"):
         denominator = denominator_for(Fraction(1, denominator))
     return Room(sizes, rooms, cut, end, denominator, float(min(max(exact), Fraction(2**100))))
+
+
+def round_capacity(sizes: Numbers) -> str:
+    """A capacity that would hold every item, as an example."""
+    largest = Fraction(int(sizes.values.max()), sizes.denominator)
+    power = 10 ** len(str(int(largest)))
+    number = next(own for own in (power // 5, power // 2, power) if own >= largest and own)
+    return f"{number}{sizes.notation.unit}"
+
+
+def _exact_loss(
+    name: str, sizes: Numbers, capacity: Quantity, given: Quantity | None, account: Account
+) -> Fraction:
+    if given is None or not given.value:
+        return Fraction(0)
+    return _without_float_digits(name, _loss(name, sizes, capacity, given, account), given, account)
 
 
 def _without_float_digits(
@@ -92,32 +121,56 @@ def _without_float_digits(
 
 
 def _with_unit_of_options(
-    sizes: Numbers, capacity: Quantity, kerf: Quantity | None, account: Account
+    sizes: Numbers,
+    capacity: Quantity,
+    kerf: Quantity | None,
+    trim: Quantity | None,
+    account: Account,
 ) -> Numbers:
     """Bare sizes take the unit of the capacity, where that gives them a sensible magnitude."""
     if capacity.is_open_clock:
         account.tell("Read the sizes as counts of the capacity's last field, such as seconds.")
         return replace(sizes, notation=Notation("", "clock"))
-    spellings = [given.unit for given in (capacity, kerf) if given and given.unit]
+    loss = kerf or trim
+    spellings = [given.unit for given in (capacity, loss) if given and given.unit]
     if not spellings:
         return sizes
+    sensible = _sensible_units(sizes, capacity, spellings)
+    if not sensible or (sensible[0] not in spellings and len(sensible) > 1):
+        if loss and not capacity.unit:
+            raise _no_unit("kerf" if kerf else "trim", loss, [loss.value])
+        raise _no_unit("capacity", capacity, _in_other_units(sizes, capacity))
     units = of_one_kind(spellings) or {}
-    own = units.get(capacity.unit)
+    shown = units[sensible[0]].symbol if sensible[0] in units else sensible[0]
+    account.tell(f"The sizes state no unit, and were read as {shown}.")
+    return replace(sizes, notation=replace(sizes.notation, unit=sensible[0]))
+
+
+def _sensible_units(sizes: Numbers, capacity: Quantity, spellings: list[str]) -> list[str]:
+    """Those of the options' units, or of the usual smaller ones, that bare sizes could be in."""
+    own = (of_one_kind(spellings) or {}).get(capacity.unit)
+    smaller = _USUAL_SMALLER.get(own.symbol, ()) if own else ()
     sensible = [
         spelling
-        for spelling in [*spellings, *(_USUAL_SMALLER.get(own.symbol, ()) if own else ())]
+        for spelling in [*spellings, *smaller]
         if _is_sensible(sizes, capacity.value * _ratio(capacity.unit, spelling))
     ]
     if not sensible and own and own.kind == "bytes":  # files may be tiny beside a disk
         room = capacity.value * own.factor * sizes.denominator
-        sensible = ["B"] * (100 * float(sizes.values.sum(dtype=float)) >= room)
-    if not sensible or (sensible[0] not in spellings and len(sensible) > 1):
-        name = "capacity" if capacity.unit else "kerf"
-        cause = f"the {name} is in {spellings[0]}, but the sizes are in no stated unit"
-        raise InputError(cause, f"Give --{name} as a plain number in the sizes' unit.")
-    shown = units[sensible[0]].symbol if sensible[0] in units else sensible[0]
-    account.tell(f"The sizes state no unit, and were read as {shown}.")
-    return replace(sizes, notation=replace(sizes.notation, unit=sensible[0]))
+        if 100 * float(sizes.values.sum(dtype=float)) >= room:
+            return ["B"]
+    return sensible
+
+
+def _in_other_units(sizes: Numbers, capacity: Quantity) -> list[Fraction]:
+    """The capacity in each usual unit of its kind in which it holds most items, least first."""
+    numbers = {capacity.value * _ratio(capacity.unit, symbol) for symbol in _USUAL_UNITS}
+    return sorted(number for number in numbers if number >= sizes.median()) or [capacity.value]
+
+
+def _no_unit(name: str, given: Quantity, numbers: list[Fraction]) -> UnitClash:
+    cause = f"the {name} is in {given.unit}, but the sizes are in no stated unit"
+    return UnitClash(name, cause, numbers)
 
 
 def _is_sensible(sizes: Numbers, capacity: Fraction) -> bool:
@@ -177,7 +230,7 @@ def _converted(name: str, sizes: Numbers, given: Quantity, account: Account) -> 
     units = of_one_kind([own, given.unit])
     if units is None:
         cause = f"the {name} is in {given.unit}, but the sizes are in {own or 'no stated unit'}"
-        raise InputError(cause, f"Give --{name} as a plain number in the sizes' unit.")
+        raise UnitClash(name, cause, [given.value])
     if units[own] != units[given.unit]:
         tell_of_bytes(units.values(), account)
     return given.value * units[given.unit].factor / units[own].factor

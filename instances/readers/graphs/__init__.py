@@ -1,15 +1,26 @@
 """Graphs to colour. Each function returns None for input that is no graph."""
 
+from dataclasses import replace
+
 from gestui.instances import limits
 from gestui.instances.model import ColouringInstance
 from gestui.instances.options import GRAPH_FORMATS, ReadOptions
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.graphs import dimacs, edge_list, enrolments, libraries, matrix
+from gestui.instances.readers.graphs import (
+    dimacs,
+    edge_list,
+    enrolments,
+    json_graphs,
+    libraries,
+    matrix,
+    pajek,
+)
 from gestui.instances.readers.grid import Grid
 from gestui.instances.readers.sources.delimited import split_names
-from gestui.instances.readers.sources.records import Tree
+from gestui.instances.readers.sources.foreign import refuse_foreign_text
 from gestui.instances.readers.sources.source import Source
 from gestui.instances.readers.sources.too_large import require_few_lines
+from gestui.instances.readers.sources.tree import Tree
 
 _SAMPLE_CHARACTERS = 20_000
 _SPARE_LINES = 60  # around a matrix, whose rows may have empty lines between them
@@ -17,22 +28,22 @@ _FORMAT_OF_SUFFIX = {".edges": "edges", ".edgelist": "edges", ".stu": "cliques"}
 
 
 def from_text(source: Source, text: str, options: ReadOptions) -> ColouringInstance | None:
-    name, account, suffix = source.path.stem, source.account, source.path.suffix.lower()
+    name = source.path.stem
+    account = source.account
+    suffix = source.path.suffix.lower()
     if options.format == "dimacs" or (not options.format and dimacs.is_dimacs(text)):
         return dimacs.read_dimacs(text, name, options, account)
+    if not options.format and pajek.is_pajek(text):
+        return pajek.read_pajek(text, name, options, account)
     if not options.format and (known := libraries.format_of(text, suffix)):
         libraries.require_few_edges(known, text)
         return libraries.read(known, text, name, options, account)
     if not _may_be_graph(options):
         return None
     layout = options.format or _FORMAT_OF_SUFFIX.get(suffix)
-    if layout is None:
-        sample = text if len(text) < _SAMPLE_CHARACTERS else _first_lines(text)
-        head = split_names(sample, options.separator)
-        width = max(map(len, head.rows), default=0)
-        may_be_square = text.count("\n") < 2 * width + _SPARE_LINES
-        if not (_layout_of(head) or (may_be_square and matrix.starts_as_matrix(head))):
-            return None
+    if layout is None and not _starts_as_graph(text, options):
+        return None
+    refuse_foreign_text(text, suffix)
     require_few_lines(text, limits.MAX_EDGES, "edges")
     grid = split_names(text, options.separator)
     return _read(grid, layout, name, options, account)
@@ -47,13 +58,21 @@ def from_grid(
 def from_tree(
     tree: Tree, name: str, options: ReadOptions, account: Account
 ) -> ColouringInstance | None:
-    return libraries.from_json(tree, name, options, account) if _may_be_graph(options) else None
+    return json_graphs.from_json(tree, name, options, account) if _may_be_graph(options) else None
 
 
 def _may_be_graph(options: ReadOptions) -> bool:
     if options.format:
         return options.format in GRAPH_FORMATS
     return not (options.gives_room or options.wants_machines or options.picks_columns)
+
+
+def _starts_as_graph(text: str, options: ReadOptions) -> bool:
+    sample = text if len(text) < _SAMPLE_CHARACTERS else _first_lines(text)
+    head = split_names(sample, options.separator)
+    width = max(map(len, head.rows), default=0)
+    may_be_square = text.count("\n") < 2 * width + _SPARE_LINES
+    return bool(_layout_of(head)) or (may_be_square and matrix.starts_as_matrix(head))
 
 
 def _first_lines(text: str) -> str:
@@ -71,11 +90,11 @@ def _read(
 ) -> ColouringInstance | None:
     is_asked_for = layout is not None
     if grid.titles is not None:  # graph readers find a header among the rows
-        grid = Grid([grid.titles, *grid.rows], range(len(grid.rows) + 1), grid.separator)
-    if layout in (None, "matrix") and (
-        graph := matrix.read(grid, name, is_asked_for, options, account)
-    ):
-        return graph
+        grid = replace(grid, rows=[grid.titles, *grid.rows], lines=[0, *grid.lines], titles=None)
+    if layout in (None, "matrix"):
+        graph = matrix.read(grid, name, is_asked_for, options, account)
+        if graph:
+            return graph
     layout = layout or _layout_of(grid)
     if layout is None:
         return None

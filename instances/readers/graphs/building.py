@@ -1,17 +1,20 @@
 """From vertices and pairs, as any graph reader finds them, to a checked instance."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gestui.instances import limits
-from gestui.instances.errors import InputError, quoted
+from gestui.instances.errors import InputError, listed, plural, quoted
 from gestui.instances.model import ColouringInstance
 from gestui.instances.options import ReadOptions
-from gestui.instances.readers.account import Account, listed
+from gestui.instances.readers.account import Account
 from gestui.instances.readers.headers import without_accents
+
+_DRAWING = {"x", "y", "id", "shape", "shape_type", "viz", "graphics", "label", "name"}
 
 
 class Vertices(dict[str, int]):
@@ -28,6 +31,20 @@ class Vertices(dict[str, int]):
         limits.require_at_most(len(self._numbers), limits.MAX_VERTICES, "vertices")
         self[name] = self._numbers.setdefault(same, len(self._numbers))
         return self[name]
+
+    def add_numbered(self, count: int) -> None:
+        """For a file that states how many there are: adds those that no edge has named."""
+        names = self.names
+        if not all(name.isdecimal() and len(name) < 15 for name in names):
+            return
+        limits.require_at_most(count, limits.MAX_VERTICES, "vertices")
+        numbers = set(map(int, names))
+        first = 1 if count in numbers else 0
+        if not numbers <= set(range(first, first + count)):
+            raise InputError(f"the edges name other vertices than the {count} that were announced")
+        for number in range(first, first + count):
+            if number not in numbers:
+                self.number(str(number))
 
     @property
     def names(self) -> list[str]:
@@ -55,8 +72,15 @@ def build_graph(
         edges=edges,
         labels=tuple(map(str, labels)),
         notices=account.close(),
+        doubts=tuple(account.doubts),
         columns_used=account.columns_used(),
     )
+
+
+def tell_of_attributes(records: Iterable[Mapping[Any, Any]], account: Account) -> None:
+    if keys := sorted({str(key) for record in records for key in record} - _DRAWING):
+        names = listed(list(map(quoted, keys)))
+        account.tell(f"Did not use the {plural('attribute', keys)} {names}.")
 
 
 def tell_of_near_names(labels: Sequence[str], account: Account) -> None:

@@ -32,8 +32,9 @@ def is_dimacs(text: str) -> bool:
 def read_dimacs(text: str, name: str, options: ReadOptions, account: Account) -> ColouringInstance:
     problem = _PROBLEM_LINE.search(text)
     if problem is None:
-        raise InputError("it has no line 'p edge VERTICES EDGES'", "Check --format.")
-    vertices, announced = int(problem[1]), int(problem[2])
+        raise InputError("it has no line 'p edge VERTICES EDGES'", "Leave --format out.")
+    vertices = int(problem[1])
+    announced = int(problem[2])
     limits.require_at_most(vertices, limits.MAX_VERTICES, "vertices")
     require_few_lines(text, limits.MAX_EDGES, "edges", lines_each=2)  # in both directions
     edges = _Edges(vertices, problem[0], account)
@@ -41,7 +42,8 @@ def read_dimacs(text: str, name: str, options: ReadOptions, account: Account) ->
         if not edges.read_if_plain(chunk, first_line):
             edges.read_line_by_line(chunk, first_line)
     labels = list(map(str, range(1, vertices + 1)))
-    ends, loops = np.concatenate(edges.ends), edges.loops
+    ends = np.concatenate(edges.ends)
+    loops = edges.loops
     graph = build_graph(name, labels, ends, options, account)
     # Published files count lines, distinct edges, or each edge in both directions.
     listed = len(ends) // 2
@@ -54,11 +56,13 @@ def read_dimacs(text: str, name: str, options: ReadOptions, account: Account) ->
 
 def _chunks(text: str) -> Iterator[tuple[int, str]]:
     """Runs of whole lines, each with the number of its first."""
-    start, line = 0, 1
+    start = 0
+    line = 1
     while start < len(text):
         stop = text.find("\n", start + _CHUNK) + 1 or len(text)
         yield line, text[start:stop]
-        start, line = stop, line + text.count("\n", start, stop)
+        line += text.count("\n", start, stop)
+        start = stop
 
 
 @dataclass
@@ -83,10 +87,13 @@ class _Edges:
         return True
 
     def read_line_by_line(self, chunk: str, first_line: int) -> None:
-        account, ends, used = self.account, list[int](), list[int]()
+        account = self.account
+        ends: list[int] = []
+        used = []
         for number, line in enumerate(chunk.split("\n"), first_line):
             if edge := _EDGE_LINE.fullmatch(line):
-                tail, head = int(edge[1]), int(edge[2])
+                tail = int(edge[1])
+                head = int(edge[2])
                 if not (0 < tail <= self.vertices and 0 < head <= self.vertices):
                     cause = f"{quoted(line)} does not join two of the vertices 1 to {self.vertices}"
                     raise InputError(cause, "Correct or delete it.", line=number)

@@ -11,7 +11,7 @@ from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.grammar import is_quantity
 from gestui.instances.readers.account import Account, ColumnUse, Reason
 from gestui.instances.readers.graphs.building import Vertices, build_graph
-from gestui.instances.readers.graphs.named_rows import NamedRows
+from gestui.instances.readers.graphs.named_rows import NamedRows, named_header
 from gestui.instances.readers.grid import Grid, Row, filled
 from gestui.instances.readers.headers import names_a_machine, role_of
 
@@ -53,12 +53,16 @@ def _find_header(grid: Grid) -> tuple[int, list[int]] | None:
         for ends in _ENDS:
             if set(ends) <= set(titles) and not (len(ends[0]) == 1 and later.intersection(ends)):
                 return place, [titles.index(end) for end in ends]
-        stems = {m[1] if (m := _NUMBERED_END.fullmatch(title)) else None for title in titles[:2]}
-        if len(stems) > 1 or not (stem := stems.pop()) or _measures(titles[0]):
-            return None
-        # `exam1, exam2` is an edge, not a header, if such names come again.
-        return None if any(cell.startswith(stem) for cell in later) else (place, [0, 1])
+        return (place, [0, 1]) if _are_numbered_titles(titles, later) else None
     return None
+
+
+def _are_numbered_titles(titles: Row, later: set[str]) -> bool:
+    """`exam1, exam2` is a header, unless such names come again in the later rows."""
+    stems = {m[1] if (m := _NUMBERED_END.fullmatch(title)) else None for title in titles[:2]}
+    if len(stems) > 1 or not (stem := stems.pop()) or _measures(titles[0]):
+        return False
+    return not any(cell.startswith(stem) for cell in later)
 
 
 def _measures(title: str) -> bool:
@@ -69,14 +73,22 @@ def read(
     grid: Grid, name: str, is_asked_for: bool, options: ReadOptions, account: Account
 ) -> ColouringInstance:
     """A name alone is a vertex with no edge."""
-    header, columns = _find_header(grid) or (None, [0, 1])
+    found, columns = _find_header(grid) or (None, [0, 1])
+    header = named_header(grid, options, found)
     rows = NamedRows(grid, header, options, account)
+    vertex_count = _stated_vertex_count(rows.titles)
+    if vertex_count is not None:
+        rows.titles = []
+    columns = (rows.picked_pair() or (columns if header == found else [0, 1]))[:2]
     rows.use_columns(dict.fromkeys(columns, "vertices"))
     edges = _Edges(rows, columns, account)
     for chunk in rows.chunks():
         if not edges.read_if_plain(chunk):
             edges.read_row_by_row(chunk)
-    names, ends = edges.vertices.names, np.concatenate(edges.ends)
+    if vertex_count is not None:
+        edges.vertices.add_numbered(vertex_count)
+    names = edges.vertices.names
+    ends = np.concatenate(edges.ends)
     if edges.has_data:
         account.columns[2] = ColumnUse("3", "unused", is_used=False)
         account.tell("Did not use the weights or other data of the edges.")
@@ -84,17 +96,44 @@ def read(
         _refuse_possible_enrolments(ends, len(names))
         first_two = " and ".join(map(quoted, names[:2]))
         account.tell(f"Read as an edge list with no header: {first_two} are vertices.")
+    if header is None and not options.header and not _doubt_counts_line(rows, len(ends) // 2):
+        rows.doubt_first_row()
     return build_graph(name, names, ends, options, account)
+
+
+def _stated_vertex_count(row: Row) -> int | None:
+    """From a first line of whole numbers, which counts the vertices and perhaps the edges."""
+    cells = filled(row)
+    is_counts = 0 < len(cells) <= 3 and all(c.isdecimal() and len(c) < 15 for c in cells)
+    return int(cells[0]) if is_counts else None
+
+
+def _doubt_counts_line(rows: NamedRows, edge_count: int) -> bool:
+    """Whether the first line, which was read as an edge or a vertex, may hold counts instead."""
+    placed = zip(map(filled, rows.grid.rows[:100]), rows.grid.lines)
+    left_out = rows.account.left_out
+    first, line = next(((r, n) for r, n in placed if r and not _is_comment(r)), ([], 0))
+    if _stated_vertex_count(first) is None:
+        return False
+    loops = sum(reason is Reason.LOOP for reason in left_out.values())
+    other_lines = edge_count + loops - 1
+    if len(first) > 1 and int(first[-1]) != other_lines and int(first[1]) != other_lines:
+        return False
+    rows.doubt_header(line, f"Line {line} was read as part of the graph, and may count it.")
+    return True
 
 
 class _Edges:
     """Collects the two zero-based ends of each edge, from the two given columns."""
 
     def __init__(self, rows: NamedRows, columns: list[int], account: Account) -> None:
-        self.rows, self.columns, self.account = rows, columns, account
-        self.vertices, self.has_data = Vertices(), False
+        self.rows = rows
+        self.columns = columns
+        self.account = account
+        self.vertices = Vertices()
+        self.has_data = False
         self.ends: list[NDArray[np.int32]] = [np.zeros(0, np.int32)]
-        self._first_extra = len(rows.titles) or 2
+        self._first_extra = len(rows.titles) or max(columns) + 1
 
     def read_if_plain(self, chunk: slice) -> bool:
         """The quick way: if each row joins two vertices, whole columns are read at once."""
@@ -103,7 +142,8 @@ class _Edges:
             return False
         tails, heads = (cells[column] for column in self.columns)
         names = tails + heads
-        names[::2], names[1::2] = tails, heads  # vertices are numbered as they come
+        names[::2] = tails  # in turns, since vertices are numbered as they come
+        names[1::2] = heads
         if _EMPTY_OR_RULE.search("\n" + "\n".join(names) + "\n"):
             return False
         extras = [filled(list(extra)) for extra in set(zip(*cells[self._first_extra :]))]
@@ -123,9 +163,7 @@ class _Edges:
             names = [row[column] for column in self.columns if column < len(row) and row[column]]
             extra = filled(row[self._first_extra :])
             if not self._is_edge_data(extra):
-                remedy = (
-                    "Give one edge a row. If it lists one person's exams, give --format enrolments."
-                )
+                remedy = "Give one edge a row. For one person's exams, add `--format enrolments`."
                 raise InputError("the row holds more than two names", remedy, line=line)
             self.has_data = self.has_data or _says_something(extra)
             numbers = list(map(self.vertices.number, names))
@@ -154,5 +192,5 @@ def _refuse_possible_enrolments(ends: NDArray[np.int32], vertices: int) -> None:
     if not (left * right).any() and min(left.max(), right.max()) > 1:
         raise InputError(
             "no name stands in both columns, so the rows could be edges or enrolments",
-            "Give --format edges, or --format enrolments if the first column holds the people.",
+            "Add `--format edges`, or `--format enrolments` if the first column holds the people.",
         )

@@ -1,44 +1,31 @@
 """Who takes what: exams that share a student clash, and so need different slots."""
 
 import re
+from collections.abc import Callable, Iterable
 from itertools import combinations
 
 from gestui.instances import limits
-from gestui.instances.errors import quoted
+from gestui.instances.advice import advice, any_of
+from gestui.instances.errors import InputError, listed, quoted
 from gestui.instances.model import ColouringInstance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account, Reason
 from gestui.instances.readers.graphs.building import Vertices, build_graph, tell_of_near_names
-from gestui.instances.readers.graphs.named_rows import NamedRows
-from gestui.instances.readers.grid import Grid, column_of, filled, stripped
-from gestui.instances.readers.headers import names_a_machine, role_of, words_of
+from gestui.instances.readers.graphs.named_rows import NamedRows, named_header
+from gestui.instances.readers.grid import Grid, Row, column_of, filled, stripped
+from gestui.instances.readers.headers import MEASURES, names_a_machine, role_of, words_of
+from gestui.instances.readers.table.picks import naming
 
-_PEOPLE = {
-    "student",
-    "pupil",
-    "candidate",
-    "person",
-    "attendee",
-    "participant",
-    "learner",
-    "member",
-}
-_PEOPLE |= {"speaker", "employee", "teacher", "schuler", "etudiant", "eleve", "alumno", "matric"}
+_PEOPLE = {"student", "pupil", "candidate", "person", "attendee", "participant", "learner"}
+_PEOPLE |= {"member", "speaker", "employee", "teacher", "schuler", "etudiant", "eleve", "alumno"}
+_PEOPLE |= {"matric"}
 _EVENTS = {"exam", "course", "subject", "module", "class", "paper", "session", "talk", "meeting"}
 _EVENTS |= {"event", "workshop", "committee", "examination", "prufung", "fach", "kurs", "examen"}
-_TICKS, _BLANKS = {"1", "x", "y", "yes", "true", "✓"}, {"", "0", "-", "n", "no", "false"}
-_NO_NAME = {
-    "date",
-    "time",
-    "duration",
-    "length",
-    "room",
-    "size",
-    "count",
-    "credits",
-    "fee",
-    "hours",
-}
+_NO_NAME = {"date", "time", "duration", "length", "room", "size", "count", "credits", "fee"}
+_NO_NAME |= {"hours"}
+_TICKS = {"1", "x", "y", "yes", "true", "✓"}
+_BLANKS = {"", "0", "-", "n", "no", "false"}
+_SAMPLE_ROWS = 500
 
 
 def _titled(titles: list[str], words: set[str]) -> list[int]:
@@ -55,23 +42,31 @@ def _titled(titles: list[str], words: set[str]) -> list[int]:
 def find_header(grid: Grid) -> tuple[int, int, list[int]] | None:
     """The header's row, the column of people, and those of what they take."""
     for place, row in enumerate(map(stripped, grid.rows[:10])):
-        events = _titled(row, _EVENTS)
-        names = [
-            column for column, title in enumerate(row) if words_of(title) in (["name"], ["id"])
-        ]
-        roles = set(map(role_of, row))
-        people = _titled(row, _PEOPLE) or ([] if roles & {"size", "time"} else names)
-        people = [column for column in people if column not in events]
-        if "capacity" in roles or any(map(names_a_machine, row)):
+        if "capacity" in map(role_of, row) or any(map(names_a_machine, row)):
             return None
+        events = _event_columns(row)
+        people = _people_columns(row)
         if people and not events and _is_ticked(grid, place, people[0]):
             return place, people[0], [column for column in range(len(row)) if column != people[0]]
         if people and events and not any(map(str.isdigit, row[people[0]])):
-            numbered = [column for column in events if re.search(r"\d", row[column])]
-            return place, people[0], numbered if len(numbered) > 1 else events[:1]
+            return place, people[0], events
         if len(filled(row)) > 1 and not row[0].startswith("#"):
             return None
     return None
+
+
+def _event_columns(titles: Row) -> list[int]:
+    """Several if they are numbered, as Exam 1 and Exam 2 are; else the best one."""
+    events = _titled(titles, _EVENTS)
+    numbered = [column for column in events if re.search(r"\d", titles[column])]
+    return numbered if len(numbered) > 1 else events[:1]
+
+
+def _people_columns(titles: Row) -> list[int]:
+    people = _titled(titles, _PEOPLE)
+    if not people and {*MEASURES}.isdisjoint(map(role_of, titles)):
+        people = [c for c, title in enumerate(titles) if words_of(title) in (["name"], ["id"])]
+    return [column for column in people if column not in _titled(titles, _EVENTS)]
 
 
 def _is_ticked(grid: Grid, header: int, person: int) -> bool:
@@ -85,38 +80,82 @@ def read(
     grid: Grid, name: str, one_person_a_row: bool, options: ReadOptions, account: Account
 ) -> ColouringInstance:
     """Without a header, a row holds a person and then what they take, or only the latter."""
-    header, person, events = find_header(grid) or (None, 0, [])
-    rows, vertices = NamedRows(grid, header, options, account), Vertices()
+    found, person, events = find_header(grid) or (None, 0, [])
+    header = named_header(grid, options, found)
+    rows = NamedRows(grid, header, options, account)
+    if pair := rows.picked_pair():
+        person, *events = pair
+    elif header != found:
+        person, events = _columns_under(rows)
     rows.use_columns({person: "people"} | dict.fromkeys(events, "vertices"))
-    is_list = len(events) == 1 and _holds_lists(grid, rows, events[0])
-    is_ticked = header is not None and _is_ticked(grid, header, person)
+    names_in = _name_reader(rows, header, person, events, one_person_a_row)
+
+    vertices = Vertices()
     taken: dict[object, set[int]] = {}
     owner: object = None
     for row, line in rows:
-        row += [""] * (len(rows.titles) - len(row))
-        if is_ticked:
-            cells = [rows.titles[column] for column in events if row[column].lower() not in _BLANKS]
-        elif events:
-            cells = [*(row[column] for column in events), *row[len(rows.titles) :]]
+        row += [""] * (max([len(rows.titles) - 1, person, *events]) + 1 - len(row))
+        if one_person_a_row:
+            owner = line
+        elif row[person]:
+            owner = row[person]
         else:
-            cells = row if one_person_a_row else row[1:]
-        cells = [
-            part for cell in cells for part in (re.split(r"[;,|]", cell) if is_list else [cell])
-        ]
-        if not (one_person_a_row or row[person]):
             account.tell("Gave rows with no person to the person above.")
-        owner = line if one_person_a_row else row[person] or owner
-        if not filled(cells):
+        names = names_in(row)
+        if not names:
             account.set_aside(line, Reason.EMPTY, row[person])
-        taken.setdefault(owner, set()).update(map(vertices.number, filled(cells)))
-    clashes = {frozenset(own) for own in taken.values()}
-    pairs = sum(len(own) * (len(own) - 1) // 2 for own in clashes)
-    limits.require_at_most(pairs, 4 * limits.MAX_EDGES, "clashes")
-    ends = [end for own in clashes for pair in combinations(own, 2) for end in pair]
+        taken.setdefault(owner, set()).update(map(vertices.number, names))
+
     tell_of_near_names([owner for owner in taken if isinstance(owner, str)], account)
     if header is None and not one_person_a_row:
         account.tell("Read the first column as people, and every row as an enrolment.")
-    return build_graph(name, vertices.names, ends, options, account)
+        rows.doubt_first_row()
+    return build_graph(name, vertices.names, _clashes(taken.values()), options, account)
+
+
+def _columns_under(rows: NamedRows) -> tuple[int, list[int]]:
+    """Those of the people and of what they take, under a header that the user has named."""
+    titles = rows.titles
+    person = next(iter(_people_columns(titles)), 0)
+    others = [column for column in range(len(titles)) if column != person]
+    if events := [column for column in _event_columns(titles) if column != person]:
+        return person, events
+    sample = rows.grid.rows[rows.first :][:_SAMPLE_ROWS]
+    values = {column: set(filled(column_of(sample, column))) for column in others}
+    draw_on_one_list = sum(map(len, values.values())) > len(set().union(*values.values()))
+    if len(others) < 2 or draw_on_one_list:
+        return person, others
+    others.sort(key=lambda column: -len(values[column]))
+    pieces = [advice("--name-column", naming(titles, [person, column])) for column in others]
+    cause = f"the exams could be in the columns {listed([quoted(titles[c]) for c in others])}"
+    raise InputError(cause, f"Name the people's column and theirs: {any_of(pieces)}.")
+
+
+def _name_reader(
+    rows: NamedRows, header: int | None, person: int, events: list[int], one_person_a_row: bool
+) -> Callable[[Row], Row]:
+    """How a row names what its person takes."""
+    titles = rows.titles
+    if header is not None and _is_ticked(rows.grid, header, person):
+        return lambda row: [titles[c] for c in events if row[c].lower() not in _BLANKS]
+    if not events:
+        return lambda row: filled(row if one_person_a_row else row[1:])
+
+    def cells(row: Row) -> Row:
+        beyond_header = row[len(titles) :] if titles else []
+        return filled([*(row[column] for column in events), *beyond_header])
+
+    if titles and len(events) == 1 and _holds_lists(rows.grid, rows, events[0]):
+        return lambda row: filled(re.split(r"[;,|]", ";".join(cells(row))))
+    return cells
+
+
+def _clashes(taken: Iterable[set[int]]) -> list[int]:
+    """The two ends of an edge for each two exams that one person takes."""
+    distinct = {frozenset(own) for own in taken}
+    pairs = sum(len(own) * (len(own) - 1) // 2 for own in distinct)
+    limits.require_at_most(pairs, 4 * limits.MAX_EDGES, "clashes")
+    return [end for own in distinct for pair in combinations(own, 2) for end in pair]
 
 
 def _holds_lists(grid: Grid, rows: NamedRows, column: int) -> bool:
@@ -125,7 +164,7 @@ def _holds_lists(grid: Grid, rows: NamedRows, column: int) -> bool:
     lists = [re.split(r"\s*[;,|]\s*", cell) for cell in cells if re.search("[;,|]", cell)]
     parts = [part for own in lists for part in own]
     recurs = len(set(parts)) < len(parts) or bool(cells.intersection(parts))
-    several = bool(lists) and (recurs or words_of(rows.titles[column])[-1].endswith("s"))
+    several = bool(lists) and (recurs or "".join(words_of(rows.titles[column])).endswith("s"))
     if lists:
         example = quoted(min(cell for cell in cells if re.search("[;,|]", cell)))
         rows.account.tell(f"Read {example} as {'several names' if several else 'one name'}.")

@@ -1,4 +1,4 @@
-"""Graph formats that networkx and SciPy parse: GraphML, GML, GEXF, Pajek, Matrix Market, JSON."""
+"""What networkx and SciPy parse: GraphML, GML, GEXF, adjacency lists, Matrix Market."""
 
 import io
 import re
@@ -12,11 +12,9 @@ from gestui.instances import limits
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.model import ColouringInstance
 from gestui.instances.options import ReadOptions
-from gestui.instances.readers.account import Account, listed, plural
-from gestui.instances.readers.graphs.building import Vertices, build_graph
+from gestui.instances.readers.account import Account
+from gestui.instances.readers.graphs.building import build_graph, tell_of_attributes
 from gestui.instances.readers.graphs.matrix import from_entries
-from gestui.instances.readers.headers import is_size, role_of
-from gestui.instances.readers.sources.records import Pairs, Tree, cell, is_flat
 from gestui.instances.readers.sources.too_large import require_few_lines
 
 _STARTS = {
@@ -24,9 +22,7 @@ _STARTS = {
     "GraphML": re.compile(r"(?=\s*<).*?<graphml\b", re.DOTALL),
     "GEXF": re.compile(r"(?=\s*<).*?<gexf\b", re.DOTALL),
     "GML": re.compile(r"(\s*(#|Creator|Version)[^\n]*\n)*\s*graph\s*\["),
-    "Pajek": re.compile(r"(\s*(%|\*network)[^\n]*\n)*\s*\*vertices\s+\d", re.IGNORECASE),
 }
-_DRAWING = {"x", "y", "id", "shape", "shape_type", "viz", "graphics", "label", "name"}
 
 
 def format_of(text: str, suffix: str) -> str | None:
@@ -36,11 +32,14 @@ def format_of(text: str, suffix: str) -> str | None:
 
 def require_few_edges(layout: str, text: str) -> None:
     """By a count of marks, since the parsers would fill the memory first."""
-    if layout in ("Matrix Market", "Pajek"):
-        require_few_lines(text, limits.MAX_EDGES, "edges", 1 + ("general" in text[:200].lower()))
+    if layout == "Matrix Market":
+        lines_each = 2 if "general" in text[:200].lower() else 1
+        require_few_lines(text, limits.MAX_EDGES, "edges", lines_each)
+    elif layout == "adjacency list":  # an edge may stand at both its ends
+        limits.require_at_most(text.count(" ") // 2, limits.MAX_EDGES, "edges")
     else:
-        mark = {"GML": "edge [", "adjacency list": " "}.get(layout, "<edge ")
-        limits.require_at_most(text.count(mark) // (1 + (mark == " ")), limits.MAX_EDGES, "edges")
+        mark = "edge [" if layout == "GML" else "<edge "
+        limits.require_at_most(text.count(mark), limits.MAX_EDGES, "edges")
 
 
 def read(
@@ -84,8 +83,6 @@ def _with_networkx(layout: str, text: str) -> Any:
         return nx.parse_gml(
             re.sub(r"graph\s*\[", "graph [ multigraph 1 ", text, count=1), label=None
         )
-    if layout == "Pajek":
-        return nx.parse_pajek(text)
     return nx.parse_adjlist([line for line in text.split("\n") if line.strip()])
 
 
@@ -110,60 +107,6 @@ def from_networkx(
     nodes = graph.nodes(data=True)
     labels = [str(data.get("label") or data.get("name") or node) for node, data in nodes]
     edges = list(graph.edges(data=True))
-    _tell_of_attributes([*(data for _, data in nodes), *(data for *_, data in edges)], account)
+    tell_of_attributes([*(data for _, data in nodes), *(data for *_, data in edges)], account)
     ends = [numbers[end] for tail, head, _ in edges for end in (tail, head)]
     return build_graph(name, labels, ends, options, account)
-
-
-def _tell_of_attributes(records: list[dict[Any, Any]], account: Account) -> None:
-    if keys := sorted({str(key) for record in records for key in record} - _DRAWING):
-        account.tell(
-            f"Did not use the {plural('attribute', keys)} {listed(list(map(quoted, keys)))}."
-        )
-
-
-def from_json(
-    tree: Tree, name: str, options: ReadOptions, account: Account
-) -> ColouringInstance | None:
-    """networkx's node-link layout, or an object of each vertex's neighbours."""
-    if not isinstance(tree, Pairs) or not tree:
-        return None
-    given, vertices = dict(tree), Vertices()
-    links = given.get("edges", given.get("links"))
-    if type(links) is list and not is_flat(links or [[]]):
-        nodes = given.get("nodes") if type(given.get("nodes")) is list else []
-        records = [dict(node) if isinstance(node, Pairs) else {"id": node} for node in nodes or []]
-        for place, record in enumerate(records):
-            vertices.number(cell(record.get("id", record.get("name", str(place)))))
-        by_place = bool(records) and not any("id" in record for record in records)
-        pairs = [_link(link, line, records) for line, link in enumerate(links, 1)]
-        if by_place and all(
-            e.isdecimal() and int(e[:9]) < len(vertices.names) for p in pairs for e in p
-        ):
-            pairs = [[vertices.names[int(end)] for end in pair] for pair in pairs]
-        _tell_of_attributes(records, account)
-    elif all(is_flat(own) and role_of(key) is None for key, own in tree):
-        pairs = [[cell(key), cell(other)] for key, own in tree for other in own]
-        heads = {head for _, head in pairs}
-        if not heads & given.keys() or (heads - given.keys() and any(map(is_size, heads))):
-            return None
-        for key in given:
-            vertices.number(cell(key))
-    else:
-        return None
-    ends = [vertices.number(end) for pair in pairs for end in pair]
-    return build_graph(name, vertices.names, ends, options, account)
-
-
-def _link(link: Tree, line: int, records: list[dict[str, Tree]]) -> list[str]:
-    """An edge's two ends. Whatever else it holds joins `records`, to be named as unused."""
-    if isinstance(link, Pairs):
-        record = dict(link)
-        ends = [record.pop(key) for key in ("source", "target", "from", "to") if key in record]
-        records.append(record)
-    else:
-        ends = link[:2] if isinstance(link, list) else []
-        records.append({"weight": None} if len(ends) == 2 < len(link) else {})
-    if len(ends) != 2:
-        raise InputError("the edge has no source and target", "Correct it.", line=line)
-    return list(map(cell, ends))

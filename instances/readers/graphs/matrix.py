@@ -31,25 +31,17 @@ def read(
     """Unasked, it takes only a matrix that is symmetric, triangular, or all zeros and ones."""
     if not is_asked_for and not starts_as_matrix(Grid(grid.rows[:20_000], grid.lines)):
         return None
-    placed = [(line, stripped(row)) for line, row in zip(grid.lines, grid.rows) if filled(row)]
-    reasons = {
-        line: Reason.COMMENT
-        for line, row in placed
-        if row[0].startswith(("# ", "%")) or row[0] == "#"
-    }
-    rows = [row for line, row in placed if line not in reasons]
-    lines = [line for line, _ in placed if line not in reasons]
-    if (
-        len(rows) > 1
-        and filled(rows[0]) in ([str(len(rows) - 1)], [str(len(rows) - 1)] * 2)
-        and len(rows[1]) > 2
-    ):
-        reasons[lines.pop(0)], rows = Reason.HEADER, rows[1:]
+    placed = {line: stripped(row) for line, row in zip(grid.lines, grid.rows) if filled(row)}
+    reasons = {line: Reason.COMMENT for line, row in placed.items() if _is_comment(row)}
+    lines = [line for line in placed if line not in reasons]
+    if _starts_with_count([placed[line] for line in lines]):
+        reasons[lines.pop(0)] = Reason.HEADER
+    rows = [placed[line] for line in lines]
     labels, body = _split_labels(rows)
     values = _entries(body, len(labels))
     if values is None or not (is_asked_for or _is_plainly_a_graph(values, labels)):
         if is_asked_for:
-            raise InputError("it is no square matrix of numbers", "Check --format.")
+            raise InputError("it is no square matrix of numbers", "Leave --format out.")
         return None
     account.open_grid(grid)
     account.use(lines)
@@ -57,6 +49,16 @@ def read(
         account.set_aside(line, reason)
     tails, heads = np.nonzero(values)
     return from_entries(tails, heads, labels, name, options, account)
+
+
+def _is_comment(row: Row) -> bool:
+    return row[0].startswith(("# ", "%")) or row[0] == "#"
+
+
+def _starts_with_count(rows: list[Row]) -> bool:
+    """Whether the first row gives the number of the others, once or twice."""
+    count = str(len(rows) - 1)
+    return len(rows) > 1 and filled(rows[0]) in ([count], [count, count]) and len(rows[1]) > 2
 
 
 def from_entries(
@@ -68,7 +70,9 @@ def from_entries(
     account: Account,
 ) -> ColouringInstance:
     """The graph of a matrix's nonzero entries."""
-    count, above, below = len(labels), rows < columns, rows > columns
+    count = len(labels)
+    above = rows < columns
+    below = rows > columns
     upper = np.unique(rows[above].astype(np.int64) * count + columns[above])
     lower = np.unique(columns[below].astype(np.int64) * count + rows[below])
     if len(upper) and len(lower) and not np.array_equal(upper, lower):
@@ -81,13 +85,11 @@ def from_entries(
 
 def _split_labels(rows: list[Row]) -> tuple[Row, list[Row]]:
     """The names of the vertices, from the top row or the first column, and the entries."""
-    top, firsts = filled(rows[0]) if rows else [], [row[0] for row in rows]
-    if (
-        len(rows) > 2
-        and top[-len(rows) + 1 :] == firsts[1:]
-        and len(set(firsts[1:])) == len(rows) - 1
-    ):
-        return firsts[1:], [row[1:] for row in rows[1:]]
+    top = filled(rows[0]) if rows else []
+    firsts = [row[0] for row in rows]
+    side = firsts[1:]
+    if len(rows) > 2 and top[-len(side) :] == side and len(set(side)) == len(side):
+        return side, [row[1:] for row in rows[1:]]
     if len(top) == len(rows) - 1:
         return top, rows[1:]
     if rows and all(_entry(cell) is None for cell in firsts):

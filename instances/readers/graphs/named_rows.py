@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 
-from gestui.instances.errors import InputError, quoted
+from gestui.instances.advice import advice
+from gestui.instances.errors import InputError, listed, plural, quoted
 from gestui.instances.options import ReadOptions
-from gestui.instances.readers.account import Account, ColumnUse, Reason, listed, plural
+from gestui.instances.readers.account import Account, ColumnUse, Reason
 from gestui.instances.readers.grid import (
     Grid,
     Row,
@@ -19,13 +20,24 @@ from gestui.instances.readers.grid import (
     width_of,
 )
 from gestui.instances.readers.sources.lazy_rows import BLOCK_ROWS
+from gestui.instances.readers.table.header_row import header_place
+from gestui.instances.readers.table.picks import picked
+
+
+def named_header(grid: Grid, options: ReadOptions, found: int | None) -> int | None:
+    """The place of the header that --header names, or else of the one that was found."""
+    if not options.header:
+        return found
+    return None if options.header == "none" else header_place(grid, options.header)
 
 
 class NamedRows:
     def __init__(
         self, grid: Grid, header: int | None, options: ReadOptions, account: Account
     ) -> None:
-        self.grid, self.options, self.account = grid, options, account
+        self.grid = grid
+        self.options = options
+        self.account = account
         self.titles = [] if header is None else stripped(grid.rows[header])
         self.first = 0 if header is None else header + 1
         self._has_used_a_row = False
@@ -50,6 +62,34 @@ class NamedRows:
                 f"Read as a graph, and did not use the {plural('column', unused)} "
                 f"{listed(unused)}; to pack a column, give --capacity."
             )
+
+    def picked_pair(self) -> list[int] | None:
+        """The columns that --name-column names: an edge's ends, or a person and what they take."""
+        titles = self.titles or [""] * width_of(self.grid.rows[:BLOCK_ROWS])
+        columns = picked(titles, self.options.name_column, "--name-column")
+        if columns is not None and len(columns) < 2:
+            remedy = "Name two, as in `--name-column 1,2`."
+            raise InputError("a graph has its names in two columns", remedy)
+        return columns
+
+    def doubt_first_row(self) -> None:
+        """With no known header, the first row may still be one: its names never come again."""
+        if self.titles or self.options.header:
+            return
+        placed = zip(map(filled, self.grid.rows[:BLOCK_ROWS]), self.grid.lines)
+        rows = [(row, line) for row, line in placed if row and line not in self.account.left_out]
+        if len(rows) < 3:
+            return
+        first, line = rows[0]
+        later = [cell for row, _ in rows[1:] for cell in row]
+        is_whole_file = len(self.grid.rows) <= BLOCK_ROWS
+        is_apart = set(first).isdisjoint(later) and len(set(later)) < len(later)
+        is_other_kind = any(map(str.isdecimal, later)) and not any(map(str.isdecimal, first))
+        if is_apart and (is_whole_file or is_other_kind):
+            self.doubt_header(line, f"No other row has the names of line {line}.")
+
+    def doubt_header(self, line: int, finding: str) -> None:
+        self.account.doubt(finding, "If that line is a header", advice("--header", line))
 
     def __iter__(self) -> Iterator[tuple[Row, int]]:
         return self.one_by_one(slice(self.first, None))
@@ -76,7 +116,9 @@ class NamedRows:
 
     def one_by_one(self, chunk: slice) -> Iterator[tuple[Row, int]]:
         """The rows that hold names, each with its line. The others are set aside."""
-        grid, account, used = self.grid, self.account, list[int]()
+        grid = self.grid
+        account = self.account
+        used: list[int] = []
         account.use(used)
         for cells, line in zip(grid.rows[chunk], grid.lines[chunk]):
             row = stripped(cells)
@@ -121,9 +163,8 @@ class NamedRows:
 
     def _skips_hidden(self) -> bool:
         if not self.options.hidden_rows:
-            self.account.tell(
-                "Read the hidden or filtered rows too; --hidden-rows skip leaves them out."
-            )
+            finding = "Read the hidden or filtered rows too."
+            self.account.doubt(finding, "If only what can be seen counts", "`--hidden-rows skip`")
         return self.options.hidden_rows == "skip"
 
 

@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 
 from gestui.instances import limits
 from gestui.instances.errors import InputError
+from gestui.instances.readers.sources.foreign import refuse_foreign_bytes
 from gestui.instances.readers.sources.source import Source, read_limited
 
 
@@ -32,6 +33,7 @@ def open_archive(data: bytes) -> zipfile.ZipFile:
 
 
 def members_of(source: Source) -> Iterator[tuple[PurePosixPath, "Member"]]:
+    refuse_foreign_bytes(source.data)
     archive = open_archive(source.data)
     for name in sorted(archive.namelist()):
         if not name.endswith("/"):
@@ -40,7 +42,9 @@ def members_of(source: Source) -> Iterator[tuple[PurePosixPath, "Member"]]:
 
 class Member:
     def __init__(self, archive: zipfile.ZipFile, archive_name: str, name: str) -> None:
-        self.archive, self.archive_name, self.name = archive, archive_name, name
+        self.archive = archive
+        self.archive_name = archive_name
+        self.name = name
 
     def __call__(self) -> Source:
         shown = f"{self.archive_name}/{self.name}"

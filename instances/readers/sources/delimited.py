@@ -9,7 +9,7 @@ from gestui.instances import limits
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.quantities.grammar import is_quantity
 from gestui.instances.readers.grid import SPACES, UNSPLIT, EvenRows, Grid, Row, stripped
-from gestui.instances.readers.headers import is_size, role_of
+from gestui.instances.readers.headers import MEASURES, is_size, role_of
 from gestui.instances.readers.sources.lazy_rows import LazyRows
 from gestui.instances.readers.sources.typed_lines import joined_quantities, splits_quantities
 
@@ -45,11 +45,13 @@ def _with_separator(text: str, stated: str | None) -> tuple[str, str]:
     """The text without the marks that are no content, and what separates its cells."""
     limits.require_at_most(text.count("\n"), limits.MAX_LINES, "lines")
     if hint := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
-        text, stated = "\n" + text[hint.end() :], stated or hint[1]
+        text = "\n" + text[hint.end() :]
+        stated = stated or hint[1]
     separator = _NAMED.get(stated.lower(), stated) if stated else _find_separator(text)
     if len(separator) > 1 or separator in ('"', "\n", "\r"):
         raise InputError(
-            f"{quoted(separator)} cannot be a separator", "Give one character, or tab."
+            f"{quoted(separator)} cannot be a separator",
+            "Give one character, or `--separator tab`.",
         )
     if separator == "|":  # Markdown
         text = _EMPHASIS.sub(r"\2", text)
@@ -65,7 +67,8 @@ def _split_evenly(text: str, separator: str) -> Grid | None:
     # With the cells' content taken out, every line must be the same row of separators.
     content = bytes(set(range(256)) - {*mark, *b'\n"'})
     outline = body.encode(errors="replace").translate(None, content)
-    width, count = outline.index(b"\n") + 1, outline.count(b"\n")
+    width = outline.index(b"\n") + 1
+    count = outline.count(b"\n")
     line = mark * (width - 1) + b"\n"
     # Lengths go first, or a wide line above many short ones would make a huge product.
     if len(outline) != width * count or outline != line * count:
@@ -86,7 +89,9 @@ def _split(text: str, separator: str, strict: bool, join_quantities: bool = True
         text = re.sub(r"(?<=\D) +(?=[(\[][^\s\d\])]*[)\]])", "\xa0", text)
     delimiter = separator or "\x1f"
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    rows, lines, line = [], [], 1
+    rows = []
+    lines = []
+    line = 1
     try:
         for row in reader:
             rows.append(row)
@@ -124,14 +129,8 @@ def _plausibility(grid: Grid) -> tuple[bool, float]:
     rows = [row for row in map(stripped, grid.rows) if any(row)]
     split = [row for row in rows if len(row) > 1]
     width, regular = Counter(map(len, split)).most_common(1)[0] if split else (1, 0)
-    headed = False
-    for place, row in enumerate(rows[:30]):
-        if len(row) >= width and not any(map(is_quantity, row)) and (split or not grid.separator):
-            below = [other for other in rows[place + 1 :] if len(other) >= width]
-            for column, cell in enumerate(row):
-                if role_of(cell) in ("size", "time"):
-                    numbers = sum(column < len(r) and is_size(r[column]) for r in below)
-                    headed |= 2 * numbers > len(below) or not rows[place + 1 :]
+    is_split_as_asked = bool(split) or not grid.separator
+    headed = is_split_as_asked and any(_heads_sizes(rows, p, width) for p in range(len(rows[:30])))
     if not grid.separator:
         return headed, 1.0 if all(is_size(row[0]) for row in rows) else 0.3
     # Spaces and commas also stand inside cells, so they must split more rows to be believed.
@@ -139,3 +138,17 @@ def _plausibility(grid: Grid) -> tuple[bool, float]:
     if grid.separator == SPACES and all(sum(map(is_size, row)) == 1 for row in split):
         regular = len(split)  # names of several words, each with one size
     return headed, trust * regular / max(1, len(rows))
+
+
+def _heads_sizes(rows: list[Row], place: int, width: int) -> bool:
+    """Whether this row names a measure, under which most full rows have a number."""
+    row = rows[place]
+    if len(row) < width or any(map(is_quantity, row)):
+        return False
+    below = [other for other in rows[place + 1 :] if len(other) >= width]
+    for column, cell in enumerate(row):
+        if role_of(cell) in MEASURES:
+            numbers = sum(column < len(other) and is_size(other[column]) for other in below)
+            if 2 * numbers > len(below) or place == len(rows) - 1:
+                return True
+    return False

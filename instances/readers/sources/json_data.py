@@ -5,8 +5,10 @@ import re
 
 from gestui.instances.errors import InputError
 from gestui.instances.quantities.grammar import Exact
-from gestui.instances.readers.sources.records import SHAPES, Pairs, Tree
 from gestui.instances.readers.sources.too_large import require_small_json
+from gestui.instances.readers.sources.tree import SHAPES, Pairs, Tree
+
+_CONTENT = re.compile(r"\S")
 
 
 def is_json(text: str) -> bool:
@@ -19,9 +21,10 @@ def parse_json(text: str) -> Tree:
         object_pairs_hook=Pairs, parse_float=Exact, parse_int=str, parse_constant=str
     )
     text = re.sub(r"(?m)^\s*?//.*", "", text) if "//" in text else text
-    values, end, gap = [], 0, re.compile(r"\S")
+    values = []
+    end = 0
     try:
-        while start := gap.search(text, end):
+        while start := _CONTENT.search(text, end):
             value, end = decoder.raw_decode(text, start.start())
             values.append(value)
     except json.JSONDecodeError as error:

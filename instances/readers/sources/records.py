@@ -4,82 +4,191 @@ A record's place in its list stands for the line.
 """
 
 from dataclasses import replace
-from statistics import median
-from typing import Any
 
-from gestui.instances.errors import InputError, quoted, unknown
-from gestui.instances.options import ReadOptions
-from gestui.instances.quantities.grammar import Exact, in_either_mark
-from gestui.instances.readers.account import Account, listed, plural
-from gestui.instances.readers.grid import EvenRows, Grid, Row
-from gestui.instances.readers.headers import is_size, role_of, speaks_of_stock
-from gestui.instances.readers.values.settings import capacity_option, setting_in
-
-SHAPES = "Give a list of numbers, a list of records, or an object with capacity and sizes."
-Tree = Any
-"""A cell, a bool, None, Pairs, or a list of such trees. Numbers are cells of their digits."""
+from gestui.instances.advice import advice, any_of
+from gestui.instances.errors import InputError, listed, plural, quoted, unknown
+from gestui.instances.options import NO_SIZE, ReadOptions
+from gestui.instances.quantities.grammar import Exact
+from gestui.instances.readers.account import Account
+from gestui.instances.readers.grid import Grid, Row
+from gestui.instances.readers.headers import MEASURES, role_of, speaks_of_stock
+from gestui.instances.readers.sources.mappings import grid_of_mapping
+from gestui.instances.readers.sources.nested_keys import with_nested_keys
+from gestui.instances.readers.sources.tree import SHAPES, Pairs, Tree, cell, from_columns, is_flat
+from gestui.instances.readers.values.settings import setting_in
 
 
-class Pairs(list[tuple[str, Tree]]):
-    """An object that keeps repeated keys, so that no item is lost to a repeated name."""
-
-
-def grid_of_tree(tree: Tree, options: ReadOptions, account: Account) -> Grid:
+def grid_of_tree(
+    tree: Tree, options: ReadOptions, account: Account, wants_stock: bool = False
+) -> Grid:
     """Goes down through objects to the items. Keys that are passed over are named in a notice."""
-    settings: list[Row] = []
-    unused: list[str] = []
-    name = key = ""
-    while isinstance(tree, Pairs) and not _is_record(tree):
-        stated = [[k, cell(v)] for k, v in tree if _is_setting(k, v)]
-        nested = Pairs((k, v) for k, v in tree if isinstance(v, list))
-        plain = Pairs((k, v) for k, v in tree if not isinstance(v, list) and not _is_setting(k, v))
-        settings += stated
-        if not nested:
-            grid = _from_mapping(plain, key, settings, options, account)
-            break
-        name = next((cell(v) for k, v in plain if k.lower() == "name"), name)
-        unused += [k for k, v in plain if k.lower() != "name" and cell(v)]
-        for group in [v for _, v in nested if isinstance(v, Pairs) and _holds_settings(v)]:
-            settings += [[k, cell(v)] for k, v in group if _is_setting(k, v)]
-            unused += [k for k, v in group if not _is_setting(k, v)]
-            nested = Pairs(pair for pair in nested if pair[1] is not group)
-        if table := _as_table(nested, unused):
-            grid = table
-            break
-        key, tree = _items_among(nested, options)
-        unused += [other for other, value in nested if value is not tree and value]
-    else:
-        grid = _from_list([tree] if isinstance(tree, Pairs) else tree, key)
-    if unused:
-        account.tell(
-            f"Did not use the {plural('key', unused)} {listed(list(map(quoted, unused)))}."
-        )
-    return replace(grid, name=name, settings=settings)
+    descent = _Descent(options, account, wants_stock)
+    grid = descent.grid_of(tree, key="")
+    if descent.unused:
+        keys = listed(list(map(quoted, descent.unused)))
+        account.tell(f"Did not use the {plural('key', descent.unused)} {keys}.")
+        account.lists_stock = any(map(speaks_of_stock, descent.unused))
+    return replace(grid, name=descent.name, settings=descent.settings)
 
 
-def cell(value: Tree) -> str:
-    if isinstance(value, str):
-        return value if value.isascii() else value.encode(errors="replace").decode()
-    if isinstance(value, list):
-        parts = (part[1] if isinstance(value, Pairs) else part for part in value[:9])
-        return f"[{', '.join('...' if isinstance(p, list) else cell(p) for p in parts)}]"
-    return "" if value is None else str(value)
+class _Descent:
+    """It collects what stands beside the way to the items."""
+
+    def __init__(self, options: ReadOptions, account: Account, wants_stock: bool) -> None:
+        self.options = options
+        self.account = account
+        self.wants_stock = wants_stock
+        self.name = ""
+        self.settings: list[Row] = []
+        self.unused: list[str] = []
+        self._keys_taken: list[str] = []
+        self._keys_wanted = options.table or ""  # --table a.b names a key on each of two levels
+
+    def grid_of(self, tree: Tree, key: str) -> Grid:
+        """`key` is the one under which the tree stands."""
+        while isinstance(tree, Pairs) and not _is_record(tree):
+            plain, nested = self._without_settings(tree)
+            if not nested and not any(isinstance(value, list) for _, value in tree):
+                return grid_of_mapping(plain, key, self.settings, self.options, self.account)
+            self.name = next((cell(v) for k, v in plain if k.lower() == "name"), self.name)
+            self.unused += [k for k, v in plain if k.lower() != "name" and cell(v)]
+            if not self._is_chosen_among(nested) and (table := self._as_table(nested)):
+                return table
+            key, tree = self._items_among(nested)
+            self.unused += [other for other, value in nested if value is not tree and value]
+        return self._from_list([tree] if isinstance(tree, Pairs) else tree, key)
+
+    def _without_settings(self, pairs: Pairs) -> tuple[Pairs, Pairs]:
+        """Its other plain values, and its other lists and objects."""
+        plain = Pairs()
+        nested = Pairs()
+        for key, value in pairs:
+            if _is_setting(key, value):
+                self.settings.append([key, cell(value)])
+            elif isinstance(value, Pairs) and _holds_settings(value):
+                self.settings += [[k, cell(v)] for k, v in value if _is_setting(k, v)]
+                self.unused += [k for k, v in value if not _is_setting(k, v)]
+            elif isinstance(value, list):
+                nested.append((key, value))
+            else:
+                plain.append((key, value))
+        return plain, nested
+
+    def _is_chosen_among(self, nested: Pairs) -> bool:
+        """Whether the option, or the search for stock, picks one of several lists."""
+        keys = [key for key, _ in nested]
+        has_records = not all(is_flat(value) for _, value in nested)
+        is_stock_apart = has_records or not any(role_of(key) == "quantity" for key in keys)
+        if self.wants_stock and is_stock_apart and any(map(_names_stock_list, keys)):
+            return True
+        return self._wanted_key(keys) is not None
+
+    def _wanted_key(self, keys: list[str]) -> str | None:
+        wanted = f"{self._keys_wanted}."
+        return next((key for key in keys if key and wanted.startswith(f"{key}.")), None)
+
+    def _as_table(self, nested: Pairs) -> Grid | None:
+        """The grid, if the lists or objects are columns or records."""
+        given = dict(nested)
+        if is_flat(given.get("columns")) and type(given.get("data")) is list:  # as pandas splits it
+            titles = list(map(cell, given["columns"]))
+            return replace(self._from_list(given["data"], ""), titles=titles)
+        return self._from_objects(nested) or self._from_lists(nested)
+
+    def _from_objects(self, nested: Pairs) -> Grid | None:
+        """Each object is one item's record; or, as pandas writes a table, one column."""
+        if not all(isinstance(own, Pairs) and is_flat([v for _, v in own]) for _, own in nested):
+            return None
+        records = [Pairs([("name", key), *own]) for key, own in nested]
+        if all(any(role_of(key) in MEASURES for key, _ in own) for _, own in nested):
+            return self._from_list(records, "")
+        shapes = {tuple(key for key, _ in own) for _, own in nested}
+        if len(shapes) > 1 or len(nested) < 2:
+            return None
+        if not any(role_of(key) in MEASURES for key, _ in nested):
+            return self._from_list(records, "")
+        columns = [[cell(value) for _, value in own] for _, own in nested]
+        return from_columns([*dict(nested), "index"], [*columns, list(shapes.pop())])
+
+    def _from_lists(self, nested: Pairs) -> Grid | None:
+        """Each list is one column. A list of stock may stand beside them."""
+        lists = {key: values for key, values in nested if values and is_flat(values)}
+        columns = {key: own for key, own in lists.items() if not self._is_passed_over(key)}
+        others = [k for k, v in nested if v and k not in lists and not speaks_of_stock(k)]
+        if not columns or others:
+            return None
+        if len({len(values) for values in columns.values()}) > 1:
+            columns = {key: own for key, own in columns.items() if not speaks_of_stock(key)}
+        if len({len(values) for values in columns.values()}) != 1:
+            pieces = any_of(self._table_advice(key) for key in lists)
+            remedy = f"If one of them holds the sizes, add {pieces}."
+            raise InputError("its lists differ in length", remedy)
+        self.unused += [key for key, value in nested if value and key not in columns]
+        if len(columns) == 1:
+            ((key, values),) = columns.items()
+            return self._from_list(values, key)
+        cells = [list(map(cell, values)) for values in columns.values()]
+        return from_columns(list(map(cell, columns)), cells)
+
+    def _is_passed_over(self, key: str) -> bool:
+        return not self.wants_stock and speaks_of_stock(key) and role_of(key) != "capacity"
+
+    def _items_among(self, nested: Pairs) -> tuple[str, Tree]:
+        keys = [key for key, _ in nested]
+        if (key := self._wanted_key(keys)) is not None:
+            self._keys_wanted = self._keys_wanted[len(key) + 1 :]
+        elif self._keys_wanted and len(keys) > 1:
+            key = self._numbered_key(keys)
+        else:
+            key = self._likely_key(nested)
+        self._keys_taken.append(key)
+        return key, dict(nested)[key]
+
+    def _numbered_key(self, keys: list[str]) -> str:
+        numbered = {str(number): key for number, key in enumerate(keys, 1)}
+        if self._keys_wanted not in numbered:
+            paths = [".".join([*self._keys_taken, key]) for key in keys]
+            raise unknown("table", self._keys_wanted, paths, option="--table")
+        key = numbered[self._keys_wanted]
+        self._keys_wanted = ""
+        return key
+
+    def _likely_key(self, nested: Pairs) -> str:
+        keys = [key for key, own in nested if own and speaks_of_stock(key) == self.wants_stock]
+        keys = keys or [key for key, _ in nested]
+        if not keys:
+            raise InputError("the JSON holds no list of items", SHAPES)
+        if len(keys) > 1:
+            what = "stock" if self.wants_stock else "items"
+            cause = f"the {what} could be under the keys {listed(list(map(quoted, keys)))}"
+            raise InputError(cause, f"Add {any_of(map(self._table_advice, keys))}.")
+        return keys[0]
+
+    def _table_advice(self, key: str) -> str:
+        return advice("--table", ".".join([*self._keys_taken, key]))
+
+    def _from_list(self, values: Tree, key: str) -> Grid:
+        if not isinstance(values, list):
+            raise InputError("the JSON holds no list of items", SHAPES)
+        if is_flat(values):
+            return _from_numbers(values, key, self.options)
+        if all(isinstance(value, Pairs) for value in values):
+            return _from_records(with_nested_keys(values, self.options))
+        if all(map(is_flat, values)):
+            rows = [list(map(cell, row)) for row in values]
+            return Grid(rows, range(1, len(rows) + 1), "\t")
+        raise InputError("the list mixes numbers, lists and records", SHAPES)
 
 
-def from_columns(titles: Row, columns: list[list[str]]) -> Grid:
-    count = len(columns[0]) if columns else 0
-    cells = [""] * (count * len(columns))
-    for place, column in enumerate(columns):
-        cells[place :: len(columns)] = column
-    rows = EvenRows(cells, len(columns), range(count))
-    return Grid(rows, range(1, count + 1), "\t", titles=titles)
+def _names_stock_list(key: str) -> bool:
+    return speaks_of_stock(key) and role_of(key) is None
 
 
 def _is_record(pairs: Pairs) -> bool:
     """One item's record, and not names with sizes."""
     keys = {key.strip().lower() for key, _ in pairs}
-    is_flat = not any(isinstance(value, list) or _is_setting(key, value) for key, value in pairs)
-    return is_flat and bool(keys & {"size", "length", "weight", "time"})
+    is_plain = not any(isinstance(value, list) or _is_setting(key, value) for key, value in pairs)
+    return is_plain and bool(keys & {"size", "length", "weight", "time"})
 
 
 def _is_setting(key: str, value: Tree) -> bool:
@@ -93,127 +202,25 @@ def _holds_settings(pairs: Pairs) -> bool:
     return len(pairs) < 20 and 2 * sum(_is_setting(*pair) for pair in pairs) >= len(pairs) > 0
 
 
-def is_flat(values: Tree) -> bool:
-    return type(values) is list and not any(isinstance(value, list) for value in values)
+def _from_numbers(values: list[Tree], key: str, options: ReadOptions) -> Grid:
+    cells = [own if type(own) in (Exact, str) and own.isascii() else cell(own) for own in values]
+    refuse_empty_cells(cells, options)
+    if role_of(key) in MEASURES:
+        return from_columns([key], [cells])
+    return replace(from_columns(["size"], [cells]), shown_as=[quoted(key) if key else "the list"])
 
 
-def _as_table(nested: Pairs, unused: list[str]) -> Grid | None:
-    """The grid, if the lists or objects are columns or records. Adds to `unused` what is not."""
-    given = dict(nested)
-    if is_flat(given.get("columns")) and type(given.get("data")) is list:  # as pandas splits it
-        titles = list(map(cell, given["columns"]))
-        return replace(_from_list(given["data"], ""), titles=titles)
-    objects = [(k, v) for k, v in nested if isinstance(v, Pairs)]
-    if len(objects) == len(nested) and all(is_flat([v for _, v in own]) for _, own in objects):
-        if all(any(role_of(k) in ("size", "time") for k, _ in own) for _, own in objects):
-            return _from_list([Pairs([("name", k), *record]) for k, record in objects], "")
-        if len({tuple(k for k, _ in own) for _, own in objects}) == 1 < len(objects):
-            if any(role_of(key) in ("size", "time") for key, _ in objects):  # as pandas has columns
-                columns = [[cell(v) for _, v in own] for _, own in objects]
-                return from_columns([*given, "index"], [*columns, [k for k, _ in objects[0][1]]])
-            return _from_list([Pairs([("name", k), *record]) for k, record in objects], "")
-    lists = {k: v for k, v in nested if isinstance(v, list) and v and is_flat(v)}
-    items = {k: v for k, v in lists.items() if not speaks_of_stock(k) or role_of(k) == "capacity"}
-    others = [k for k, v in nested if v and k not in lists and not speaks_of_stock(k)]
-    if not items or others:
-        return None
-    if len({len(values) for values in items.values()}) > 1:
-        items = {k: v for k, v in items.items() if not speaks_of_stock(k)}
-    if len({len(values) for values in items.values()}) != 1:
-        raise InputError("its lists are missing, or differ in length", SHAPES)
-    unused += [key for key, value in nested if value and key not in items]
-    if len(items) == 1:
-        ((key, values),) = items.items()
-        return _from_list(values, key)
-    return from_columns(list(map(cell, items)), [list(map(cell, v)) for v in items.values()])
+def refuse_empty_cells(cells: list[str], options: ReadOptions) -> None:
+    """For a table of one column, where an empty cell would pass for an empty row."""
+    if "" in cells and not options.skips_sizeless:
+        remedy = f"Fill it in, or add {advice(*options.adding('skip_rows', NO_SIZE))}."
+        raise InputError("the size is missing", remedy, line=cells.index("") + 1)
 
 
-def _items_among(nested: Pairs, options: ReadOptions) -> tuple[str, Tree]:
-    if options.table and len(nested) > 1:
-        known = {str(number): pair for number, pair in enumerate(nested, 1)}
-        known |= {pair[0]: pair for pair in nested}
-        if options.table not in known:
-            raise unknown("table", options.table, [key for key, _ in nested])
-        return known[options.table]
-    likely = [pair for pair in nested if pair[1] and not speaks_of_stock(pair[0])] or nested
-    if len(likely) > 1:
-        keys = listed([quoted(key) for key, _ in likely])
-        raise InputError(f"the items could be under the keys {keys}", "Pick one with --table.")
-    if not likely:
-        raise InputError("the JSON holds no list of items", SHAPES)
-    return likely[0]
-
-
-def _from_mapping(
-    pairs: Pairs, key: str, settings: list[Row], options: ReadOptions, account: Account
-) -> Grid:
-    keys, values = [cell(k) for k, _ in pairs], [cell(v) for _, v in pairs]
-    if {"size", "length", "weight", "time"} & {k.strip().lower() for k in keys}:
-        return from_columns(keys, [[value] for value in values])
-    titles = ["name", "time" if role_of(key) == "time" else "size"]
-    if keys and all(map(is_size, keys)) and all(v.removesuffix(".0").isdecimal() for v in values):
-        if options.size_column in ("key", "value"):
-            titles = ["key", "value"]
-            if options.size_column == "key" and not options.quantity_column:
-                titles = ["key", "quantity"]
-        elif not options.picks_columns and _keys_are_sizes(keys, values, key, settings, options):
-            titles = ["size", "quantity"]
-            account.tell(
-                "Read the keys as sizes, and the values as counts; see --size-column value."
-            )
-    return replace(from_columns(titles, [keys, values]), shown_as=["the keys", "the values"])
-
-
-def _keys_are_sizes(
-    keys: Row, values: Row, key: str, settings: list[Row], options: ReadOptions
-) -> bool:
-    """`{"1840": 3}` is three pieces of 1840, or an item of size 3 whose name is 1840."""
-    quantities = [found for found in map(in_either_mark, keys) if found]
-    if len(quantities) < len(keys):
-        return False
-    if any(found.unit or found.style or found.value % 1 for found in quantities):
-        return all(found.unit == quantities[0].unit or found.style for found in quantities)
-    numbers = [found.value for found in quantities]
-    steps = {later - earlier for earlier, later in zip(sorted(numbers), sorted(numbers)[1:])}
-    stated = (in_either_mark(row[1]) for row in settings if role_of(row[0]) == "capacity")
-    capacity = capacity_option(options) or next(stated, None)
-    too_large = capacity is None or (not capacity.unit and median(numbers) > capacity.value)
-    if too_large or 0 in numbers or (steps == {1} and (len(keys) > 2 or 1 in numbers)):
-        return False
-    is_named_so = role_of(key) in ("size", "quantity") or key.lower() in ("cuts", "orders")
-    if is_named_so and median(numbers) > 5 * median(float(value) for value in values):
-        return True
-    raise InputError(
-        "the keys could be sizes whose values are counts, or names whose values are sizes",
-        "Give --size-column key or --size-column value.",
-    )
-
-
-def _from_list(values: Tree, key: str) -> Grid:
-    if not isinstance(values, list):
-        raise InputError("the JSON holds no list of items", SHAPES)
-    if is_flat(values):
-        cells = [
-            value if type(value) in (Exact, str) and value.isascii() else cell(value)
-            for value in values
-        ]
-        if "" in cells:
-            raise InputError(
-                "the size is missing", "Fill it in, or delete it.", line=cells.index("") + 1
-            )
-        if role_of(key) in ("size", "time"):
-            return from_columns([key], [cells])
-        return replace(
-            from_columns(["size"], [cells]), shown_as=[quoted(key) if key else "the list"]
-        )
-    if all(isinstance(value, Pairs) for value in values):
-        records: list[dict[str, Tree]] = [dict(record) for record in values]
-        if any(len(record) < len(pairs) for record, pairs in zip(records, values)):
-            raise InputError("a record holds one key twice", "Remove one.")
-        keys = list(dict.fromkeys(key for record in records for key in record))
-        columns = [[cell(record.get(key)) for record in records] for key in keys]
-        return from_columns(list(map(cell, keys)), columns)
-    if all(map(is_flat, values)):
-        rows = [list(map(cell, row)) for row in values]
-        return Grid(rows, range(1, len(rows) + 1), "\t")
-    raise InputError("the list mixes numbers, lists and records", SHAPES)
+def _from_records(values: list[Pairs]) -> Grid:
+    records: list[dict[str, Tree]] = [dict(record) for record in values]
+    if any(len(record) < len(pairs) for record, pairs in zip(records, values)):
+        raise InputError("a record holds one key twice", "Remove one.")
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    columns = [[cell(record.get(key)) for record in records] for key in keys]
+    return from_columns(list(map(cell, keys)), columns)

@@ -49,7 +49,8 @@ def column_number(letters: str) -> int:
 
 
 def address(row: int, column: int) -> str:
-    letters, rest = "", column + 1
+    letters = ""
+    rest = column + 1
     while rest:
         rest, letter = divmod(rest - 1, 26)
         letters = chr(65 + letter) + letters
@@ -59,39 +60,53 @@ def address(row: int, column: int) -> str:
 def of_xlsx(archive: zipfile.ZipFile) -> dict[str, Marks]:
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     paths = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    # A program that cannot calculate stores 0 for each formula, and asks for a calculation.
+    settings = book.iterfind(".//{*}calcPr")
+    is_pending = any(own.get("fullCalcOnLoad") in ("1", "true") for own in settings)
     found = {}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+    for sheet in book.iterfind(".//{*}sheet"):
         link = next(value for key, value in sheet.items() if key.endswith("}id"))
-        found[sheet.get("name", "")] = _xlsx_sheet(
-            archive.read(posixpath.normpath(paths[link])[1:])
-        )
+        xml = archive.read(posixpath.normpath(paths[link])[1:])
+        found[sheet.get("name", "")] = _xlsx_sheet(xml, is_pending)
     return found
 
 
-def _xlsx_sheet(xml: bytes) -> Marks:
+def _xlsx_sheet(xml: bytes, is_pending: bool) -> Marks:
     """By patterns, since parsing a million cells to find a few takes many times as long."""
     marks = Marks()
-    for tag, attributes in _XLSX_HIDDEN.findall(xml) if b"hidden=" in xml else ():
-        numbers = {key: int(n) for key, n in re.findall(rb'\b(r|min|max)="(\d{1,9})"', attributes)}
-        if tag == b"row":
-            marks.hidden_rows.add(numbers[b"r"] - 1)
-        else:
-            marks.hidden_columns.update(range(numbers[b"min"] - 1, min(numbers[b"max"], 2**14)))
-    is_plain = not any(sign in xml for sign in (b"<f", b":f", b'"e"'))
-    for attributes, content in () if is_plain else _XLSX_CELL.findall(xml):
-        letters, row = re.findall(rb'\br="([A-Z]+)(\d+)"', attributes)[0]
-        place = int(row) - 1, column_number(letters.decode())
-        formula, value = (
-            html.unescape(
-                b"".join(re.findall(_TAG + tag + rb"(?:\s[^>]*)?>([^<]*)", content)).decode()
-            )
-            for tag in (b"f", b"v")
-        )
-        if b't="e"' in attributes:
-            marks.unreadable[place] = value
-        elif not value.startswith("#"):  # a formula whose result is "" has the type str
-            marks.note_formula(place, formula, bool(value) or b't="str"' in attributes)
+    if b"hidden=" in xml:
+        for tag, attributes in _XLSX_HIDDEN.findall(xml):
+            _note_hidden(marks, tag, attributes)
+    if any(sign in xml for sign in (b"<f", b":f", b'"e"')):
+        for attributes, content in _XLSX_CELL.findall(xml):
+            _note_cell(marks, attributes, content, is_pending)
     return marks
+
+
+def _note_hidden(marks: Marks, tag: bytes, attributes: bytes) -> None:
+    numbers = {key: int(n) for key, n in re.findall(rb'\b(r|min|max)="(\d{1,9})"', attributes)}
+    if tag == b"row":
+        marks.hidden_rows.add(numbers[b"r"] - 1)
+    else:
+        marks.hidden_columns.update(range(numbers[b"min"] - 1, min(numbers[b"max"], 2**14)))
+
+
+def _note_cell(marks: Marks, attributes: bytes, content: bytes, is_pending: bool) -> None:
+    letters, row = re.findall(rb'\br="([A-Z]+)(\d+)"', attributes)[0]
+    place = (int(row) - 1, column_number(letters.decode()))
+    value = _text_of(b"v", content)
+    if b't="e"' in attributes:
+        marks.unreadable[place] = value
+    elif not value.startswith("#"):
+        has_value = bool(value) or b't="str"' in attributes  # the result "" has the type str
+        is_placeholder = is_pending and value in ("0", "0.0")
+        marks.note_formula(place, _text_of(b"f", content), has_value and not is_placeholder)
+
+
+def _text_of(tag: bytes, content: bytes) -> str:
+    parts = re.findall(_TAG + tag + rb"(?:\s[^>]*)?>([^<]*)", content)
+    return html.unescape(b"".join(parts).decode())
 
 
 def of_ods(archive: zipfile.ZipFile) -> dict[str, Marks]:
@@ -110,11 +125,15 @@ def _ods_sheet(table: ElementTree.Element) -> Marks:
                 hidden.update(span[:_MOST_REPEATS])
     for rows, row in _ods_spans(table.iter(_ODS % ("table", "table-row")), "row"):
         for columns, cell in _ods_spans(row, "column"):
-            place, text = (rows[0], columns[0]), "".join(cell.itertext())
+            place = (rows[0], columns[0])
+            text = "".join(cell.itertext())
             if formula := cell.get(_ODS % ("table", "formula")):
                 if cell.get(_ODS_ERROR) == "error" or text.startswith(("#", "Err:")):
                     marks.unreadable[place] = text
-                has_value = len(cell) > 0 or cell.get(_ODS % ("office", "value-type")) is not None
+                # A writer that cannot calculate stores the value 0, and shows no text.
+                stored = cell.get(_ODS % ("office", "value"))
+                is_typed = cell.get(_ODS % ("office", "value-type")) is not None
+                has_value = len(cell) > 0 or (is_typed and stored not in ("0", "0.0"))
                 marks.note_formula(place, formula, has_value)
     return marks
 

@@ -7,9 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO
 
+from gestui.instances.advice import advice
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.limits import MAX_FILE_BYTES
 from gestui.instances.readers.account import Account
+from gestui.instances.readers.sources.foreign import refuse_foreign_bytes
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -35,6 +37,7 @@ class Source:
 
     def text(self, encoding: str | None) -> str:
         """The content with plain line ends and no byte-order mark."""
+        refuse_foreign_bytes(self.data)
         text = self._decode(encoding).replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a\x00")
         text = _PADDING.sub("", text) if "\x00" in text else text
         if any(control in text for control in _CONTROLS):  # quicker than one pattern
@@ -50,12 +53,13 @@ class Source:
                 text.encode()  # some codecs let lone surrogates through
         except LookupError:
             raise InputError(
-                f"there is no encoding {quoted(str(encoding))}", "Try utf-8."
+                f"there is no encoding {quoted(str(encoding))}", "Try `--encoding utf-8`."
             ) from None
         except UnicodeError:
             if stated:
-                raise InputError(f"it is not {stated} text", "Name its --encoding.") from None
-            text, guess = _guess(self.data)
+                remedy = f"Name its encoding, such as {advice('--encoding', _guess(self.data)[1])}."
+                raise InputError(f"it is not {stated} text", remedy) from None
+            text, guess = _with_stray_bytes(self.data) or _guess(self.data)
             self.account.tell(f"Read as {guess}; if names look wrong, give --encoding.")
         return text
 
@@ -70,11 +74,14 @@ def open_file(path: Path) -> Source:
     def sibling(name: str) -> Source | None:
         return open_file(path.with_name(name)) if path.with_name(name).is_file() else None
 
-    return Source(str(path), PurePosixPath(path.absolute().as_posix()), data, sibling)
+    return Source(
+        str(path), PurePosixPath(path.absolute().as_posix()), data, sibling, Account(str(path))
+    )
 
 
 def read_limited(stream: BinaryIO, shown: str) -> bytes:
-    chunks, size = [], 0
+    chunks = []
+    size = 0
     while chunk := stream.read(2**20):
         chunks.append(chunk)
         size += len(chunk)
@@ -94,13 +101,19 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _guess(data: bytes) -> tuple[str, str]:
+def _with_stray_bytes(data: bytes) -> tuple[str, str] | None:
+    """As `_guess`, for a text that is nearly all UTF-8."""
     unicode = data.decode(errors="replace")
     strays = unicode.count("\ufffd")
     if len(re.findall(r"[^\x00-\x7f]", unicode)) > 3 * strays:
         escaped = data.decode(errors="surrogateescape")
         as_latin = escaped.translate({0xDC00 + byte: byte for byte in range(0x80, 0x100)})
         return as_latin, f"UTF-8 with {strays} stray {'byte' if strays == 1 else 'bytes'}"
+    return None
+
+
+def _guess(data: bytes) -> tuple[str, str]:
+    """The text, and the name of its code page."""
     if _CYRILLIC.search(data) and not re.search(rb"[\x80-\x84\xa1-\xa7\xac-\xb7]", data):
         return data.decode("cp1251", errors="replace"), "cp1251"
     western = data.decode("cp1252", errors="replace")

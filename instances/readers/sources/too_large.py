@@ -9,7 +9,8 @@ from gestui.instances.errors import InputError
 
 SPARE_LINES = 50_000  # for headers, totals and notes
 _LONG_RUN = re.compile(rf"(?<![^\[\]{{}}])[^\[\]{{}}]{{{2 * limits.MAX_ITEMS},}}+")
-_SAMPLE, _CHUNK = 100_000, 2**20  # characters
+_SAMPLE = 100_000  # characters
+_CHUNK = 2**20
 _LIST = re.compile(r"[\d\s.,;|]*")
 # More than a line of the VBP layout holds, where several numbers make one item.
 _MANY_ON_A_LINE = re.compile(rf"(?m)^(?:[^\d\n]*+[\d.]++){{{limits.MAX_RESOURCES + 2}}}")
@@ -19,7 +20,8 @@ _GRAPH_KEY = re.compile(r'"(?:links|edges|adjacency)"\s*:')
 
 def require_few_lines(text: str, limit: int, things: str, lines_each: int = 1) -> None:
     """The lines that are not empty are taken to hold such things."""
-    lines, most = text.count("\n"), lines_each * limit + SPARE_LINES
+    lines = text.count("\n")
+    most = lines_each * limit + SPARE_LINES
     if lines > most and (lines := lines - text.count("\n\n")) > most:
         raise InputError(
             f"its {lines:,} lines hold more {things} than the limit of {limit:,}",
@@ -54,16 +56,14 @@ def require_small_json(text: str) -> None:
     limits.require_at_most(
         commas, limits.MAX_SHEET_CELLS, f"values, for at most {limits.MAX_ITEMS:,} items,"
     )
-    nested = max(text.count("{"), text.count("[")) - SPARE_LINES
-    if nested > limits.MAX_ITEMS:
-        is_graph = _GRAPH_KEY.search(text)
-        most = limits.MAX_EDGES + limits.MAX_VERTICES if is_graph else limits.MAX_ITEMS
-        limits.require_at_most(
-            nested + SPARE_LINES,
-            most + SPARE_LINES * bool(is_graph),
-            "edges" if is_graph else "items",
-        )
-    elif commas >= limits.MAX_ITEMS > 100 * (nested + SPARE_LINES):
+    brackets = max(text.count("{"), text.count("["))
+    if brackets > limits.MAX_ITEMS + SPARE_LINES:
+        if _GRAPH_KEY.search(text):
+            most = limits.MAX_EDGES + limits.MAX_VERTICES + SPARE_LINES
+            limits.require_at_most(brackets, most, "edges")
+        else:
+            limits.require_at_most(brackets, limits.MAX_ITEMS, "items")
+    elif commas >= limits.MAX_ITEMS > 100 * brackets:
         for run in _LONG_RUN.finditer(text):  # one flat list, or one object of names and sizes
             quotes, pairs, own = (text.count(mark, *run.span()) for mark in ('"', '":', ","))
             limits.require_at_most(pairs or quotes // 2 or own + 1, limits.MAX_ITEMS, "items")

@@ -3,14 +3,15 @@
 import datetime
 import io
 import re
+import unicodedata
 import zipfile
 from typing import Any
 
 from gestui.instances import limits
-from gestui.instances.errors import InputError, quoted, unknown
+from gestui.instances.errors import InputError, listed, plural, quoted, unknown
 from gestui.instances.quantities.grammar import Exact
-from gestui.instances.readers.account import Account, listed, plural
-from gestui.instances.readers.grid import Grid, Summed, Unreadable
+from gestui.instances.readers.account import Account
+from gestui.instances.readers.grid import Grid, Row, Summed, Unreadable
 from gestui.instances.readers.sources import sheet_marks
 from gestui.instances.readers.sources.archive import open_archive
 
@@ -66,10 +67,11 @@ def _marks(data: bytes, account: Account) -> dict[str, sheet_marks.Marks]:
 
 def _find_sheet(names: list[str], wanted: str) -> str:
     known = {str(number): name for number, name in enumerate(names, 1)}
-    known |= {name.casefold(): name for name in names}
-    if wanted.casefold() not in known:
-        raise unknown("sheet", wanted, names)
-    return known[wanted.casefold()]
+    known |= {unicodedata.normalize("NFC", name).casefold(): name for name in names}
+    key = unicodedata.normalize("NFC", wanted).casefold()
+    if key not in known:
+        raise unknown("sheet", wanted, names, option="--sheet")
+    return known[key]
 
 
 def _refuse_vast_sheets(archive: zipfile.ZipFile) -> None:
@@ -103,9 +105,14 @@ def _ods_cells(xml: bytes) -> int:
         for kind, attributes in re.findall(rb"<table:table-(row|cell)((?: [^>]*)?)/?>", sheet):
             repeated = re.search(rb'-repeated="(\d{1,15})', attributes)
             count = int(repeated[1]) if repeated else 1
-            rows, columns = (rows + count, 0) if kind == b"row" else (rows, columns + count)
+            if kind == b"row":
+                rows += count
+                columns = 0
+            else:
+                columns += count
             if b"value-type" in attributes:
-                height, width = rows, max(width, columns)
+                height = rows
+                width = max(width, columns)
         total += height * width
     return total
 
@@ -115,19 +122,14 @@ def _grid(sheet: Any, marks: sheet_marks.Marks) -> Grid:
     corners = [*filter(None, (sheet.start, sheet.end)), *marks.unreadable]
     if not corners:
         return Grid([], [])
-    left, right, bottom = min(c for _, c in corners), max(c for _, c in corners), max(corners)[0]
+    left = min(column for _, column in corners)
+    right = max(column for _, column in corners)
+    bottom = max(row for row, _ in corners)
     limits.require_at_most((bottom + 1) * (right + 1), 2 * limits.MAX_SHEET_CELLS, "cells")
     values = sheet.to_python(skip_empty_area=False) if sheet.start else []
     rows = [[c if type(c) is str else _text(c) for c in row[left:]] for row in values]
     rows += [[] for _ in range(bottom + 1 - len(rows))]
-    for row, column in (*marks.unreadable, *marks.sums):
-        if row < len(rows) and column >= left:
-            rows[row] += [""] * (right + 1 - left - len(rows[row]))
-            if (row, column) in marks.unreadable:
-                cell = rows[row][column - left] = Unreadable(marks.unreadable[row, column])
-                cell.address = sheet_marks.address(row, column)
-            elif column <= right:
-                rows[row][column - left] = Summed(rows[row][column - left])
+    _mark_cells(rows, marks, left, right)
     return Grid(
         rows,
         range(1, len(rows) + 1),
@@ -137,6 +139,21 @@ def _grid(sheet: Any, marks: sheet_marks.Marks) -> Grid:
         hidden_lines=frozenset(row + 1 for row in marks.hidden_rows),
         hidden_columns=frozenset(column - left for column in marks.hidden_columns),
     )
+
+
+def _mark_cells(rows: list[Row], marks: sheet_marks.Marks, left: int, right: int) -> None:
+    """Gives errors and sums their types. The rows hold the columns from `left` to `right`."""
+    for row, column in (*marks.unreadable, *marks.sums):
+        if row >= len(rows) or not left <= column <= right:
+            continue
+        cells = rows[row]
+        cells += [""] * (right + 1 - left - len(cells))
+        if (row, column) in marks.unreadable:
+            unreadable = Unreadable(marks.unreadable[row, column])
+            unreadable.address = sheet_marks.address(row, column)
+            cells[column - left] = unreadable
+        else:
+            cells[column - left] = Summed(cells[column - left])
 
 
 def _text(cell: object) -> str:
@@ -154,4 +171,5 @@ def duration_cell(span: datetime.time | datetime.timedelta) -> Exact:
         span = datetime.datetime.combine(datetime.date.min, span, None) - datetime.datetime.min
     minutes, micro = divmod(abs(span) // datetime.timedelta(microseconds=1), 60_000_000)
     seconds = f"{micro // 10**6:02}.{micro % 10**6:06}".rstrip("0").rstrip(".")
-    return Exact(f"{'-' * (span.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds}")
+    sign = "-" if span.days < 0 else ""
+    return Exact(f"{sign}{minutes // 60}:{minutes % 60:02}:{seconds}")

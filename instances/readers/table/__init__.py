@@ -1,1 +1,11 @@
-"""A grid to a table: its header, the roles of its columns, its rows of items, and its doubts."""
+"""A grid to a table. `pipeline.py` runs the stages, in this order:
+
+frame.py       where the header is, and which rows stand under it (header_row.py, sections.py)
+survey.py      what the header and the first rows say of each column
+roles.py       which column is the size, the quantity, the name and so on
+other_rows.py  which rows are no items (totals.py)
+measures.py    the cells of those columns as exact numbers
+unused.py      which of the other columns could change the answer (classes.py, counts.py)
+
+stock_table.py reads a list of stock through the same stages.
+"""

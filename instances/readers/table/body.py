@@ -1,21 +1,25 @@
 """The rows under a header, held column by column, from which rows are set aside in turn."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import compress
 
 from gestui.instances.readers.account import Account, Reason
 from gestui.instances.readers.grid import Row, column_of, width_of
+from gestui.instances.readers.table.frame import Frame
 
 _WITHOUT_DIGITS = str.maketrans("", "", "0123456789.,")
 
 
 class Body:
-    def __init__(
-        self, rows: Sequence[Row], lines: Sequence[int], width: int, account: Account
-    ) -> None:
-        self.columns = [column_of(rows, column) for column in range(max(width, width_of(rows)))]
-        self.lines, self.account = lines, account
+    """A row goes by its place, which changes as rows above it are set aside."""
+
+    def __init__(self, frame: Frame, account: Account) -> None:
+        width = max(len(frame.header.titles), width_of(frame.rows))
+        self.columns = [column_of(frame.rows, column) for column in range(width)]
+        self.lines = frame.lines
+        self.account = account
+        self._kept_lines = frame.kept_lines
         self._letters: dict[int, str] = {}
 
     def __len__(self) -> int:
@@ -28,15 +32,20 @@ class Body:
         """The row's first cell that is no number, by which a notice names it."""
         return next((cell for cell in self.row(place) if cell and not cell[0].isdigit()), "")
 
-    def set_aside(self, reasons: dict[int, Reason | None]) -> None:
+    def is_kept(self, place: int) -> bool:
+        """Whether the user has declared the row to be an item, so that no guess may touch it."""
+        return self.lines[place] in self._kept_lines and any(self.row(place))
+
+    def set_aside(self, reasons: Mapping[int, Reason | None]) -> None:
         """Take out the rows in these places. An empty row needs no reason."""
+        reasons = {place: reason for place, reason in reasons.items() if not self.is_kept(place)}
         for place, reason in reasons.items():
             if reason is not None:
                 self.account.set_aside(self.lines[place], reason, self.first_words(place))
         if reasons:
-            kept = without(reasons, len(self))
-            self.lines = list(compress(self.lines, kept))
-            self.columns = [list(compress(column, kept)) for column in self.columns]
+            stays = without(reasons, len(self))
+            self.lines = list(compress(self.lines, stays))
+            self.columns = [list(compress(column, stays)) for column in self.columns]
 
     def find(self, column: int, stems: Sequence[str], test: Callable[[str], object]) -> list[int]:
         """The places whose cell passes `test`. Only cells that hold a stem are tried, for speed."""
@@ -48,12 +57,14 @@ class Body:
             return []
         likely = filter(re.compile("|".join(present), re.IGNORECASE).search, set(cells))
         wanted = set(filter(test, likely))
-        return [place for place, cell in enumerate(cells) if cell in wanted] if wanted else []
+        if not wanted:
+            return []
+        return [p for p, cell in enumerate(cells) if cell in wanted and not self.is_kept(p)]
 
 
 def without(places: Collection[int], count: int) -> list[bool]:
     """A flag for each of `count` rows, false in these places."""
-    kept = [True] * count
+    flags = [True] * count
     for place in places:
-        kept[place] = False
-    return kept
+        flags[place] = False
+    return flags

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.grammar import is_bare_number, is_measure
-from gestui.instances.readers.grid import Grid, Row, stripped
+from gestui.instances.readers.grid import Grid, Row, stripped, width_of
 from gestui.instances.readers.headers import is_size, is_unit, role_of, unit_of
 
 _SEARCHED_ROWS = 60
@@ -34,24 +34,43 @@ def find_header(grid: Grid, options: ReadOptions) -> Header:
     """The header of the first table. A table with none gets its columns' numbers as titles."""
     if grid.titles is not None:
         return Header(grid.titles, list(map(unit_of, grid.titles)), 0, 0, stated=True)
-    places = [
-        p for p, row in enumerate(grid.rows[: 20 * _SEARCHED_ROWS]) if any(map(str.strip, row))
-    ]
+    if options.header:
+        return _named_header(grid, options.header)
+    first_rows = grid.rows[: 20 * _SEARCHED_ROWS]
+    places = [place for place, row in enumerate(first_rows) if any(map(str.strip, row))]
     rows = [stripped(grid.rows[place]) for place in places[:_SEARCHED_ROWS]]
     if not rows:
         raise InputError("the file holds no items", "Add a row for each item.")
     merits = _merits(rows, options)
     width = max(map(len, rows))
-    numbered = [str(column + 1) for column in range(width)], [""] * width
     best = max(merits, key=merits.__getitem__, default=None)
     if best is None:
-        return Header(*numbered, places[0], places[0], stated=False)
+        return _numbered(width, places[0])
     if not merits[best].names_a_measure:
         if any(any(map(is_size, row)) for row in rows[: best + 1]):
-            return Header(*numbered, places[0], places[0], stated=False)
+            return _numbered(width, places[0])
         if rows[best + 1 :] and not merits[best].heads_numbers:  # a title, over rows with no header
-            return Header(*numbered, places[best + 1], places[best + 1], stated=False)
+            return _numbered(width, places[best + 1])
     return header_at(grid, places[best])
+
+
+def header_place(grid: Grid, line: str) -> int:
+    """Of the row that --header names."""
+    place = grid.place_of(int(line))
+    if place is None or not any(stripped(grid.rows[place])):
+        raise InputError("--header names a line that holds nothing", line=int(line))
+    return place
+
+
+def _named_header(grid: Grid, line: str) -> Header:
+    if line == "none":
+        return _numbered(width_of(grid.rows), 0)
+    return header_at(grid, header_place(grid, line))
+
+
+def _numbered(width: int, first_row: int) -> Header:
+    titles = [str(column + 1) for column in range(width)]
+    return Header(titles, [""] * width, first_row, first_row, stated=False)
 
 
 def header_at(grid: Grid, place: int) -> Header:
@@ -91,7 +110,10 @@ def _merit(row: Row, below: list[Row], picked: set[str]) -> _Merit:
     measure = "size" in roles or "time" in roles or any(c.casefold() in picked for c in row)
     # Titles and notes above a header fill fewer cells than the rows of data do.
     widths = sorted(sum(map(bool, other)) for other in below) or [0]
-    wide = 2 * sum(map(bool, row)) + (not row[0] and len(row) == 2) > widths[len(widths) // 2]
+    twice_filled = 2 * sum(map(bool, row))
+    if len(row) == 2 and not row[0]:  # the names' column often has no title
+        twice_filled += 1
+    wide = twice_filled > widths[len(widths) // 2]
     numbers = [any(map(is_size, other)) for other in below[:3] if not _states_units(other)]
     return _Merit(wide and measure, wide and any(numbers), sum(map(bool, roles)), any(numbers[:1]))
 

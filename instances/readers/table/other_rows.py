@@ -1,16 +1,21 @@
 """Rows in and above a table that are no items: settings, notes, headings and rules."""
 
 import re
+from itertools import compress
 
-from gestui.instances.errors import InputError, quoted
+from gestui.instances.errors import InputError, listed, plural, quoted
+from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account, Reason
 from gestui.instances.readers.grid import Grid, filled, is_error, places_without_digit
 from gestui.instances.readers.headers import is_size, words_of
 from gestui.instances.readers.table.body import Body
-from gestui.instances.readers.table.columns import Roles
+from gestui.instances.readers.table.frame import Frame
 from gestui.instances.readers.table.header_row import Header
+from gestui.instances.readers.table.questions import skip_or_keep
+from gestui.instances.readers.table.roles import Roles
 from gestui.instances.readers.table.totals import speaks_of_total
 from gestui.instances.readers.values import settings
+from gestui.instances.readers.values.column import RowError
 from gestui.instances.readers.values.settings import SettingRow, setting_in
 
 _SETTINGS_CAPTION = re.compile(r"(settings?|parameters?|options|config\w*|einstellungen):?", re.I)
@@ -21,24 +26,26 @@ _COMMENT = re.compile(r"#+ |//|#[A-Za-z]?[a-z]+ ")
 _LONGEST_SETTINGS = 20  # rows
 
 
-def settings_above(grid: Grid, header: Header, main: int, account: Account) -> list[SettingRow]:
+def settings_above(
+    frame: Frame, main: int, options: ReadOptions, account: Account
+) -> list[SettingRow]:
     """Sets aside the rows above the first header. One that looks like an item is refused."""
+    header = frame.topmost
     found = []
-    for row, line in zip(grid.rows[: header.row], grid.lines):
+    for row, line in zip(frame.grid.rows[: header.row], frame.grid.lines):
         cells = filled(row)
-        if not cells or line in account.left_out:
+        if not cells or line in account.left_out or line in frame.kept_lines:
             continue
         if setting := setting_in(cells):
-            found += [setting] * (setting.name != "other")
-            reason = Reason.OTHER_SETTING if setting.name == "other" else Reason.SETTING
-        elif _looks_like_an_item(row, header, main):
-            remedy = "Move it below the header, or delete it."
-            raise InputError(
-                "the row looks like an item, but is above the header", remedy, line=line
-            )
+            reason = _reason(setting)
+            if reason is Reason.SETTING:
+                found.append(setting)
+        elif _looks_like_an_item(row, header, main) and not options.header:
+            cause = "the row looks like an item, but is above the header"
+            raise InputError(cause, skip_or_keep(options, line), line=line)
         else:
-            plain = len(cells) == 1 and header.stated and not re.search(r"(?<!\S)\d", cells[0])
-            reason = Reason.TITLE if plain else Reason.ABOVE
+            is_plain = len(cells) == 1 and header.stated and not re.search(r"(?<!\S)\d", cells[0])
+            reason = Reason.TITLE if is_plain else Reason.ABOVE
         account.set_aside(line, reason, cells[0])
     return found
 
@@ -52,7 +59,7 @@ def _looks_like_an_item(row: list[str], header: Header, main: int) -> bool:
     )
 
 
-def settings_within(body: Body, roles: Roles) -> list[SettingRow]:
+def settings_within(body: Body, roles: Roles, options: ReadOptions) -> list[SettingRow]:
     """Sets aside rows such as `Kerf, 3`, and all of a block that starts with one."""
     labelled = {0, roles.main if roles.name is None else roles.name}
     places = {p for c in labelled for p in body.find(c, settings.STEMS.split(), _may_be_setting)}
@@ -66,7 +73,7 @@ def settings_within(body: Body, roles: Roles) -> list[SettingRow]:
         if place in reasons:
             continue
         block = _block_around(body, place)
-        if block is not None and _holds_settings(body, block, found):
+        if block is not None and _holds_settings(body, block, found, options):
             reasons |= {p: _reason(found.get(p)) for p in block}
         elif not setting.is_doubtful or reasons.get(place - 1):
             reasons[place] = _reason(setting)
@@ -95,7 +102,9 @@ def _block_around(body: Body, place: int) -> range | None:
     return range(start, stop) if is_short and has_items_above else None
 
 
-def _holds_settings(body: Body, block: range, found: dict[int, SettingRow]) -> bool:
+def _holds_settings(
+    body: Body, block: range, found: dict[int, SettingRow], options: ReadOptions
+) -> bool:
     """Raises InputError for a block that could hold items as well as settings."""
     known = [found[place] for place in block if place in found]
     sure = any(setting.name != "other" for setting in known)
@@ -106,53 +115,77 @@ def _holds_settings(body: Body, block: range, found: dict[int, SettingRow]) -> b
         return True
     if sure or (2 * len(known) >= len(numbered) and full == 2 and block.stop == len(body)):
         cause = f"the row {quoted(body.first_words(numbered[0]))} could be an item or a setting"
-        raise InputError(cause, "Join it to the table, or delete it.", line=body.lines[numbered[0]])
+        span = f"{body.lines[block[0]]}-{body.lines[block[-1]]}"
+        raise InputError(cause, skip_or_keep(options, span), line=body.lines[numbered[0]])
     return False
 
 
 def set_aside_rows_without_size(body: Body, roles: Roles) -> None:
-    """What stays, with no number, is an item with a bad size, which parsing then names."""
+    """What stays, with no number, is an item with a bad size, which a later stage refuses."""
     cells = body.columns[roles.main]
     places = [place for place in places_without_digit(cells) if not is_size(cells[place])]
     sizeless = set(places)
     last_item = next((p for p in range(len(cells) - 1, -1, -1) if p not in sizeless), len(cells))
     reasons: dict[int, Reason | None] = {}
-    after_gap = False
+    is_below_table = False
     for place in places:
-        words = filled(body.row(place))
-        if not words:
-            reasons[place], after_gap = None, after_gap or place > last_item
-        elif is_error(cells[place]) and not any(map(speaks_of_total, words)):
-            continue
-        elif not "".join(words).strip("-=_:+"):
-            reasons[place] = Reason.RULE
-        elif _COMMENT.match(words[0]):
-            reasons[place] = Reason.COMMENTED_OUT
-        elif any(map(speaks_of_total, words)):
-            reasons[place] = Reason.TOTAL
-        elif (
-            len(words) == 1
-            and not is_size(words[0])
-            and (after_gap or _is_note(body, roles, place))
-        ):
-            reasons[place] = Reason.NOTE
+        if not any(body.row(place)):
+            reasons[place] = None
+            is_below_table = is_below_table or place > last_item
+        elif reason := _why_no_item(body, roles, place, is_below_table):
+            reasons[place] = reason
     body.set_aside(reasons)
 
 
-def tell_of_last_block(body: Body, roles: Roles) -> None:
-    """A few names with numbers, below a table's only gap, may be settings under other names."""
-    lines = body.lines
-    if roles.name is None or roles.quantity is not None or len(lines) < 3:
+def _why_no_item(body: Body, roles: Roles, place: int, is_below_table: bool) -> Reason | None:
+    """For a row that holds something, but no size."""
+    words = filled(body.row(place))
+    if any(map(speaks_of_total, words)):
+        return Reason.COMMENTED_OUT if _COMMENT.match(words[0]) else Reason.TOTAL
+    if is_error(body.columns[roles.main][place]):
+        return None
+    if not "".join(words).strip("-=_:+"):
+        return Reason.RULE
+    if _COMMENT.match(words[0]):
+        return Reason.COMMENTED_OUT
+    if _is_unfilled(body, roles, place):
+        return Reason.EMPTY
+    is_lone_text = len(words) == 1 and not is_size(words[0])
+    if is_lone_text and (is_below_table or _is_note(body, roles, place)):
+        return Reason.NOTE
+    return None
+
+
+def _is_unfilled(body: Body, roles: Roles, place: int) -> bool:
+    """A form's unused row holds only its number, and perhaps zeros from formulas."""
+    number, *rest = body.row(place)
+    above = body.columns[0][place - 1] if place else ""
+    is_numbered = all(cell.rstrip(".").isdecimal() for cell in (above, number))
+    is_free = roles.by_column().get(0, "name") == "name"
+    return is_numbered and is_free and not "".join(rest).strip("0.,")
+
+
+def mind_hidden_cells(grid: Grid, body: Body, roles: Roles, options: ReadOptions) -> None:
+    account = body.account
+    for column in grid.hidden_columns.intersection(roles.by_column()):
+        account.tell(f"Read the hidden column {quoted(account.columns[column].title)}.")
+    if not grid.hidden_lines:
         return
-    for first in range(len(lines) - 1, max(1, len(lines) - 5), -1):
-        is_gap = (
-            lines[first] > lines[first - 1] + 1 and lines[first] - 1 not in body.account.left_out
-        )
-        if is_gap and lines[first - 1] - lines[0] == first - 1:
-            label = quoted(body.first_words(first))
-            body.account.tell(
-                f"Read on past the gap above line {lines[first]}: {label} is an item."
-            )
+    places = [place for place, line in enumerate(body.lines) if line in grid.hidden_lines]
+    places = [place for place in places if any(body.row(place))]
+    if options.hidden_rows == "skip":
+        body.set_aside(dict.fromkeys(places, Reason.HIDDEN))
+    elif places and not options.hidden_rows:
+        lines = [body.lines[place] for place in places]
+        finding = f"Read the hidden or filtered {plural('row', lines)} {listed(lines)} too."
+        account.doubt(finding, "If only what can be seen counts", "`--hidden-rows skip`")
+
+
+def refuse_overlong_rows(body: Body, width: int) -> None:
+    for cells in body.columns[width:]:
+        for line in compress(body.lines, cells):
+            cause = f"the row has more cells than the header's {width}"
+            raise RowError(cause, "Quote cells that hold the separator.", line=line)
 
 
 def _is_note(body: Body, roles: Roles, place: int) -> bool:

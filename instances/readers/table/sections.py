@@ -1,12 +1,14 @@
 """Which rows of a sheet are the table of items, when it holds other tables and notes too."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from gestui.instances.errors import InputError, quoted, unknown
+from gestui.instances.advice import advice, any_of
+from gestui.instances.errors import InputError, listed, quoted, unknown
 from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.grammar import is_bare_number
-from gestui.instances.readers.account import Account, ColumnUse, Reason, listed
+from gestui.instances.readers.account import Account, ColumnUse, Reason
 from gestui.instances.readers.grid import (
     Grid,
     Row,
@@ -17,7 +19,13 @@ from gestui.instances.readers.grid import (
     stripped,
     width_of,
 )
-from gestui.instances.readers.headers import is_known_title, is_size, role_of, speaks_of_stock
+from gestui.instances.readers.headers import (
+    MEASURES,
+    is_known_title,
+    is_size,
+    role_of,
+    speaks_of_stock,
+)
 from gestui.instances.readers.table.header_row import Header, header_at
 from gestui.instances.readers.values.settings import SettingRow, setting_in
 
@@ -39,93 +47,119 @@ class Section:
         return [(role_of(t), unit) for t, unit in zip(self.header.titles, self.header.units) if t]
 
     @property
+    def has_measure(self) -> bool:
+        return any(role in MEASURES for role, _ in self.roles)
+
+    @property
     def key(self) -> tuple[object, ...]:
         """Sections with one key are one table whose header is repeated."""
         return self.is_stock, *(title.casefold() for title in self.header.titles if title)
 
 
-def item_sections(
-    grid: Grid, first: Header, options: ReadOptions, account: Account
+def choose_sections(
+    grid: Grid,
+    first: Header,
+    kept_places: set[int],
+    wants_stock: bool,
+    options: ReadOptions,
+    account: Account,
 ) -> list[Section]:
-    """The sections that hold the items. All other rows below the first header are set aside."""
+    """The sections of the wanted table. Other rows below the first header are set aside."""
     sections = _sections(grid, first)
     tables: dict[tuple[object, ...], list[Section]] = {}
     for section in sections:
         tables.setdefault(section.key, []).append(section)
-    chosen = _choose(list(tables.values()), grid, options)
-    kept = set(map(id, chosen))
+    chosen = _choose(list(tables.values()), grid, wants_stock, options)
+    chosen_tops = {section.top for section in chosen}
     for section in sections:
-        other = Reason.STOCK if section.is_stock else Reason.OTHER_TABLE
-        for place in range(section.top, section.start if id(section) in kept else section.stop):
-            if cells := filled(grid.rows[place]):
-                own = Reason.NOTE if place < section.header.row else Reason.HEADER
-                account.set_aside(
-                    grid.lines[place], own if id(section) in kept else other, cells[0]
-                )
+        reasons = _reasons(section, section.top in chosen_tops)
+        for place, reason in reasons.items():
+            if (cells := filled(grid.rows[place])) and place not in kept_places:
+                account.set_aside(grid.lines[place], reason, cells[0])
+        if Reason.STOCK in reasons.values():
+            account.lists_stock = True
     return chosen
 
 
-def _choose(tables: list[list[Section]], grid: Grid, options: ReadOptions) -> list[Section]:
-    measured = [
-        table
-        for table in tables
-        if table is tables[0] or any(role in ("size", "time") for role, _ in table[0].roles)
-    ]
+def _reasons(section: Section, is_chosen: bool) -> dict[int, Reason]:
+    """By place, for its rows that give no item."""
+    if not is_chosen:
+        reason = Reason.STOCK if section.is_stock else Reason.OTHER_TABLE
+        return dict.fromkeys(range(section.top, section.stop), reason)
+    captions = dict.fromkeys(range(section.top, section.header.row), Reason.NOTE)
+    header = range(max(section.top, section.header.row), section.start)
+    return captions | dict.fromkeys(header, Reason.HEADER)
+
+
+def _choose(
+    tables: list[list[Section]], grid: Grid, wants_stock: bool, options: ReadOptions
+) -> list[Section]:
     if grid.titles is not None:  # in JSON, the option has picked a key
         return tables[0]
+    measured = [table for table in tables if table is tables[0] or table[0].has_measure]
+    are_alike = all(table[0].roles[1:] == measured[0][0].roles[1:] for table in measured)
     if options.table == "all":
-        if any(table[0].roles[1:] != measured[0][0].roles[1:] for table in measured):
-            raise InputError("the tables differ in their columns", "Pick one with --table 1.")
+        if not are_alike:
+            raise InputError("the tables differ in their columns", "Pick one, as with `--table 1`.")
         return sorted((section for table in measured for section in table), key=lambda s: s.top)
     if options.table:
         numbered = {str(number): table for number, table in enumerate(tables, 1)}
         if options.table not in numbered:
-            raise unknown("table", options.table, [*numbered, "all"])
+            raise unknown("table", options.table, [*numbered, "all"], option="--table")
         return numbered[options.table]
-    candidates = [table for table in measured if not table[0].is_stock] or measured
-    if len(candidates) > 1:
-        places = [
-            f"{tables.index(table) + 1} (line {grid.lines[table[0].top]})" for table in candidates
-        ]
-        remedy = "Pick one with --table and its number, or give --table all."
-        raise InputError(f"the items could be in the tables {listed(places)}", remedy)
-    return candidates[0]
+    among = tables if wants_stock else measured
+    candidates = [table for table in among if table[0].is_stock == wants_stock] or measured
+    if len(candidates) == 1:
+        return candidates[0]
+    numbers = [tables.index(table) + 1 for table in candidates]
+    places = [f"{n} (line {grid.lines[table[0].top]})" for n, table in zip(numbers, candidates)]
+    choices = [*numbers[:2], "all"] if are_alike else numbers
+    remedy = f"Add {any_of(advice('--table', choice) for choice in choices)}."
+    raise InputError(f"the items could be in the tables {listed(places)}", remedy)
 
 
 def _sections(grid: Grid, first: Header) -> list[Section]:
-    rows, end = grid.rows, len(grid.rows)
-    caption = _caption_above(grid, first.row, 0)
-    is_stock = first.stated and _is_stock(
-        [*first.titles[:1], *filled(rows[caption] if end else [])[:1]]
-    )
-    sections = [Section(first, first.row, first.first_row, end, is_stock and grid.titles is None)]
+    rows = grid.rows
+    end = len(rows)
+    is_stock = False
+    if first.stated and grid.titles is None:
+        caption = filled(rows[_caption_above(grid, first.row, 0)])
+        is_stock = _is_stock([*first.titles[:1], *caption[:1]])
+    sections = [Section(first, first.row, first.first_row, end, is_stock)]
     if grid.titles is not None or first.first_row >= end:
         return sections
     key = _key_column(grid, first)
     wordy = places_without_digit(raw_column_of(rows[first.first_row :], key))
     for place in (first.first_row + offset for offset in wordy):
-        last, row = sections[-1], stripped(rows[place])
-        if place < last.start or "".join(row[key:][:1])[:1].isdigit():
-            continue
-        if not any(row) or any(map(is_size, row)):
+        last = sections[-1]
+        row = stripped(rows[place])
+        has_number = "".join(row[key:][:1])[:1].isdigit() or any(map(is_size, row))
+        if place < last.start or not any(row) or has_number:
             continue
         if _is_header(row, key, last.header, grid, place):
-            header, top = header_at(grid, place), _caption_above(grid, place, last.start)
-            names = [*(title for title in row if not role_of(title)), *filled(rows[top])[:1]]
-            if not any(map(filled, rows[last.start : place])) and len(sections) > 1:
-                top, names = last.top, [*names, *filled(rows[last.top])[:1]]
-                sections.pop()  # it was only this header's caption
-            is_stock = _is_stock(names) or (
-                top == place and row == last.header.titles and last.is_stock
-            )
-            section = Section(header, top, header.first_row, end, is_stock)
-        elif len(words := filled(row)) == 1 and _is_stock(words) and _stands_apart(grid, place):
+            section = _under_header(grid, place, sections)
+        elif len(filled(row)) == 1 and _is_stock(filled(row)) and _stands_apart(grid, place):
             section = Section(last.header, place, place + 1, end, is_stock=True)
         else:
             continue
         sections[-1].stop = section.top
         sections.append(section)
     return sections
+
+
+def _under_header(grid: Grid, place: int, sections: list[Section]) -> Section:
+    """The section that this header opens. If the last one was only its caption, that one goes."""
+    last = sections[-1]
+    header = header_at(grid, place)
+    top = _caption_above(grid, place, last.start)
+    names = [title for title in header.titles if not role_of(title)] + filled(grid.rows[top])[:1]
+    if len(sections) > 1 and not any(map(filled, grid.rows[last.start : place])):
+        top = last.top
+        names += filled(grid.rows[top])[:1]
+        sections.pop()
+    repeats_last = top == place and header.titles == last.header.titles
+    is_stock = _is_stock(names) or (repeats_last and last.is_stock)
+    return Section(header, top, header.first_row, len(grid.rows), is_stock)
 
 
 def _key_column(grid: Grid, header: Header) -> int:
@@ -173,13 +207,10 @@ def _caption_above(grid: Grid, place: int, first: int) -> int:
 def without_side_panel(grid: Grid, account: Account) -> tuple[Grid, list[SettingRow]]:
     """Takes off what stands to the right of an empty column, if it holds settings or figures."""
     sample = grid.rows[:_SAMPLE_ROWS]
-    used = [any(column_of(sample, column)) for column in range(width_of(sample))]
-    first = used.index(True) if any(used) else len(used)
-    gaps = (c for c in range(first + 1, len(used) - 1) if not used[c] and used[c + 1])
-    gap = next(gaps, None) if grid.titles is None else None
+    gap = _empty_column(sample) if grid.titles is None else None
     if gap is None:
         return grid, []
-    headers = [row for row in sample if {"size", "time"} & set(map(role_of, stripped(row[:gap])))]
+    headers = [row for row in sample if {*MEASURES} & set(map(role_of, stripped(row[:gap])))]
     found = [setting for row in sample if (setting := setting_in(row[gap:]))]
     sure = [setting for setting in found if not setting.is_doubtful]
     if not headers or not (sure or any(map(is_bare_number, filled(headers[0][gap:])))):
@@ -188,10 +219,20 @@ def without_side_panel(grid: Grid, account: Account) -> tuple[Grid, list[Setting
         account.columns[column] = ColumnUse("", "beside", is_used=False)
     texts = []
     for row, line in zip(grid.rows, grid.lines):
-        if cells := filled(row[gap:]):
-            texts += [] if setting_in(cells) in sure else [quoted(cells[0])]
-            if not filled(row[:gap]):
-                account.set_aside(line, Reason.SETTING)
+        cells = filled(row[gap:])
+        if cells and setting_in(cells) not in sure:
+            texts.append(quoted(cells[0]))
+        if cells and not filled(row[:gap]):
+            account.set_aside(line, Reason.SETTING)
     if texts:
         account.tell(f"Left out what stands beside the table: {listed(texts)}.")
     return replace(grid, rows=[row[:gap] for row in grid.rows]), sure
+
+
+def _empty_column(rows: Sequence[Row]) -> int | None:
+    """The first one that has something on its left, and something just to its right."""
+    is_used = [any(column_of(rows, column)) for column in range(width_of(rows))]
+    for column in range(1, len(is_used) - 1):
+        if any(is_used[:column]) and not is_used[column] and is_used[column + 1]:
+            return column
+    return None

@@ -1,10 +1,27 @@
 """The cells that play one role, each with the line that it came from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
+from gestui.instances.advice import advice
 from gestui.instances.errors import InputError
+from gestui.instances.options import ReadOptions
+
+
+class RowError(InputError):
+    """A fault of one row. A reader that can do without the row advises leaving it out."""
+
+
+@contextmanager
+def advising_to_skip(options: ReadOptions) -> Iterator[None]:
+    try:
+        yield
+    except RowError as error:
+        skip = advice(*options.adding("skip_rows", error.line))
+        error.remedy += f" To leave the row out, add {skip}."
+        raise
 
 
 @dataclass(frozen=True)
@@ -23,3 +40,7 @@ class Column:
     def fault(self, cell: str, cause: str, remedy: str = "") -> InputError:
         """The error for the first line that holds `cell`."""
         return InputError(cause, remedy, line=self.lines[self.cells.index(cell)])
+
+    def row_fault(self, cell: str, cause: str, remedy: str = "Correct it.") -> RowError:
+        """The same, where nothing is wrong with the other rows."""
+        return RowError(cause, remedy, line=self.lines[self.cells.index(cell)])

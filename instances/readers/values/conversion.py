@@ -42,15 +42,29 @@ def in_one_unit(
     values = {cell: found.value for cell, found in parsed.items()}
     if not examples:
         return values, Notation(stated, style)
-    spellings = [*examples, *[stated] * bool(meanings(stated))]
+    spellings = [*examples, stated] if meanings(stated) else [*examples]
     units = of_one_kind(spellings, _likely_kind(column, capacity))
     if units is None:
         if len({spelling.lower() for spelling in spellings}) > 1 or bare is not None:
             raise _mixed(column, [*examples.values(), bare or stated])
         return values, Notation(spellings[0], style)
+    return _converted(column, parsed, units, stated, style, account)
+
+
+def _converted(
+    column: Column,
+    parsed: Parsed,
+    units: dict[str, Unit],
+    stated: str,
+    style: Style,
+    account: Account,
+) -> tuple[dict[str, Fraction], Notation]:
+    """`units` has the unit behind each spelling, and `stated` is the header's spelling."""
+    values = {cell: found.value for cell, found in parsed.items()}
+    spellings = [found.unit for found in parsed.values()]
     used = sorted(set(units.values()), key=lambda unit: unit.factor)
     target = units.get(stated) or used[0]
-    if bare is not None:
+    if "" in spellings:
         units[""] = units.get(stated) or _unit_of_bare(column, parsed, used, account)
     if len(used) > 1 or units.get("", target) != target:
         tell_of_bytes(used, account)
@@ -58,7 +72,7 @@ def in_one_unit(
         style = style or ("bytes" if target.kind == "bytes" else "")
     if {unit.symbol for unit in used} == {"in", "ft"} and target.symbol == "in":
         style = "feet"
-    spelling = next(s for s in (stated, *examples) if s and units.get(s) == target)
+    spelling = next(s for s in (stated, *spellings) if s and units.get(s) == target)
     if target.symbol == "min" and (style or spelling == "m"):
         spelling = target.symbol  # by itself, `m` would be metres
     rivals = () if stated in units and stated else _rivals(used, style)
@@ -96,7 +110,8 @@ def _unit_of_bare(column: Column, parsed: Parsed, used: list[Unit], account: Acc
         account.tell(f"Read {example} as bytes, as ls -h writes them.")
         return meanings("B")[0]
     marked = [found.value for found in parsed.values() if found.unit]
-    low, high = min(marked) / SAME_MAGNITUDE, max(marked) * SAME_MAGNITUDE
+    low = min(marked) / SAME_MAGNITUDE
+    high = max(marked) * SAME_MAGNITUDE
     inches = {unit.symbol for unit in used} == {"in", "ft"}
     if inches or (len(used) == 1 and all(low <= value <= high for value in bare.values())):
         account.tell(f"Read {quoted(example)} as {used[0].symbol}, like the cells around it.")
@@ -111,7 +126,7 @@ def _mixed(column: Column, cells: list[str]) -> InputError:
     other = next((cell for cell in cells[1:] if not kinds(cell) & kinds(cells[0])), cells[1])
     cause = f"{column.role} mixes units: {quoted(cells[0])} and {quoted(other)}"
     remedy = "Give every value a unit of the same kind."
-    return column.fault(other if other in column.cells else cells[0], cause, remedy)
+    return column.row_fault(other if other in column.cells else cells[0], cause, remedy)
 
 
 def _clocks(
@@ -128,13 +143,22 @@ def _clocks(
         field = _last_field(column, parsed, undecided, stated, capacity, account)
     seconds = {}
     for cell, found in parsed.items():
-        spelling = field if found.is_open_clock else found.unit or column.unit * bool(stated)
+        spelling = field if found.is_open_clock else found.unit
+        if not spelling and stated:
+            spelling = column.unit
         unit = (of_one_kind([spelling], "duration") or {}).get(spelling)
         if found.value and (unit is None or unit.kind != "duration"):
             cause = f"{column.role} {quoted(cell)} is not a time like the others"
             raise column.fault(cell, cause, "Write it as h:mm:ss, or with a unit.")
         seconds[cell] = found.value * unit.factor if unit else found.value
-    in_minutes = not (undecided and field == "s") and not any(v % 60 for v in seconds.values())
+    is_typed_in_seconds = bool(undecided) and field == "s"
+    return _in_whole_minutes_or_seconds(seconds, is_typed_in_seconds, stated)
+
+
+def _in_whole_minutes_or_seconds(
+    seconds: dict[str, Fraction], is_typed_in_seconds: bool, stated: Unit | None
+) -> tuple[dict[str, Fraction], Notation]:
+    in_minutes = not is_typed_in_seconds and not any(value % 60 for value in seconds.values())
     notation = Notation("min" if in_minutes else "s", "clock")
     if stated and stated.kind == "duration":
         notation = replace(notation, rivals=(stated,))

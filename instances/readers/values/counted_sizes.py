@@ -48,9 +48,10 @@ def _count_comes_last(
         last = True
     else:
         cell = next(cell for cell, (first, second) in zip(unsure, pairs) if first > second)
-        first, second = unsure[cell].count, unsure[cell].size
+        first = unsure[cell].count
+        second = unsure[cell].size
         remedy = f"Write {first}x {second} for {first} pieces, or {first} x{second} for {second}."
         raise column.fault(cell, f"either number of {quoted(cell)} could be the count", remedy)
-    cell, (count, size) = next(iter(unsure)), pairs[0][:: -1 if last else 1]
-    account.tell(f"Read {quoted(cell)} as {count} of size {size}.")
+    count, size = reversed(pairs[0]) if last else pairs[0]
+    account.tell(f"Read {quoted(next(iter(unsure)))} as {count} of size {size}.")
     return last

@@ -31,7 +31,8 @@ def choose_mark(
 def proven_mark(column: Column) -> str | None:
     for cell in _marked(column):
         if not _EITHER.fullmatch(cell):
-            point, comma = value_of(cell, "point"), value_of(cell, "comma")
+            point = value_of(cell, "point")
+            comma = value_of(cell, "comma")
             if (point is None) != (comma is None):
                 return "comma" if point is None else "point"
     return None
@@ -39,7 +40,9 @@ def proven_mark(column: Column) -> str | None:
 
 def _marked(column: Column) -> Iterator[str]:
     """The typed numbers that hold a point or a comma, without any count beside them."""
-    for cell in column.cells if "." in column.text or "," in column.text else ():
+    if "." not in column.text and "," not in column.text:
+        return
+    for cell in column.cells:
         if ("." in cell or "," in cell) and not isinstance(cell, Exact):
             counted = split_count(cell) if " " in cell or "x" in cell else None
             yield counted.size if counted else cell
@@ -74,9 +77,10 @@ def _settle(
         return as_thousands
     if usual and limit is None and max(plain, default=0) < 100:
         return as_decimal
-    large, small = value_of(example, as_thousands), float(value_of(example, as_decimal) or 0)
+    large = value_of(example, as_thousands)
+    small = float(value_of(example, as_decimal) or 0)
     raise column.fault(
         next(cell for cell in column.cells if example in cell),
         f"{column.role} {quoted(example)} could be {large} or {small:g}",
-        f"Give --decimal {as_thousands} for {large}, or --decimal {as_decimal} for {small:g}.",
+        f"Add `--decimal {as_thousands}` for {large}, or `--decimal {as_decimal}` for {small:g}.",
     )

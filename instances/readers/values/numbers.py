@@ -112,31 +112,43 @@ def _rounded(
 
 
 def _parse_plain(column: Column, mark: str, account: Account) -> tuple[Numbers, str] | None:
-    """The quick way: decimals with one unit or none, through floats where those are exact."""
-    cells, text, unit = column.cells, column.text, ""
+    """The quick way, for decimals that all have one unit or none. It gives that unit too."""
+    cells = column.cells
+    text = column.text
     if not cells:
         return Numbers(np.zeros(0, np.int64)), ""
-    if text.count("\n") != len(cells):
+    if text.count("\n") != len(cells):  # some cell holds a line break
         return None
     if _WHOLE_NUMBERS.fullmatch(text):
         return Numbers(np.fromstring(text, np.int64, sep="\n")), ""
-    if (first := _SHARED_UNIT.fullmatch(cells[0])) and text.count(first[1] + "\n") == len(cells):
-        text, unit = text.replace(first[1] + "\n", "\n"), first[1].strip()
+    unit = ""
+    first = _SHARED_UNIT.fullmatch(cells[0])
+    if first and text.count(first[1] + "\n") == len(cells):
+        text = text.replace(first[1] + "\n", "\n")
+        unit = first[1].strip()
     if mark == "comma":
         if any(issubclass(kind, Exact) for kind in set(map(type, cells))):
             return None
         text = text.translate(SWAP_MARKS)
+    numbers = _through_floats(column, text, bool(unit), account)
+    return (numbers, unit) if numbers else None
+
+
+def _through_floats(column: Column, text: str, has_unit: bool, account: Account) -> Numbers | None:
+    """`text` holds a bare number a line. None if floats could not hold them exactly."""
     if not _PLAIN_DECIMALS.fullmatch(text):
         return None
-    values, decimals = np.fromstring(text.replace(",", ""), np.float64, sep="\n"), 0
-    if re.search(r"\.\d{5}", text) and (example := next(filter(is_full_float, cells), None)):
-        is_quick = values.max() < 2**53 and not unit
-        return (_rounded(column, values, example, account), "") if is_quick else None
+    values = np.fromstring(text.replace(",", ""), np.float64, sep="\n")
+    has_many_decimals = re.search(r"\.\d{5}", text)
+    if has_many_decimals and (example := next(filter(is_full_float, column.cells), None)):
+        is_quick = values.max() < 2**53 and not has_unit
+        return _rounded(column, values, example, account) if is_quick else None
+    decimals = 0
     while re.search(rf"\.\d{{{decimals},}}[1-9]", text):
         decimals += 1
     if "e" in text or decimals > 15 or values.max() * 10**decimals >= 2**50:
         return None
-    return Numbers(np.rint(values * 10**decimals).astype(np.int64), 10**decimals), unit
+    return Numbers(np.rint(values * 10**decimals).astype(np.int64), 10**decimals)
 
 
 def _parse_cell(column: Column, cell: str, mark: str) -> Quantity:
@@ -144,22 +156,24 @@ def _parse_cell(column: Column, cell: str, mark: str) -> Quantity:
     if found is None:
         raise _no_quantity(column, cell, mark)
     if found.value < 0:
-        raise column.fault(cell, f"{column.role} {quoted(cell)} is negative", "Correct it.")
+        raise column.row_fault(cell, f"{column.role} {quoted(cell)} is negative")
     return found
 
 
 def _no_quantity(column: Column, cell: str, mark: str) -> InputError:
+    role = column.role
     if not cell:
-        return column.fault(cell, f"the {column.role} is missing", "Fill it in, or delete the row.")
+        return column.row_fault(cell, f"the {role} is missing", "Fill it in.")
     if isinstance(cell, Unreadable):
-        place = f"the {column.role} in cell {cell.address}"
+        place = f"the {role} in cell {cell.address}"
         if cell.startswith("="):
             remedy = "Open the workbook in a spreadsheet program, and save it."
-            return column.fault(cell, f"{place} is a formula with no stored value", remedy)
-        return column.fault(cell, f"{place} is the error {cell}", "Mend it, or delete the row.")
+            return column.fault(cell, f"{place} is a formula that was never worked out", remedy)
+        return column.row_fault(cell, f"{place} is the error {cell}", "Mend it.")
     if is_quantity(cell):
-        cause = f"{column.role} {quoted(cell)} does not go with the decimal {mark} used elsewhere"
-        return column.fault(cell, cause, "Use one decimal mark, and name it with --decimal.")
-    optional = column.role in ("time", "quantity")
-    remedy = f"Correct it, or give --{column.role}-column none." if optional else "Correct it."
-    return column.fault(cell, f"{column.role} {quoted(cell)} is not a number", remedy)
+        cause = f"{role} {quoted(cell)} does not go with the decimal {mark} used elsewhere"
+        return column.row_fault(cell, cause, "Use one decimal mark.")
+    remedy = "Correct it."
+    if role in ("time", "quantity"):
+        remedy = f"Correct it, or add `--{role}-column none`."
+    return column.row_fault(cell, f"{role} {quoted(cell)} is not a number", remedy)

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from gestui.instances.advice import advice, any_of
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.options import Given, ReadOptions
 from gestui.instances.quantities.grammar import (
@@ -77,29 +78,41 @@ def setting_in(row: Row) -> SettingRow | None:
 
 def settings_from(rows: list[SettingRow], options: ReadOptions, account: Account) -> Settings:
     """What the file states. Two values for one setting are refused, unless an option decides."""
-    stated, seen = Settings(), dict[str, SettingRow]()
+    stated = Settings()
+    firsts: dict[str, SettingRow] = {}
     for row in rows:
+        first = firsts.setdefault(row.name, row)
         is_overruled = getattr(options, row.name, None) is not None
-        if seen.setdefault(row.name, row).cell != row.cell:
-            if not is_overruled:
-                cause = f"it states the {row.name} as {seen[row.name].cell} and as {row.cell}"
-                raise InputError(cause, f"Give --{row.name}.")
+        if first.cell != row.cell and not is_overruled:
+            raise _stated_twice(first, row)
+        # The decimal mark of a value that is overruled need not be settled.
+        if is_overruled and (first.cell != row.cell or "," in row.cell):
             account.tell(f"--{row.name} replaces the file's {row.name} of {row.cell}.")
-        elif row.name == "machines" and row.cell.isdecimal():
-            stated.machines = int(row.cell[:9])
-        elif is_overruled and "," in row.cell:  # its decimal mark need not be settled
-            account.tell(f"--{row.name} replaces the file's {row.name} of {row.cell}.")
-        elif row.name in ("capacity", "kerf"):
-            setattr(
-                stated, row.name, parse_option(f"the {row.name}", row.cell, options.decimal, True)
-            )
-        else:
-            hint = "; see --trim" * ("trim" in words_of(row.label) and options.trim is None)
+        elif not _take_setting(row, stated, options):
+            has_option = "trim" in words_of(row.label) and options.trim is None
+            hint = "; see --trim" if has_option else ""
             account.tell(f"Did not use the setting {quoted(row.label)}{hint}.")
-            continue
-        if not is_overruled and (row.name != "capacity" or row.is_doubtful):
+        elif not is_overruled and (row.name != "capacity" or row.is_doubtful):
             account.tell(f"Took the {row.name} of {row.cell} from {quoted(row.label)} in the file.")
     return stated
+
+
+def _take_setting(row: SettingRow, stated: Settings, options: ReadOptions) -> bool:
+    """False if gestui has no use for it."""
+    if row.name == "machines" and row.cell.isdecimal():
+        stated.machines = int(row.cell[:9])
+        return True
+    if row.name in ("capacity", "kerf"):
+        value = parse_option(f"the {row.name}", row.cell, options.decimal, file_has_commas=True)
+        setattr(stated, row.name, value)
+        return True
+    return False
+
+
+def _stated_twice(first: SettingRow, second: SettingRow) -> InputError:
+    pieces = [advice(f"--{row.name}", row.cell) for row in (first, second)]
+    cause = f"it states the {first.name} as {first.cell} and as {second.cell}"
+    return InputError(cause, f"Add {any_of(pieces)}.")
 
 
 def capacity_option(options: ReadOptions) -> Quantity | None:
@@ -127,7 +140,8 @@ def parse_option(
     A comma must be plain: `2,400` could hold a thousands separator, and `96,72` two numbers.
     """
     cell = given if isinstance(given, Exact) else _text(given)
-    point, comma = parse_quantity(cell, "point"), parse_quantity(cell, "comma")
+    point = parse_quantity(cell, "point")
+    comma = parse_quantity(cell, "comma")
     found = (comma or point) if mark == "comma" else (point or comma)
     if found is None:
         several = len(parts := re.split(r"[,;\s]+", cell)) > 1 and all(map(is_quantity, parts))
@@ -137,11 +151,12 @@ def parse_option(
         raise InputError(f"{name} {quoted(cell)} is negative", "Correct it.")
     if mark is None and point and comma and point.value != comma.value and "," in cell:
         cause = f"{name} {cell} could be {point.value} or {float(comma.value):g}"
-        raise InputError(cause, "Write it without a thousands separator, or give --decimal.")
+        remedy = "Add `--decimal point` for the first, or `--decimal comma` for the second."
+        raise InputError(cause, remedy)
     pair = re.match(r"([1-9]\d+),([1-9]\d+)(?![\d.])", cell)
     if pair and mark != "comma" and point is None and not (file_has_commas and len(pair[2]) == 2):
         cause = f"{name} {cell} could be two numbers, or one with a decimal comma"
-        raise InputError(cause, "Give one number, with a decimal point or with --decimal comma.")
+        raise InputError(cause, "Give one number, with a decimal point or with `--decimal comma`.")
     return replace(found, approximate=False)
 
 

@@ -1,0 +1,89 @@
+"""Graphs in JSON: a list of edges with any list or count of vertices, or lists of neighbours."""
+
+from gestui.instances.errors import InputError
+from gestui.instances.model import ColouringInstance
+from gestui.instances.options import ReadOptions
+from gestui.instances.readers.account import Account
+from gestui.instances.readers.graphs.building import Vertices, build_graph, tell_of_attributes
+from gestui.instances.readers.headers import is_size, role_of, words_of
+from gestui.instances.readers.sources.tree import Pairs, Tree, cell, is_flat
+
+Record = dict[str, Tree]
+_COUNT_WORDS = {"n", "nodes", "node", "vertices", "vertex", "order", "nv"}
+_OWN_KEYS = {"edges", "links", "nodes", "vertices", "directed", "multigraph", "graph"}
+
+
+def from_json(
+    tree: Tree, name: str, options: ReadOptions, account: Account
+) -> ColouringInstance | None:
+    if not isinstance(tree, Pairs) or not tree:
+        return None
+    given = dict(tree)
+    links = given.get("edges", given.get("links"))
+    if type(links) is list and not is_flat(links or [[]]):
+        labels, ends = _from_links(given, links, account)
+    elif found := _from_neighbours(tree):
+        labels, ends = found
+    else:
+        return None
+    return build_graph(name, labels, ends, options, account)
+
+
+def _from_links(given: Record, links: list[Tree], account: Account) -> tuple[list[str], list[int]]:
+    """The labels of the vertices, and the two ends of each edge."""
+    nodes: list[Tree] = next(
+        (given[k] for k in ("nodes", "vertices") if type(given.get(k)) is list), []
+    )
+    records = [dict(node) if isinstance(node, Pairs) else {"id": node} for node in nodes]
+    labels = [cell(own.get("id", own.get("name", str(n)))) for n, own in enumerate(records)]
+    are_unnumbered = not any("id" in record for record in records)
+    names = [end for line, link in enumerate(links, 1) for end in _link(link, line, records)]
+    counts = {key: int(value) for key, value in given.items() if _counts_vertices(key, value)}
+    tell_of_attributes([*records, dict.fromkeys(given.keys() - _OWN_KEYS - counts.keys())], account)
+
+    # Without ids, an edge names its ends by their places, and two vertices may share a name.
+    if are_unnumbered and all(end.isdecimal() and int(end[:9]) < len(labels) for end in names):
+        return labels, list(map(int, names))
+    vertices = Vertices()
+    for label in labels:
+        vertices.number(label)
+    ends = list(map(vertices.number, names))
+    for count in counts.values():
+        vertices.add_numbered(count)
+    return vertices.names, ends
+
+
+def _counts_vertices(key: str, value: Tree) -> bool:
+    words = set(words_of(key))
+    is_whole = isinstance(value, str) and value.isdecimal() and len(value) < 15
+    return is_whole and bool(words & _COUNT_WORDS) and not words & {"edges", "colors", "colours"}
+
+
+def _link(link: Tree, line: int, records: list[Record]) -> list[str]:
+    """An edge's two ends. Whatever else it holds joins `records`, to be named as unused."""
+    if isinstance(link, Pairs):
+        record = dict(link)
+        ends = [record.pop(key) for key in ("source", "target", "from", "to") if key in record]
+        records.append(record)
+    else:
+        ends = link[:2] if isinstance(link, list) else []
+        records.append({"weight": None} if len(ends) == 2 < len(link) else {})
+    if len(ends) != 2:
+        raise InputError("the edge has no source and target", "Correct it.", line=line)
+    return list(map(cell, ends))
+
+
+def _from_neighbours(tree: Pairs) -> tuple[list[str], list[int]] | None:
+    """None unless the lists name the object's own keys; else they may be columns of a table."""
+    if not all(is_flat(own) and role_of(key) is None for key, own in tree):
+        return None
+    keys = [cell(key) for key, _ in tree]
+    heads = {cell(other) for _, own in tree for other in own}
+    if heads.isdisjoint(keys) or (heads.difference(keys) and any(map(is_size, heads))):
+        return None
+    vertices = Vertices()
+    for key in keys:
+        vertices.number(key)
+    pairs = ((cell(key), cell(other)) for key, own in tree for other in own)
+    ends = [vertices.number(end) for pair in pairs for end in pair]
+    return vertices.names, ends
