@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import IO
 
 from gestui.reports.layouts.base import HUES
-from gestui.reports.saw_plan import Pattern, SawPlan
+from gestui.reports.saw_plan import Pattern, Piece, SawPlan
 from gestui.reports.solutions import headline
 from gestui.runs.result import Result
 from gestui.runs.text import counted, printable
@@ -34,11 +34,15 @@ def _text(words: object) -> str:
 
 
 def _article(plan: SawPlan) -> Iterator[str]:
-    instance, size = plan.instance, plan.sizes.text
+    instance = plan.instance
+    size = plan.sizes.text
     given, *_, outcome, _ = headline(plan.result)
     yield f"<h1>Cut plan: {_text(instance.name)}</h1>"
     yield f'<p class="lead">{_text(outcome[:1].upper() + outcome[1:])}.</p>'
     yield f"<p>{_text(given.rpartition(instance.title.lower() + ', ')[2] or given)}.</p>"
+    if doubts := plan.result.doubts:
+        yield '<section class="warning"><h2>Check before you cut</h2>'
+        yield "".join(f"<p>{_text(doubt)}</p>" for doubt in doubts) + "</section>"
     if left_out := plan.left_out():
         yield '<section class="warning"><h2>Left out: too large for the stock or a limit</h2>'
         rows = ([own.name, own.material, size(own.length), n] for own, n in left_out.items())
@@ -54,7 +58,8 @@ def _article(plan: SawPlan) -> Iterator[str]:
         yield f"<h2>{_text(material or 'Patterns')}</h2>"
         for pattern in patterns:
             yield _pattern(plan, pattern, longest, hues)
-    unit = f" Lengths are in {plan.sizes.unit}." * bool(plan.sizes.unit and not plan.sizes.style)
+    is_unit_unsaid = plan.sizes.unit and not plan.sizes.style
+    unit = f" Lengths are in {plan.sizes.unit}." if is_unit_unsaid else ""
     yield (
         "<footer><p>Positions count from the left end of the whole bar, before any trim. "
         f"Each cut falls on the far side of its position.{_text(unit)}</p>"
@@ -63,26 +68,29 @@ def _article(plan: SawPlan) -> Iterator[str]:
 
 
 def _bars_table(plan: SawPlan) -> str:
-    rows: list[list[object]] = []
-
-    def price(scaled: int) -> str:
-        """Money lines up in cents; a price that is a length keeps its style."""
-        is_money = plan.prices.denominator in (10, 100) and plan.prices != plan.sizes
-        return f"{plan.prices.value(scaled):.2f}" if is_money else plan.prices.text(scaled)
-
+    price = plan.prices.text
+    solution = plan.result.solution
+    titles = ["Material", "Length", "Count"]
+    foot = ["", "Total", solution.group_count]
+    if plan.is_priced:
+        titles += ["Each", "Price"]
+        foot += ["", price(solution.objective)]
+    rows = []
     for (material, bar), count in plan.bars().items():
-        prices = [price(bar.price) if bar.price else "free", price(count * bar.price)]
-        rows.append([material, plan.sizes.text(bar.length), count, *prices * plan.is_priced])
-    total = ["", price(plan.result.solution.objective)] * plan.is_priced
-    foot = ["", "Total", plan.result.solution.group_count, *total]
-    titles = ["Material", "Length", "Count", *["Each", "Price"] * plan.is_priced]
+        row = [material, plan.sizes.text(bar.length), count]
+        if plan.is_priced:
+            row += [price(bar.price) if bar.price else "free", price(count * bar.price)]
+        rows.append(row)
     return _table(titles, rows, words=1, foot=foot)
 
 
 def _offcuts_table(plan: SawPlan, offcuts: dict[tuple[str, int], int]) -> str:
     lists: dict[str, list[str]] = {}
     for (material, length), count in offcuts.items():
-        lists.setdefault(material, []).append(f"{count}×" * (count > 1) + plan.sizes.number(length))
+        text = plan.sizes.number(length)
+        if count > 1:
+            text = f"{count}×{text}"
+        lists.setdefault(material, []).append(text)
     rows = ([material, ", ".join(own)] for material, own in lists.items())
     return _table(["Material", "Lengths"], rows, words=2)
 
@@ -108,30 +116,38 @@ def _table(
 
 
 def _pattern(plan: SawPlan, pattern: Pattern, longest: int, hues: dict[int, int]) -> str:
-    number, length = plan.sizes.number, pattern.bar.length
+    length = pattern.bar.length
     facts = [f"offcut {plan.sizes.text(pattern.offcut)}" if pattern.offcut else "no offcut"]
-    facts += ["free stock"] * (plan.is_priced and not pattern.bar.price) + pattern.uses
+    if plan.is_priced and not pattern.bar.price:
+        facts.append("free stock")
+    facts += pattern.uses
     title = f"{counted(pattern.copies, 'bar')} of {plan.sizes.text(length)}"
-    ticks = "<i></i>" * pattern.copies * (pattern.copies <= MOST_TICKS)
-    blocks, cuts = [], []
-    for piece in pattern.pieces:
-        letters, size = WIDTH_IN_LETTERS * piece.length / longest - 1, number(piece.length)
-        caption = next(
-            own for own in (f"{piece.name} {size}", size, "") if len(own) <= max(0, letters)
-        )
-        where = f"left:{100 * piece.start / length:.3f}%;width:{100 * piece.length / length:.3f}%"
-        blocks.append(
-            f'<span class="hue{hues[piece.length]}" style="{where}">{_text(caption)}</span>'
-        )
-    for (piece_length, name), alike in groupby(pattern.pieces, lambda own: (own.length, own.name)):
-        ends = [number(piece.end) for piece in alike]
-        cuts.append(
-            f"<li><b>{len(ends)} × {_text(number(piece_length))}</b> {_text(name)} "
-            f"<em>cut at {_text(', '.join(ends))}</em></li>"
-        )
+    ticks = "<i></i>" * pattern.copies if pattern.copies <= MOST_TICKS else ""
+    blocks = "".join(_block(plan, piece, length, longest, hues) for piece in pattern.pieces)
     return (
         f'<div class="pattern"><h3>Pattern {pattern.number}: {_text(title)} '
         f"<small>{_text(', '.join(facts))}</small> {ticks}</h3>"
-        f'<div class="bar" style="width:{100 * length / longest:.3f}%">{"".join(blocks)}</div>'
-        f"<ol>{''.join(cuts)}</ol></div>"
+        f'<div class="bar" style="width:{100 * length / longest:.3f}%">{blocks}</div>'
+        f"<ol>{''.join(_cuts(plan, pattern))}</ol></div>"
     )
+
+
+def _block(plan: SawPlan, piece: Piece, bar: int, longest: int, hues: dict[int, int]) -> str:
+    """The piece drawn to scale, with the longest caption that fits."""
+    letters = max(0, WIDTH_IN_LETTERS * piece.length / longest - 1)
+    size = plan.sizes.number(piece.length)
+    caption = next(own for own in (f"{piece.name} {size}", size, "") if len(own) <= letters)
+    where = f"left:{100 * piece.start / bar:.3f}%;width:{100 * piece.length / bar:.3f}%"
+    return f'<span class="hue{hues[piece.length]}" style="{where}">{_text(caption)}</span>'
+
+
+def _cuts(plan: SawPlan, pattern: Pattern) -> Iterator[str]:
+    number = plan.sizes.number
+    runs = groupby(pattern.pieces, lambda piece: (piece.length, piece.usage, piece.name))
+    for (length, usage, name), alike in runs:
+        ends = [number(piece.end) for piece in alike]
+        uses = f" <small>({_text(plan.instance.usage_text(usage))})</small>" if usage else ""
+        yield (
+            f"<li><b>{len(ends)} × {_text(number(length))}</b> {_text(name)}{uses} "
+            f"<em>cut at {_text(', '.join(ends))}</em></li>"
+        )

@@ -20,6 +20,7 @@ def write_workbook(file: IO[bytes], results: Sequence[Result]) -> None:
 
     plans = list(map(SawPlan, results))
     tables = {
+        "Check first": _doubts,
         "Bars": _bars,
         "Patterns": _patterns,
         "Cuts": _cuts,
@@ -28,6 +29,7 @@ def write_workbook(file: IO[bytes], results: Sequence[Result]) -> None:
         "Summary": _summary,
     }
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        price_format = book.add_format({"num_format": _price_format(plans)})
         for title, rows_of in tables.items():
             rows = [
                 {"job": plan.instance.name} | row if len(plans) > 1 else row
@@ -35,28 +37,40 @@ def write_workbook(file: IO[bytes], results: Sequence[Result]) -> None:
                 for row in rows_of(plan)
             ]
             if rows:
-                _write_sheet(book, title, rows)
+                _write_sheet(book, title, rows, price_format)
 
 
-def _write_sheet(book: Any, title: str, rows: Sequence[Record]) -> None:
+def _price_format(plans: Sequence[SawPlan]) -> str:
+    """Zero as the plans write money, such as 0.00, is also the spreadsheet's format for it."""
+    zeros = [plan.prices.number(0) for plan in plans if plan.prices.style == "money"]
+    return max(zeros, key=len, default="General")
+
+
+def _write_sheet(book: Any, title: str, rows: Sequence[Record], price_format: Any) -> None:
     if len(rows) > MOST_ROWS:
         raise InputError("the plan has more rows than a sheet holds", "Write it as .csv.")
-    sheet, bold = book.add_worksheet(title), book.add_format({"bold": True, "bottom": 1})
+    sheet = book.add_worksheet(title)
+    bold = book.add_format({"bold": True, "bottom": 1})
     names = dict.fromkeys(name for row in rows for name, value in row.items() if value != "")
     for column, name in enumerate(names):
         sheet.write_string(0, column, name, bold)
+        style = price_format if name in ("price", "price each") else None
         for number, row in enumerate(rows, 1):
             if isinstance(value := row.get(name, ""), str):  # as text, it can be no formula or link
                 sheet.write_string(number, column, printable(value))
             else:
-                sheet.write_number(number, column, value)
+                sheet.write_number(number, column, value, style)
     sheet.freeze_panes(1, 0)
     sheet.autofit()
 
 
 def _measured(plan: SawPlan, **lengths: int) -> Record:
-    unit = f" ({plan.sizes.unit})" * bool(plan.sizes.unit)
+    unit = f" ({plan.sizes.unit})" if plan.sizes.unit else ""
     return {name.replace("_", " ") + unit: plan.sizes.value(n) for name, n in lengths.items()}
+
+
+def _doubts(plan: SawPlan) -> Iterable[Record]:
+    return ({"check before you cut": doubt} for doubt in plan.result.doubts)
 
 
 def _bars(plan: SawPlan) -> Iterator[Record]:
@@ -81,10 +95,12 @@ def _patterns(plan: SawPlan) -> Iterator[Record]:
 def _cuts(plan: SawPlan) -> Iterator[Record]:
     for own in plan.patterns:
         for place, piece in enumerate(own.pieces, 1):
+            used = zip(plan.instance.resources, piece.usage)
+            uses = {f"use of {limit.name}": limit.scale.value(value) for limit, value in used}
             for name, count in piece.names.items():
                 lengths = _measured(plan, length=piece.length, start=piece.start, cut_at=piece.end)
                 where = {"pattern": own.number, "material": own.material, "place": place}
-                yield {**where, "part": name, "count": count, **lengths}
+                yield {**where, "part": name, "count": count, **lengths, **uses}
 
 
 def _offcuts(plan: SawPlan, shortest: Given | None = None) -> Iterator[Record]:
@@ -99,7 +115,8 @@ def _left_out(plan: SawPlan) -> Iterator[Record]:
 
 
 def _summary(plan: SawPlan) -> Iterable[Record]:
-    return ({"summary": line} for line in [*headline(plan.result), *plan.whole.notices])
+    lines = [*headline(plan.result), *plan.whole.notices]
+    return ({"summary": line} for line in lines)
 
 
 def write_offcuts(file: IO[str], results: Sequence[Result], shortest: Given | None) -> None:
@@ -109,5 +126,5 @@ def write_offcuts(file: IO[str], results: Sequence[Result], shortest: Given | No
         for plan in map(SawPlan, results)
         for (material, length), count in plan.offcuts(shortest).items()
     ]
-    named = ["material"] * any(row["material"] for row in rows)
+    named = ["material"] if any(row["material"] for row in rows) else []
     records.write(file, rows, [*named, "length", "count", "price"], ".csv")

@@ -6,6 +6,7 @@ The printable page and the workbook both show these tables.
 from collections import Counter
 from dataclasses import dataclass, fields
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from gestui.instances.model import Instance, PackingInstance
 from gestui.instances.options import Given
 from gestui.instances.readers.build.adjust import in_size_scale
 from gestui.runs.result import Result
+from gestui.solvers.problems import problem_for
+from gestui.solvers.problems.base import InfeasibleError
 from gestui.solvers.problems.cut_plan import CutPlan
 
 
@@ -23,6 +26,7 @@ class Piece:
     """One place in a pattern. Distances count from the bar's untrimmed end."""
 
     length: int
+    usage: tuple[int, ...]  # of each further limit
     start: int
     names: Counter[str]  # of the parts cut here, over all bars of the pattern
 
@@ -55,6 +59,28 @@ class LeftOut:
     length: int
 
 
+class _Part(NamedTuple):
+    """All that tells one item from another at the saw."""
+
+    material: str
+    length: int
+    usage: tuple[int, ...]
+    name: str
+
+
+def _parts_of(instance: ConstrainedPackingInstance) -> list[_Part]:
+    materials = map(instance.material_name, instance.material_of.tolist())
+    usage = map(tuple, instance.usage.tolist())
+    names = instance.labels or [""] * len(instance)
+    return list(map(_Part, materials, instance.sizes.tolist(), usage, names))
+
+
+def _take(part: _Part, waiting: dict[_Part, list[int]]) -> int:
+    if not waiting.get(part):
+        raise InfeasibleError(f"the plan cuts more parts {part.name!r} than there are")
+    return waiting[part].pop()
+
+
 def require_packing(instance: Instance, what: str) -> None:
     if not isinstance(instance, PackingInstance):
         cause = f"{what} is for packing and cutting, and this is {instance.title.lower()}"
@@ -63,16 +89,22 @@ def require_packing(instance: Instance, what: str) -> None:
 
 class SawPlan:
     def __init__(self, result: Result) -> None:
+        """Raises InfeasibleError if someone who follows the patterns would break a rule."""
         require_packing(result.instance, "a cut plan")
-        self.result, self.whole = result, _with_rules(result.instance)
+        self.result = result
+        self.whole = _with_rules(result.instance)
         self.instance = self.whole.placed
-        self.sizes, self.prices = self.instance.size_scale, self.instance.objective_scale
+        self.sizes = self.instance.size_scale
+        self.prices = self.instance.objective_scale
         self.is_priced = isinstance(self.instance, StockInstance)
+        self._parts = _parts_of(self.instance)
         self.patterns = self._patterns(CutPlan(self.instance, result.solution.groups))
+        self.check()
 
     def _patterns(self, plan: CutPlan) -> list[Pattern]:
-        instance, alike = self.instance, dict[object, list[int]]()
+        instance = self.instance
         used = plan.over_groups(np.add, instance.usage).tolist()
+        alike: dict[object, list[int]] = {}
         for group in np.lexsort((-plan.loads, -plan.lengths, plan.material)).tolist():
             alike.setdefault(plan.pattern(group), []).append(group)
         return [
@@ -92,21 +124,36 @@ class SawPlan:
         ]
 
     def _pieces(self, groups: list[list[int]]) -> list[Piece]:
-        """Longest first. Parts of one length are dealt to its places in order of name."""
-        instance, pieces, start = self.instance, [], self.instance.trim
-        parts = sorted(
-            (-int(instance.sizes[item]), instance.labels[item] if instance.labels else "")
-            for group in groups
-            for item in group
-        )
+        """Longest first. Only parts that are alike in all but their names share a place."""
+        parts = [self._parts[item] for group in groups for item in group]
+        parts.sort(key=lambda part: (-part.length, part.usage, part.name))
+        pieces = []
+        start = self.instance.trim
         for first in range(0, len(parts), len(groups)):
-            length, names = (
-                -parts[first][0],
-                Counter(n for _, n in parts[first : first + len(groups)]),
-            )
-            pieces.append(Piece(length, start, names))
-            start += length + instance.kerf
+            sharing = parts[first : first + len(groups)]
+            names = Counter(part.name for part in sharing)
+            pieces.append(Piece(sharing[0].length, sharing[0].usage, start, names))
+            start += sharing[0].length + self.instance.kerf
         return pieces
+
+    def check(self) -> None:
+        """Follows the patterns as a person would, and checks that outcome as a result is."""
+        waiting: dict[_Part, list[int]] = {}
+        for item, part in enumerate(self._parts):
+            waiting.setdefault(part, []).append(item)
+        bars: list[list[int]] = []
+        for pattern in self.patterns:
+            if pattern.pieces[-1].end > pattern.bar.length - self.instance.trim:
+                raise InfeasibleError(f"pattern {pattern.number} is longer than its bar")
+            places = []
+            for piece in pattern.pieces:
+                names = piece.names.elements()
+                parts = [_Part(pattern.material, piece.length, piece.usage, name) for name in names]
+                places.append([_take(part, waiting) for part in parts])
+            bars += map(list, zip(*places, strict=True))
+        price = sum(pattern.copies * pattern.bar.price for pattern in self.patterns)
+        if not price == problem_for(self.instance).check(bars) == self.result.solution.objective:
+            raise InfeasibleError("the plan's price is not that of the result")
 
     def sections(self) -> list[tuple[str, list[Pattern]]]:
         return [(name, list(own)) for name, own in groupby(self.patterns, lambda p: p.material)]
@@ -120,16 +167,15 @@ class SawPlan:
 
     def offcuts(self, shortest: Given | None = None) -> Counter[tuple[str, int]]:
         """By material and length, longest first. `shortest` is as a user writes a length."""
-        least = (
-            1
-            if shortest is None
-            else max(1, in_size_scale(self.instance, "--min-offcut", shortest))
-        )
+        least = 1
+        if shortest is not None:
+            least = max(1, in_size_scale(self.instance, "--min-offcut", shortest))
         offcuts: Counter[tuple[str, int]] = Counter()
         for name, patterns in self.sections():
             for pattern in sorted(patterns, key=lambda pattern: -pattern.offcut):
-                offcuts[name, pattern.offcut] += pattern.copies * (pattern.offcut >= least)
-        return +offcuts
+                if pattern.offcut >= least:
+                    offcuts[name, pattern.offcut] += pattern.copies
+        return offcuts
 
     def left_out(self) -> Counter[LeftOut]:
         whole = self.whole

@@ -76,7 +76,9 @@ def _left_out_text(result: Result, item: int) -> str:
 
 def write_text(file: IO[str], results: Sequence[Result]) -> None:
     for place, result in enumerate(results):
-        lines = [*[""] * bool(place), *headline(result), "", *drawing(result, 100, True)]
+        lines = [""] if place else []
+        lines += [*headline(result), *map(printable, result.doubts), ""]
+        lines += drawing(result, 100, with_contents=True)
         file.writelines(line + "\n" for line in lines)
 
 

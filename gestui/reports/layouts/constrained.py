@@ -101,6 +101,21 @@ class ConstrainedLayout(SizedLayout[Constrained]):
         used = {f"use of {own.name}": own.scale.value(value) for own, value in resources}
         return super().item_facts(item) | used
 
+    @cached_property
+    def _has_lookalikes(self) -> bool:
+        """Whether two items have one name and one size, and yet use the limits differently."""
+        instance = self.instance
+        if not instance.resources:
+            return False
+        looks = list(zip(instance.labels or [""] * len(instance), instance.sizes.tolist()))
+        return len(set(zip(looks, map(tuple, instance.usage.tolist())))) > len(set(looks))
+
+    def item_text(self, item: int) -> str:
+        text = super().item_text(item)
+        if not self._has_lookalikes:
+            return text
+        return f"{text} [{printable(self.instance.usage_text(self.instance.usage[item]))}]"
+
     def group_text(self, group: int) -> str:
         used = [
             f"{own.name} {own.scale.number(values[group])} of {own.scale.text(own.limit)}"
@@ -200,12 +215,12 @@ class StockLayout(ConstrainedPackingLayout):
     def summary(self) -> str:
         if self.solution.shortage:
             return f"short of {printable(self.solution.shortage)}"
-        return (
-            f"price {self.instance.price_scale.text(self.solution.objective)}, {super().summary()}"
-        )
+        price = self.instance.objective_scale.text(self.solution.objective)
+        return f"price {price}, {super().summary()}"
 
     def section_text(self, rows: Sequence[int]) -> str:
         bars = Counter(self.plan.stock[group] for row in rows for group in self.rows[row])
-        size, price = self.instance.size_scale.text, self.instance.price_scale.text
+        size = self.instance.size_scale.text
+        price = self.instance.objective_scale.text
         taken = ", ".join(f"{count} x {size(own.length)}" for own, count in bars.items())
         return f"{taken}; price {price(sum(own.price * count for own, count in bars.items()))}"
