@@ -146,6 +146,10 @@ class LabScreen(SetupTab):
         self._drawn = state, snapshots  # holding them keeps their ids unique
         self.call_after_refresh(self._rest_after_frame, time.monotonic())
         self._show_runs(runs)
+        if is_racing and is_asked_for:  # the solution answers the key, and the charts follow
+            self.call_after_refresh(self._show_charts, runs)
+        else:
+            self._show_charts(runs)
 
     def _rest_after_frame(self, began: float) -> None:
         """A key waits for the frame that is being drawn, so slow frames must be few."""
@@ -166,8 +170,6 @@ class LabScreen(SetupTab):
     def _show_runs(self, runs: Sequence[ShownRun]) -> None:
         self.run_list.show(self.lab_runs.runs)
         focused = self.run_list.current or next(iter(runs), None)
-        bound = self.lab_runs.bound_of(focused.live.spec.instance) if focused else 0
-        self.charts.show(runs, focused, bound)
         self.setup.card.show_bound(self.lab_runs.bound_of(self.setup.picks[0].instance))
         self.solutions.show(focused)
         self._show_live_alpha(self.run_list.current)
@@ -175,6 +177,11 @@ class LabScreen(SetupTab):
         is_step = bool(focused and focused.snapshot.trial)
         if is_step or not (focused and focused.rewind):
             self._stage.set_class(is_step, "-stepping")
+
+    def _show_charts(self, runs: Sequence[ShownRun]) -> None:
+        focused = self.run_list.current or next(iter(runs), None)
+        bound = self.lab_runs.bound_of(focused.live.spec.instance) if focused else 0
+        self.charts.show(runs, focused, bound)
 
     def _show_live_alpha(self, shown: ShownRun | None) -> None:
         """While a GES runs, the density follows its α; then it returns to the form's α⁰."""
