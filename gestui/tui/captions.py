@@ -58,6 +58,8 @@ def _ending(shown: ShownRun, summary: str, is_optimal: bool) -> str:
     live = shown.live
     proof = ", which is optimal" if is_optimal else ""
     kept = live.warning or (f"Stored as run {live.result.run}." if live.result else "")
+    if live.result and live.result.doubts:
+        return f"{summary[:1].upper()}{summary[1:]}. {' '.join(live.result.doubts)}"
     keys = ["e to export"]
     if shown.can_rewind:
         keys.append("> for its successes")

@@ -43,6 +43,15 @@ class Pick:
         return Pick.of(adjust(self.instance, ReadOptions(stock=stock)), origin, self.name)
 
 
+def is_one_file(origin: Origin) -> bool:
+    """The import dialog reads a file again for each choice, which a pipe does not allow."""
+    return Path(origin.target).expanduser().is_file()
+
+
+def is_in_doubt(instances: Sequence[Instance], origin: Origin) -> bool:
+    return len(instances) == 1 and bool(instances[0].doubts) and is_one_file(origin)
+
+
 class InstanceLibrary:
     def __init__(self) -> None:
         self.opened: list[Pick] = []
@@ -97,7 +106,8 @@ class InstanceLibrary:
 
     def add(self, instances: Sequence[Instance], origin: Origin) -> list[Pick]:
         names = distinct([pick.name for pick in self.opened] + [i.name for i in instances])
-        picks, by_name = [], bool(catalogue().matching(origin.target))
+        by_name = bool(catalogue().matching(origin.target))
+        picks = []
 
         def target_of(instance: Instance) -> str:
             if len(instances) == 1:
@@ -123,9 +133,14 @@ class InstanceLibrary:
         unread = []
         for origin in (Origin(target, options) for target in targets):
             try:
-                self.add(self.read(origin), origin)
+                instances = self.read(origin)
             except InputError as error:
-                if not error.names_an_option or error.source != str(Path(origin.target)):
+                if not error.names_an_option or not is_one_file(origin):
                     raise
                 unread.append(origin)
+                continue
+            if is_in_doubt(instances, origin):
+                unread.append(origin)
+            else:
+                self.add(instances, origin)
         return unread

@@ -71,22 +71,6 @@ async def test_a_planner_opens_a_spreadsheet_and_leaves_with_a_cut_list(size, sn
     assert "5 bins" in Path("cut-list-excel-de-solution.txt").read_text(encoding="utf-8")
 
 
-async def test_the_import_dialog_marks_roles_and_left_out_rows_as_the_choices_change():
-    rows = "part,X,nesting length,wood\n[b]rail[/b],700,3,oak\nTotal,700,3,\n"
-    async with running(write("a.csv", rows), capacity="2400") as (app, pilot):
-        await until(pilot, "The size could be in the columns")
-        assert "SIZE" not in screen_text(app)
-        app.screen.fields["size_column"].editor.focus()
-        await pilot.press("right", "right")
-        await until(pilot, "total 700")
-        lines = [line.strip("│ ").split() for line in screen_text(app).splitlines()[1:5]]
-        assert lines[0] == ["NAME", "SIZE", "unused", "constant"]
-        assert lines[2:] == [
-            ["2", "[b]rail[/b]", "700", "3", "oak"],
-            ["3", "total", "Total", "700", "3"],
-        ]
-
-
 async def test_a_wrong_value_is_marked_explained_and_starts_nothing():
     async with running() as (app, pilot):
         await fill(pilot, "beta", "-1")

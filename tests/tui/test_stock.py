@@ -40,7 +40,10 @@ async def test_the_lab_edits_the_stock_of_the_instance_at_hand():
 async def test_a_layout_names_materials_and_has_a_gauge_for_each_limit():
     write("jobs.csv", "size,cpu,material\n5,4,[b]oak\n5,2,ash\n")
     async with running("jobs.csv", size=(160, 48)) as (app, pilot):
-        await pilot.press(*"10", *["down"] * 4, *"cpu=4", "enter")
+        await pilot.press(*"10", "down", "down", "enter")  # more options
+        await settle(pilot)
+        app.screen.form.fields["limit"].editor.focus()
+        await pilot.press(*"cpu=4", "enter")
         await until(pilot, lambda: app.lab.setup.picks[0].name == "jobs")
         await run_to_the_end(pilot)
         rows = [line for line in screen_text(app).splitlines() if " cpu [" in line]

@@ -1,6 +1,5 @@
 """The frame of every dialog, and the simplest ones."""
 
-import re
 from collections.abc import Sequence
 from typing import ClassVar, Generic, TypeVar
 
@@ -24,6 +23,7 @@ class Dialog(ModalScreen[Answer | None], Generic[Answer]):
     buttons: Sequence[tuple[str, str]] = (("Close", "cancel"),)
 
     def body(self) -> ComposeResult:
+        """The message stands below it, unless the body places that itself."""
         raise NotImplementedError
 
     def compose(self) -> ComposeResult:
@@ -31,8 +31,10 @@ class Dialog(ModalScreen[Answer | None], Generic[Answer]):
         with Vertical(id="frame") as frame:
             frame.border_title = appearance_of(self).text(self.heading)
             frame.border_subtitle = f"{self.keys}  esc close".strip()
-            yield from self.body()
-            yield self.message
+            body = list(self.body())
+            yield from body
+            if self.message not in body:
+                yield self.message
             with Horizontal(id="buttons"):
                 for label, action in self.buttons:
                     yield Button(label, name=action, compact=True)
@@ -41,13 +43,10 @@ class Dialog(ModalScreen[Answer | None], Generic[Answer]):
         await self.run_action(event.button.name or "cancel")
 
     def say(self, message: object, wrong: bool = False) -> None:
-        """Options are named as the dialogs' fields are."""
-        words = re.sub(
-            r"--([a-z-]+)", lambda match: f"'{match[1].replace('-', ' ')}'", str(message)
-        )
-        self.message.update(
-            appearance_of(self).text(words[:1].upper() + words[1:] if wrong else words)
-        )
+        words = str(message)
+        if wrong:
+            words = words[:1].upper() + words[1:]
+        self.message.update(appearance_of(self).text(words))
         self.message.set_class(wrong, "-wrong")
 
     def answer(self, answer: Answer | None) -> None:

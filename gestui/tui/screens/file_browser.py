@@ -13,13 +13,15 @@ from textual.widgets import DirectoryTree, Input
 from gestui.experiments.plan import Origin
 from gestui.instances.errors import InputError
 from gestui.runs.text import printable
-from gestui.tui.instance_library import InstanceLibrary, Pick
+from gestui.tui.instance_library import InstanceLibrary, Pick, is_in_doubt
 from gestui.tui.screens.dialog import Dialog
 from gestui.tui.screens.import_dialog import ImportDialog
 
 
 class Folders(DirectoryTree):
-    ICON_NODE, ICON_NODE_EXPANDED, ICON_FILE = "▸ ", "▾ ", "  "
+    ICON_NODE = "▸ "
+    ICON_NODE_EXPANDED = "▾ "
+    ICON_FILE = "  "
 
     def filter_paths(self, paths: Iterable[Path]) -> Iterable[Path]:
         return [
@@ -32,12 +34,14 @@ class FileBrowser(Dialog[Sequence[Pick]]):
         Binding("down", "app.focus_next", "To the tree"),
         Binding("backspace", "parent", "Parent folder"),
     ]
-    heading, keys = "Open", "down browse  backspace parent  enter open"
+    heading = "Open"
+    keys = "down browse  backspace parent  enter open"
     buttons = (("Parent folder", "parent"), ("Cancel", "cancel"), ("Open", "accept"))
 
     def __init__(self, library: InstanceLibrary) -> None:
         super().__init__()
-        self.library, self.folders = library, Folders(Path.cwd())
+        self.library = library
+        self.folders = Folders(Path.cwd())
         self.path = Input(
             placeholder="Type or paste the path of a file, folder or zip", compact=True
         )
@@ -71,9 +75,15 @@ class FileBrowser(Dialog[Sequence[Pick]]):
             instances = await asyncio.to_thread(self.library.read, origin)
         except InputError as error:
             self.say(error, wrong=True)
-            if error.names_an_option and (
-                picks := await self.app.push_screen_wait(ImportDialog(self.library, origin))
-            ):
-                self.call_after_refresh(self.answer, picks)
+            if error.names_an_option:
+                await self._ask_about(origin)
+            return
+        if is_in_doubt(instances, origin):
+            self.say("")
+            await self._ask_about(origin)
         else:
             self.answer(self.library.add(instances, origin))
+
+    async def _ask_about(self, origin: Origin) -> None:
+        if picks := await self.app.push_screen_wait(ImportDialog(self.library, origin)):
+            self.call_after_refresh(self.answer, picks)

@@ -42,7 +42,8 @@ class Choice(Widget, can_focus=True):
 
     def __init__(self, options: Sequence[str], value: str) -> None:
         super().__init__()
-        self.options, self.value = list(options), value
+        self.options = list(options)
+        self.value = value
 
     def render(self) -> Text:
         text = appearance_of(self).words(self.value)

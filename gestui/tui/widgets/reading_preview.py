@@ -2,94 +2,143 @@
 
 from dataclasses import dataclass
 from itertools import islice
+from typing import ClassVar
 
 from rich.cells import cell_len
 from rich.text import Text
-from textual.app import ComposeResult
-from textual.containers import ScrollableContainer
-from textual.widgets import Static
+from textual.binding import Binding, BindingType
+from textual.message import Message
+from textual.widgets import DataTable
 
 from gestui.instances.readers.account import Account
 from gestui.instances.readers.grid import column_of
 from gestui.runs.text import fitted
 from gestui.tui.appearance import appearance_of
 
-FIRST_ROWS = 3
-SHORT_FILE = 40  # lines; such a file is shown whole
+FIRST_ROWS = 200
 MOST_MARKED = 200
 MOST_COLUMNS = 60
 WIDEST_COLUMN = 24
+WIDEST_LONE_COLUMN = 70
+REFUSED = "refused"
+
+
+@dataclass(frozen=True)
+class ShownRow:
+    line: int
+    cells: list[str]
+    mark: str
+    """Why it gives no item, in a word; or REFUSED."""
 
 
 @dataclass(frozen=True)
 class Excerpt:
-    """The first rows, the last one, and all that were left out or refused."""
+    """The first rows, the last one, and those that were left out or refused."""
 
     titles: list[str]
-    roles: list[tuple[str, bool]]  # the role or the reason, and whether the column is used
-    rows: list[tuple[int, list[str], str]]  # the line, its cells, and its mark
+    roles: list[str]
+    """For each column its role, or else why it has none."""
+    are_used: list[bool]
+    rows: list[ShownRow]
 
     @classmethod
     def of(cls, account: Account, wrong_line: int) -> "Excerpt":
         marks = {line: reason.word for line, reason in account.left_out.items()}
-        marks |= {wrong_line: "refused"} if wrong_line else {}
         header = min((line for line, mark in marks.items() if mark == "header"), default=0)
+        if wrong_line:
+            marks[wrong_line] = REFUSED
         every = range(1, account.last_line + 1)
-        plain = (line for line in every if line not in marks and any(account.row_at(line)))
-        wanted = {*islice(plain, FIRST_ROWS), *sorted(marks)[:MOST_MARKED], wrong_line, *every[-1:]}
-        lines = every if len(every) <= SHORT_FILE else sorted(filter(every.__contains__, wanted))
-        rows = [(line, account.row_at(line), marks.get(line, "")) for line in lines]
-        rows = [row for row in rows if any(row[1]) and not (row[0] == header and account.columns)]
-        width = max([len(cells) for _, cells, _ in rows] + [len(account.columns)])
+        lines = {*islice(every, FIRST_ROWS), *sorted(marks)[:MOST_MARKED], wrong_line, *every[-1:]}
+        if account.columns:
+            lines.discard(header)  # it stands above the rows
+        rows = [
+            ShownRow(line, account.row_at(line), marks.get(line, ""))
+            for line in sorted(lines)
+            if line in every and any(account.row_at(line))
+        ]
+        width = max([len(row.cells) for row in rows] + [len(account.columns)])
         uses = [account.columns.get(column) for column in range(min(width, MOST_COLUMNS))]
-        roles = [(use.role, use.is_used) if use else ("", not account.columns) for use in uses]
-        return cls([use.title if use else "" for use in uses], roles, rows)
+        return cls(
+            titles=[use.title if use else "" for use in uses],
+            roles=[use.role if use else "" for use in uses],
+            are_used=[bool(use and use.is_used) for use in uses],
+            rows=rows,
+        )
 
 
-class ReadingPreview(ScrollableContainer):
-    """It scrolls both ways, so that a narrow terminal cuts no role short."""
+class ReadingPreview(DataTable[Text]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("space", "toggle_row", "Leave out")]
 
-    def compose(self) -> ComposeResult:
-        yield Static()
+    @dataclass
+    class ColumnChosen(Message):
+        column: int
+
+    @dataclass
+    class RowToggled(Message):
+        row: ShownRow
+
+    def __init__(self) -> None:
+        super().__init__(header_height=2)
+        self.excerpt = Excerpt([], [], [], [])
 
     def show(self, excerpt: Excerpt) -> None:
+        if excerpt == self.excerpt:
+            return
+        self.excerpt = excerpt
+        cursor = self.cursor_coordinate
+        top = self.scroll_offset
+        self.clear(columns=True)
+        widths = _widths(excerpt)
+        for column, width in enumerate(widths):
+            self.add_column(self._heading(column, width), width=width)
+        for row in excerpt.rows:
+            cells = [self._cell(row, column, width) for column, width in enumerate(widths)]
+            self.add_row(*cells, label=self._label(row))
+        self.scroll_to(*top, animate=False)
+        self.move_cursor(row=cursor.row, column=cursor.column)
+
+    def _heading(self, column: int, width: int) -> Text:
         appearance = appearance_of(self)
-        # A title or a note may run across the columns; only items make a column wider.
-        items = [cells for _, cells, mark in excerpt.rows if mark in ("", "refused", "total")]
-        heads = [(title, role) for title, (role, _) in zip(excerpt.titles, excerpt.roles)]
-        widths = [
-            min(WIDEST_COLUMN, max(map(cell_len, [*head, *column_of(items, column)])))
-            for column, head in enumerate(heads)
-        ]
-        margin = len(str(excerpt.rows[-1][0])) if excerpt.rows else 0
-        marks = max((len(mark) for *_, mark in excerpt.rows), default=0)
+        role = self.excerpt.roles[column]
+        if self.excerpt.are_used[column]:
+            top = appearance.text(role.upper(), appearance.colour(0))
+        else:
+            colour = appearance.colour(1) if role == "in doubt" else appearance.muted
+            top = appearance.text(role, f"not bold {colour}")
+        title = fitted(appearance.words(self.excerpt.titles[column]), width)
+        return Text("\n").join([top, Text(title)])
 
-        def line(number: str, mark: str, cells: list[str], styles: list[str]) -> Text:
-            text = appearance.text(f"{number:>{margin}} ", appearance.muted)
-            text.append(
-                appearance.text(f"{mark:<{marks}} " * bool(marks), f"bold {appearance.colour(1)}")
-            )
-            last = max((column for column, cell in enumerate(cells) if cell.strip()), default=0)
-            for column, (cell, width) in enumerate(zip(cells, widths)):
-                words = appearance.words(cell.strip())[:200]
-                runs_on = column == last and (mark or len(widths) == 1)
-                text.append(words if runs_on else fitted(words, width) + "  ", styles[column])
-            return text
+    def _cell(self, row: ShownRow, column: int, width: int) -> Text:
+        appearance = appearance_of(self)
+        cell = row.cells[column].strip() if column < len(row.cells) else ""
+        is_used = self.excerpt.are_used[column] or not self.excerpt.roles[column]
+        style = "" if is_used and not row.mark else appearance.muted
+        return Text(fitted(appearance.words(cell[:200]), width), style)
 
-        used = [is_used or not role for role, is_used in excerpt.roles]
-        lines = []
-        if any(excerpt.titles):
-            roles = [role.upper() if is_used else role for role, is_used in excerpt.roles]
-            styles = [
-                f"bold {appearance.colour(0)}" if is_used else appearance.muted for is_used in used
-            ]
-            lines = [
-                line("", "", roles, styles),
-                line("", "", excerpt.titles, ["bold"] * len(used)),
-            ]
-        for number, cells, mark in excerpt.rows:
-            styles = ["" if is_used and not mark else appearance.muted for is_used in used]
-            lines.append(line(str(number), mark, cells, styles))
-        self.query_one(Static).update(
-            Text("\n", no_wrap=True).join(lines) or "There are no rows to show."
-        )
+    def _label(self, row: ShownRow) -> Text:
+        appearance = appearance_of(self)
+        number = appearance.text(str(row.line), f"not bold {appearance.muted}")
+        return number + appearance.text(f" {row.mark}".rstrip(), appearance.colour(1))
+
+    def action_toggle_row(self) -> None:
+        if self.excerpt.rows:
+            self.post_message(self.RowToggled(self.excerpt.rows[self.cursor_row]))
+
+    def on_data_table_row_label_selected(self, event: DataTable.RowLabelSelected) -> None:
+        self.post_message(self.RowToggled(self.excerpt.rows[event.row_index]))
+
+    def on_data_table_cell_selected(self, event: DataTable.CellSelected) -> None:
+        self.post_message(self.ColumnChosen(event.coordinate.column))
+
+    def on_data_table_header_selected(self, event: DataTable.HeaderSelected) -> None:
+        self.post_message(self.ColumnChosen(event.column_index))
+
+
+def _widths(excerpt: Excerpt) -> list[int]:
+    """A title or a note is cut short; only items make a column wider."""
+    items = [row.cells for row in excerpt.rows if row.mark not in ("title", "note", "above")]
+    widest = WIDEST_COLUMN if len(excerpt.titles) > 1 else WIDEST_LONE_COLUMN
+    return [
+        min(widest, max(map(cell_len, [title, role, "...", *column_of(items, column)])))
+        for column, (title, role) in enumerate(zip(excerpt.titles, excerpt.roles))
+    ]

@@ -1,0 +1,61 @@
+"""What a choice made on a column or on a row means for the options of reading."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from gestui.instances.errors import InputError
+from gestui.instances.options import NO_SIZE, ReadOptions
+from gestui.instances.readers.table.picks import naming, picked
+
+ROLES = ("size", "quantity", "name", "material", "time")
+UNUSED = "not used"
+GUESSED = "as gestui guesses"
+
+
+def with_role(
+    options: ReadOptions, titles: Sequence[str], roles: Sequence[str], column: int, wanted: str
+) -> ReadOptions:
+    """`roles` are those that the columns have now. `wanted` is one of ROLES, UNUSED or GUESSED."""
+    changes: dict[str, Any] = {}
+    for role in ROLES:
+        field = f"{role}_column"
+        holders = [own for own in range(len(titles)) if roles[own] == role]
+        with suppress(InputError):  # a name that was typed wrongly gives way
+            holders = picked(titles, getattr(options, field)) or holders
+        others = [own for own in holders if own != column]
+        if role == wanted:
+            changes[field] = naming(titles, [*others, column] if role == "material" else [column])
+        elif column in holders and others:
+            changes[field] = naming(titles, others)
+        elif column in holders:
+            changes[field] = "none" if wanted == UNUSED and role != "size" else None
+    return replace(options, **changes)
+
+
+def with_row_toggled(options: ReadOptions, line: int, is_left_out: bool) -> ReadOptions:
+    """An item is left out, and a row that was left out becomes an item."""
+    skipped = options.skipped_lines()
+    kept = options.kept_lines()
+    if any(line in span for span in (*skipped, *kept)):  # back to the reader's own opinion
+        skipped = _without(skipped, line)
+        kept = _without(kept, line)
+    elif is_left_out:
+        kept.append(range(line, line + 1))
+    else:
+        skipped.append(range(line, line + 1))
+    words = [NO_SIZE] if options.skips_sizeless else []
+    return replace(options, skip_rows=_text(skipped, words), keep_rows=_text(kept, []))
+
+
+def _without(spans: list[range], line: int) -> list[range]:
+    before = [range(span.start, min(span.stop, line)) for span in spans]
+    after = [range(max(span.start, line + 1), span.stop) for span in spans]
+    return [span for span in before + after if span]
+
+
+def _text(spans: list[range], words: list[str]) -> str | None:
+    spans = sorted(spans, key=lambda span: span.start)
+    parts = [f"{span[0]}-{span[-1]}" if len(span) > 1 else str(span[0]) for span in spans]
+    return ",".join(words + parts) or None

@@ -1,0 +1,83 @@
+"""The import dialog: roles on the columns, rows left out on the rows, and answers to doubts."""
+
+import pytest
+
+from gestui.instances.options import ReadOptions
+from gestui.tui.import_choices import GUESSED, UNUSED, with_role, with_row_toggled
+from gestui.tui.widgets.fields import Field
+from tests.helpers import DATA, write
+from tests.tui.driving import run_to_the_end, running, screen_text, settle, until
+
+
+def table_words(app, lines):
+    return [line.strip("│ ").split() for line in screen_text(app).splitlines()[1 : 1 + lines]]
+
+
+async def test_a_role_is_set_on_its_column_and_a_row_is_left_out_on_the_row():
+    rows = "part,X,nesting length,wood\n[b]rail[/b],700,3,oak\npost,500,3,oak\nTotal,1200,6,\n"
+    async with running(write("a.csv", rows), capacity="2400") as (app, pilot):
+        await until(pilot, "The size could be in the columns")
+        assert "SIZE" not in screen_text(app)
+        assert [field.key for field in app.screen.query(Field) if field.display] == [
+            "capacity",
+            "kerf",
+        ]
+        await pilot.press("shift+tab", "shift+tab", "right", "enter")
+        await until(pilot, "Read 'X' as")
+        await pilot.press("enter")
+        await until(pilot, "total 1200")
+        assert table_words(app, 5) == [
+            ["NAME", "SIZE", "constant", "constant"],
+            ["part", "X", "nesting", "length", "wood"],
+            ["2", "[b]rail[/b]", "700", "3", "oak"],
+            ["3", "post", "500", "3", "oak"],
+            ["4", "total", "Total", "1200", "6"],
+        ]
+        await pilot.press("down", "down", "space")
+        await until(pilot, "total 2400")
+        await pilot.press("up", "space")
+        await until(pilot, "total 1900")
+        command = "gestui solve a.csv --capacity 2400 --size-column X --skip-rows 3 --keep-rows 4"
+        assert str(app.screen.command.content) == command
+
+
+async def test_a_doubt_opens_the_dialog_and_is_answered_there():
+    async with running(DATA / "doubtful" / "rebar-dia.csv", capacity="12000") as (app, pilot):
+        await until(pilot, "use --material-column Dia")
+        assert table_words(app, 1) == [["NAME", "in", "doubt", "SIZE", "QUANTITY"]]
+        await pilot.press("up", "enter")
+        await until(pilot, "2 materials")
+        await pilot.press("enter")
+        await until(pilot, lambda: app.lab.setup.picks[0].name == "rebar-dia")
+        (result,) = await run_to_the_end(pilot)
+    assert (result.objective, result.doubts) == (2, [])
+
+
+async def test_a_doubt_that_is_left_open_stands_beside_the_result():
+    async with running(DATA / "doubtful" / "rebar-dia.csv", capacity="12000") as (app, pilot):
+        await until(pilot, "use --material-column Dia")
+        await pilot.press("enter")
+        await until(pilot, lambda: app.lab.setup.picks[0].name == "rebar-dia")
+        await settle(pilot)
+        await run_to_the_end(pilot)
+        assert "A bin mixes '12' and '16'" in app.lab.explanation()
+
+
+@pytest.mark.parametrize(
+    ("column", "wanted", "words"),
+    [
+        (3, "material", ["--material-column", "wood,dia"]),
+        (2, UNUSED, ["--material-column", "none"]),
+        (1, "size", ["--size-column", "qty"]),
+        (1, GUESSED, []),
+    ],
+)
+def test_the_options_that_a_role_amounts_to(column, wanted, words):
+    titles = ["length", "qty", "wood", "dia"]
+    roles = ["size", "quantity", "material", "in doubt"]
+    assert with_role(ReadOptions(), titles, roles, column, wanted).arguments() == words
+
+
+def test_a_row_is_taken_out_of_a_span_of_skipped_rows():
+    options = with_row_toggled(ReadOptions(skip_rows="no-size,3-9"), 5, is_left_out=True)
+    assert (options.skip_rows, options.keep_rows) == ("no-size,3-4,6-9", None)
