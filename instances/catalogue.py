@@ -63,7 +63,8 @@ class Catalogue:
         return [self._add(instance, taken) for instance in instances]
 
     def _add(self, instance: Instance, taken: dict[str, Entry]) -> str:
-        stem, number = instance.name.lstrip(".") or "instance", 1
+        stem = instance.name.lstrip(".") or "instance"
+        number = 1
         while len(quote(stem, safe="")) > 200:
             stem = stem[:-1]
         instance = replace(instance, name=stem)

@@ -130,8 +130,11 @@ class ConstrainedInstance(SizedInstance):
         rules = [f"{own.name} {own.scale.text(own.limit)}" for own in self.resources]
         if len(rules) > 3:
             rules = [f"{len(rules)} further limits"]
-        rules += [f"at most {self.max_items} a {self.group_word}"] * bool(self.max_items)
-        return rules + [f"{len(self.materials)} materials"] * (len(self.materials) > 1)
+        if self.max_items:
+            rules.append(f"at most {self.max_items} a {self.group_word}")
+        if len(self.materials) > 1:
+            rules.append(f"{len(self.materials)} materials")
+        return rules
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -180,7 +183,7 @@ class ConstrainedPackingInstance(ConstrainedInstance, PackingInstance):
         return length - 2 * self.trim
 
     def _rules(self) -> list[str]:
-        trim = [f"trim {self.size_scale.text(self.trim)}"] * bool(self.trim)
+        trim = [f"trim {self.size_scale.text(self.trim)}"] if self.trim else []
         return trim + super()._rules()
 
 
@@ -245,7 +248,8 @@ class StockInstance(ConstrainedPackingInstance):
 
     def _require_enough(self, material: int, sizes: Integers) -> None:
         """Pieces too long for the shorter bars must fit the longer ones, at least in their sum."""
-        stock, text = self.stock_for(material), self.size_scale.text
+        stock = self.stock_for(material)
+        text = self.size_scale.text
         rooms = [self.usable(own.length) + self.kerf for own in stock]
         for shorter in [-1, *sorted(set(rooms))[:-1]]:
             longer = [(own.count, room) for own, room in zip(stock, rooms) if room > shorter]
@@ -255,8 +259,8 @@ class StockInstance(ConstrainedPackingInstance):
             held = sum((count or 0) * room for count, room in longer)
             if needed > held:
                 name = f" of {quoted(self.materials[material])}" if self.materials else ""
-                which = f" longer than {text(shorter - self.kerf)}" * (shorter >= 0)
-                lost = " with their cuts" * bool(self.kerf)
+                which = f" longer than {text(shorter - self.kerf)}" if shorter >= 0 else ""
+                lost = " with their cuts" if self.kerf else ""
                 raise InputError(
                     f"there is too little stock{name}: the pieces{which} take "
                     f"{text(needed)}{lost}, and at least {text(needed - held)} is short",

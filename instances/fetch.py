@@ -37,7 +37,8 @@ def fetch(name: str, base_url: str, timeout: float, progress: Progress) -> list[
 
 
 def _download(url: str, timeout: float, progress: Progress) -> bytes:
-    deadline, data = time.monotonic() + timeout, b""
+    deadline = time.monotonic() + timeout
+    data = b""
     with urllib.request.urlopen(url, timeout=timeout) as response:
         expected = response.length
         while chunk := response.read1(2**16):

@@ -55,7 +55,8 @@ def distinct(names: Iterable[str]) -> list[str]:
     """Tables are keyed by name, so a second `cuts` becomes `cuts (2)`."""
     taken: dict[str, None] = {}
     for wanted in names:
-        name, number = wanted, 1
+        name = wanted
+        number = 1
         while name in taken:
             number += 1
             name = f"{wanted} ({number})"

@@ -1,5 +1,6 @@
 """The kinds of instance. All numbers are exact integers; a Scale gives the user's units."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
@@ -168,9 +169,13 @@ class SizedInstance(Instance):
 
     def summary(self) -> str:
         count = len(self) - len(self.left_out)
-        parts = [f"{count:,} {self.item_word}{'s' * (count > 1)}", self._room_text()]
-        parts[0] += f" and {len(self.left_out):,} left out" * bool(self.left_out)
-        return ", ".join(parts + [f"kerf {self.size_scale.text(self.kerf)}"] * bool(self.kerf))
+        items = f"{count:,} {self.item_word}{'s' if count > 1 else ''}"
+        if self.left_out:
+            items += f" and {len(self.left_out):,} left out"
+        parts = [items, self._room_text()]
+        if self.kerf:
+            parts.append(f"kerf {self.size_scale.text(self.kerf)}")
+        return ", ".join(parts)
 
     def _room_text(self) -> str:
         return f"capacity {self.size_scale.text(self.capacity)}"
@@ -269,7 +274,8 @@ class MachinesInstance(Instance):
         if self.max_items and self.max_items * self.machines < len(self):
             raise InputError(
                 f"{len(self):,} jobs do not fit {self.machines} machines of {self.max_items} each",
-                f"Raise --max-items to {-(-len(self) // self.machines)}, or add --machines.",
+                f"Add `--max-items {math.ceil(len(self) / self.machines)}`, "
+                f"or `--machines {math.ceil(len(self) / self.max_items)}`.",
             )
 
     @property
@@ -286,7 +292,7 @@ class MachinesInstance(Instance):
         kind = "identical machines" if np.ptp(self.slowness) == 0 else "machines with speeds"
         if self.times.shape[1] > 1:
             kind = "unrelated machines"
-        most = f", at most {self.max_items} each" * bool(self.max_items)
+        most = f", at most {self.max_items} each" if self.max_items else ""
         return f"{len(self):,} jobs, {self.machines} {kind}{most}"
 
     def total(self) -> str:

@@ -29,7 +29,8 @@ def as_text(instance: Instance) -> tuple[str, str]:
         raise InputError(f"{instance.title} has no file layout", f"Use it by name: {instance.name}")
     if instance.times.shape[1] == 1 and instance.slowness.max() == 1:
         return _lines(instance.machines, len(instance), *instance.times[:, 0].tolist()), ".txt"
-    machines, number = range(instance.machines), instance.time_scale.number
+    machines = range(instance.machines)
+    number = instance.time_scale.number
     columns = [map(number, instance.durations(m, slice(None)).tolist()) for m in machines]
     header = ",".join(f"machine {machine + 1}" for machine in machines)
     return _lines(header, *map(",".join, zip(*columns))), ".csv"

@@ -15,7 +15,8 @@ class Dice:
     """Random integers from SHAKE-256, so they are the same on every platform and numpy version."""
 
     def __init__(self, key: str) -> None:
-        self._key, self._throws = key, 0
+        self._key = key
+        self._throws = 0
 
     def integers(self, low: int | Integers, high: int | Integers, count: int) -> Integers:
         """`count` numbers from `low` to `high`, both included."""

@@ -10,7 +10,8 @@ JOB_COUNTS = (50, 100, 150, 200, 250, 300)
 
 
 def _draw(largest: int, dice: Dice, jobs: int) -> BatchingInstance:
-    sizes, times = dice.integers(1, largest, jobs), dice.integers(1, 100, jobs)
+    sizes = dice.integers(1, largest, jobs)
+    times = dice.integers(1, 100, jobs)
     return BatchingInstance(sizes=sizes, times=times, capacity=100)
 
 

@@ -35,7 +35,8 @@ def _stock(dice: Dice, items: int, material: int | None) -> list[Stock]:
 
 
 def _one_material(dice: Dice, items: int) -> StockInstance:
-    sizes, stock = _lengths(dice, items), tuple(_stock(dice, items, None))
+    sizes = _lengths(dice, items)
+    stock = tuple(_stock(dice, items, None))
     return StockInstance(
         sizes=sizes, kerf=3, size_scale=MILLIMETRES, stock=stock, price_scale=Scale(10)
     )

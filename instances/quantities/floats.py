@@ -32,7 +32,8 @@ def round_floats(values: NDArray[np.float64], upward: bool) -> tuple[NDArray[np.
     rounded = np.ceil(scaled) if upward else np.floor(scaled)
     numerators = np.where(_is_whole(scaled), np.rint(scaled), rounded).astype(np.int64)
     while denominator % 10 == 0 and not (numerators % 10).any():
-        numerators, denominator = numerators // 10, denominator // 10
+        numerators //= 10
+        denominator //= 10
     return numerators, denominator
 
 

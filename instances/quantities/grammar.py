@@ -123,7 +123,8 @@ def _clock(text: str) -> Quantity | None:
 
 
 def _sum_of_terms(text: str) -> Quantity | None:
-    terms, place = [], 0
+    terms = []
+    place = 0
     while match := _TERM.match(text, place):
         if (term := _term(match)) is None:
             return None
@@ -140,7 +141,8 @@ def _sum_of_terms(text: str) -> Quantity | None:
 def _term(match: re.Match[str]) -> Quantity | None:
     unit = (match["unit"] or "").rstrip(".,")
     if match["top"]:
-        top, bottom = int(match["top"]), int(match["bottom"])
+        top = int(match["top"])
+        bottom = int(match["bottom"])
         if top >= bottom and (match["units"] or bottom > 64):
             return None  # more likely a date or a ratio
         value = int(match["units"] or 0) + Fraction(top, bottom)
@@ -166,5 +168,9 @@ def _compound(terms: list[Quantity]) -> Quantity | None:
             return None
     last = unit_named("s") if units[-1].symbol in ("ms", "µs", "ns") else units[-1]
     value = sum(term.value * unit.factor for term, unit in zip(terms, units)) / last.factor
-    style: Style = "feet" if last.symbol == "in" else "spelled" if last.kind == "duration" else ""
+    style: Style = ""
+    if last.symbol == "in":
+        style = "feet"
+    elif last.kind == "duration":
+        style = "spelled"
     return Quantity(value, last.symbol, style, terms[-1].step * units[-1].factor / last.factor)

@@ -11,6 +11,7 @@ from functools import cache
 
 import numpy as np
 
+from gestui.instances.advice import advice
 from gestui.instances.doubts import Doubt
 from gestui.instances.errors import InputError, listed, plural, quoted
 from gestui.instances.readers.grid import Grid, Row
@@ -115,7 +116,7 @@ class Account:
         """Each of these columns holds something, and so must have a role or a reason."""
         for column in filled:
             if column not in self.columns:
-                raise _unaccounted(f"column {column + 1}", 0)
+                raise _unaccounted(f"column {column + 1}", "Give it a header, or delete it.", 0)
 
     def close(self) -> tuple[str, ...]:
         """The notices. Raises InputError if some line is neither used nor set aside."""
@@ -133,7 +134,9 @@ class Account:
                 settled[np.array(lines, np.int64)] = True
         for line in np.flatnonzero(~settled[1:]).tolist():
             if content := " ".join(self.row_at(line + 1)).strip().strip(' \t,;|"'):
-                raise _unaccounted(quoted(content), line + 1)
+                skipped = [n for n, why in self.left_out.items() if why is Reason.SKIPPED]
+                skip = advice("--skip-rows", ",".join(map(str, [*skipped, line + 1])))
+                raise _unaccounted(quoted(content), f"If it holds no item, add {skip}.", line + 1)
 
     def for_one_of_many(self) -> "Account":
         """Closes this account, and starts one instance's own with its notices."""
@@ -159,6 +162,5 @@ class Account:
         return f"Left out line {first}{row}: {reason.clause}.{more}"
 
 
-def _unaccounted(what: str, line: int) -> InputError:
-    remedy = "Delete it if it holds no item, or name the layout with --format."
+def _unaccounted(what: str, remedy: str, line: int) -> InputError:
     return InputError(f"{what} has no place in the layout that was recognised", remedy, line=line)

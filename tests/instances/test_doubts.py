@@ -60,6 +60,7 @@ def test_the_doubtful_files(case, monkeypatch):
         ("part,length\na,900\nb,800\nc,700\n\nSahaus,3\n", 1, (1, 3)),
         ("name,size\nTotal,900\nb,800\nc,700\n", 1, (1, 3)),
         ("a=900\nb=800\n", 1, (1, 2)),
+        ("qty,length\n1,900\n2,Sivu 1\n1,800\n1,700\n2,Sivu 2\n", 1, (1, 3)),
         ('[{"n": "a", "cut": {"length": {"value": 900}}, "qty": 2}]', 1, (1, 2)),
         ('{"job": {"a": [{"size": 900}], "b": [{"size": 1}, {"size": 2}]}, "c": [[]]}', 2, (1, 2)),
     ],
@@ -88,6 +89,18 @@ def test_advice_leads_to_the_right_answer(content, steps, answer):
 def test_what_cannot_change_the_answer_raises_no_doubt(content):
     tried = attempt(write("a.csv", content), "--capacity 6000")
     assert tried.result.doubts == []
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "answer"),
+    [
+        ("Délka (mm),Hmotnost (kg)\n4100,96.5\n3200,75.3\n", "--capacity 6m", (2, 2)),
+        ("Délka (mm),Weight (kg)\n4100,96.5\n3200,75.3\n", "--capacity 6m", (2, 2)),
+        ("name,Rechenzeit\na,2500m\nb,2\n", "--limit Rechenzeit=4", (2, 2)),
+    ],
+)
+def test_units_settle_what_headers_leave_open(content, options, answer):
+    assert attempt(write("a.csv", content), options).answer == answer
 
 
 @pytest.mark.parametrize("options", ["--material-column none", "--material-column Dia"])

@@ -48,6 +48,7 @@ def test_pajek_as_networkx_writes_it():
     ("content", "summary"),
     [
         ('{"n": 4, "edges": [[1, 2], [2, 4]]}', "4 vertices, 2 edges"),
+        ('{"Knoten": 3, "seed": 4, "edges": [[0, 1]]}', "3 vertices, 1 edges"),
         ('{"nodes": 3, "edges": [[0, 1]]}', "3 vertices, 1 edges"),
         ('{"vertices": ["a", "b", "c"], "edges": [["a", "b"]]}', "3 vertices, 1 edges"),
         ('{"nodes": [{"name": "a"}, {"name": "a"}], "links": [[0, 1]]}', "2 vertices, 1 edges"),

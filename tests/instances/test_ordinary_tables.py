@@ -46,7 +46,7 @@ def shown(instance):
         ("time\n90m\n45m\n", "2h", "90 min; 45 min in 120 min", ""),
         ("2x450, 1x300", 2400, "450; 450; 300 in 2400", ""),
         ("450 x 2\n300 x 1\n", 2400, "450; 450; 300 in 2400", "as 2 of size 450"),
-        ("size,length\n2x4,96\n2x6,48\n", 96, "96; 48 in 96", ""),
+        ("size,length\n2x4,96\n2x6,48\n", 96, "96; 48 in 96", "differ in the column"),
         ("1,200, 1,500, 800", 2400, "1200; 1500; 800 in 2400", "Read 1,200 as 1200"),
         ("3\n7 8 9", 10, "7; 8; 9 in 10", "the count of the others"),
         ("[0.30000000000000004, 0.7]", 1, "0.3; 0.7 in 1", "Rounded"),

@@ -1,6 +1,6 @@
 """Graphs in JSON: a list of edges with any list or count of vertices, or lists of neighbours."""
 
-from gestui.instances.errors import InputError
+from gestui.instances.errors import InputError, quoted
 from gestui.instances.model import ColouringInstance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account
@@ -10,6 +10,7 @@ from gestui.instances.readers.sources.tree import Pairs, Tree, cell, is_flat
 
 Record = dict[str, Tree]
 _COUNT_WORDS = {"n", "nodes", "node", "vertices", "vertex", "order", "nv"}
+_OTHER_NUMBERS = {"edges", "m", "k", "colors", "colours", "seed", "id", "version", "chromatic"}
 _OWN_KEYS = {"edges", "links", "nodes", "vertices", "directed", "multigraph", "graph"}
 
 
@@ -38,7 +39,7 @@ def _from_links(given: Record, links: list[Tree], account: Account) -> tuple[lis
     labels = [cell(own.get("id", own.get("name", str(n)))) for n, own in enumerate(records)]
     are_unnumbered = not any("id" in record for record in records)
     names = [end for line, link in enumerate(links, 1) for end in _link(link, line, records)]
-    counts = {key: int(value) for key, value in given.items() if _counts_vertices(key, value)}
+    counts = {} if labels else _vertex_counts(given, names, account)
     tell_of_attributes([*records, dict.fromkeys(given.keys() - _OWN_KEYS - counts.keys())], account)
 
     # Without ids, an edge names its ends by their places, and two vertices may share a name.
@@ -53,10 +54,27 @@ def _from_links(given: Record, links: list[Tree], account: Account) -> tuple[lis
     return vertices.names, ends
 
 
-def _counts_vertices(key: str, value: Tree) -> bool:
-    words = set(words_of(key))
-    is_whole = isinstance(value, str) and value.isdecimal() and len(value) < 15
-    return is_whole and bool(words & _COUNT_WORDS) and not words & {"edges", "colors", "colours"}
+def _vertex_counts(given: Record, ends: list[str], account: Account) -> dict[str, int]:
+    """By key. Under a key that we do not know, only a number that fits the edges is taken."""
+    numbers = {
+        key: int(value)
+        for key, value in given.items()
+        if isinstance(value, str) and value.isdecimal() and len(value) < 15
+        if _OTHER_NUMBERS.isdisjoint(words_of(key))
+    }
+    if named := {key: n for key, n in numbers.items() if _COUNT_WORDS.intersection(words_of(key))}:
+        return named
+    if not ends or not all(end.isdecimal() and len(end) < 15 for end in ends):
+        return {}
+    highest = max(map(int, ends))
+    least = highest + 1 if "0" in ends else highest
+    fitting = {
+        key: n for key, n in numbers.items() if least <= n <= 2 * least and 2 * n != len(ends)
+    }
+    if len(fitting) != 1:
+        return {}
+    account.tell(f"Took {quoted(next(iter(fitting)))} for the number of vertices.")
+    return fitting
 
 
 def _link(link: Tree, line: int, records: list[Record]) -> list[str]:

@@ -9,7 +9,7 @@ from gestui.instances.advice import advice, any_of
 from gestui.instances.errors import InputError, listed, plural
 from gestui.instances.options import NO_SIZE
 from gestui.instances.readers.account import Reason
-from gestui.instances.readers.grid import filled, is_error
+from gestui.instances.readers.grid import filled, is_error, places_without_digit
 from gestui.instances.readers.headers import is_size
 from gestui.instances.readers.table.body import Body
 from gestui.instances.readers.table.roles import Roles
@@ -45,9 +45,13 @@ def set_aside_sizeless(body: Body, survey: Survey, roles: Roles) -> None:
     if not survey.options.skips_sizeless:
         return
     cells = body.columns[roles.main]
-    sizeless = {c for c in set(cells) if _ZERO.fullmatch(c) or not (is_size(c) or is_error(c))}
+    sizeless = set(filter(_is_sizeless, set(cells)))
     places = [place for place, cell in enumerate(cells) if cell in sizeless]
     body.set_aside(dict.fromkeys(places, Reason.NO_SIZE))
+
+
+def _is_sizeless(cell: str) -> bool:
+    return bool(_ZERO.fullmatch(cell)) or not (is_size(cell) or is_error(cell))
 
 
 @contextmanager
@@ -60,6 +64,11 @@ def advising_on_blanks(body: Body, survey: Survey, roles: Roles) -> Iterator[Non
         for column in (roles.main, *roles.times, *roles.quantities, *roles.limited):
             if body.columns[column][place].lower() in AS_ABOVE | _NONE:
                 raise _missing(body, survey, roles, column, place) from None
+        sizes = body.columns[roles.main]
+        wordy = [own for own in places_without_digit(sizes) if _is_sizeless(sizes[own])]
+        if place in wordy and len(wordy) > 1:
+            skip = advice(*survey.options.adding("skip_rows", NO_SIZE))
+            error.remedy += f" To leave out all {len(wordy):,} such rows, add {skip}."
         raise
 
 

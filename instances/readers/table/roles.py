@@ -111,8 +111,11 @@ def _measures(
     survey: Survey, spare: list[int], has_quantity: bool, account: Account
 ) -> tuple[list[int], list[int]]:
     """The columns that could be the size, and those of the times."""
-    sizes = _lengths_if_plain(survey, _like_the_capacity(survey, survey.find("size")))
     times = survey.find("time")
+    sizes = survey.find("size")
+    if len(sizes) > 1 or not times:
+        sizes = _like_the_capacity(survey, sizes, [] if times else spare)
+    sizes = _lengths_if_plain(survey, sizes)
     on_machines = _is_for_machines(survey)
     if on_machines and (settled := _machine_measures(survey, sizes, times, spare, account)):
         return settled
@@ -155,17 +158,20 @@ def _machine_measures(
     return None
 
 
-def _like_the_capacity(survey: Survey, sizes: list[int]) -> list[int]:
+def _like_the_capacity(survey: Survey, sizes: list[int], unnamed: list[int]) -> list[int]:
     """Of a length and a weight, a capacity in millimetres asks for the length."""
-    if len(sizes) < 2 or survey.picks["size"]:
-        return sizes
     capacity = capacity_option(survey.options)
-    kinds = {unit.kind for unit in meanings(capacity.unit)} if capacity else set()
-    return [column for column in sizes if kinds & _kinds_of(survey, column)] or sizes
+    if capacity is None or survey.picks["size"] is not None:
+        return sizes
+    kinds = {unit.kind for unit in meanings(capacity.unit)}
+    fitting = [column for column in sizes if kinds & (_kinds_of(survey, column) or kinds)]
+    if not fitting and len(sizes + unnamed) > 1:
+        fitting = [column for column in unnamed if kinds & _kinds_of(survey, column)]
+    return fitting or sizes
 
 
 def _kinds_of(survey: Survey, column: int) -> set[Kind]:
-    """What it may measure. With no unit and no telling header, it may be anything."""
+    """What it may measure, by its unit or else its header. Empty if nothing tells."""
     first = in_either_mark(survey.cells[column][0])
     units = meanings(survey.header.units[column]) or meanings(first.unit if first else "")
     words = set(survey.words(column))
@@ -173,7 +179,7 @@ def _kinds_of(survey: Survey, column: int) -> set[Kind]:
         return {unit.kind for unit in units}
     if words & (headers.LENGTHS | headers.WIDTHS):
         return {"length"}
-    return {"mass"} if words & headers.WEIGHTS else {"length", "mass", "volume", "bytes"}
+    return {"mass"} if words & headers.WEIGHTS else set()
 
 
 def _lengths_if_plain(survey: Survey, sizes: list[int]) -> list[int]:
@@ -194,7 +200,8 @@ def _check_guess(
     values = map(in_either_mark, survey.cells[column])
     is_zero = column not in survey.taken and all(found and not found.value for found in values)
     rivals = [other for other in spare if not headers.is_known_title(survey.titles[other])]
-    if rivals and (is_zero or survey.is_loose(column)):
+    is_known_by_unit = column in spare
+    if rivals and not is_known_by_unit and (is_zero or survey.is_loose(column)):
         raise which_column(survey, role, [column, *rivals])
     if survey.is_loose(column):
         _tell_of_guess(survey, column, role, account)
