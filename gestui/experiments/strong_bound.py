@@ -8,8 +8,8 @@ from gestui.instances.model import Instance
 from gestui.runs.keeper import StoreError
 from gestui.runs.runner import Runner
 from gestui.runs.spec import Setup
-from gestui.solvers.bounds import branch_and_price
 from gestui.solvers.budget import Budget
+from gestui.solvers.exact.covering import prove as branch_and_price
 from gestui.solvers.kernels.watch import Cancelled, compile_watch
 from gestui.solvers.problems import problem_class
 from gestui.solvers.problems.constrained import Constrained

@@ -4,13 +4,13 @@ from functools import partial
 
 from gestui.instances.model import Instance
 from gestui.solvers.algorithms.base import Algorithm, Preset, register
+from gestui.solvers.algorithms.ges_plus.local.dsatur import dsatur
 from gestui.solvers.kernels.arrays import Floats
 from gestui.solvers.operators.pool import settle
 from gestui.solvers.parameters import Parameters
 from gestui.solvers.problems.base import Problem
 from gestui.solvers.problems.colouring import Colouring
 from gestui.solvers.search import PoolSearch
-from gestui.solvers.searches.dsatur import dsatur
 
 
 class Decreasing(PoolSearch):

@@ -5,7 +5,7 @@ from statistics import fmean
 from unittest.mock import patch
 
 import gestui
-from gestui.solvers.bounds import lagrangian
+from gestui.solvers.exact.covering import lagrangian
 from tests.benchmarks.common import gap, head, public, row, solve
 
 CLASSES = ("sm", "sm-me", "sm-rl", "sm-la")

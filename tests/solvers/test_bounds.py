@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 
 import gestui
-from gestui.solvers.bounds import branch_and_price
-from gestui.solvers.bounds.column_generation import Master
-from gestui.solvers.bounds.set_covering import Covering, Node
+from gestui.solvers.exact.covering import prove as branch_and_price
+from gestui.solvers.exact.covering.formulation import Master
+from gestui.solvers.exact.covering.model import Covering, Node
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.problems import problem_for
 from tests.helpers import any_instances, sized_instances, solve

@@ -9,9 +9,9 @@ import pytest
 import gestui
 from gestui import parts
 from gestui.solvers.algorithms import ALGORITHMS
-from gestui.solvers.bounds.stock.bar_counts import cheapest_cover
-from gestui.solvers.bounds.stock.order import Order
-from gestui.solvers.bounds.stock.pricers import SearchPricer, TablePricer
+from gestui.solvers.exact.stock.bar_counts import cheapest_cover
+from gestui.solvers.exact.stock.order import Order
+from gestui.solvers.exact.stock.pricers import SearchPricer, TablePricer
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.base import InfeasibleError, as_groups

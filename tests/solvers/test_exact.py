@@ -9,13 +9,16 @@ import pytest
 from hypothesis import given, settings
 
 import gestui
-from gestui.solvers.bounds import colouring, exhaustive, lagrangian
-from gestui.solvers.bounds.packing import pricing, tree
-from gestui.solvers.bounds.packing.reduction import Reduced, reduce
-from gestui.solvers.bounds.set_covering import Covering
+from gestui.solvers.algorithms.ges_plus.local.dsatur import dsatur
+from gestui.solvers.exact import colouring
+from gestui.solvers.exact import subsets as exhaustive
+from gestui.solvers.exact.covering import lagrangian
+from gestui.solvers.exact.covering.model import Covering
+from gestui.solvers.exact.packing import tree
+from gestui.solvers.exact.packing.reduction import Reduced, reduce
+from gestui.solvers.exact.pricing import steered_search as pricing
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.problems import problem_for
-from gestui.solvers.searches.dsatur import dsatur
 from tests.helpers import any_instances, graphs, sized_instances, solve
 from tests.solvers import constrained_oracle, oracle
 

@@ -5,7 +5,7 @@ import pytest
 
 import gestui
 from gestui.solvers.algorithms import ALGORITHMS
-from gestui.solvers.algorithms.ges_parameters import PRESETS
+from gestui.solvers.algorithms.ges.parameters import PRESETS
 from gestui.solvers.kernels.entry import Entry
 from gestui.solvers.kernels.interpreter import interpret
 from gestui.solvers.problems import problem_for

@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import gestui
-from gestui.solvers.algorithms.ges import GesSearch
-from gestui.solvers.algorithms.ges_parameters import GesParameters
+from gestui.solvers.algorithms.ges.paper import GesSearch
+from gestui.solvers.algorithms.ges.parameters import GesParameters
 from gestui.solvers.operators import variation
 from gestui.solvers.problems import problem_for
 

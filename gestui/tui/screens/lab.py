@@ -18,7 +18,7 @@ from gestui.instances.errors import InputError
 from gestui.runs.live_run import FULL_SPEED, LiveRun
 from gestui.runs.rewind import Rewind
 from gestui.runs.spec import RunSpec, Setup
-from gestui.solvers.algorithms.ges_parameters import GesParameters
+from gestui.solvers.algorithms.ges.parameters import GesParameters
 from gestui.solvers.budget import Budget
 from gestui.store.runs import Store
 from gestui.tui import captions

@@ -4,7 +4,7 @@ import numpy as np
 from rich.text import Text
 from textual.widget import Widget
 
-from gestui.solvers.algorithms.ges_parameters import GesParameters
+from gestui.solvers.algorithms.ges.parameters import GesParameters
 from gestui.solvers.operators.variation import DISTRIBUTIONS, cumulative
 from gestui.tui.appearance import appearance_of
 from gestui.tui.raster import columns_of

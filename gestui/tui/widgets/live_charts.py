@@ -13,7 +13,7 @@ from textual.containers import Container
 from gestui.experiments.curves import AXES
 from gestui.experiments.fairness import fair_axis
 from gestui.solvers.algorithms import ALGORITHMS
-from gestui.solvers.algorithms.ges_parameters import GesParameters
+from gestui.solvers.algorithms.ges.parameters import GesParameters
 from gestui.solvers.kernels.arrays import Floats
 from gestui.solvers.problems import problem_class
 from gestui.tui.appearance import appearance_of

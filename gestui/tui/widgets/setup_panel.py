@@ -10,7 +10,7 @@ from textual.containers import Vertical
 
 from gestui.instances.errors import InputError
 from gestui.runs.spec import RunSpec, Setup, with_distinct_titles
-from gestui.solvers.algorithms.ges_parameters import GesParameters
+from gestui.solvers.algorithms.ges.parameters import GesParameters
 from gestui.solvers.budget import Budget
 from gestui.tui.appearance import appearance_of
 from gestui.tui.form_values import LabSettings, SetupForm, budget_in

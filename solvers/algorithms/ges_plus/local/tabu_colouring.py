@@ -1,0 +1,162 @@
+"""Graph colouring with one colour fewer, by a tabu search that allows no conflict.
+
+It colours loose vertices, which gain weight while they wait (after Blöchliger and Zufferey). It
+suits structured graphs, where colour_crossing.py suits random ones.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gestui.solvers.algorithms.ges_plus.local.base import LocalSearch
+from gestui.solvers.incumbent import Incumbent, Steps
+from gestui.solvers.kernels import entry, inline
+from gestui.solvers.kernels.arrays import (
+    NONE,
+    Ints,
+    Record,
+    Stream,
+    at,
+    indices,
+    integers,
+    record,
+)
+from gestui.solvers.kernels.random import below, uniform
+from gestui.solvers.problems.colouring import Colouring, Graph
+
+STEP_WORK = 1_500_000
+MOST_CELLS = 30_000_000  # vertices × colours
+
+
+class TabuState(NamedTuple):
+    colour_of: Ints
+    pressure: Ints  # [vertex, colour]: the weight of its neighbours of that colour
+    tabu_until: Ints
+    weight: Ints
+    troubled: Ints  # the loose vertices
+    place: Ints  # by vertex: its place in `troubled`, or NONE
+    stream: Stream
+    state: Record
+
+
+def _new_tabu(graph: Graph, colour_of: Ints, colours: int, stream: Stream) -> TabuState:
+    vertices = len(colour_of)
+    tails = np.repeat(np.arange(vertices), np.diff(graph.start))
+    seen = colour_of[graph.neighbours]
+    cells = (tails * colours + seen)[seen != NONE]
+    pressure = np.bincount(cells, minlength=vertices * colours).reshape(vertices, colours)
+    troubled, place = indices(vertices), np.full(vertices, NONE, np.int32)
+    loose = np.flatnonzero(colour_of == NONE)
+    troubled[: len(loose)], place[loose] = loose, np.arange(len(loose))
+    state = record(troubled=np.int64, moves=np.int64)
+    state["troubled"] = len(loose)
+    return TabuState(
+        colour_of=colour_of.astype(np.int32),
+        pressure=pressure.astype(np.int64),
+        tabu_until=integers(vertices, colours),
+        weight=np.ones(vertices, np.int64),
+        troubled=troubled,
+        place=place,
+        stream=stream,
+        state=state,
+    )
+
+
+def _one_colour_fewer(incumbent: Incumbent) -> Ints:
+    smallest, last = np.bincount(incumbent.best).argmin(), incumbent.objective - 1
+    return np.where(
+        incumbent.best == smallest, NONE, np.where(incumbent.best == last, smallest, incumbent.best)
+    )
+
+
+def graph_if_small(incumbent: Incumbent) -> Graph | None:
+    assert isinstance(incumbent.problem, Colouring)
+    fits = incumbent.objective > 2 and incumbent.problem.size * incumbent.objective <= MOST_CELLS
+    return incumbent.problem.graph if fits else None
+
+
+def place_loose_vertices(incumbent: Incumbent) -> Steps:
+    stream = incumbent.stream("partial")
+    while graph := graph_if_small(incumbent):
+        colours = incumbent.objective - 1
+        tabu = _new_tabu(graph, _one_colour_fewer(incumbent), colours, stream)
+        state = tabu.state[0]
+        while incumbent.objective > colours:
+            moves = int(state["moves"])
+            colour_loose(graph, tabu, STEP_WORK)
+            incumbent.evaluations += int(state["moves"]) - moves
+            if not state["troubled"]:
+                incumbent.offer(tabu.colour_of)
+            yield 3.0
+
+
+@inline
+def _mark(tabu: TabuState, vertex: int, troubled: bool) -> None:
+    state, place = tabu.state[0], tabu.place[at(vertex)]
+    if troubled and place == NONE:
+        tabu.troubled[state["troubled"]], tabu.place[vertex] = vertex, state["troubled"]
+        state["troubled"] += 1
+    elif not troubled and place != NONE:
+        state["troubled"] -= 1
+        last = tabu.troubled[state["troubled"]]
+        tabu.troubled[place], tabu.place[last], tabu.place[vertex] = last, place, NONE
+
+
+@inline
+def _forbid(tabu: TabuState, vertex: int, colour: int) -> None:
+    """The vertex may not return to this colour for a while; the longer, the more are in trouble."""
+    state = tabu.state[0]
+    tenure = below(tabu.stream, 10) + 6 * state["troubled"] // 10
+    tabu.tabu_until[vertex, colour] = state["moves"] + 1 + tenure
+
+
+@inline
+def _best_move(tabu: TabuState) -> tuple[int, int, int]:
+    """The vertex, colour and change of the best move that is not tabu, ties at random."""
+    state, colours = tabu.state[0], tabu.pressure.shape[1]
+    chosen, chosen_colour, least, ties = NONE, 0, 1 << 62, 0
+    for place in range(state["troubled"]):
+        vertex = at(tabu.troubled[place])
+        pressure, relief = tabu.pressure[vertex], tabu.weight[vertex]
+        for colour in range(colours):
+            change = pressure[colour] - relief
+            if change <= least and tabu.tabu_until[vertex, colour] <= state["moves"]:
+                ties = ties + 1 if change == least else 1
+                if ties == 1 or uniform(tabu.stream) * ties < 1:
+                    chosen, chosen_colour, least = vertex, colour, change
+    return chosen, chosen_colour, least
+
+
+@entry
+def colour_loose(graph: Graph, tabu: TabuState, work: int) -> None:
+    state = tabu.state[0]
+    while state["troubled"] and work > 0:
+        state["moves"] += 1
+        work -= 20 + state["troubled"] * tabu.pressure.shape[1]
+        vertex, colour, change = _best_move(tabu)
+        if vertex == NONE:
+            continue
+        for arc in range(graph.start[vertex], graph.start[vertex + 1]):
+            other = at(graph.neighbours[at(arc)])
+            if tabu.colour_of[other] == colour:
+                work -= _press(graph, tabu, other, colour, -tabu.weight[other])
+                tabu.colour_of[other] = NONE
+                _forbid(tabu, other, colour)
+                _mark(tabu, other, True)
+        work -= 2 * _press(graph, tabu, vertex, colour, tabu.weight[vertex])
+        tabu.colour_of[vertex] = colour
+        _mark(tabu, vertex, False)
+        if change >= 0 and state["troubled"]:
+            tabu.weight[tabu.troubled[below(tabu.stream, state["troubled"])]] += 1
+
+
+@inline
+def _press(graph: Graph, tabu: TabuState, vertex: int, colour: int, weight: int) -> int:
+    for arc in range(graph.start[vertex], graph.start[vertex + 1]):
+        tabu.pressure[at(graph.neighbours[at(arc)]), at(colour)] += weight
+    return graph.start[vertex + 1] - graph.start[vertex]
+
+
+LOOSE_VERTICES = LocalSearch(
+    activity="placing loose vertices", problem=Colouring, run=place_loose_vertices, share=0.4
+)

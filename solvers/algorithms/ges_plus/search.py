@@ -1,0 +1,101 @@
+"""ges-plus: local searches and exact methods take turns, until the bound meets the objective.
+
+portfolio.py lists the parts for each problem.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from gestui.instances.model import Instance
+from gestui.solvers.algorithms.base import Algorithm, Preset, register
+from gestui.solvers.algorithms.ges_plus.local.dsatur import dsatur
+from gestui.solvers.algorithms.ges_plus.portfolio import GesPlusParameters, Portfolio
+from gestui.solvers.algorithms.ges_plus.sections import SectionedSearch
+from gestui.solvers.incumbent import Incumbent
+from gestui.solvers.kernels.arrays import NONE, Floats, Ints
+from gestui.solvers.operators.pool import ROW
+from gestui.solvers.problems.base import Problem
+from gestui.solvers.problems.colouring import Colouring
+from gestui.solvers.problems.constrained import Constrained
+from gestui.solvers.search import Search
+
+
+class GesPlusSearch(Search):
+    def __init__(
+        self, problem: Problem[Instance], parameters: GesPlusParameters, seed: int
+    ) -> None:
+        self.incumbent = Incumbent(problem, seed)
+        self._stops_at_bound = parameters.stop_at_bound
+        self._portfolio = Portfolio(self.incumbent, parameters)
+
+    @property
+    def evaluations(self) -> int:
+        return self.incumbent.evaluations
+
+    @property
+    def objective(self) -> int:
+        return self.incumbent.objective
+
+    def prepare(self) -> bool:
+        problem = self.incumbent.problem
+        if isinstance(problem, Colouring) and problem.has_rules_of(Colouring):
+            self.incumbent.offer(dsatur(problem.graph))
+        else:
+            self.incumbent.offer(np.full(problem.size, NONE))
+        self._take_stock()
+        return True
+
+    def _take_stock(self) -> None:
+        self.lower_bound, self.finished = self.incumbent.lower_bound, not self._portfolio.turns
+        self.has_open_preference = self._portfolio.has_open_preference
+
+    def first_row(self) -> Floats:
+        return np.array([self._row()])
+
+    def advance(self, count: int) -> Floats:
+        rows = []
+        self.incumbent.interruption = self.interruption
+        for _ in range(count):
+            self.effort += self._portfolio.step() / 1000
+            self.activity, self.iterations = self._portfolio.activity, self.iterations + 1
+            self._take_stock()
+            rows.append(self._row())
+            if self.finished or (self._stops_at_bound and self.is_solved):
+                break
+        return np.array(rows, np.float64).reshape(-1, len(ROW))
+
+    def warm_up(self) -> None:
+        self._portfolio.warm_up()
+
+    def best(self) -> Ints:
+        return self.incumbent.problem.in_input_order(self.incumbent.best)
+
+    def _row(self) -> list[float]:
+        incumbent = self.incumbent
+        readings = incumbent.cost, incumbent.temperature, incumbent.success_rate
+        return [incumbent.evaluations, incumbent.objective, *readings, incumbent.lower_bound]
+
+
+def start(problem: Problem[Instance], parameters: GesPlusParameters, seed: int) -> Search:
+    if isinstance(problem, Constrained) and problem.has_rules_of(Constrained):
+        each = partial(GesPlusSearch, parameters=parameters, seed=seed)
+        return SectionedSearch(problem, each, parameters.stop_at_bound)
+    return GesPlusSearch(problem, parameters, seed)
+
+
+register(
+    Algorithm(
+        name="ges-plus",
+        summary="Our strongest: modern GES, tabu search or annealing, with LP, SAT and branching",
+        parameters=GesPlusParameters,
+        start=start,
+        presets={
+            "standard": Preset("Ten seconds, or less on proof", {"time_limit": 10}),
+            "thorough": Preset("Two minutes, or less on proof", {"time_limit": 120}),
+        },
+        signal="temperature",
+        counts_moves=True,
+        is_partly_python=True,
+    )
+)

@@ -1,1 +1,0 @@
-"""Lower bounds by linear programming, and the solutions that dives draw from it."""

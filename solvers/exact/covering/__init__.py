@@ -1,0 +1,1 @@
+"""Packing and batching as one covering problem: its LP, and cheaper bounds."""

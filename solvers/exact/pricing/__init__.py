@@ -1,0 +1,1 @@
+"""Kernels that find the most valuable patterns for given prices of the kinds."""

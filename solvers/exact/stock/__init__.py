@@ -1,0 +1,1 @@
+"""The LP for several kinds of bar and several limits: bounds, branching and dives."""

@@ -1,1 +1,0 @@
-"""The sparse mutation for packing and batching, whose cost does not grow with the instance."""
