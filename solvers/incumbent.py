@@ -1,7 +1,11 @@
-"""What the parts of ges-plus share: the best solution, the bound and the readings to plot."""
+"""What the parts of ges-plus share: the best solution, the bound and the readings to plot.
+
+Solutions come in only through `offer`, which completes and scores them by the problem's own hooks.
+So a part that builds a poor or partial solution can waste time, but cannot spoil the answer.
+"""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,24 +15,17 @@ from gestui.solvers.kernels.random import new_stream
 from gestui.solvers.operators.pool import new_pool, settle
 from gestui.solvers.problems.base import Problem, as_groups
 
-Steps = Iterator[float]
-"""A local search or an LP at work. After each step it yields the effort in nominal milliseconds.
-That is counted from the work done and never read off a clock, so a run is the same on any machine.
-"""
-
-
-class Idle(float):
-    """Yielded by a part with nothing to do: it waits as if it had spent this much."""
-
 
 class Incumbent:
     def __init__(self, problem: Problem[Instance], seed: int) -> None:
-        self.problem, self.seed = problem, seed
+        self.problem = problem
+        self.seed = seed
         self.arrays = problem.arrays(False, 2.0)
         self.pool = new_pool(1, problem.size, seed)
         self.lower_bound = problem.lower_bound()
         self.evaluations = -1  # the first solution is free
-        self.temperature = self.success_rate = math.nan
+        self.temperature = math.nan
+        self.success_rate = math.nan
         self.interruption: Callable[[], str | None] = lambda: None
         """A step that may take long asks this whether the run is to end."""
 
@@ -58,12 +55,13 @@ class Incumbent:
     def offer(self, group_of: Ints) -> None:
         """Score a solution, and keep it if it is the best. Items of group NONE are reinserted."""
         groups = self.problem.group_count
-        if not groups:
+        if not groups:  # number them from 0, with no gaps; the last entry stands for NONE
             used = np.zeros(int(group_of.max()) + 2, np.bool_)
             used[group_of] = True
             used[NONE] = False
             numbers = np.where(used, np.cumsum(used) - 1, NONE)
-            group_of, groups = numbers[group_of], int(used.sum())
+            group_of = numbers[group_of]
+            groups = int(used.sum())
         self.pool.group_of[0] = group_of
         settle(self.arrays, self.pool, 0, groups, False)
         self.evaluations += 1

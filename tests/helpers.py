@@ -22,6 +22,15 @@ def solve(instance, algorithm, **settings):
     return gestui.solve(instance, algorithm, store=False, **settings)
 
 
+def outcome_of(work):
+    """Takes all steps of a part of ges-plus, and gives what it returns."""
+    try:
+        while True:
+            next(work)
+    except StopIteration as end:
+        return end.value
+
+
 def write(name, content, encoding="utf-8"):
     path = Path(name)
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -9,10 +9,11 @@ from gestui.runs.keeper import StoreError
 from gestui.runs.runner import Runner
 from gestui.runs.spec import Setup
 from gestui.solvers.budget import Budget
-from gestui.solvers.exact.covering import prove as branch_and_price
 from gestui.solvers.kernels.watch import Cancelled, compile_watch
 from gestui.solvers.problems import problem_class
+from gestui.solvers.problems.batching import Batching
 from gestui.solvers.problems.constrained import Constrained
+from gestui.solvers.problems.packing import Packing
 from gestui.store.runs import Store
 
 THOROUGH_SECONDS = 10.0
@@ -24,8 +25,8 @@ AT_ONCE = 12  # instances that take turns, so that the time which easy ones leav
 
 def has_strong_bound(problem: str) -> bool:
     """For the others, ges-plus has only the quick bound."""
-    kind = problem_class(problem)
-    return branch_and_price.supports(kind) or kind.has_rules_of(Constrained)
+    has_rules_of = problem_class(problem).has_rules_of
+    return has_rules_of(Packing) or has_rules_of(Batching) or has_rules_of(Constrained)
 
 
 def strong_bound(instance: Instance, store: Store, stop: threading.Event | None = None) -> int:

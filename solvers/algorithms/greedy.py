@@ -4,7 +4,7 @@ from functools import partial
 
 from gestui.instances.model import Instance
 from gestui.solvers.algorithms.base import Algorithm, Preset, register
-from gestui.solvers.algorithms.ges_plus.local.dsatur import dsatur
+from gestui.solvers.algorithms.dsatur import dsatur
 from gestui.solvers.kernels.arrays import Floats
 from gestui.solvers.operators.pool import settle
 from gestui.solvers.parameters import Parameters

@@ -1,58 +1,69 @@
-"""Identical machines as bin packing: a makespan is possible if the jobs fit m bins of that size."""
+"""Identical machines as bin packing: a makespan is possible if the jobs fit m bins of that size.
 
-from collections.abc import Callable, Generator
+This is the search of Coffman, Garey and Johnson's MULTIFIT, with an exact packer.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from gestui.instances.model import Instance, PackingInstance
-from gestui.solvers.incumbent import Incumbent, Steps
+from gestui.solvers.effort import Steps, Work
+from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels.arrays import NONE, Ints
 from gestui.solvers.problems.base import Problem
 from gestui.solvers.problems.machines import Machines
 from gestui.solvers.problems.packing import Packing
 
 FIRST_PATIENCE = 150.0  # of effort for one makespan; it grows whenever that is too little
+MOST_JOBS = 20_000
+EFFORT_PER_QUESTION = 0.5
 Packer = Callable[[Incumbent], Steps]
 
 
 def supports(problem: Problem[Instance]) -> bool:
     if not (isinstance(problem, Machines) and problem.has_rules_of(Machines)):
         return False
-    return problem.identical and problem.most_jobs == problem.size <= 20_000
+    return problem.identical and problem.most_jobs == problem.size <= MOST_JOBS
 
 
 def prove(incumbent: Incumbent, pack: Packer) -> Steps:
     """Asks in turn about one below the best makespan, which often ends it, and about halfway."""
     problem = incumbent.problem
     assert isinstance(problem, Machines)
-    unit, patience, halves = int(problem.instance.slowness[0]), FIRST_PATIENCE, False
+    unit = int(problem.instance.slowness[0])  # every load is a multiple of this
     times = problem.instance.times[problem.order, 0]
+    patience = FIRST_PATIENCE
+    asks_halfway = False
     while not incumbent.is_solved:
-        low, high = -(-incumbent.lower_bound // unit), incumbent.objective // unit - 1
-        makespan = (low + high) // 2 if halves else high
+        lowest = -(-incumbent.lower_bound // unit)
+        highest = incumbent.objective // unit - 1
+        makespan = (lowest + highest) // 2 if asks_halfway else highest
         is_decided = yield from _decide(incumbent, pack, times, makespan, unit, patience)
-        halves, patience = not halves, patience if is_decided else 2 * patience
+        if not is_decided:
+            patience *= 2
+        asks_halfway = not asks_halfway
 
 
 def _decide(
     incumbent: Incumbent, pack: Packer, times: Ints, makespan: int, unit: int, patience: float
-) -> Generator[float, None, bool]:
+) -> Work[bool]:
+    """False if the packer gave up, or spent more effort than `patience`."""
     machines = incumbent.problem.group_count
-    bins = Incumbent(
-        Packing(PackingInstance(sizes=times, capacity=makespan)), incumbent.seed + int(patience)
-    )
+    packing = Packing(PackingInstance(sizes=times, capacity=makespan))
+    bins = Incumbent(packing, incumbent.seed + int(patience))  # a second try takes another course
     bins.offer(np.full(len(times), NONE))
     bins.prove(machines)  # fewer bins would be no better
     steps = pack(bins)
-    while bins.objective > machines == bins.lower_bound and incumbent.objective > makespan * unit:
+    while bins.lower_bound == machines < bins.objective and incumbent.objective > makespan * unit:
         effort = next(steps, None)
         if effort is None or patience < 0:
             return False
         patience -= effort
         yield effort
     if bins.objective <= machines:
-        incumbent.offer(bins.problem.in_input_order(bins.best))
+        incumbent.offer(packing.in_input_order(bins.best))
     elif bins.lower_bound > machines:
         incumbent.prove((makespan + 1) * unit)
-    yield 0.5
+    yield EFFORT_PER_QUESTION
     return True

@@ -1,6 +1,7 @@
 """A few items are solved exactly, by dynamic programming over all their subsets.
 
-A subset is a number whose bits are its items. One step gives a group to a part of each subset.
+A subset is a number whose bits are its items. One stage gives a group to a part of each subset,
+for all 3^n pairs of a subset and a part. Nothing is left out, so the result is the optimum.
 It is all NumPy, so it is quick before anything is compiled.
 """
 
@@ -12,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from gestui.instances.model import Instance
-from gestui.solvers.incumbent import Incumbent, Steps
+from gestui.solvers.effort import Steps
+from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels.arrays import NONE, Flags, Ints
 from gestui.solvers.problems.base import Problem
 from gestui.solvers.problems.batching import Batching
@@ -23,6 +25,9 @@ from gestui.solvers.problems.packing import Packing
 
 MOST_ITEMS = 12
 IMPOSSIBLE = 2**62 - 1  # two of them still add up in 64 bits
+EFFORT_PER_STAGE = 0.1
+EFFORT_PER_PAIR = 5e-6
+EFFORT_OF_THE_REST = 3.0
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,15 @@ class Groups:
     combine: np.ufunc = np.add
 
 
+@dataclass(frozen=True)
+class _Stage:
+    """One group that exists only once; or, with the number NONE, all the others."""
+
+    number: int
+    costs: Ints
+    before: Ints  # by subset: the least cost of what this stage's part leaves
+
+
 def supports(problem: Problem[Instance]) -> bool:
     return problem.size <= MOST_ITEMS and any(map(problem.has_rules_of, _GROUPS))
 
@@ -45,67 +59,79 @@ def solve_exactly(incumbent: Incumbent) -> Steps:
     members = (np.arange(1 << problem.size)[:, None] >> np.arange(problem.size)) & 1
     kind = next(kind for kind in _GROUPS if problem.has_rules_of(kind))
     groups = _GROUPS[kind](problem, members)
+
+    # best[s] is the least cost of the subset s, with the groups that have been considered so far.
     best = _with_any_number(groups.any_number, problem.size)
-    steps = [(NONE, groups.any_number, best)]
-    single = [
-        (number, costs) for number, costs in groups.single if costs[1:].min() < incumbent.objective
-    ]
+    stages = [_Stage(NONE, groups.any_number, best)]
+    single = [(n, costs) for n, costs in groups.single if costs[1:].min() < incumbent.objective]
     if single:
+        is_useful = np.min([costs for _, costs in single], axis=0) < incumbent.objective
         subsets, parts, _ = _pairs(problem.size)
-        is_useful = (np.min([costs for _, costs in single], axis=0) < incumbent.objective)[parts]
-        subsets, parts = subsets[is_useful].astype(np.intp), parts[is_useful].astype(np.intp)
-        starts, rests = np.searchsorted(subsets, np.arange(len(best))), subsets ^ parts
+        subsets = subsets[is_useful[parts]].astype(np.intp)
+        parts = parts[is_useful[parts]].astype(np.intp)
+        rests = subsets ^ parts
+        starts = np.searchsorted(subsets, np.arange(len(best)))
     for number, costs in single:
-        steps.append((number, costs, best))
+        stages.append(_Stage(number, costs, best))
         best = np.minimum.reduceat(groups.combine(best[rests], costs[parts]), starts)
-        yield 0.1 + len(parts) * 5e-6
+        yield EFFORT_PER_STAGE + EFFORT_PER_PAIR * len(parts)
+
     if best[-1] < incumbent.objective:
-        incumbent.offer(_trace_back(steps, int(best[-1]), groups.combine, problem.size))
+        incumbent.offer(_trace_back(stages, int(best[-1]), groups.combine, problem.size))
     incumbent.prove(incumbent.objective)
-    yield 3.0
+    yield EFFORT_OF_THE_REST
 
 
 @cache
 def _pairs(items: int) -> tuple[Ints, Ints, Ints]:
     """Every subset with each of its parts, in order, and where each subset's pairs start."""
-    subsets = parts = np.zeros(1, np.int16)
-    for item in range(items):
+    subsets = np.zeros(1, np.int16)
+    parts = np.zeros(1, np.int16)
+    for item in range(items):  # it is outside the subset, or inside, or in the part too
         subsets = np.concatenate([subsets, subsets | 1 << item, subsets | 1 << item])
         parts = np.concatenate([parts, parts, parts | 1 << item])
     order = np.argsort(subsets, kind="stable")
-    return (
-        subsets[order],
-        parts[order],
-        np.searchsorted(subsets[order], np.arange((1 << items) + 1)),
-    )
+    starts = np.searchsorted(subsets[order], np.arange((1 << items) + 1))
+    return subsets[order], parts[order], starts
 
 
 def _with_any_number(costs: Ints, items: int) -> Ints:
-    """The group of a subset's last item leaves a subset of earlier items, which is known."""
-    (subsets, parts, starts), best = _pairs(items), np.full(len(costs), IMPOSSIBLE)
+    """The group of a subset's last item leaves a subset of earlier items, whose best is known."""
+    best = np.full(len(costs), IMPOSSIBLE)
     best[0] = 0
-    for last in range(items if (costs[1:] < IMPOSSIBLE).any() else 0):
-        own = slice(starts[1 << last], starts[2 << last])
-        totals = best[subsets[own] ^ parts[own]] + costs[parts[own]]
-        least = np.minimum.reduceat(totals, starts[1 << last : 2 << last] - own.start)
-        best[1 << last : 2 << last] = np.minimum(least, IMPOSSIBLE)
+    if costs[1:].min() == IMPOSSIBLE:
+        return best
+    subsets, parts, starts = _pairs(items)
+    for last in range(items):
+        ending_in_last = slice(1 << last, 2 << last)
+        pairs = slice(starts[1 << last], starts[2 << last])
+        totals = best[subsets[pairs] ^ parts[pairs]] + costs[parts[pairs]]
+        least = np.minimum.reduceat(totals, starts[ending_in_last] - pairs.start)
+        best[ending_in_last] = np.minimum(least, IMPOSSIBLE)
     return best
 
 
-def _trace_back(
-    steps: list[tuple[int, Ints, Ints]], value: int, combine: np.ufunc, items: int
-) -> Ints:
-    group_of, left = np.full(items, NONE), (1 << items) - 1
-    everything, fresh = np.arange(1 << items), max(number for number, _, _ in steps)
+def _trace_back(stages: list[_Stage], value: int, combine: np.ufunc, items: int) -> Ints:
+    """Each stage, from the last, takes a part that explains the value. The first takes many."""
+    group_of = np.full(items, NONE)
+    everything = np.arange(1 << items)
+    left = (1 << items) - 1
+    next_group = 1 + max(stage.number for stage in stages)
     while left:
-        number, costs, before = steps[-1]
-        parts = everything[everything & left == everything][int(number == NONE) :]
-        part = int(parts[np.argmax(combine(before[left ^ parts], costs[parts]) <= value)])
-        fresh, left = fresh + 1, left ^ part
-        group_of[(part >> np.arange(items)) & 1 == 1] = fresh if number == NONE else number
-        value = int(before[left])
-        if number != NONE:
-            steps.pop()
+        stage = stages[-1]
+        parts = everything[everything & left == everything]
+        if stage.number == NONE:
+            parts = parts[1:]  # not the empty one
+            group = next_group
+        else:
+            stages.pop()
+            group = stage.number
+        next_group += 1
+        explains = combine(stage.before[left ^ parts], stage.costs[parts]) <= value
+        part = int(parts[np.argmax(explains)])
+        group_of[(part >> np.arange(items)) & 1 == 1] = group
+        left ^= part
+        value = int(stage.before[left])
     return group_of
 
 
@@ -137,32 +163,33 @@ def _machines(problem: Machines, members: Ints) -> Groups:
     quickest = np.unique(np.argsort(times, axis=1, kind="stable")[:, : problem.size]).tolist()
     is_allowed = members.sum(axis=1) <= problem.most_jobs
     single = ((machine, _costs(is_allowed, members @ times[:, machine])) for machine in quickest)
-    return Groups(_costs(is_allowed & False, 0), single, np.maximum)
+    return Groups(_costs(np.zeros_like(is_allowed), 0), single, np.maximum)
 
 
 def _bars(problem: Constrained, members: Ints) -> Groups:
     """For one material. A bar is needless if there are enough that are no shorter and no dearer."""
-    (types,), loads = problem.bar_types.values(), members @ problem.sizes
+    (types,) = problem.bar_types.values()
+    loads = members @ problem.sizes
     is_allowed = (loads <= problem.limits).all(axis=1)
     if problem.is_timed:
         return Groups(_costs(is_allowed, (members * problem.times).max(axis=1)), iter(()))
-    any_number, limited = _costs(is_allowed, problem.penalty), []
+    any_number = _costs(is_allowed, problem.penalty)  # a bar that the stock lacks
+    limited = []
     taken = np.zeros(len(types.room), np.int64)
     for bar in np.lexsort((-types.room, types.price)).tolist():
         wanted = problem.size - int(taken[types.room >= types.room[bar]].sum())
-        # Two bars that one could replace are never needed, so all but one are over half full.
-        enough = (
-            1 + 2 * int(loads[-1, 0]) // int(types.room[bar])
-            if len(problem.limits) == 1
-            else wanted
-        )
         taken[bar] = max(0, min(wanted, types.count[bar]))
-        if taken[bar]:
-            costs = _costs(is_allowed & (loads[:, 0] <= types.room[bar]), types.price[bar])
-            if types.count[bar] == problem.size:
-                any_number = np.minimum(any_number, costs)
-            else:
-                limited += [costs] * int(min(enough, taken[bar]))
+        if not taken[bar]:
+            continue
+        costs = _costs(is_allowed & (loads[:, 0] <= types.room[bar]), types.price[bar])
+        if types.count[bar] == problem.size:
+            any_number = np.minimum(any_number, costs)
+            continue
+        count = int(taken[bar])
+        if len(problem.limits) == 1:
+            # Two bars that one could replace are never needed, so all but one are over half full.
+            count = min(count, 1 + 2 * int(loads[-1, 0]) // int(types.room[bar]))
+        limited += [costs] * count
     return Groups(any_number, enumerate(limited))
 
 

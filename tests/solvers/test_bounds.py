@@ -7,11 +7,12 @@ from hypothesis import given, settings
 
 import gestui
 from gestui.solvers.exact.covering import prove as branch_and_price
-from gestui.solvers.exact.covering.formulation import Master
-from gestui.solvers.exact.covering.model import Covering, Node
+from gestui.solvers.exact.covering.formulation import CoveringFormulation
+from gestui.solvers.exact.covering.model import Covering
+from gestui.solvers.exact.lp.node import Node
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.problems import problem_for
-from tests.helpers import any_instances, sized_instances, solve
+from tests.helpers import any_instances, outcome_of, sized_instances, solve
 from tests.solvers import oracle
 
 
@@ -65,12 +66,12 @@ def test_any_prices_at_all_give_a_valid_bound():
         sizes=[6, 5, 5, 4, 3, 7, 2], times=[9, 9, 4, 7, 1, 3, 8], capacity=10
     )
     covering, optimum = Covering.of(instance.sizes, instance.times, 10), oracle.optimum(instance)
-    master, dice = Master(covering), np.random.RandomState(1)
+    formulation = CoveringFormulation(covering)
+    dice = np.random.RandomState(1)
     node = Node(covering.demand, 0 * covering.times, covering.items_from_each_level())
-    trials = (dice.random_sample(master.rows) * dice.choice([1, 5, 50]) for _ in range(500))
-    assert (
-        0 < max(math.ceil(master._price(node, prices, prices)[0]) for prices in trials) <= optimum
-    )
+    trials = (dice.random_sample(formulation.rows) * dice.choice([1, 5, 50]) for _ in range(500))
+    bounds = [outcome_of(formulation.price(node, prices, 0)).bound for prices in trials]
+    assert 0 < math.ceil(max(bounds)) <= optimum
 
 
 def test_the_lp_sees_what_the_quick_bounds_miss():

@@ -11,11 +11,11 @@ from gestui import parts
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.solvers.exact.stock.bar_counts import cheapest_cover
 from gestui.solvers.exact.stock.order import Order
-from gestui.solvers.exact.stock.pricers import SearchPricer, TablePricer
+from gestui.solvers.exact.stock.pricers import GridPricer, SearchPricer, TablePricer
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.base import InfeasibleError, as_groups
-from tests.helpers import solve
+from tests.helpers import outcome_of, solve
 from tests.solvers import constrained_oracle as oracle
 
 JOBS = int(os.environ.get("GESTUI_TEST_JOBS", "150"))
@@ -90,7 +90,7 @@ def test_the_kernels_cost_is_the_plain_one():
         assert problem.cost_of(groups) == pytest.approx(incumbent.cost, abs=1e-9)
 
 
-def test_both_pricers_find_the_most_valuable_pattern():
+def test_every_pricer_finds_the_most_valuable_pattern():
     random, tried = np.random.RandomState(1), set()
     for instance in jobs(80):
         for _, section, _ in problem_for(instance).sections():
@@ -102,20 +102,17 @@ def test_both_pricers_find_the_most_valuable_pattern():
             prices, types = random.uniform(0, 1, len(order.sizes)), len(order.limits)
             patterns = np.array(list(itertools.product(*(range(n + 1) for n in order.demand))))
             best = (order.holders(patterns) * (patterns @ prices)[:, None]).max(axis=0)
-            for kind in [SearchPricer] + [TablePricer] * TablePricer.suits(order):
-                steps = kind(order).price(
-                    prices, np.zeros(types), order.demand, np.ones(types, bool), 1
-                )
-                with pytest.raises(StopIteration) as end:
-                    while True:
-                        next(steps)
-                priced = end.value.value
-                assert priced.ceilings == pytest.approx(best)
-                assert order.holders(priced.patterns)[
-                    np.arange(len(priced.bars)), priced.bars
-                ].all()
-                tried.add(kind)
-    assert len(tried) == 2
+            pricers = [SearchPricer]
+            if order.has_only_lengths:
+                pricers += [TablePricer, GridPricer]
+            for pricer in pricers:
+                is_wanted = np.ones(types, bool)
+                work = pricer(order).price(prices, np.zeros(types), order.demand, is_wanted, 1)
+                found = outcome_of(work)
+                assert found.ceilings == pytest.approx(best)
+                assert order.holders(found.patterns)[np.arange(len(found.types)), found.types].all()
+                tried.add(pricer)
+    assert len(tried) == 3
 
 
 def test_the_cheapest_cover():

@@ -9,12 +9,12 @@ import pytest
 from hypothesis import given, settings
 
 import gestui
-from gestui.solvers.algorithms.ges_plus.local.dsatur import dsatur
+from gestui.solvers.algorithms.dsatur import dsatur
 from gestui.solvers.exact import colouring
 from gestui.solvers.exact import subsets as exhaustive
 from gestui.solvers.exact.covering import lagrangian
 from gestui.solvers.exact.covering.model import Covering
-from gestui.solvers.exact.packing import tree
+from gestui.solvers.exact.packing import prove as packing
 from gestui.solvers.exact.packing.reduction import Reduced, reduce
 from gestui.solvers.exact.pricing import steered_search as pricing
 from gestui.solvers.incumbent import Incumbent
@@ -116,7 +116,7 @@ def test_branching_proves_the_optimum(reduces):
     for sizes, capacity in tight_packings(ROUNDS):
         incumbent = started(gestui.PackingInstance(sizes=sizes, capacity=capacity))
         quick = incumbent.lower_bound
-        work(incumbent, tree.prove(incumbent, reduces, True))
+        work(incumbent, packing.prove(incumbent, reduces, True))
         assert incumbent.lower_bound == incumbent.objective == fewest_bins(sizes, capacity)
         raised += incumbent.lower_bound > quick
     assert raised > 5
@@ -126,7 +126,7 @@ def test_branching_proves_the_optimum(reduces):
 def test_pricing_with_conflicts_finds_the_best_pattern(grid):
     random = np.random.RandomState(4)
     for _ in range(100):
-        own, waste = pricing.new_pricing(6, 97, grid), random.choice([3, 97]) if grid == 97 else 97
+        own, waste = pricing.new_search(6, 97, grid), random.choice([3, 97]) if grid == 97 else 97
         own.sizes[:], own.demand[:] = -np.sort(-random.randint(1, 60, 6)), random.randint(1, 4, 6)
         own.prices[:], own.cells[:], own.ranked[:] = (
             random.rand(6),

@@ -1,7 +1,4 @@
-"""ges-plus: local searches and exact methods take turns, until the bound meets the objective.
-
-portfolio.py lists the parts for each problem.
-"""
+"""Registers ges-plus. As a search, one of its iterations is one step of one part."""
 
 from functools import partial
 
@@ -9,9 +6,12 @@ import numpy as np
 
 from gestui.instances.model import Instance
 from gestui.solvers.algorithms.base import Algorithm, Preset, register
-from gestui.solvers.algorithms.ges_plus.local.dsatur import dsatur
-from gestui.solvers.algorithms.ges_plus.portfolio import GesPlusParameters, Portfolio
+from gestui.solvers.algorithms.dsatur import dsatur
+from gestui.solvers.algorithms.ges_plus.parameters import GesPlusParameters
+from gestui.solvers.algorithms.ges_plus.parts import PARTS
+from gestui.solvers.algorithms.ges_plus.portfolio import Portfolio
 from gestui.solvers.algorithms.ges_plus.sections import SectionedSearch
+from gestui.solvers.effort import EFFORT_PER_SECOND
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels.arrays import NONE, Floats, Ints
 from gestui.solvers.operators.pool import ROW
@@ -27,7 +27,7 @@ class GesPlusSearch(Search):
     ) -> None:
         self.incumbent = Incumbent(problem, seed)
         self._stops_at_bound = parameters.stop_at_bound
-        self._portfolio = Portfolio(self.incumbent, parameters)
+        self._portfolio = Portfolio(PARTS, self.incumbent, parameters)
 
     @property
     def evaluations(self) -> int:
@@ -43,10 +43,10 @@ class GesPlusSearch(Search):
             self.incumbent.offer(dsatur(problem.graph))
         else:
             self.incumbent.offer(np.full(problem.size, NONE))
-        self._take_stock()
+        self._read_progress()
         return True
 
-    def _take_stock(self) -> None:
+    def _read_progress(self) -> None:
         self.lower_bound, self.finished = self.incumbent.lower_bound, not self._portfolio.turns
         self.has_open_preference = self._portfolio.has_open_preference
 
@@ -57,9 +57,9 @@ class GesPlusSearch(Search):
         rows = []
         self.incumbent.interruption = self.interruption
         for _ in range(count):
-            self.effort += self._portfolio.step() / 1000
+            self.effort += self._portfolio.step() / EFFORT_PER_SECOND
             self.activity, self.iterations = self._portfolio.activity, self.iterations + 1
-            self._take_stock()
+            self._read_progress()
             rows.append(self._row())
             if self.finished or (self._stops_at_bound and self.is_solved):
                 break

@@ -1,6 +1,7 @@
 """Materials share nothing, so each gets a search of its own. This runs them as one."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,15 +13,25 @@ from gestui.solvers.problems.base import Problem
 from gestui.solvers.problems.constrained import Constrained
 from gestui.solvers.search import Search
 
+SHORTAGE_SECONDS = 0.3  # once it is certain, so much more work makes the message more exact
 
+
+@dataclass(frozen=True)
 class Section:
-    def __init__(
-        self, items: Ints, search: Search, problem: Problem[Instance], factor: int
-    ) -> None:
-        self.items, self.search, self.problem, self.factor = items, search, problem, factor
-        self.penalty: int | None = None
-        if isinstance(problem, Constrained) and not problem.is_timed:
-            self.penalty = problem.penalty
+    """One material's items, as a problem of their own."""
+
+    items: Ints
+    problem: Problem[Instance]
+    search: Search
+    factor: int
+    """Its objective, times this, is its share of the whole job's."""
+
+    @property
+    def penalty(self) -> int | None:
+        """What its own objective counts for a missing bar. None if it can lack none."""
+        if isinstance(self.problem, Constrained) and not self.problem.is_timed:
+            return self.problem.penalty
+        return None
 
     def objective(self, penalty: int) -> int:
         """With the whole job's penalty for each missing bar, in place of the section's own."""
@@ -40,10 +51,12 @@ class SectionedSearch(Search):
     def __init__(
         self, problem: Constrained, start: Callable[[Problem[Instance]], Search], stops: bool
     ) -> None:
-        self.problem, self._stops_at_bound, self.sections = problem, stops, []
+        self.problem = problem
+        self._stops_at_bound = stops
+        self.sections: list[Section] = []
         for items, instance, factor in problem.sections():
             part = problem_for(instance)
-            self.sections.append(Section(items, start(part), part, factor))
+            self.sections.append(Section(items, part, start(part), factor))
         self._readings = [np.nan, np.nan]
 
     @property
@@ -57,12 +70,12 @@ class SectionedSearch(Search):
     def prepare(self) -> bool:
         for section in self.sections:
             section.search.prepare()
-        self._take_stock()
+        self._read_progress()
         return True
 
-    def _take_stock(self) -> None:
+    def _read_progress(self) -> None:
         searches = [section.search for section in self.sections]
-        self.lower_bound = sum(own.search.lower_bound * own.factor for own in self.sections)
+        self.lower_bound = sum(part.search.lower_bound * part.factor for part in self.sections)
         self.has_open_preference = any(search.has_open_preference for search in searches)
         self.is_infeasible = any(section.is_infeasible for section in self.sections)
         self.effort = sum(search.effort for search in searches)
@@ -70,8 +83,7 @@ class SectionedSearch(Search):
         self._open = [search for search in running if not search.is_solved]
         if not self._open and not self._stops_at_bound:
             self._open = running
-        # Once a shortage is certain, a moment's work makes the message about it more exact.
-        self.finished = not self._open or (self.is_infeasible and self.effort > 0.3)
+        self.finished = not self._open or (self.is_infeasible and self.effort > SHORTAGE_SECONDS)
 
     def first_row(self) -> Floats:
         return np.array([self._row()])
@@ -83,7 +95,7 @@ class SectionedSearch(Search):
             search.interruption = self.interruption  # type: ignore[method-assign]
             self._readings = search.advance(1)[-1, [SIGNAL, SUCCESS_RATE]].tolist()
             self.activity, self.iterations = search.activity, self.iterations + 1
-            self._take_stock()
+            self._read_progress()
             rows.append(self._row())
             if self.finished:
                 break
@@ -96,8 +108,9 @@ class SectionedSearch(Search):
     def best(self) -> Ints:
         group_of, groups = indices(self.problem.size), 0
         for section in self.sections:
-            own = section.search.best()
-            group_of[section.items], groups = own + groups, groups + int(own.max()) + 1
+            best = section.search.best()
+            group_of[section.items] = groups + best
+            groups += int(best.max()) + 1
         return group_of
 
     def _row(self) -> list[float]:

@@ -10,17 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gestui.solvers.exact.covering.dual_feasible import fewest_groups
-from gestui.solvers.exact.covering.model import ROUNDING, Covering
-from gestui.solvers.incumbent import Incumbent, Steps
+from gestui.solvers.effort import Steps
+from gestui.solvers.exact.covering.dual_feasible import MANY_FUNCTIONS, fewest_groups
+from gestui.solvers.exact.covering.model import Covering
+from gestui.solvers.exact.lp.node import ROUNDING
+from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels import compiled_as, entry, inline
 from gestui.solvers.kernels.arrays import NONE, Floats, Ints, at, fill, indices
 
 FEWEST_KINDS = 350  # with fewer, the LP itself is quick
 MOST_CELLS = 8_000_000
 MOST_JOBS = 30_000  # they are numbered in 16 bits
-STEP_CELLS = 6_000_000
-FIRST_PACE, LEAST_PACE = 0.1, 2e-4
+CELLS_PER_STEP = 6_000_000
+EFFORT_PER_CELL = 5e-7
+FIRST_PACE = 0.1
+LEAST_PACE = 2e-4
 PATIENCE = 60  # rounds with no gain, before the pace falls
 
 
@@ -32,7 +36,7 @@ class Leaders(NamedTuple):
     fewest: Ints  # by job: how many batches it and all earlier jobs need
     value: Floats  # two rows of the knapsack table over the later jobs, by room
     first_taken: Ints  # [job, room]: the first job, from that one on, of the best filling
-    loss: Floats  # by job: its time, less the best batch that it leads
+    loss: Floats  # by job: its time, less the worth of the best batch that it leads
     heap: Ints  # the jobs that lead no batch so far, least loss first
     covered: Floats  # by job: in how many batches it is
 
@@ -45,45 +49,59 @@ def suits(covering: Covering) -> bool:
 
 def bound_by_prices(incumbent: Incumbent, covering: Covering) -> Steps:
     """It ends when the prices have settled."""
-    work = _leaders(covering)
-    jobs, cells = len(work.sizes), work.first_taken.size
-    prices = work.times * work.sizes / covering.capacity
+    leaders = _new_leaders(covering)
+    cells = leaders.first_taken.size
+    rounds_per_step = 1 + CELLS_PER_STEP // (cells + 100 * len(leaders.sizes))
+    prices = leaders.times * leaders.sizes / covering.capacity
     # A dear job's price must move further than a cheap one's.
-    reach = work.times * (work.sizes / covering.capacity + 0.02)
-    best, pace, failures, rounds = relax(work, prices), FIRST_PACE, 0, 0
-    direction = 1.0 - work.covered
+    reach = leaders.times * (leaders.sizes / covering.capacity + 0.02)
+
+    def report() -> None:
+        incumbent.prove(math.ceil(best - ROUNDING * (prices.sum() + leaders.times.sum())))
+
+    best = relax(leaders, prices)
+    direction = 1.0 - leaders.covered  # a job in no batch gets dearer, and one in several cheaper
+    pace = FIRST_PACE
+    failures = 0
+    rounds = 0
     while pace > LEAST_PACE:
         stride = reach * direction
-        length = (
-            pace
-            * max(incumbent.objective - best, 1e-3 * best)
-            / max(float(direction @ stride), 1e-9)
-        )
+        gap = max(incumbent.objective - best, 1e-3 * best)
+        length = pace * gap / max(float(direction @ stride), 1e-9)
         trial = np.maximum(0.0, prices + length * stride)
-        bound, slope = relax(work, trial), 1.0 - work.covered
+        bound = relax(leaders, trial)
+        slope = 1.0 - leaders.covered
         if bound > best:
-            pace *= 1.1 if direction @ (reach * slope) >= 0 else 1.0
-            best, prices, failures = bound, trial, 0
-        elif (failures := failures + 1) == PATIENCE:
-            pace, failures = 0.8 * pace, 0
+            if direction @ (reach * slope) >= 0:  # it could have gone further
+                pace *= 1.1
+            best = bound
+            prices = trial
+            failures = 0
+        else:
+            failures += 1
+        if failures == PATIENCE:
+            pace *= 0.8
+            failures = 0
         # The direction is a running mean of the slopes, which smooths their zigzag.
         weight = max(0.01, 0.03 / (1 + rounds / 300))
         direction += weight * (slope - direction)
         rounds += 1
-        if rounds % (1 + STEP_CELLS // (cells + 100 * jobs)) == 0:
-            incumbent.prove(math.ceil(best - ROUNDING * (prices.sum() + work.times.sum())))
-            yield max(STEP_CELLS, cells) * 5e-7
-    incumbent.prove(math.ceil(best - ROUNDING * (prices.sum() + work.times.sum())))
+        if rounds % rounds_per_step == 0:
+            report()
+            yield EFFORT_PER_CELL * max(CELLS_PER_STEP, cells)
+    report()
 
 
-def _leaders(covering: Covering) -> Leaders:
+def _new_leaders(covering: Covering) -> Leaders:
     kinds = np.repeat(np.arange(len(covering.sizes)), covering.demand)[::-1]
-    level, jobs = covering.level[kinds], len(kinds)
-    is_last = np.diff(level, append=NONE) != 0
+    level = covering.level[kinds]
+    jobs = len(kinds)
+    is_last_of_level = np.diff(level, append=NONE) != 0
+    fewest = fewest_groups(covering, covering.demand, MANY_FUNCTIONS)[level]
     return Leaders(
         sizes=covering.sizes[kinds],
         times=covering.times[level].astype(np.float64),
-        fewest=fewest_groups(covering, covering.demand, effort=40)[level] * is_last,
+        fewest=np.where(is_last_of_level, fewest, 0),
         value=np.zeros((2, covering.capacity + 1)),
         first_taken=np.full((jobs + 1, covering.capacity + 1), NONE, np.int16),
         loss=np.zeros(jobs),
@@ -93,28 +111,42 @@ def _leaders(covering: Covering) -> Leaders:
 
 
 @entry
-def relax(work: Leaders, prices: Floats) -> float:
+def relax(leaders: Leaders, prices: Floats) -> float:
     """The bound for these prices. It leaves in `covered` how often each job was batched."""
-    jobs, capacity = len(prices), work.value.shape[1] - 1
-    fill(work.value[jobs % 2], capacity + 1, 0.0)
-    for job in range(jobs - 1, -1, -1):
-        old, new, size = work.value[1 - job % 2], work.value[job % 2], work.sizes[job]
-        before, first = work.first_taken[job + 1], work.first_taken[job]
-        work.loss[job] = work.times[job] - prices[job] - old[at(capacity - size)]
-        _take(old, old[:size], before[:size], -np.inf, job, new[:size], first[:size])
-        _take(old, old[size:], before[size:], prices[job], job, new[size:], first[size:])
-    fill(work.covered, jobs, 0.0)
-    total, batches, waiting = 0.0, 0, 0
-    for job in range(jobs):
+    _find_best_batches(leaders, prices)
+    fill(leaders.covered, len(prices), 0.0)
+    total = 0.0
+    batches = 0
+    waiting = 0
+    for job in range(len(prices)):
         total += prices[job]
-        if work.loss[job] < 0:
-            total, batches = total + _open(work, job), batches + 1
+        if leaders.loss[job] < 0:
+            total += _open_batch(leaders, job)
+            batches += 1
         else:
-            waiting = _push(work, waiting, job)
-        while batches < work.fewest[job] and waiting:
-            total, batches = total + _open(work, work.heap[0]), batches + 1
-            waiting = _pop(work, waiting)
+            waiting = _push(leaders, waiting, job)
+        while batches < leaders.fewest[job] and waiting:  # open those that lose the least
+            total += _open_batch(leaders, leaders.heap[0])
+            batches += 1
+            waiting = _pop(leaders, waiting)
     return total
+
+
+@inline
+def _find_best_batches(leaders: Leaders, prices: Floats) -> None:
+    """One knapsack table, filled from the shortest job up, serves every leader."""
+    jobs = len(prices)
+    capacity = leaders.value.shape[1] - 1
+    fill(leaders.value[jobs % 2], capacity + 1, 0.0)
+    for job in range(jobs - 1, -1, -1):
+        old = leaders.value[1 - job % 2]
+        new = leaders.value[job % 2]
+        before = leaders.first_taken[job + 1]
+        first = leaders.first_taken[job]
+        size = leaders.sizes[job]
+        leaders.loss[job] = leaders.times[job] - prices[job] - old[at(capacity - size)]
+        _take(old, old[:size], before[:size], -np.inf, job, new[:size], first[:size])  # no room
+        _take(old, old[size:], before[size:], prices[job], job, new[size:], first[size:])
 
 
 def _take_by_loop(
@@ -130,39 +162,52 @@ def _take_by_loop(
 def _take(
     rest: Floats, without: Floats, before: Ints, price: float, job: int, best: Floats, first: Ints
 ) -> None:
-    """For each room, the value with the job or without it. NumPy makes Python's form quick."""
+    """Set best[r] to max(without[r], rest[r] + price), and first[r] to before[r] or the job."""
     value = np.asarray(rest[: len(without)]) + price
     np.asarray(first)[:] = np.where(value > np.asarray(without), job, before)
     np.maximum(value, without, out=np.asarray(best))
 
 
 @inline
-def _open(work: Leaders, leader: int) -> float:
-    job, room = leader, work.value.shape[1] - 1
+def _open_batch(leaders: Leaders, leader: int) -> float:
+    """Counts its jobs as covered, and returns its loss."""
+    job = leader
+    room = leaders.value.shape[1] - 1
     while job != NONE:
-        work.covered[at(job)] += 1.0
-        room -= work.sizes[at(job)]
-        job = work.first_taken[at(job + 1), at(room)]
-    return work.loss[leader]
+        leaders.covered[at(job)] += 1.0
+        room -= leaders.sizes[at(job)]
+        job = leaders.first_taken[at(job + 1), at(room)]
+    return leaders.loss[leader]
 
 
 @inline
-def _push(work: Leaders, count: int, job: int) -> int:
+def _push(leaders: Leaders, count: int, job: int) -> int:
+    """Adds the job to the heap of `count` jobs, and returns the new count."""
     place = count
-    while place and work.loss[work.heap[(place - 1) // 2]] > work.loss[job]:
-        work.heap[place], place = work.heap[(place - 1) // 2], (place - 1) // 2
-    work.heap[place] = job
+    while place:
+        parent = (place - 1) // 2
+        if leaders.loss[leaders.heap[parent]] <= leaders.loss[job]:
+            break
+        leaders.heap[place] = leaders.heap[parent]
+        place = parent
+    leaders.heap[place] = job
     return count + 1
 
 
 @inline
-def _pop(work: Leaders, count: int) -> int:
-    place, job, count = 0, work.heap[count - 1], count - 1
+def _pop(leaders: Leaders, count: int) -> int:
+    """Removes the heap's first job, and returns the new count."""
+    heap = leaders.heap
+    count -= 1
+    job = heap[count]
+    place = 0
     while 2 * place + 1 < count:
         child = 2 * place + 1
-        child += child + 1 < count and work.loss[work.heap[child + 1]] < work.loss[work.heap[child]]
-        if work.loss[work.heap[child]] >= work.loss[job]:
+        if child + 1 < count and leaders.loss[heap[child + 1]] < leaders.loss[heap[child]]:
+            child += 1
+        if leaders.loss[heap[child]] >= leaders.loss[job]:
             break
-        work.heap[place], place = work.heap[child], child
-    work.heap[place] = job
+        heap[place] = heap[child]
+        place = child
+    heap[place] = job
     return count

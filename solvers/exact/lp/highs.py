@@ -1,15 +1,20 @@
 """HiGHS, set up as every LP and MIP here needs it."""
 
-from collections.abc import Generator
 from typing import Any
 
 import numpy as np
 
+from gestui.solvers.effort import Work
 from gestui.solvers.kernels.arrays import Floats, Ints
 from gestui.solvers.kernels.watch import compile_watch
 
-TOLERANCE = 1e-6
-PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
+TOLERANCE = 1e-6  # ten times that of HiGHS; a smaller value in its answers counts as zero
+PRIMAL = 4  # the simplex strategy for after columns were added
+DUAL = 1  # and that for after bounds were changed
+MOST_PAUSES = 5000
+EFFORT_PER_CALL = 0.1
+EFFORT_PER_LINE = 2e-4  # a line is a row or a column
+EFFORT_PER_LINE_AND_PIVOT = 1.5e-5
 
 
 def new_highs(**options: object) -> Any:
@@ -34,18 +39,20 @@ def new_simplex(rows: int) -> Any:
 def add_columns(highs: Any, costs: Floats, matrix: Ints | Floats, most: float = np.inf) -> None:
     """`matrix` has a row for each column."""
     columns, rows = np.nonzero(matrix)
-    starts, count = np.searchsorted(columns, np.arange(len(costs))), len(costs)
-    limits = np.zeros(count), np.full(count, most)
-    highs.addCols(count, costs, *limits, len(rows), starts, rows, matrix[columns, rows])
+    count = len(costs)
+    starts = np.searchsorted(columns, np.arange(count))
+    lower = np.zeros(count)
+    upper = np.full(count, most)
+    highs.addCols(count, costs, lower, upper, len(rows), starts, rows, matrix[columns, rows])
 
 
-def optimise(highs: Any, strategy: int, size: int) -> Generator[float, None, bool]:
-    """Yields the effort, from `size` in rows and columns. Returns whether it found an optimum."""
+def optimise(highs: Any, strategy: int, lines: int) -> Work[bool]:
+    """Returns whether it found an optimum. The LP has about so many rows and columns."""
     highs.setOptionValue("simplex_strategy", strategy)
-    for _ in range(5000):
+    for _ in range(MOST_PAUSES):
         highs.run()
-        pivots = highs.getInfoValue("simplex_iteration_count")[1]
-        yield size * (2e-4 + 1.5e-5 * max(pivots, 0)) + 0.1
+        pivots = max(0, highs.getInfoValue("simplex_iteration_count")[1])
+        yield lines * (EFFORT_PER_LINE + EFFORT_PER_LINE_AND_PIVOT * pivots) + EFFORT_PER_CALL
         if highs.getModelStatus().name != "kIterationLimit":
             break
     return bool(highs.getModelStatus().name == "kOptimal")

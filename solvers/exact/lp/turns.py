@@ -1,14 +1,16 @@
-"""Several workers that share one LP."""
+"""Lets several workers, such as a branching and a dive, share one LP.
 
-from gestui.solvers.incumbent import Steps
+A solve changes the LP's bounds and yields many times before it ends. So the turn may pass only
+where a worker says that no solve is under way.
+"""
 
-BETWEEN_SOLVES = 0.0  # yielded where another user of the same LP may take its turn
-MOST_ROWS = 2200
-MOST_COPIES = 30_000  # of one kind in one group, which is counted in 16 bits
+from gestui.solvers.effort import Steps
+
+BETWEEN_SOLVES = 0.0  # a worker yields this where another may take its turn
 
 
 def take_turns(workers: list[Steps]) -> Steps:
-    """They share one LP, so the turn passes only between solves."""
+    """The next turn goes to the worker that has spent the least effort."""
     efforts = [0.0] * len(workers)
     while workers:
         turn = efforts.index(min(efforts))
@@ -17,5 +19,6 @@ def take_turns(workers: list[Steps]) -> Steps:
                 break
             efforts[turn] += effort
             yield effort
-        else:
-            del workers[turn], efforts[turn]
+        else:  # it has finished
+            del workers[turn]
+            del efforts[turn]

@@ -33,7 +33,8 @@ class PatternSearch(NamedTuple):
 
 
 def new_pattern_search(sizes: Ints) -> PatternSearch:
-    kinds, depths = len(sizes), DEEPEST + 2
+    kinds = len(sizes)
+    depths = DEEPEST + 2
     return PatternSearch(
         sizes=np.ascontiguousarray(sizes),
         weight=np.zeros(kinds),
@@ -52,92 +53,111 @@ def new_pattern_search(sizes: Ints) -> PatternSearch:
 
 
 @entry
-def search_patterns(work: PatternSearch, least: float, steps_each: int) -> int:
+def search_patterns(search: PatternSearch, least: float, steps_each: int) -> int:
     """Find each leader's best pattern that is worth more than `least`, and return the steps taken.
 
     Depth 0 of `fitting`, `room` and `weight_left` is given. A leader that runs out of steps keeps
     its fractional bound as its ceiling.
     """
     steps = 0
-    for place in range(work.fitting_count[0]):
-        leader = work.fitting[0, place]
-        work.position[0], work.copies[0] = place, _most_copies(work, 0, leader)
-        bound, record, depth, limit = _bound(work, 0), least, 0, steps + steps_each
-        is_cut_short = False
-        while depth >= 0 and bound > least:
-            if work.copies[depth] == 0:  # on to the next kind
-                work.position[depth] += 1
-                is_spent = work.position[depth] == work.fitting_count[depth]
-                if depth == 0 or is_spent or _bound(work, depth) <= record:
-                    depth -= 1
-                    if depth >= 0:
-                        work.copies[depth] -= 1
-                    continue
-                kind = work.fitting[depth, work.position[depth]]
-                work.copies[depth] = _most_copies(work, depth, kind)
-            steps += _descend(work, depth)
-            if work.value[depth + 1] > record:
-                record = work.value[depth + 1]
-                _note(work, leader, depth)
-            if work.fitting_count[depth + 1] and depth < DEEPEST:
-                depth += 1
-                work.position[depth], work.copies[depth] = -1, 0
-            else:
-                is_cut_short |= work.fitting_count[depth + 1] > 0
-                work.copies[depth] -= 1
-                if steps > limit:
-                    is_cut_short = True
-                    break
-        work.ceiling[leader] = max(record, bound) if is_cut_short else record
+    for place in range(search.fitting_count[0]):
+        steps += _best_pattern_of(search, place, least, steps_each)
     return steps
 
 
 @inline
-def _most_copies(work: PatternSearch, depth: int, kind: int) -> int:
-    copies = work.demand[kind]
+def _best_pattern_of(search: PatternSearch, place: int, least: float, most_steps: int) -> int:
+    """For the leader in that place of depth 0. Each depth tries a kind, most copies first."""
+    leader = search.fitting[0, place]
+    search.position[0] = place
+    search.copies[0] = _most_copies(search, 0, leader)
+    bound = _bound(search, 0)
+    record = least
+    is_cut_short = False
+    depth = 0
+    steps = 0
+    while depth >= 0 and bound > least:
+        if search.copies[depth] == 0:  # on to the next kind, or else back up
+            search.position[depth] += 1
+            is_spent = search.position[depth] == search.fitting_count[depth]
+            if depth == 0 or is_spent or _bound(search, depth) <= record:
+                depth -= 1
+                if depth >= 0:
+                    search.copies[depth] -= 1
+                continue
+            kind = search.fitting[depth, search.position[depth]]
+            search.copies[depth] = _most_copies(search, depth, kind)
+        steps += _descend(search, depth)
+        if search.value[depth + 1] > record:
+            record = search.value[depth + 1]
+            _keep_pattern(search, leader, depth)
+        has_more = search.fitting_count[depth + 1] > 0
+        if has_more and depth < DEEPEST:
+            depth += 1
+            search.position[depth] = -1
+            search.copies[depth] = 0
+        else:
+            is_cut_short = is_cut_short or has_more or steps > most_steps
+            search.copies[depth] -= 1
+            if steps > most_steps:
+                break
+    search.ceiling[leader] = max(record, bound) if is_cut_short else record
+    return steps
+
+
+@inline
+def _most_copies(search: PatternSearch, depth: int, kind: int) -> int:
+    copies = search.demand[kind]
     if copies > 1:
-        for dimension in range(work.sizes.shape[1]):
-            if work.sizes[kind, dimension]:
-                copies = min(copies, work.room[depth, dimension] // work.sizes[kind, dimension])
+        for dimension in range(search.sizes.shape[1]):
+            if search.sizes[kind, dimension]:
+                copies = min(copies, search.room[depth, dimension] // search.sizes[kind, dimension])
     return copies
 
 
 @inline
-def _bound(work: PatternSearch, depth: int) -> float:
-    value, left = work.value[depth], work.weight_left[depth]
-    for place in range(work.position[depth], work.fitting_count[depth]):
-        kind = at(work.fitting[depth, at(place)])
-        weight = work.weight[kind] * work.demand[kind]
+def _bound(search: PatternSearch, depth: int) -> float:
+    """Dantzig's: the best kinds whole, and a fraction of the first that is too heavy."""
+    value = search.value[depth]
+    left = search.weight_left[depth]
+    for place in range(search.position[depth], search.fitting_count[depth]):
+        kind = at(search.fitting[depth, at(place)])
+        weight = search.weight[kind] * search.demand[kind]
         if weight > left:
-            return value + work.prices[kind] * max(left, 0.0) / work.weight[kind]
-        value, left = value + work.prices[kind] * work.demand[kind], left - weight
+            return value + search.prices[kind] * max(left, 0.0) / search.weight[kind]
+        value += search.prices[kind] * search.demand[kind]
+        left -= weight
     return value
 
 
 @inline
-def _descend(work: PatternSearch, depth: int) -> int:
+def _descend(search: PatternSearch, depth: int) -> int:
     """Add the copies being tried, and list the later kinds that then fit. Returns the steps."""
-    kind, copies = at(work.fitting[depth, work.position[depth]]), work.copies[depth]
-    dimensions, deeper, count = work.sizes.shape[1], at(depth + 1), 0
+    kind = at(search.fitting[depth, search.position[depth]])
+    copies = search.copies[depth]
+    dimensions = search.sizes.shape[1]
+    deeper = at(depth + 1)
     for dimension in range(dimensions):
-        work.room[deeper, dimension] = (
-            work.room[depth, dimension] - copies * work.sizes[kind, dimension]
+        search.room[deeper, dimension] = (
+            search.room[depth, dimension] - copies * search.sizes[kind, dimension]
         )
-    work.value[deeper] = work.value[depth] + copies * work.prices[kind]
-    work.weight_left[deeper] = work.weight_left[depth] - copies * work.weight[kind]
-    for place in range(work.position[depth] + 1, work.fitting_count[depth]):
-        other, fits = at(work.fitting[depth, at(place)]), True
+    search.value[deeper] = search.value[depth] + copies * search.prices[kind]
+    search.weight_left[deeper] = search.weight_left[depth] - copies * search.weight[kind]
+    count = 0
+    for place in range(search.position[depth] + 1, search.fitting_count[depth]):
+        other = at(search.fitting[depth, at(place)])
+        fits = True
         for dimension in range(dimensions):
-            fits &= work.sizes[other, dimension] <= work.room[deeper, dimension]
-        work.fitting[deeper, at(count)] = other
-        count += fits
-    work.fitting_count[deeper] = count
-    return 4 + work.fitting_count[depth] - work.position[depth]
+            fits &= search.sizes[other, dimension] <= search.room[deeper, dimension]
+        search.fitting[deeper, at(count)] = other
+        count += fits  # with no branch to mispredict; the next kind overwrites one that does not
+    search.fitting_count[deeper] = count
+    return 4 + search.fitting_count[depth] - search.position[depth]
 
 
 @inline
-def _note(work: PatternSearch, leader: int, depth: int) -> None:
-    for kind in range(len(work.prices)):
-        work.best[leader, kind] = 0
+def _keep_pattern(search: PatternSearch, leader: int, depth: int) -> None:
+    for kind in range(len(search.prices)):
+        search.best[leader, kind] = 0
     for level in range(depth + 1):
-        work.best[leader, work.fitting[level, work.position[level]]] = work.copies[level]
+        search.best[leader, search.fitting[level, search.position[level]]] = search.copies[level]

@@ -2,7 +2,7 @@
 
 The table is the knapsack without conflicts, over the kinds from each one on. It is exact if the
 capacity is small, so the search then hardly backs up. For a large capacity it has a coarse grid,
-with sizes rounded down, and still bounds every branch.
+with sizes rounded down, and still bounds every branch. A pattern's leader is its largest kind.
 """
 
 from typing import NamedTuple
@@ -25,9 +25,11 @@ from gestui.solvers.kernels.arrays import (
 MOST_CELLS = 6_000_000
 FINEST_GRID = 4096  # of a coarse table
 DEEPEST = 200  # items in a bin
+EFFORT_PER_PRICING = 0.4
+EFFORT_PER_STEP = 4e-6
 
 
-class Pricing(NamedTuple):
+class SteeredSearch(NamedTuple):
     capacity: int
     sizes: Ints  # by kind
     cells: Ints  # sizes on the table's grid
@@ -46,11 +48,12 @@ class Pricing(NamedTuple):
 
 
 def is_fine(kinds: int, capacity: int) -> bool:
+    """Whether the table can have a cell for every room."""
     return capacity <= max(FINEST_GRID, min(MOST_CELLS // (kinds + 1), 8 * FINEST_GRID))
 
 
-def new_pricing(kinds: int, capacity: int, grid: int) -> Pricing:
-    return Pricing(
+def new_search(kinds: int, capacity: int, grid: int) -> SteeredSearch:
+    return SteeredSearch(
         capacity=capacity,
         sizes=integers(kinds),
         cells=integers(kinds),
@@ -69,12 +72,12 @@ def new_pricing(kinds: int, capacity: int, grid: int) -> Pricing:
     )
 
 
-def patterns_found(work: Pricing, count: int) -> Ints:
+def patterns_found(search: SteeredSearch, count: int) -> Ints:
     """As counts by kind, the most valuable first."""
-    worth = work.worth[:count]
-    listed = work.patterns[np.argsort(-worth, kind="stable")[: np.count_nonzero(worth)]]
+    worth = search.worth[:count]
+    listed = search.patterns[np.argsort(-worth, kind="stable")[: np.count_nonzero(worth)]]
     rows, places = np.nonzero(np.cumsum(listed == NONE, axis=1) == 0)
-    patterns = np.zeros((len(listed), len(work.sizes)), np.int16)
+    patterns = np.zeros((len(listed), len(search.sizes)), np.int16)
     np.add.at(patterns, (rows, listed[rows, places]), 1)
     return patterns
 
@@ -87,7 +90,7 @@ def _improve_by_loop(rest: Floats, price: float, best: Floats) -> None:
 
 @compiled_as(_improve_by_loop)
 def _improve(rest: Floats, price: float, best: Floats) -> None:
-    """NumPy makes Python's form quick."""
+    """Set best[r] to max(best[r], rest[r] + price)."""
     np.maximum(np.asarray(rest[: len(best)]) + price, best, out=np.asarray(best))
 
 
@@ -102,76 +105,114 @@ def _copy(source: Floats, target: Floats) -> None:
 
 
 @entry
-def price(work: Pricing, count: int, waste: int, least: float, steps_each: int) -> int:
+def price(search: SteeredSearch, count: int, waste: int, least: float, steps_each: int) -> int:
     """For each of the first `count` ranked kinds, the best pattern that it leads, if worth `least`.
 
     Row `count` of the table is given: 0 where that room may be left, and else minus infinity.
     Returns the steps taken.
     """
-    grid = work.table.shape[1] - 1
-    for rank in range(count - 1, -1, -1):
-        kind, later, own = work.ranked[rank], work.table[rank + 1], work.table[rank]
-        _copy(later, own)
-        for copies in range(1, min(work.demand[kind], work.capacity // work.sizes[kind]) + 1):
-            _improve(later, copies * work.prices[kind], own[copies * work.cells[kind] : grid + 1])
-    steps, work.state[0]["ceiling"] = 0, least
+    _fill_table(search, count)
+    search.state[0]["ceiling"] = least
+    steps = 0
     for leader in range(count):
-        steps += _search(work, count, leader, waste, least, steps_each)
+        steps += _best_pattern_of(search, count, leader, waste, least, steps_each)
     return steps
 
 
 @inline
-def _search(
-    work: Pricing, count: int, leader: int, waste: int, least: float, most_steps: int
+def _fill_table(search: SteeredSearch, count: int) -> None:
+    for rank in range(count - 1, -1, -1):
+        kind = search.ranked[rank]
+        later = search.table[rank + 1]
+        row = search.table[rank]
+        _copy(later, row)
+        most_copies = min(search.demand[kind], search.capacity // search.sizes[kind])
+        for copies in range(1, most_copies + 1):
+            _improve(later, copies * search.prices[kind], row[copies * search.cells[kind] :])
+
+
+@inline
+def _best_pattern_of(
+    search: SteeredSearch, count: int, leader: int, waste: int, least: float, most_steps: int
 ) -> int:
-    state, table = work.state[0], work.table
-    room, cells, depth, rank, record, steps = work.capacity, table.shape[1] - 1, 0, leader, least, 0
-    work.worth[leader] = 0.0
-    hope = least
+    """Depth first, over the patterns whose largest item has that rank. Returns the steps."""
+    room = search.capacity
+    cells = search.table.shape[1] - 1  # the room on the table's grid
+    depth = 0  # how many items are chosen
+    rank = leader  # of the kind to try next
+    record = least
+    hope = least  # the table's bound on all patterns of this leader
+    steps = 0
+    search.worth[leader] = 0.0
     while True:
         # Find the next kind that may be added here and could beat the record.
         is_found = False
-        while rank < (count if depth else leader + 1) and steps <= most_steps:
-            if work.value[depth] + table[at(rank), at(cells)] <= record:
+        end = count if depth else leader + 1
+        while rank < end and steps <= most_steps:
+            if search.value[depth] + search.table[at(rank), at(cells)] <= record:
                 break
-            kind, steps = at(work.ranked[at(rank)]), steps + 1
-            copies = work.copies[depth - 1] + 1 if depth and work.chosen[depth - 1] == rank else 1
-            if work.sizes[kind] <= room and copies <= work.demand[kind] and not work.blocked[kind]:
-                rest = rank if copies < work.demand[kind] else rank + 1
-                bound = (
-                    work.value[depth]
-                    + work.prices[kind]
-                    + table[at(rest), at(cells - work.cells[kind])]
-                )
+            steps += 1
+            kind = at(search.ranked[at(rank)])
+            copies = _copies_with(search, depth, rank)
+            fits = search.sizes[kind] <= room and copies <= search.demand[kind]
+            if fits and not search.blocked[kind]:
+                next_rank = rank if copies < search.demand[kind] else rank + 1
+                rest = search.table[at(next_rank), at(cells - search.cells[kind])]
+                bound = search.value[depth] + search.prices[kind] + rest
                 if bound > record:
-                    hope, is_found = bound if depth == 0 else hope, True
-                    steps = steps if depth < DEEPEST else most_steps + 1
+                    is_found = True
                     break
             rank += 1
-        if is_found and steps <= most_steps:
-            work.chosen[depth], work.copies[depth] = rank, copies
-            work.value[depth + 1] = work.value[depth] + work.prices[kind]
-            room, cells, depth = room - work.sizes[kind], cells - work.cells[kind], depth + 1
-            _block(work, kind, 1)
-            if room <= waste and work.value[depth] > record:
-                work.worth[leader] = work.value[depth]
-                record = work.value[depth] * (1 + 1e-12)
-                for level in range(depth):
-                    work.patterns[leader, level] = work.ranked[work.chosen[level]]
-                work.patterns[leader, depth] = NONE
-        elif depth == 0:
-            break
-        else:
+
+        if is_found and depth == 0:
+            hope = bound
+        if is_found and depth == DEEPEST:  # the search is then incomplete, as if out of steps
+            steps = most_steps + 1
+
+        if is_found and steps <= most_steps:  # add it
+            search.chosen[depth] = rank
+            search.copies[depth] = copies
+            search.value[depth + 1] = search.value[depth] + search.prices[kind]
+            room -= search.sizes[kind]
+            cells -= search.cells[kind]
+            depth += 1
+            _block(search, kind, 1)
+            if room <= waste and search.value[depth] > record:
+                _keep_pattern(search, leader, depth)
+                record = search.value[depth] * (1 + 1e-12)  # so that ties are not searched
+        elif depth:  # take the last item out, and go on with the kind after it
             depth -= 1
-            kind, rank = at(work.ranked[work.chosen[depth]]), work.chosen[depth] + 1
-            room, cells = room + work.sizes[kind], cells + work.cells[kind]
-            _block(work, kind, -1)
-    state["ceiling"] = max(state["ceiling"], record, hope if steps > most_steps else record)
+            kind = at(search.ranked[search.chosen[depth]])
+            rank = search.chosen[depth] + 1
+            room += search.sizes[kind]
+            cells += search.cells[kind]
+            _block(search, kind, -1)
+        else:
+            break
+    ceiling = max(record, hope) if steps > most_steps else record
+    search.state[0]["ceiling"] = max(search.state[0]["ceiling"], ceiling)
     return steps
 
 
 @inline
-def _block(work: Pricing, kind: int, change: int) -> None:
-    if work.state[0]["has_conflicts"]:
-        for other in range(len(work.blocked)):
-            work.blocked[other] += change * work.conflicts[kind, other]
+def _copies_with(search: SteeredSearch, depth: int, rank: int) -> int:
+    """How many of that rank the pattern would hold with one more."""
+    if depth and search.chosen[depth - 1] == rank:
+        return search.copies[depth - 1] + 1
+    return 1
+
+
+@inline
+def _keep_pattern(search: SteeredSearch, leader: int, depth: int) -> None:
+    search.worth[leader] = search.value[depth]
+    for place in range(depth):
+        search.patterns[leader, place] = search.ranked[search.chosen[place]]
+    search.patterns[leader, depth] = NONE
+
+
+@inline
+def _block(search: SteeredSearch, kind: int, change: int) -> None:
+    """An item of this kind has come into the pattern (1), or has left it (-1)."""
+    if search.state[0]["has_conflicts"]:
+        for other in range(len(search.blocked)):
+            search.blocked[other] += change * search.conflicts[kind, other]

@@ -1,14 +1,25 @@
-"""The cheapest whole bars that hold a given worth: a knapsack over the total price."""
+"""The cheapest whole bars that hold a given worth: a knapsack over the total price.
+
+At any prices of the pieces, the bars of a plan must together hold the pieces' worth. The LP may buy
+fractions of bars for that; whole ones cost more, which raises the bound.
+"""
 
 import numpy as np
 
-from gestui.solvers.exact.covering.model import ROUNDING
+from gestui.solvers.exact.lp.node import ROUNDING
 from gestui.solvers.kernels.arrays import Floats, Ints
 
 
 def cells_needed(prices: Ints, fewest: Ints, most: Ints, below: int) -> int:
-    span = min(below - int(prices @ fewest), int(prices @ (most - fewest)) + 1)
-    return max(0, span) * int(np.log2(np.minimum(most - fewest, max(span, 0)) + 1).sum() + 1)
+    """About how large the table of `cheapest_cover` would be."""
+    span = max(0, _span(prices, fewest, most, below))
+    bundles = int(np.log2(np.minimum(most - fewest, span) + 1).sum() + 1)
+    return span * bundles
+
+
+def _span(prices: Ints, fewest: Ints, most: Ints, below: int) -> int:
+    """How many different amounts could be paid on top of the fewest bars."""
+    return min(below - int(prices @ fewest), int(prices @ (most - fewest)) + 1)
 
 
 def cheapest_cover(
@@ -19,27 +30,31 @@ def cheapest_cover(
     Their price is the least from `lowest` up that is less than `below`. Of those, they hold most.
     """
     counts = np.where(prices == 0, most, fewest)
-    paid, spare = int(prices @ counts), (most - counts).tolist()
-    span = min(below - paid, int(prices @ (most - counts)) + 1)
+    span = _span(prices, counts, most, below)
     if span <= 0:
         return None
     held = np.full(span, -np.inf)  # by the price paid on top
-    held[0], pieces = float(ceilings @ counts), []
-    for bar, (price, left) in enumerate(zip(prices.tolist(), spare)):
-        left, copies = min(left, (span - 1) // max(price, 1)), 1
+    held[0] = float(ceilings @ counts)
+    bundles = []  # of 1, 2, 4... further bars of a type
+    for bar, price in enumerate(prices.tolist()):
+        left = min(int(most[bar] - counts[bar]), (span - 1) // max(price, 1))
+        copies = 1
         while left:
             copies = min(copies, left)
-            shift = copies * price
-            more = held[:-shift] + copies * ceilings[bar]
-            pieces.append((bar, copies, shift, more > held[shift:]))
-            np.maximum(more, held[shift:], out=held[shift:])
-            left, copies = left - copies, 2 * copies
-    skipped = max(0, lowest - paid)
-    enough = np.flatnonzero(held[skipped:] >= worth * (1 - ROUNDING))
+            cost = copies * price
+            with_bundle = held[:-cost] + copies * ceilings[bar]
+            bundles.append((bar, copies, cost, with_bundle > held[cost:]))
+            np.maximum(with_bundle, held[cost:], out=held[cost:])
+            left -= copies
+            copies *= 2
+
+    too_cheap = max(0, lowest - int(prices @ counts))
+    enough = np.flatnonzero(held[too_cheap:] >= worth * (1 - ROUNDING))
     if not len(enough):
         return None
-    extra = skipped + int(enough[0])
-    for bar, copies, shift, is_taken in reversed(pieces):
-        if extra >= shift and is_taken[extra - shift]:
-            counts[bar], extra = counts[bar] + copies, extra - shift
+    on_top = too_cheap + int(enough[0])
+    for bar, copies, cost, is_taken in reversed(bundles):
+        if on_top >= cost and is_taken[on_top - cost]:
+            counts[bar] += copies
+            on_top -= cost
     return counts

@@ -1,192 +1,132 @@
-"""Column generation for several types of bar. HiGHS only suggests prices; `safe_bound` bounds."""
+"""The LP for several types of bar, after Belov and Scheithauer.
+
+A node counts the bars of each type, and last of all types together. After the rows of the kinds,
+each type has a row which says that its patterns number no more than its count. The last row adds up
+the counts, so that branching can limit their total.
+"""
 
 import math
-from collections.abc import Callable, Generator
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from gestui.solvers.exact.covering.model import ROUNDING
-from gestui.solvers.exact.lp.highs import (
-    DUAL,
-    PRIMAL,
-    TOLERANCE,
-    add_columns,
-    new_simplex,
-    optimise,
-)
-from gestui.solvers.exact.stock.order import Node, Order
-from gestui.solvers.exact.stock.pricers import (
-    STEPS_BY_THOROUGHNESS,
+from gestui.solvers.effort import Work
+from gestui.solvers.exact.lp.formulation import (
+    DiveStyle,
+    DivingFormulation,
     Priced,
-    pricer_for,
+    too_many_copies,
 )
-from gestui.solvers.kernels.arrays import NONE, Floats, Ints
+from gestui.solvers.exact.lp.highs import TOLERANCE
+from gestui.solvers.exact.lp.node import ROUNDING, Node, safe_bound
+from gestui.solvers.exact.stock.order import Order
+from gestui.solvers.exact.stock.pricers import STEPS_BY_LEVEL, pricer_for
+from gestui.solvers.kernels.arrays import Flags, Floats, Ints
 
-DEAREST = 100.0  # the LP's prices are scaled to this
+DEAREST = 100.0  # the LP's prices of bars are scaled to this
 UNCUT = 50 * DEAREST  # what the LP pays for a piece that it leaves out, which keeps it feasible
+LARGE_FIRST = 0.5  # in a dive; small pieces are the easier ones to have left at the end
+MOST_FACTORS = 200
+SHORTAGE_FACTOR = 1e4  # prices this high show that the stock is too little, if it is
 
 
-@dataclass
-class Relaxation:
-    """An LP's outcome. If generation was cut short, `patterns` is None."""
-
-    bound: int = 0
-    worth: float = 0.0
-    ceilings: Floats | None = None
-    """At the prices behind the bound, the pieces are worth `worth`, and no bar holds more."""
-    value: float = math.inf
-    patterns: Ints | None = None  # those in use
-    bars: Ints | None = None
-    shares: Floats | None = None
-    counts: Floats | None = None  # by type, and then of all types together
+def node_within(demand: Ints, bars: Ints) -> Node:
+    """These bars of each type are at hand, and need not all be used."""
+    most = np.append(bars, bars.sum())
+    return Node(demand, np.zeros_like(most), most)
 
 
-class Master:
-    """It has a row for each kind, one for each type of bar, and one for the count of all bars.
-
-    Its columns are the count of each type, a way to leave each kind uncut, and then the patterns.
-    """
+class StockFormulation(DivingFormulation):
+    dive_style = DiveStyle(
+        rounds_up_from=0.7, rounds_at_each_depth=False, always_fixes_a_fraction=False
+    )
 
     def __init__(self, order: Order) -> None:
-        self.order, self.kinds, self.types = order, len(order.sizes), len(order.limits)
+        self.order = order
+        self.items = order.kinds
+        self.kinds = len(order.sizes)
+        self.types = len(order.limits)
         self.rows = self.kinds + self.types + 1
+        self.most_patterns = 4 * self.rows + 1000
         self.unit = max(1, int(order.types.price.max())) / DEAREST
         self.costs = order.types.price / self.unit
+        self.too_dear = order.types.too_dear(len(order.kinds.kind_of))
         self.pricer = pricer_for(order)
-        self.patterns, self.bars = np.zeros((0, self.kinds), np.int16), np.zeros(0, np.int64)
-        self._known: set[tuple[bytes, int]] = set()
-        self.lp = new_simplex(self.rows)
-        self.lp.addRows(self.rows, np.zeros(self.rows), np.full(self.rows, np.inf), 0, [], [], [])
-        counted = np.eye(self.types, self.rows, self.kinds)
-        counted[:, -1] = 1
-        add_columns(self.lp, self.costs, counted)
-        add_columns(self.lp, np.full(self.kinds, UNCUT), np.eye(self.kinds, self.rows))
-        self._first = self.types + self.kinds
+        self.smoothing = self.pricer.smoothing
+        most = np.append(order.types.count, order.demand.sum())
+        self.root = Node(order.demand, np.zeros_like(most), most)
+        shares = (order.sizes / np.maximum(order.limits.max(axis=0), 1)).mean(axis=1)
+        self._bulk = shares / shares.max()
 
-    def add(self, patterns: Ints, bars: Ints) -> int:
-        patterns = patterns.astype(np.int16)
-        keys = {(row.tobytes(), int(bar)): n for n, (row, bar) in enumerate(zip(patterns, bars))}
-        new = [n for key, n in keys.items() if key not in self._known and patterns[n].any()]
-        if new:
-            self._known.update(keys)
-            matrix = np.zeros((len(new), self.rows), np.int16)
-            matrix[:, : self.kinds] = patterns[new]
-            matrix[np.arange(len(new)), self.kinds + bars[new]] = -1
-            add_columns(self.lp, np.zeros(len(new)), matrix)
-            self.patterns = np.vstack([self.patterns, patterns[new]])
-            self.bars = np.append(self.bars, bars[new])
-        return len(new)
+    def own_columns(self) -> tuple[Floats, Floats]:
+        """The count of each type, and then a way to leave each kind uncut."""
+        counts = np.eye(self.types, self.rows, self.kinds)
+        counts[:, -1] = 1
+        costs = np.append(self.costs, np.full(self.kinds, UNCUT))
+        return costs, np.vstack([counts, np.eye(self.kinds, self.rows)])
 
-    def add_solution(self, group_of: Ints) -> None:
-        patterns, row_of = self.order.kinds.patterns(group_of)
-        bars = self.order.bars_of(patterns, row_of)
-        rows, types = np.unique(np.array([row_of, bars])[:, bars != NONE], axis=1)
-        self.add(patterns[rows[: 3 * self.rows]], types[: 3 * self.rows])
+    def pose(self, lp: Any, node: Node, patterns: Ints) -> Flags:
+        lp.changeRowBounds(self.rows - 1, node.fewest[-1], node.most[-1])
+        lp.changeColsBounds(self.types, np.arange(self.types), node.fewest[:-1], node.most[:-1])
+        return too_many_copies(patterns, node, self.order.demand)
 
-    def solve(
-        self,
-        node: Node,
-        cutoff: Callable[[], float],
-        report: Callable[[int], None] | None = None,
-        is_thorough: bool = True,
-    ) -> Generator[float, None, Relaxation]:
-        """Generate columns until the bound can rise no further, or reaches the cutoff.
+    def prices_from(self, duals: Floats, node: Node) -> Floats:
+        """The last row has two bounds, so its dual, a toll on every bar, may have either sign."""
+        return np.append(np.maximum(duals[:-1], 0.0), duals[-1])
 
-        Unless it `is_thorough`, it ends as soon as the LP's value is below the cutoff and stalls.
-        """
-        self._pose(node)
-        result, strategy, centre, best = Relaxation(), DUAL, None, 0.0
-        while (yield from optimise(self.lp, strategy, len(self.bars) + 2 * self.rows)):
-            solution, strategy = self.lp.getSolution(), PRIMAL
-            duals = np.array(solution.row_dual)
-            duals[:-1] = np.maximum(duals[:-1], 0.0)
-            result.value, added = self.lp.getObjectiveValue() * self.unit, 0
-            is_promising = self.rounded_up(result.value - TOLERANCE * self.unit) < cutoff()
-            trials = [(duals, level) for level in range(len(STEPS_BY_THOROUGHNESS))]
-            trials = trials[:-1] if is_promising and not is_thorough else trials
-            if centre is not None and self.pricer.smoothing:
-                # Prices nearer the best ones so far find better columns than the LP's own do.
-                trials.insert(0, (duals + self.pricer.smoothing * (centre - duals), 0))
-            for trial, thoroughness in trials:
-                prices, allowance = trial[: self.kinds], trial[self.kinds : -1]
-                priced = yield from self.pricer.price(
-                    prices, allowance, node.demand, node.most > 0, thoroughness
-                )
-                worth, ceilings = float(prices @ node.demand), priced.ceilings * (1 + ROUNDING)
-                bound = safe_bound(self.costs, node, worth, ceilings, trial[-1]) * self.unit
-                if bound > best:
-                    best, centre = bound, trial
-                    result.bound = self.rounded_up(bound)
-                    result.worth, result.ceilings = worth, ceilings
-                    if report:
-                        report(result.bound)
-                if result.bound >= cutoff():
-                    return result
-                added = self._add_improving(priced, duals)
-                if added or (trial is duals and priced.is_exact):
-                    break
-            if not added or best >= result.value - self._slack(result):
-                return self._with_solution(result, np.array(solution.col_value))
-            if len(self.bars) > 4 * self.rows + 1000:
-                self._forget(np.array(solution.col_dual)[self._first :])
-        return result
+    def pricing_levels(self, is_promising: bool, is_thorough: bool) -> int:
+        """A dive needs no proof that its LP is at the optimum, unless that decides its end."""
+        if is_promising and not is_thorough:
+            return len(STEPS_BY_LEVEL) - 1
+        return len(STEPS_BY_LEVEL)
 
-    def rounded_up(self, price: float) -> int:
-        unit = self.order.types.price_unit
-        return math.ceil(min(price, 2.0**62) / unit) * unit
-
-    def _slack(self, result: Relaxation) -> float:
-        """With one type only the rounded bound matters. With more, branching needs the optimum."""
-        if self.types == 1 and result.value <= result.bound + TOLERANCE * self.unit:
-            return math.inf
-        return TOLERANCE * self.unit
-
-    def _add_improving(self, priced: Priced, duals: Floats) -> int:
-        gains = priced.patterns @ duals[: self.kinds] - duals[self.kinds + priced.bars]
-        return self.add(priced.patterns[gains > TOLERANCE], priced.bars[gains > TOLERANCE])
-
-    def _with_solution(self, result: Relaxation, values: Floats) -> Relaxation:
-        used = np.flatnonzero(values[self._first :] > TOLERANCE)
-        result.patterns, result.bars = self.patterns[used], self.bars[used]
-        result.shares = values[self._first + used]
-        result.counts = np.append(values[: self.types], values[: self.types].sum())
-        return result
-
-    def _pose(self, node: Node) -> None:
-        kinds, types = np.arange(self.kinds), np.arange(self.types)
-        self.lp.changeRowsBounds(self.kinds, kinds, node.demand, np.full(self.kinds, np.inf))
-        self.lp.changeRowBounds(self.rows - 1, node.fewest_in_all, node.most_in_all)
-        self.lp.changeColsBounds(self.types, types, node.fewest, node.most)
-        # A pattern with more copies than are left would make the relaxation weaker.
-        short = np.flatnonzero((node.demand > 0) & (node.demand < self.order.demand))
-        improper = (self.patterns[:, short] > node.demand[short]).any(axis=1)
-        columns = self._first + np.arange(len(self.bars))
-        self.lp.changeColsBounds(
-            len(columns), columns, 0.0 * columns, np.where(improper, 0, np.inf)
+    def price(self, node: Node, prices: Floats, level: int) -> Work[Priced]:
+        kind_prices = prices[: self.kinds]
+        allowances = prices[self.kinds : -1]
+        is_at_hand = node.most[:-1] > 0
+        found = yield from self.pricer.price(
+            kind_prices, allowances, node.demand, is_at_hand, level
         )
+        worth = float(kind_prices @ node.demand)
+        ceilings = found.ceilings * (1 + ROUNDING)
+        bound = self._bound(node, worth, ceilings, toll=prices[-1]) * self.unit
+        return Priced(found.patterns, found.types, bound, prices, found.is_exact, worth, ceilings)
 
-    def _forget(self, reduced_costs: Floats) -> None:
-        """Drop the dearest half of the patterns."""
-        dear = np.flatnonzero(reduced_costs > max(TOLERANCE, np.median(reduced_costs)))
-        self.lp.deleteCols(len(dear), self._first + dear)
-        self._known -= {(self.patterns[n].tobytes(), int(self.bars[n])) for n in dear}
-        self.patterns, self.bars = np.delete(self.patterns, dear, 0), np.delete(self.bars, dear)
+    def _bound(self, node: Node, worth: float, ceilings: Floats, toll: float) -> float:
+        """Any toll may be taken off each type's cost and put on the count of all bars.
 
+        The bound is concave in the factor on the prices, so it peaks where some slope changes sign.
+        """
+        costs = self.costs - toll
+        turning = costs[ceilings > 0] / ceilings[ceilings > 0]
+        factors = np.append(turning[turning > 0][:MOST_FACTORS], [1.0, SHORTAGE_FACTOR])
+        holds = np.append(ceilings, 0.0)
+        magnitudes = np.append(self.costs, 0.0) + abs(toll) + holds
+        return safe_bound(node, worth, np.append(costs, toll), holds, magnitudes, factors)
 
-def safe_bound(costs: Floats, node: Node, worth: float, ceilings: Floats, toll: float) -> float:
-    """A lower bound from any prices at all, and any `toll` on the count of all bars.
+    def rounded_up(self, bound: float) -> int:
+        step = self.order.types.price_unit
+        return math.ceil(min(bound, 2.0**62) / step) * step
 
-    The bars must hold the pieces' worth: Σ N·ceiling ≥ worth. So for every factor f ≥ 0 the price
-    is at least f·worth + toll·Σ N + Σ N·(cost − toll − f·ceiling), with each N at a limit. That is
-    concave in f, and peaks where a slope changes sign.
-    """
-    turning = (costs - toll)[ceilings > 0] / ceilings[ceilings > 0]
-    factors = np.append(turning[turning > 0][:200], [1.0, 1e4])[:, None]
-    slopes = costs - toll - factors * ceilings
-    counts = np.where(slopes >= 0, node.fewest, node.most)
-    tolls = toll * (node.fewest_in_all if toll > 0 else node.most_in_all)
-    gross = factors[:, 0] * worth
-    terms = costs + abs(toll) + factors * ceilings
-    error = ROUNDING * (gross + abs(tolls)) + 1e-14 * (terms @ node.most)
-    return float((gross + tolls + (counts * slopes).sum(axis=1) - error).max())
+    def is_settled(self, value: float, bound: float) -> bool:
+        """With one type only the rounded bound matters. With more, branching needs the optimum."""
+        reach = self.rounded_up(bound) if self.types == 1 else bound
+        return reach >= value - TOLERANCE * self.unit
+
+    def hope(self, value: float, bound: int) -> int:
+        """Pricing in a dive is not thorough, so the bound is weak, and the value tells more."""
+        return self.rounded_up(value - 10 * TOLERANCE * self.unit)
+
+    def counted(self, group_type: int) -> Ints:
+        counted = np.zeros(self.types + 1, np.int64)
+        counted[[group_type, -1]] = 1
+        return counted
+
+    def cost_of(self, group_type: int) -> int:
+        return int(self.order.types.price[group_type])
+
+    def urgency(self, patterns: Ints) -> Floats:
+        return LARGE_FIRST * np.where(patterns > 0, self._bulk, 0).max(axis=1)
+
+    def groups_left(self, node: Node, group_type: int) -> float:
+        return int(node.most[group_type])

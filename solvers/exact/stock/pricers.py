@@ -1,35 +1,34 @@
-"""For given prices of the kinds: good patterns, and the most that a bar of each type can hold."""
+"""For given prices of the kinds: good patterns, and the most that a bar of each type can hold.
 
-from collections.abc import Generator
+The ceilings are what makes a bound safe, so each pricer gives true ones even if its search is cut
+short. A type's allowance is what the LP lets such a bar be worth; patterns above it are wanted.
+"""
+
 from dataclasses import dataclass
 
 import numpy as np
 
-from gestui.solvers.exact.pricing import steered_search as steered
-from gestui.solvers.exact.pricing.depth_first import new_pattern_search, search_patterns
-from gestui.solvers.exact.pricing.knapsack import (
-    fill_table,
-    most_pieces,
-    new_knapsack,
-    trace_groups,
-)
+from gestui.solvers.effort import Work
+from gestui.solvers.exact.pricing import depth_first, knapsack, steered_search
 from gestui.solvers.exact.stock.order import Order
 from gestui.solvers.kernels.arrays import Flags, Floats, Ints
 
-MOST_CELLS = 40_000_000
-COLUMNS_PER_ROUND = 60
-STEPS_BY_THOROUGHNESS = (40_000, 600_000, 10_000_000)  # for all leaders and types together
+PATTERNS_PER_ROUND = 60
+BEST_WHATEVER_THEIR_LEADER = 10
+STEPS_BY_LEVEL = (40_000, 600_000, 10_000_000)  # for all leaders and types together
+STEERED_STEPS_PER_STEP = 8  # that search's steps are so much cheaper
+EFFORT_PER_GRID_CELL = 1.5e-6
+EFFORT_PER_SEARCH = 0.1
+EFFORT_PER_PAIR_OF_KINDS = 2e-6
+EFFORT_PER_STEP_AND_DIMENSION = 7e-7
 
 
 @dataclass(frozen=True)
-class Priced:
+class Found:
     ceilings: Floats  # by type
     patterns: Ints
-    bars: Ints
+    types: Ints
     is_exact: bool = True
-
-
-Pricing = Generator[float, None, Priced]
 
 
 class TablePricer:
@@ -39,117 +38,138 @@ class TablePricer:
 
     def __init__(self, order: Order) -> None:
         self.rooms = order.limits[:, 0].copy()
-        self.table = new_knapsack(order.sizes[:, 0], order.demand, self.rooms)
+        self.table = knapsack.new_knapsack(order.sizes[:, 0], order.demand, self.rooms)
 
     @staticmethod
     def suits(order: Order) -> bool:
-        if not order.has_only_lengths:
-            return False
         longest = max(1, int(order.limits.max()))
-        return (most_pieces(order.sizes[:, 0], order.demand, longest) + 16) * longest <= MOST_CELLS
+        lengths = order.sizes[:, 0]
+        return order.has_only_lengths and knapsack.fits_in_memory(lengths, order.demand, longest)
 
     def price(
-        self, prices: Floats, allowance: Floats, demand: Ints, wanted: Flags, thoroughness: int
-    ) -> Pricing:
-        pieces = fill_table(self.table, prices, demand)
-        values = self.table.led_value[:pieces]
-        gains = np.where(wanted, values - allowance, -np.inf).ravel()
-        best = np.argsort(-gains, kind="stable")
+        self, prices: Floats, allowances: Floats, demand: Ints, is_wanted: Flags, level: int
+    ) -> Work[Found]:
+        bundles = knapsack.fill_table(self.table, prices, demand)
+        values = self.table.led_value[:bundles]  # [bundle, type]
+        gains = np.where(is_wanted, values - allowances, -np.inf).ravel()
+        ranked = np.argsort(-gains, kind="stable")
+
         # One pattern for each leading kind makes them differ, and so saves rounds.
-        firsts = np.unique(self.table.piece_kind[best // len(self.rooms)], return_index=True)[1]
-        best = best[np.union1d(firsts, np.arange(min(len(best), 10)))[:COLUMNS_PER_ROUND]]
-        leaders, bars = np.divmod(best[gains[best] > -np.inf], len(self.rooms))
+        leading_kinds = self.table.bundle_kind[ranked // len(self.rooms)]
+        firsts = np.unique(leading_kinds, return_index=True)[1]
+        top = np.arange(min(len(ranked), BEST_WHATEVER_THEIR_LEADER))
+        chosen = ranked[np.union1d(firsts, top)[:PATTERNS_PER_ROUND]]
+        leaders, types = np.divmod(chosen[gains[chosen] > -np.inf], len(self.rooms))
+
         patterns = np.zeros((len(leaders), len(prices)), np.int16)
-        trace_groups(self.table, leaders, self.rooms[bars], patterns)
-        priced = Priced(values.max(axis=0, initial=0.0), patterns, bars)
-        yield 0.2 + pieces * self.table.value.shape[1] * 4e-7
-        return priced
+        knapsack.trace_patterns(self.table, leaders, self.rooms[types], patterns)
+        ceilings = values.max(axis=0, initial=0.0)
+        yield knapsack.effort_of(self.table, bundles)
+        return Found(ceilings, patterns, types)
 
 
-class GridPricer:
+class _TypeByTypePricer:
+    """It searches each type of bar by itself."""
+
+    def price(
+        self, prices: Floats, allowances: Floats, demand: Ints, is_wanted: Flags, level: int
+    ) -> Work[Found]:
+        ceilings = allowances.copy()
+        patterns = np.zeros((0, len(prices)), np.int16)
+        types = np.zeros(0, np.int64)
+        is_exact = True
+        wanted = np.flatnonzero(is_wanted).tolist()
+        for bar in wanted:
+            steps = STEPS_BY_LEVEL[level] // len(wanted)
+            found, ceiling = yield from self.search(bar, prices, demand, allowances[bar], steps)
+            ceilings[bar] = ceiling
+            best_found = (found @ prices).max(initial=allowances[bar])
+            is_exact = is_exact and bool(ceiling <= best_found + 1e-8)
+            patterns = np.vstack([patterns, found])
+            types = np.append(types, np.full(len(found), bar))
+        best = np.argsort(allowances[types] - patterns @ prices, kind="stable")
+        best = best[: max(PATTERNS_PER_ROUND, len(prices) // 3)]
+        return Found(ceilings, patterns[best], types[best], is_exact)
+
+    def search(
+        self, bar: int, prices: Floats, demand: Ints, allowance: float, steps: int
+    ) -> Work[tuple[Ints, float]]:
+        """Patterns for that type of bar, and its ceiling, within about so many steps."""
+        raise NotImplementedError
+
+
+class GridPricer(_TypeByTypePricer):
     """For lengths too fine for a full table. A coarse one steers a search with the true lengths."""
 
     smoothing = 0.5
 
     def __init__(self, order: Order) -> None:
-        self.order, sizes = order, order.sizes[:, 0]
-        self.work = steered.new_pricing(len(sizes), 1, steered.FINEST_GRID)
-        self.work.sizes[:] = sizes
+        self.rooms = order.limits[:, 0].tolist()
+        sizes = order.sizes[:, 0]
+        grid = steered_search.FINEST_GRID
+        self._search = steered_search.new_search(len(sizes), 1, grid)
+        self._search.sizes[:] = sizes
+        # Python's integers, since these products may pass 64 bits.
         self._cells = [
-            [size * steered.FINEST_GRID // max(1, room) for size in sizes.tolist()]
-            for room in order.limits[:, 0].tolist()
+            [size * grid // max(1, room) for size in sizes.tolist()] for room in self.rooms
         ]
 
-    def price(
-        self, prices: Floats, allowance: Floats, demand: Ints, wanted: Flags, thoroughness: int
-    ) -> Pricing:
-        work, sizes = self.work, self.work.sizes
-        work.prices[:], work.demand[:] = prices, demand
-        ceilings, is_exact = allowance.copy(), True
-        found, bars = [np.zeros((0, len(sizes)), np.int16)], [np.zeros(0, np.int64)]
-        for bar in np.flatnonzero(wanted).tolist():
-            room = int(self.order.limits[bar, 0])
-            ranked = np.flatnonzero((prices > 0) & (demand > 0) & (sizes <= room))[::-1]
-            count, steps = len(ranked), 8 * STEPS_BY_THOROUGHNESS[thoroughness] // int(wanted.sum())
-            work.ranked[:count], work.cells[:], work.table[count] = ranked, self._cells[bar], 0.0
-            least = float(allowance[bar])
-            taken = steered.price(
-                work._replace(capacity=room), count, room, least, steps // max(1, count)
-            )
-            ceilings[bar] = work.state["ceiling"][0]
-            is_exact &= bool(ceilings[bar] <= work.worth[:count].max(initial=least) + 1e-8)
-            found.append(steered.patterns_found(work, count))
-            bars.append(np.full(len(found[-1]), bar))
-            yield 0.4 + count * steered.FINEST_GRID * 1.5e-6 + taken * 4e-6
-        return _best_of(
-            np.vstack(found), np.concatenate(bars), prices, allowance, ceilings, is_exact
-        )
+    def search(
+        self, bar: int, prices: Floats, demand: Ints, allowance: float, steps: int
+    ) -> Work[tuple[Ints, float]]:
+        room = self.rooms[bar]
+        search = self._search._replace(capacity=room)
+        ranked = np.flatnonzero((prices > 0) & (demand > 0) & (search.sizes <= room))[::-1]
+        count = len(ranked)
+        search.prices[:] = prices
+        search.demand[:] = demand
+        search.ranked[:count] = ranked
+        search.cells[:] = self._cells[bar]
+        search.table[count] = 0.0  # any room may be left
+        steps_each = STEERED_STEPS_PER_STEP * steps // max(1, count)
+        taken = steered_search.price(search, count, room, float(allowance), steps_each)
+        outcome = (steered_search.patterns_found(search, count), search.state["ceiling"][0])
+        table_effort = EFFORT_PER_GRID_CELL * count * steered_search.FINEST_GRID
+        search_effort = steered_search.EFFORT_PER_STEP * taken
+        yield steered_search.EFFORT_PER_PRICING + table_effort + search_effort
+        return outcome
 
 
-class SearchPricer:
+class SearchPricer(_TypeByTypePricer):
+    """For several limits at once, or for batching under constraints."""
+
     smoothing = 0.0
 
     def __init__(self, order: Order) -> None:
-        self.order, self.work = order, new_pattern_search(order.sizes)
+        self.order = order
+        self._search = depth_first.new_pattern_search(order.sizes)
         longest = np.maximum(order.limits.max(axis=0), 1)
         need = order.demand @ (order.sizes / longest)
         self._mix = (need / need.max()) ** 4 / longest  # the scarcest resources bound best
-        self.work.weight[:] = order.sizes @ self._mix
-        self._fits = order.holders(np.eye(len(order.sizes), dtype=np.int32))
+        self._search.weight[:] = order.sizes @ self._mix
+        self._fits = order.holders(np.eye(len(order.sizes), dtype=np.int32))  # [kind, type]
 
-    def price(
-        self, prices: Floats, allowance: Floats, demand: Ints, wanted: Flags, thoroughness: int
-    ) -> Pricing:
-        work, order = self.work, self.order
-        work.prices[:], work.demand[:] = prices, demand
-        ranked = np.argsort(-prices / np.maximum(work.weight, 1e-300), kind="stable")
+    def search(
+        self, bar: int, prices: Floats, demand: Ints, allowance: float, steps: int
+    ) -> Work[tuple[Ints, float]]:
+        search = self._search
+        limits = self.order.limits[bar]
+        ranked = np.argsort(-prices / np.maximum(search.weight, 1e-300), kind="stable")
         ranked = ranked[(prices[ranked] > 0) & (demand[ranked] > 0)]
-        steps_each = STEPS_BY_THOROUGHNESS[thoroughness] // max(1, len(ranked) * int(wanted.sum()))
-        ceilings, is_exact = allowance.copy(), True
-        found, bars = [work.best[:0]], [np.zeros(0, np.int64)]
-        for bar in np.flatnonzero(wanted).tolist():
-            leaders = ranked[self._fits[ranked, bar]]
-            work.fitting[0, : len(leaders)], work.fitting_count[0] = leaders, len(leaders)
-            work.room[0], work.best[leaders] = order.limits[bar], 0
-            work.weight_left[0] = order.limits[bar] @ self._mix * (1 + 1e-12)
-            steps = search_patterns(work, float(allowance[bar]), steps_each)
-            values = work.best[leaders] @ prices
-            ceilings[bar] = work.ceiling[leaders].max(initial=allowance[bar])
-            is_exact &= bool(ceilings[bar] <= values.max(initial=allowance[bar]) + 1e-9)
-            found.append(work.best[leaders[values > 0]])
-            bars.append(np.full(len(found[-1]), bar))
-            yield 0.1 + len(prices) ** 2 * 2e-6 + steps * (3 + order.sizes.shape[1]) * 7e-7
-        return _best_of(
-            np.vstack(found), np.concatenate(bars), prices, allowance, ceilings, is_exact
-        )
-
-
-def _best_of(
-    patterns: Ints, bars: Ints, prices: Floats, allowance: Floats, ceilings: Floats, is_exact: bool
-) -> Priced:
-    best = np.argsort(allowance[bars] - patterns @ prices, kind="stable")
-    best = best[: max(COLUMNS_PER_ROUND, len(prices) // 3)]
-    return Priced(ceilings, patterns[best], bars[best], is_exact)
+        leaders = ranked[self._fits[ranked, bar]]
+        search.prices[:] = prices
+        search.demand[:] = demand
+        search.fitting[0, : len(leaders)] = leaders
+        search.fitting_count[0] = len(leaders)
+        search.room[0] = limits
+        search.weight_left[0] = limits @ self._mix * (1 + 1e-12)  # rounding must not cut a branch
+        search.best[leaders] = 0
+        taken = depth_first.search_patterns(search, float(allowance), steps // max(1, len(ranked)))
+        found = search.best[leaders]
+        outcome = (found[found.any(axis=1)], search.ceiling[leaders].max(initial=allowance))
+        setup_effort = EFFORT_PER_SEARCH + EFFORT_PER_PAIR_OF_KINDS * len(prices) ** 2
+        yield setup_effort + EFFORT_PER_STEP_AND_DIMENSION * taken * (3 + len(limits))
+        return outcome
 
 
 def pricer_for(order: Order) -> TablePricer | GridPricer | SearchPricer:

@@ -1,56 +1,77 @@
 """A plan by tight filling: the longest piece left gets the company that wastes the least money.
 
 In a large order nearly all bars can be filled exactly. The LP is slow to find that out by itself,
-and quick once it starts from these patterns.
+and quick once it starts from these patterns. It is a heuristic, and proves nothing.
 """
-
-from collections.abc import Generator
 
 import numpy as np
 
-from gestui.solvers.exact.stock.diving import Cut
+from gestui.solvers.effort import Work
+from gestui.solvers.exact.lp.dive import Copies
 from gestui.solvers.exact.stock.order import Order
+from gestui.solvers.kernels.arrays import Ints
 
-PIECES_EACH_STEP = 4000
+MOST_COPIES_TRIED = 64  # of one kind, beside one leader
+WORK_PER_STEP = 4000
+WORK_PER_PATTERN = 100  # the unit of work is one piece added to a short set of sums
+BITS_PER_WORK = 10_000
+EFFORT_PER_WORK = 6e-4
 
 
-def fill_tightly(order: Order) -> Generator[float, None, list[Cut]]:
-    """For lengths alone. Pieces for which the stock runs out are in no cut."""
-    sizes, rooms = order.sizes[:, 0].tolist(), order.limits[:, 0].tolist()
-    demand, stock, prices = (
-        order.demand.copy(),
-        order.types.count.copy(),
-        order.types.price.tolist(),
-    )
-    longest, cuts, work = max(rooms), [], 0
+class _Sums:
+    """The lengths that some pieces can add up to. Bit n of a set says that n is one of them."""
+
+    def __init__(self, sizes: list[int], demand: Ints, room: int) -> None:
+        self.sizes = sizes
+        self.pieces: list[int] = []  # their kinds, longest first
+        self.sets = [1]  # of the first 0, 1, 2... pieces
+        within_room = (2 << room) - 1
+        for kind in np.flatnonzero(demand)[::-1].tolist():
+            for _ in range(min(int(demand[kind]), room // sizes[kind], MOST_COPIES_TRIED)):
+                self.pieces.append(kind)
+                self.sets.append((self.sets[-1] | self.sets[-1] << sizes[kind]) & within_room)
+
+    def fullest(self, room: int) -> int:
+        return (self.sets[-1] & (2 << room) - 1).bit_length() - 1
+
+    def pattern_of(self, total: int) -> Ints:
+        """Pieces that add up to it. A short piece is used only if it must be."""
+        pattern = np.zeros(len(self.sizes), np.int32)
+        for place, kind in reversed(list(enumerate(self.pieces))):
+            if not self.sets[place] & 1 << total:
+                pattern[kind] += 1
+                total -= self.sizes[kind]
+        return pattern
+
+
+def fill_tightly(order: Order) -> Work[list[Copies]]:
+    """For lengths alone. Pieces for which the stock runs out are left out."""
+    sizes = order.sizes[:, 0].tolist()
+    rooms = order.limits[:, 0].tolist()
+    prices = order.types.price.tolist()
+    demand = order.demand.copy()
+    stock = order.types.count.copy()
+    plan = []
+    work = 0
     while demand.any():
         leader = int(np.flatnonzero(demand)[-1])
         bars = [bar for bar in np.flatnonzero(stock).tolist() if rooms[bar] >= sizes[leader]]
         if not bars:
             break
-        demand[leader] -= 1
-        # Bit n of a set says that the pieces so far, longest first, can add up to n.
-        pieces, sums, within = [], [1], (2 << (longest - sizes[leader])) - 1
-        for kind in np.flatnonzero(demand)[::-1].tolist():
-            for _ in range(min(int(demand[kind]), (longest - sizes[leader]) // sizes[kind], 64)):
-                pieces.append(kind)
-                sums.append((sums[-1] | sums[-1] << sizes[kind]) & within)
-        demand[leader] += 1
-        fills = {b: (sums[-1] & (2 << rooms[b] - sizes[leader]) - 1).bit_length() - 1 for b in bars}
-        bar = min(bars, key=lambda own: (prices[own] / (fills[own] + sizes[leader]), rooms[own]))
-        pattern, left = np.zeros(len(sizes), np.int32), fills[bar]
-        pattern[leader] = 1
-        for place in reversed(range(len(pieces))):  # a short piece is used only if it must be
-            if not sums[place] & 1 << left:
-                pattern[pieces[place]], left = (
-                    pattern[pieces[place]] + 1,
-                    left - sizes[pieces[place]],
-                )
-        copies = int(min(stock[bar], (demand[pattern > 0] // pattern[pattern > 0]).min()))
-        demand, stock[bar] = demand - copies * pattern, stock[bar] - copies
-        cuts.append(Cut(pattern, bar, copies))
-        work += 100 + len(pieces) * (1 + longest // 10_000)
-        if work > PIECES_EACH_STEP:
-            yield work * 6e-4
+        others = demand.copy()
+        others[leader] -= 1
+        sums = _Sums(sizes, others, max(rooms) - sizes[leader])
+        company = {bar: sums.fullest(rooms[bar] - sizes[leader]) for bar in bars}
+        bar = min(bars, key=lambda bar: (prices[bar] / (company[bar] + sizes[leader]), rooms[bar]))
+        pattern = sums.pattern_of(company[bar])
+        pattern[leader] += 1
+
+        count = int(min(stock[bar], (demand[pattern > 0] // pattern[pattern > 0]).min()))
+        demand -= count * pattern
+        stock[bar] -= count
+        plan.append(Copies(pattern, bar, count))
+        work += WORK_PER_PATTERN + len(sums.pieces) * (1 + max(rooms) // BITS_PER_WORK)
+        if work > WORK_PER_STEP:
+            yield EFFORT_PER_WORK * work
             work = 0
-    return cuts
+    return plan

@@ -1,6 +1,7 @@
-"""Parallel machines: swap jobs between two machines, annealing the load above a target.
+"""Parallel machines: swap jobs between two machines, and anneal the load above a target.
 
-The target is one below the best makespan, so a state with no excess is a new best.
+The target is one below the best makespan, so a schedule with no load above it is a new best. Each
+move takes two machines, and finds the best swap of up to two jobs for up to two. It is our own.
 """
 
 import math
@@ -8,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gestui.solvers.algorithms.ges_plus.local.base import LocalSearch
 from gestui.solvers.algorithms.ges_plus.local.cooling import cooling
-from gestui.solvers.incumbent import Incumbent, Steps
+from gestui.solvers.effort import Steps
+from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels import entry, inline
 from gestui.solvers.kernels.arrays import (
     NONE,
@@ -23,13 +24,17 @@ from gestui.solvers.kernels.arrays import (
     record,
 )
 from gestui.solvers.kernels.random import below, uniform
-from gestui.solvers.problems.machines import Machines, MachinesArrays, duration
+from gestui.solvers.problems.machines import MachinesArrays, duration
 
-STEP_MOVES = 1500
+FEWEST_MOVES = 1500  # in a step
 MOST_LISTED = 8  # of a machine's jobs in one move
-HOTTEST, COLDEST = 0.1, 0.0001  # in mean job times
+LISTING_CHANCE = 0.7  # below one, so that the best swap differs from move to move
+HOTTEST = 0.1  # in mean job times
+COLDEST = 0.0001
 FIRST_ROUND = 30  # steps
 LOAD_CHARGE = 0.03
+EFFORT_PER_MOVE = 2e-3
+# An offer is a set of up to two jobs that a machine could hand over. These are its fields.
 FIRST_JOB, SECOND_JOB, TIME_HERE, TIME_THERE, JOBS = OFFER = range(5)
 GIVER, TAKER = range(2)
 
@@ -41,17 +46,20 @@ class Schedule(NamedTuple):
     following: Ints
     preceding: Ints
     load: Ints
-    jobs: Ints
-    offers: Ints  # [side, subset of its jobs, field of OFFER]
+    jobs: Ints  # by machine: how many it has
+    offers: Ints  # [GIVER or TAKER, offer, field]
     stream: Stream
     state: Record
 
 
 def rebalance(incumbent: Incumbent) -> Steps:
-    arrays, jobs = incumbent.arrays, incumbent.problem.size
+    arrays = incumbent.arrays
     assert isinstance(arrays, MachinesArrays)
+    jobs = incumbent.problem.size
     machines = len(arrays.load)
-    state = record(target=np.int64, overloaded=np.int64)
+    if machines == 1:
+        return
+    state = record(target=np.int64)
     schedule = Schedule(
         machine_of=incumbent.best.copy(),
         best=incumbent.best.copy(),
@@ -64,40 +72,47 @@ def rebalance(incumbent: Incumbent) -> Steps:
         stream=incumbent.stream("rebalance"),
         state=state,
     )
-    typical = max(1.0, float(arrays.times.min(axis=1).mean() * arrays.slowness.mean()))
-    moves = max(STEP_MOVES, jobs // 50)
-    if machines == 1:
-        return
-    for temperature, _ in cooling(HOTTEST, COLDEST, FIRST_ROUND):
-        state["target"], incumbent.temperature = incumbent.objective - 1, temperature
-        incumbent.success_rate = anneal(arrays, schedule, temperature * typical, moves) / moves
+    mean_time = max(1.0, float(arrays.times.min(axis=1).mean() * arrays.slowness.mean()))
+    moves = max(FEWEST_MOVES, jobs // 50)
+    for temperature in cooling(HOTTEST, COLDEST, FIRST_ROUND):
+        state["target"] = incumbent.objective - 1
+        improving_moves = anneal(arrays, schedule, temperature * mean_time, moves)
+        incumbent.temperature = temperature
+        incumbent.success_rate = improving_moves / moves
         incumbent.evaluations += moves
         if state[0]["target"] < incumbent.objective - 1:
             incumbent.offer(schedule.best)
-        yield moves * 2e-3
+        yield moves * EFFORT_PER_MOVE
 
 
 @entry
 def anneal(arrays: MachinesArrays, schedule: Schedule, temperature: float, moves: int) -> int:
     """Returns how many moves lowered the energy."""
-    state, machines, improved = schedule.state[0], len(schedule.load), 0
+    state = schedule.state[0]
+    machines = len(schedule.load)
     for machine in range(machines):
-        schedule.first[machine], schedule.load[machine], schedule.jobs[machine] = NONE, 0, 0
+        schedule.first[machine] = NONE
+        schedule.load[machine] = 0
+        schedule.jobs[machine] = 0
     for job in range(len(schedule.machine_of)):
         _enter(arrays, schedule, job, schedule.machine_of[job])
+
+    improving_moves = 0
     fullest = 0
+    moves_per_look = 1 + machines // 64  # a look at every machine must not outweigh the moves
     for move in range(moves):
-        if move % (1 + machines // 64) == 0:
+        if move % moves_per_look == 0:
             for machine in range(machines):
-                fullest = machine if schedule.load[machine] > schedule.load[fullest] else fullest
+                if schedule.load[machine] > schedule.load[fullest]:
+                    fullest = machine
             if schedule.load[fullest] <= state["target"]:
                 state["target"] = schedule.load[fullest] - 1
                 copy(schedule.machine_of, schedule.best, len(schedule.best))
-        one = fullest if move % 4 == 0 else below(schedule.stream, machines)
-        other = below(schedule.stream, machines)
-        if one != other:
-            improved += _exchange(arrays, schedule, one, other, temperature)
-    return improved
+        giver = fullest if move % 4 == 0 else below(schedule.stream, machines)
+        taker = below(schedule.stream, machines)
+        if giver != taker:
+            improving_moves += _exchange(arrays, schedule, giver, taker, temperature)
+    return improving_moves
 
 
 @inline
@@ -108,61 +123,67 @@ def _energy(schedule: Schedule, load: int) -> float:
 
 @inline
 def _exchange(
-    arrays: MachinesArrays, schedule: Schedule, one: int, other: int, temperature: float
+    arrays: MachinesArrays, schedule: Schedule, giver: int, taker: int, temperature: float
 ) -> bool:
-    """The best swap of up to two jobs for up to two, if annealing takes it."""
-    given, taken = (
-        _list_offers(arrays, schedule, GIVER, one, other),
-        _list_offers(arrays, schedule, TAKER, other, one),
+    """Make the best swap of the two machines' offers, if annealing takes it."""
+    offers = schedule.offers
+    giver_offers = _list_offers(arrays, schedule, GIVER, giver, taker)
+    taker_offers = _list_offers(arrays, schedule, TAKER, taker, giver)
+    giver_places = arrays.most_jobs - schedule.jobs[giver]
+    taker_places = arrays.most_jobs - schedule.jobs[taker]
+    least = np.inf
+    best_out = 0
+    best_back = 0
+    for out in range(giver_offers):
+        giver_load = schedule.load[giver] - offers[GIVER, out, TIME_HERE]
+        taker_load = schedule.load[taker] + offers[GIVER, out, TIME_THERE]
+        first_back = 1 if out == 0 else 0  # nothing for nothing is no move
+        for back in range(first_back, taker_offers):
+            giver_energy = _energy(schedule, giver_load + offers[TAKER, back, TIME_THERE])
+            taker_energy = _energy(schedule, taker_load - offers[TAKER, back, TIME_HERE])
+            gained_jobs = offers[TAKER, back, JOBS] - offers[GIVER, out, JOBS]
+            if giver_energy + taker_energy < least and -taker_places <= gained_jobs <= giver_places:
+                least = giver_energy + taker_energy
+                best_out = out
+                best_back = back
+
+    change = (
+        least - _energy(schedule, schedule.load[giver]) - _energy(schedule, schedule.load[taker])
     )
-    load, other_load, offers = schedule.load[one], schedule.load[other], schedule.offers
-    least, give, take = np.inf, 0, 0
-    places, other_places = (
-        arrays.most_jobs - schedule.jobs[one],
-        arrays.most_jobs - schedule.jobs[other],
-    )
-    for out in range(given):
-        here, there = (
-            load - offers[GIVER, out, TIME_HERE],
-            other_load + offers[GIVER, out, TIME_THERE],
-        )
-        for back in range(out == 0, taken):
-            new_load, new_other = (
-                here + offers[TAKER, back, TIME_THERE],
-                there - offers[TAKER, back, TIME_HERE],
-            )
-            energy = _energy(schedule, new_load) + _energy(schedule, new_other)
-            gained = offers[TAKER, back, JOBS] - offers[GIVER, out, JOBS]
-            if energy < least and -other_places <= gained <= places:
-                least, give, take = energy, out, back
-    change = least - _energy(schedule, load) - _energy(schedule, other_load)
     if change >= -temperature * math.log(1.0 - uniform(schedule.stream)):
         return False
-    for side in (GIVER, TAKER):
-        for field in (FIRST_JOB, SECOND_JOB):
-            job = offers[side, give if side == GIVER else take, field]
-            if job != NONE:
-                _leave(arrays, schedule, job)
-                _enter(arrays, schedule, job, other if side == GIVER else one)
+    _hand_over(arrays, schedule, offers[GIVER, best_out], taker)
+    _hand_over(arrays, schedule, offers[TAKER, best_back], giver)
     return change < -1e-9
+
+
+@inline
+def _hand_over(arrays: MachinesArrays, schedule: Schedule, offer: Ints, machine: int) -> None:
+    for field in (FIRST_JOB, SECOND_JOB):
+        if offer[field] != NONE:
+            _leave(arrays, schedule, offer[field])
+            _enter(arrays, schedule, offer[field], machine)
 
 
 @inline
 def _list_offers(
     arrays: MachinesArrays, schedule: Schedule, side: int, machine: int, to: int
 ) -> int:
-    """Nothing, some of the machine's jobs alone, and each pair of those."""
-    offers, count, job = schedule.offers[side], 1, schedule.first[machine]
-    offers[0, FIRST_JOB] = offers[0, SECOND_JOB] = NONE
+    """Nothing, some of the machine's jobs alone, and each pair of those. Returns their number."""
+    offers = schedule.offers[side]
+    offers[0, FIRST_JOB] = NONE
+    offers[0, SECOND_JOB] = NONE
+    count = 1
+    job = schedule.first[machine]
     if job == NONE:
         return count
     for _ in range(MOST_LISTED):
-        if uniform(schedule.stream) < 0.7:
-            offers[count, FIRST_JOB], offers[count, SECOND_JOB], offers[count, JOBS] = job, NONE, 1
-            offers[count, TIME_HERE], offers[count, TIME_THERE] = (
-                duration(arrays, job, machine),
-                duration(arrays, job, to),
-            )
+        if uniform(schedule.stream) < LISTING_CHANCE:
+            offers[count, FIRST_JOB] = job
+            offers[count, SECOND_JOB] = NONE
+            offers[count, TIME_HERE] = duration(arrays, job, machine)
+            offers[count, TIME_THERE] = duration(arrays, job, to)
+            offers[count, JOBS] = 1
             count += 1
         job = schedule.following[job]
         if job == schedule.first[machine]:
@@ -170,10 +191,8 @@ def _list_offers(
     schedule.first[machine] = job  # the next move sees other jobs
     for one in range(1, count):
         for two in range(1, one):
-            offers[count, FIRST_JOB], offers[count, SECOND_JOB] = (
-                offers[one, FIRST_JOB],
-                offers[two, FIRST_JOB],
-            )
+            offers[count, FIRST_JOB] = offers[one, FIRST_JOB]
+            offers[count, SECOND_JOB] = offers[two, FIRST_JOB]
             offers[count, TIME_HERE] = offers[one, TIME_HERE] + offers[two, TIME_HERE]
             offers[count, TIME_THERE] = offers[one, TIME_THERE] + offers[two, TIME_THERE]
             offers[count, JOBS] = 2
@@ -184,11 +203,14 @@ def _list_offers(
 @inline
 def _enter(arrays: MachinesArrays, schedule: Schedule, job: int, machine: int) -> None:
     if schedule.first[machine] == NONE:
-        schedule.first[machine] = schedule.preceding[job] = job
+        schedule.first[machine] = job
+        schedule.preceding[job] = job
     after = schedule.first[machine]
     before = schedule.preceding[after]
-    schedule.following[before] = schedule.preceding[after] = job
-    schedule.preceding[job], schedule.following[job] = before, after
+    schedule.following[before] = job
+    schedule.preceding[after] = job
+    schedule.preceding[job] = before
+    schedule.following[job] = after
     schedule.machine_of[job] = machine
     schedule.load[machine] += duration(arrays, job, machine)
     schedule.jobs[machine] += 1
@@ -196,15 +218,11 @@ def _enter(arrays: MachinesArrays, schedule: Schedule, job: int, machine: int) -
 
 @inline
 def _leave(arrays: MachinesArrays, schedule: Schedule, job: int) -> None:
-    machine, before, after = (
-        schedule.machine_of[job],
-        schedule.preceding[job],
-        schedule.following[job],
-    )
-    schedule.following[before], schedule.preceding[after] = after, before
+    machine = schedule.machine_of[job]
+    before = schedule.preceding[job]
+    after = schedule.following[job]
+    schedule.following[before] = after
+    schedule.preceding[after] = before
     schedule.first[machine] = NONE if after == job else after
     schedule.load[machine] -= duration(arrays, job, machine)
     schedule.jobs[machine] -= 1
-
-
-SEARCH = LocalSearch(activity="annealing", problem=Machines, run=rebalance)

@@ -1,7 +1,8 @@
 """Packing under constraints: take cheaper bars than the best plan's, and remove the overload.
 
 Items move or swap out of overloaded bars. Each limit of each bar has a weight, which grows while
-no move helps, so that the search leaves a local optimum. Large plans go a window at a time.
+no move helps, so that the search leaves a local optimum (Morris's breakout method). Only a plan
+with no overload is offered. A large plan is worked on a window of its bars at a time.
 """
 
 from itertools import cycle
@@ -9,22 +10,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gestui.solvers.algorithms.ges_plus.local.base import LocalSearch
-from gestui.solvers.incumbent import Incumbent, Steps
+from gestui.instances.model import Instance
+from gestui.solvers.effort import Steps
+from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels import entry, inline
 from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Stream, at, indices
 from gestui.solvers.kernels.random import below
 from gestui.solvers.problems.bar_choice import BarTypes
+from gestui.solvers.problems.base import Problem
 from gestui.solvers.problems.constrained import Constrained
 
 WINDOW_ITEMS = 300
-STEP_PAIRS = 200_000  # of items, looked at in one step
-PATIENCE = (2, 8, 2, 30, 2, 8, 2, 120)  # steps for one choice of bars
-SWAPS_TRIED = 300  # of up to three bars for up to three others
+PAIRS_PER_STEP = 200_000  # of items
+PATIENCE = (2, 8, 2, 30, 2, 8, 2, 120)  # steps for one choice of bars: mostly few, at times many
+PATIENCE_IN_A_WINDOW = 8
+CHOICES_TRIED = 300  # each swaps up to three bars for up to three others
 MOST_MOVED = 12  # of an overloaded bar's items, tried in one move
 GROWTH = 0.1
 FLAT_CHARGE = 0.02  # for any overload at all, as a share of the limit
 HEAVIEST = 1e6
+EFFORT_PER_CHOICE = 0.5
+EFFORT_PER_ITEM = 2e-4
+EFFORT_PER_CALL = 0.05
+EFFORT_PER_PAIR_AND_LIMIT = 1e-6
 
 
 class Bars(NamedTuple):
@@ -38,49 +46,67 @@ class Bars(NamedTuple):
     stream: Stream
 
 
+def supports(problem: Problem[Instance]) -> bool:
+    if not isinstance(problem, Constrained) or not problem.has_rules_of(Constrained):
+        return False
+    return not problem.is_timed
+
+
 def unload(incumbent: Incumbent) -> Steps:
     problem = incumbent.problem
     assert isinstance(problem, Constrained)
-    (types,), random = problem.bar_types.values(), incumbent.generator("overload")
+    (types,) = problem.bar_types.values()
+    random = incumbent.generator("overload")
     stream = incumbent.stream("overload")
     for patience in cycle(PATIENCE):
-        group_of, objective = incumbent.best.copy(), incumbent.objective
+        group_of = incumbent.best.copy()
+        objective = incumbent.objective
         loads = np.zeros((int(group_of.max()) + 1, len(problem.limits)), np.int64)
         np.add.at(loads, group_of, problem.sizes)
         bars = types.cheapest(loads[:, 0])
         window = _window(problem, loads, np.append(types.room, 0)[bars], random)
         items = np.flatnonzero(np.isin(group_of, window))
         rooms = _cheaper_rooms(problem, types, bars, window, problem.sizes[items], random)
-        yield 0.5 + problem.size * 2e-4
+        yield EFFORT_PER_CHOICE + problem.size * EFFORT_PER_ITEM
         if rooms is None:
             continue
+
         # The fullest groups get the longest bars; the items of any others go anywhere.
-        place = np.empty(len(loads), np.int64)
-        fullness = (
-            loads[window, 0] if len(types.room) > 1 else (loads[window] / problem.limits).sum(1)
-        )
-        place[window[np.argsort(-fullness, kind="stable")]] = np.arange(len(window))
-        start = place[group_of[items]]
+        start = _ranks_by_fullness(problem, types, loads, window)[group_of[items]]
         start = np.where(start < len(rooms), start, random.randint(len(rooms), size=len(items)))
         work = _new_bars(problem, items, start, rooms, stream)
-        moves = max(1, STEP_PAIRS * len(rooms) // len(items) ** 2)
-        for _ in range(patience if len(items) == problem.size else min(patience, 8)):
+        moves = max(1, PAIRS_PER_STEP * len(rooms) // len(items) ** 2)
+        if len(items) < problem.size:
+            patience = min(patience, PATIENCE_IN_A_WINDOW)
+        for _ in range(patience):
             made = descend(work, moves)
             incumbent.evaluations += made
-            if made < moves:
+            is_unloaded = made < moves
+            if is_unloaded:
                 group_of[items] = len(loads) + work.bar_of
                 incumbent.offer(group_of)
-            yield 0.05 + made / moves * STEP_PAIRS * (2 + len(problem.limits)) * 1e-6
-            if made < moves or incumbent.objective < objective:
+            pairs = made / moves * PAIRS_PER_STEP
+            yield EFFORT_PER_CALL + pairs * (2 + len(problem.limits)) * EFFORT_PER_PAIR_AND_LIMIT
+            if is_unloaded or incumbent.objective < objective:
                 break
 
 
 def _window(problem: Constrained, loads: Ints, rooms: Ints, random: np.random.RandomState) -> Ints:
-    """All groups of a small plan. Of a large one some, those with most room or no bar first."""
+    """All groups of a small plan. Of a large one some, and rather those with room or no bar."""
     slack = np.where(rooms > 0, 1 - loads[:, 0] / np.maximum(rooms, 1), 100.0)
     slack += (1 - loads / problem.limits)[:, 1:].sum(axis=1)
     lots = np.log(random.random_sample(len(loads))) / (slack + 0.01 * slack.mean() + 1e-9)
-    return np.argsort(-lots, kind="stable")[: max(4, WINDOW_ITEMS * len(loads) // problem.size)]
+    groups = max(4, WINDOW_ITEMS * len(loads) // problem.size)
+    return np.argsort(-lots, kind="stable")[:groups]
+
+
+def _ranks_by_fullness(problem: Constrained, types: BarTypes, loads: Ints, window: Ints) -> Ints:
+    """By group. Only those of the window get a rank."""
+    has_lengths = len(types.room) > 1
+    fullness = loads[window, 0] if has_lengths else (loads[window] / problem.limits).sum(axis=1)
+    ranks = np.empty(len(loads), np.int64)
+    ranks[window[np.argsort(-fullness, kind="stable")]] = np.arange(len(window))
+    return ranks
 
 
 def _cheaper_rooms(
@@ -92,23 +118,30 @@ def _cheaper_rooms(
     random: np.random.RandomState,
 ) -> Ints | None:
     """Bars for the window, longest first, that cost less than its own and hold its total."""
-    tries, kinds = np.arange(SWAPS_TRIED)[:, None], len(types.room)
-    own = np.bincount(bars[window] % (kinds + 1), minlength=kinds + 1)  # the missing ones last
-    counts = np.tile(own, (SWAPS_TRIED, 1))
-    dropped = bars[window][random.randint(len(window), size=(SWAPS_TRIED, 3))]
-    np.subtract.at(counts, (tries, dropped), np.arange(3) <= tries % 3)
-    np.add.at(counts, (tries, random.randint(kinds, size=dropped.shape)), np.arange(3) < tries % 4)
-    stocked = types.count - np.bincount(bars[bars != NONE], minlength=kinds) + own[:-1]
-    room, price = np.append(types.room, types.room.max()), np.append(types.price, problem.penalty)
-    good = (counts >= 0).all(axis=1) & (counts[:, :-1] <= stocked).all(axis=1)
-    good &= (counts - own) @ price.astype(float) < 0
-    good &= (counts @ room >= sizes[:, 0].sum()) & (
-        ((counts > 0) * room).max(1) >= sizes[:, 0].max()
-    )
-    good &= (counts.sum(axis=1)[:, None] * problem.limits >= sizes.sum(axis=0)).all(axis=1)
-    if not good.any():
+    type_count = len(types.room)
+    # A last type stands for the bars that the stock lacks.
+    room = np.append(types.room, types.room.max())
+    price = np.append(types.price, problem.penalty)
+    present = np.bincount(bars[window] % (type_count + 1), minlength=type_count + 1)
+    stocked = types.count - np.bincount(bars[bars != NONE], minlength=type_count) + present[:-1]
+
+    # Each row of counts is one choice: it drops one to three bars, and adds none to three.
+    choices = np.arange(CHOICES_TRIED)[:, None]
+    counts = np.tile(present, (CHOICES_TRIED, 1))
+    dropped = bars[window][random.randint(len(window), size=(CHOICES_TRIED, 3))]
+    added = random.randint(type_count, size=dropped.shape)
+    np.subtract.at(counts, (choices, dropped), np.arange(3) <= choices % 3)
+    np.add.at(counts, (choices, added), np.arange(3) < choices % 4)
+
+    is_good = (counts >= 0).all(axis=1) & (counts[:, :-1] <= stocked).all(axis=1)
+    is_good &= (counts - present) @ price.astype(float) < 0
+    is_good &= counts @ room >= sizes[:, 0].sum()
+    is_good &= np.where(counts > 0, room, 0).max(axis=1) >= sizes[:, 0].max()
+    is_good &= (counts.sum(axis=1)[:, None] * problem.limits >= sizes.sum(axis=0)).all(axis=1)
+    if not is_good.any():
         return None
-    return -np.sort(-np.repeat(room, counts[np.argmax(good * (counts @ room + 1))]))
+    roomiest = np.argmax(np.where(is_good, counts @ room + 1, 0))
+    return -np.sort(-np.repeat(room, counts[roomiest]))
 
 
 def _new_bars(problem: Constrained, items: Ints, start: Ints, rooms: Ints, stream: Stream) -> Bars:
@@ -151,6 +184,7 @@ def descend(work: Bars, moves: int) -> int:
 
 @inline
 def _charge(work: Bars, bar: int, leaving: int, entering: int) -> float:
+    """The bar's weighted overload, if one item left it and another entered. Either may be NONE."""
     total = 0.0
     for dimension in range(len(work.share)):
         excess = work.excess[at(bar), dimension]
@@ -164,23 +198,32 @@ def _charge(work: Bars, bar: int, leaving: int, entering: int) -> float:
 @inline
 def _improve(work: Bars, bar: int) -> bool:
     """Make the best move or swap out of this bar, if it lowers the weighted overload."""
-    items, bars = len(work.bar_of), len(work.charge)
-    least, chosen, partner, target, tried = -1e-9 * work.charge[bar], NONE, NONE, NONE, 0
+    items = len(work.bar_of)
+    least = -1e-9 * work.charge[bar]
+    chosen = NONE
+    partner = NONE
+    target = NONE
+    tried = 0
     first = below(work.stream, items)
     for step in range(items):
         item = (first + step) % items
         if work.bar_of[item] != bar or tried == MOST_MOVED:
             continue
         tried += 1
-        for option in range(items + bars):
+        for option in range(items + len(work.charge)):  # a swap with each item, a move to each bar
             back = option if option < items else NONE
             other = work.bar_of[option] if option < items else option - items
-            if other != bar:
-                change = _charge(work, bar, item, back) - work.charge[bar] - work.charge[other]
-                if change < least:
-                    change += _charge(work, other, back, item)
-                    if change < least:
-                        least, chosen, partner, target = change, item, back, other
+            if other == bar:
+                continue
+            change = _charge(work, bar, item, back) - work.charge[bar] - work.charge[other]
+            if change >= least:  # even if the other bar had no overload afterwards
+                continue
+            change += _charge(work, other, back, item)
+            if change < least:
+                least = change
+                chosen = item
+                partner = back
+                target = other
     if chosen == NONE:
         return False
     _shift(work, chosen, target)
@@ -197,11 +240,3 @@ def _shift(work: Bars, item: int, bar: int) -> None:
         work.excess[work.bar_of[item], dimension] -= work.sizes[item, dimension]
         work.excess[bar, dimension] += work.sizes[item, dimension]
     work.bar_of[item] = bar
-
-
-SEARCH = LocalSearch(
-    activity="unloading",
-    problem=Constrained,
-    run=unload,
-    suits=lambda problem: not getattr(problem, "is_timed", False),
-)

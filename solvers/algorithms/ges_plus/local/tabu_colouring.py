@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gestui.solvers.algorithms.ges_plus.local.base import LocalSearch
-from gestui.solvers.incumbent import Incumbent, Steps
+from gestui.solvers.effort import Steps
+from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels import entry, inline
 from gestui.solvers.kernels.arrays import (
     NONE,
@@ -24,7 +24,8 @@ from gestui.solvers.kernels.arrays import (
 from gestui.solvers.kernels.random import below, uniform
 from gestui.solvers.problems.colouring import Colouring, Graph
 
-STEP_WORK = 1_500_000
+WORK_PER_STEP = 1_500_000  # arcs and cells looked at
+EFFORT_PER_STEP = 3.0
 MOST_CELLS = 30_000_000  # vertices × colours
 
 
@@ -63,19 +64,22 @@ def _new_tabu(graph: Graph, colour_of: Ints, colours: int, stream: Stream) -> Ta
 
 
 def _one_colour_fewer(incumbent: Incumbent) -> Ints:
-    smallest, last = np.bincount(incumbent.best).argmin(), incumbent.objective - 1
-    return np.where(
-        incumbent.best == smallest, NONE, np.where(incumbent.best == last, smallest, incumbent.best)
-    )
+    """The smallest class comes loose, and the last one takes its number."""
+    best = incumbent.best
+    smallest = np.bincount(best).argmin()
+    colour_of = np.where(best == incumbent.objective - 1, smallest, best)
+    colour_of[best == smallest] = NONE
+    return colour_of
 
 
 def graph_if_small(incumbent: Incumbent) -> Graph | None:
+    """None if the tables would be too large, or if no colour is left to save."""
     assert isinstance(incumbent.problem, Colouring)
     fits = incumbent.objective > 2 and incumbent.problem.size * incumbent.objective <= MOST_CELLS
     return incumbent.problem.graph if fits else None
 
 
-def place_loose_vertices(incumbent: Incumbent) -> Steps:
+def place_loose(incumbent: Incumbent) -> Steps:
     stream = incumbent.stream("partial")
     while graph := graph_if_small(incumbent):
         colours = incumbent.objective - 1
@@ -83,15 +87,16 @@ def place_loose_vertices(incumbent: Incumbent) -> Steps:
         state = tabu.state[0]
         while incumbent.objective > colours:
             moves = int(state["moves"])
-            colour_loose(graph, tabu, STEP_WORK)
+            colour_loose(graph, tabu, WORK_PER_STEP)
             incumbent.evaluations += int(state["moves"]) - moves
             if not state["troubled"]:
                 incumbent.offer(tabu.colour_of)
-            yield 3.0
+            yield EFFORT_PER_STEP
 
 
 @inline
 def _mark(tabu: TabuState, vertex: int, troubled: bool) -> None:
+    """Enter the vertex in the list of loose ones, or strike it out."""
     state, place = tabu.state[0], tabu.place[at(vertex)]
     if troubled and place == NONE:
         tabu.troubled[state["troubled"]], tabu.place[vertex] = vertex, state["troubled"]
@@ -136,6 +141,7 @@ def colour_loose(graph: Graph, tabu: TabuState, work: int) -> None:
         vertex, colour, change = _best_move(tabu)
         if vertex == NONE:
             continue
+        # The vertex takes the colour, and its neighbours of that colour come loose.
         for arc in range(graph.start[vertex], graph.start[vertex + 1]):
             other = at(graph.neighbours[at(arc)])
             if tabu.colour_of[other] == colour:
@@ -146,17 +152,13 @@ def colour_loose(graph: Graph, tabu: TabuState, work: int) -> None:
         work -= 2 * _press(graph, tabu, vertex, colour, tabu.weight[vertex])
         tabu.colour_of[vertex] = colour
         _mark(tabu, vertex, False)
-        if change >= 0 and state["troubled"]:
+        if change >= 0 and state["troubled"]:  # it is stuck, so some loose vertex gains weight
             tabu.weight[tabu.troubled[below(tabu.stream, state["troubled"])]] += 1
 
 
 @inline
 def _press(graph: Graph, tabu: TabuState, vertex: int, colour: int, weight: int) -> int:
+    """Add the weight to that colour's pressure on each neighbour. Returns the work done."""
     for arc in range(graph.start[vertex], graph.start[vertex + 1]):
         tabu.pressure[at(graph.neighbours[at(arc)]), at(colour)] += weight
     return graph.start[vertex + 1] - graph.start[vertex]
-
-
-LOOSE_VERTICES = LocalSearch(
-    activity="placing loose vertices", problem=Colouring, run=place_loose_vertices, share=0.4
-)

@@ -24,6 +24,8 @@ from gestui.solvers.kernels.random import below
 from gestui.solvers.problems.colouring import Graph
 
 FORBIDDEN = 8192  # added to a count of neighbours, so that it is never the least
+MOST_NEIGHBOURS = FORBIDDEN // 4 - 1  # so that no count looks forbidden
+BLOCK = 64  # vertices that are tested at once
 LANES = 32  # rows are padded to a multiple of this
 RING = 1024  # of moves; no colour is forbidden for longer
 DENSE_FROM = 0.04  # of all pairs being edges
@@ -51,7 +53,7 @@ class Conflicts(NamedTuple):
 def adjacency(graph: Graph) -> Ints:
     vertices = len(graph.start) - 1
     is_dense = vertices <= MOST_DENSE_VERTICES and len(graph.neighbours) >= DENSE_FROM * vertices**2
-    matrix = np.zeros((vertices * is_dense, vertices), np.int8)
+    matrix = np.zeros((vertices if is_dense else 0, vertices), np.int8)
     if is_dense:
         matrix[np.repeat(np.arange(vertices), np.diff(graph.start)), graph.neighbours] = 1
     return matrix
@@ -59,7 +61,7 @@ def adjacency(graph: Graph) -> Ints:
 
 def new_conflicts(graph: Graph, adjacent: Ints, colours: int, stream: Stream) -> Conflicts:
     vertices = len(graph.start) - 1
-    counts = dict.fromkeys(("troubled", "moves", "faults", "fewest"), np.int64)
+    counts = dict.fromkeys(("troubled", "moves", "conflicts", "fewest"), np.int64)
     return Conflicts(
         graph=graph,
         adjacent=adjacent,
@@ -91,15 +93,8 @@ def resolve_conflicts(tabu: Conflicts, work: int, most_moves: int) -> int:
     """Returns the work that is left."""
     state, vertices = tabu.state[0], len(tabu.colour_of)
     if state["moves"] == 0:
-        faults = 0
-        for vertex in range(vertices):
-            for arc in range(tabu.graph.start[vertex], tabu.graph.start[vertex + 1]):
-                tabu.pressure[tabu.colour_of[vertex], at(tabu.graph.neighbours[at(arc)])] += 1
-        for vertex in range(vertices):
-            faults += tabu.pressure[tabu.colour_of[vertex], vertex]
-            _review(tabu, vertex)
-        state["faults"] = state["fewest"] = faults // 2
-    while state["faults"] and work > 0 and state["moves"] < most_moves:
+        _count_conflicts(tabu)
+    while state["conflicts"] and work > 0 and state["moves"] < most_moves:
         state["moves"] += 1
         work -= 100 + state["troubled"] * (8 + tabu.choices.shape[1] // 8)
         _lift_bans(tabu)
@@ -107,11 +102,25 @@ def resolve_conflicts(tabu: Conflicts, work: int, most_moves: int) -> int:
         if vertex == NONE:
             continue
         work -= _recolour(tabu, vertex, colour)
-        state["faults"] += change
-        if state["faults"] <= state["fewest"]:
-            state["fewest"] = state["faults"]
+        state["conflicts"] += change
+        if state["conflicts"] <= state["fewest"]:
+            state["fewest"] = state["conflicts"]
             copy(tabu.colour_of, tabu.best, vertices)
     return work
+
+
+@inline
+def _count_conflicts(tabu: Conflicts) -> None:
+    graph = tabu.graph
+    for vertex in range(len(tabu.colour_of)):
+        for arc in range(graph.start[vertex], graph.start[vertex + 1]):
+            tabu.pressure[tabu.colour_of[vertex], at(graph.neighbours[at(arc)])] += 1
+    ends = 0  # each conflict has two
+    for vertex in range(len(tabu.colour_of)):
+        ends += tabu.pressure[tabu.colour_of[vertex], vertex]
+        _review(tabu, vertex)
+    tabu.state[0]["conflicts"] = ends // 2
+    tabu.state[0]["fewest"] = ends // 2
 
 
 def _least_by_loop(row: Ints) -> int:
@@ -129,72 +138,103 @@ def _least(row: Ints) -> int:
 @inline
 def _best_move(tabu: Conflicts) -> tuple[int, int, int]:
     """The vertex, colour and change of the best move that is not tabu, ties at random."""
-    count, change, ties = tabu.state[0]["troubled"], FORBIDDEN // 2, 0
+    count = tabu.state[0]["troubled"]
+    change = FORBIDDEN // 2
     for place in range(count):
         change = min(change, tabu.least[place])
-    for place in range(count):
-        ties += tabu.least[place] == change
-    if ties == 0:
+    place = _any_place_of(tabu.least, count, change, tabu.stream)
+    if place == NONE:
         return NONE, 0, 0
-    place, skipped = -1, below(tabu.stream, ties)
-    while skipped >= 0:
+    vertex = tabu.troubled[at(place)]
+    choices = tabu.choices[at(place)]
+    wanted = change + tabu.pressure[at(tabu.colour_of[at(vertex)]), at(vertex)]
+    return vertex, _any_place_of(choices, len(choices), wanted, tabu.stream), change
+
+
+@inline
+def _any_place_of(values: Ints, count: int, wanted: int, stream: Stream) -> int:
+    """One of the places that hold the wanted value, by lot; or NONE."""
+    ties = 0
+    for place in range(count):
+        ties += values[place] == wanted
+    if ties == 0:
+        return NONE
+    place = -1
+    to_skip = below(stream, ties)
+    while to_skip >= 0:
         place += 1
-        skipped -= tabu.least[at(place)] == change
-    vertex, row, ties = at(tabu.troubled[at(place)]), tabu.choices[at(place)], 0
-    wanted = change + tabu.pressure[at(tabu.colour_of[vertex]), vertex]
-    for colour in range(len(row)):
-        ties += row[colour] == wanted
-    colour, skipped = -1, below(tabu.stream, ties)
-    while skipped >= 0:
-        colour += 1
-        skipped -= row[at(colour)] == wanted
-    return tabu.troubled[at(place)], colour, change
+        to_skip -= values[at(place)] == wanted
+    return place
 
 
 @inline
 def _rate(tabu: Conflicts, place: int, vertex: int) -> None:
-    own = tabu.pressure[at(tabu.colour_of[at(vertex)]), at(vertex)]
-    tabu.least[at(place)] = _least(tabu.choices[at(place)]) - own
+    """Note the best change in conflicts that another colour would bring this vertex."""
+    conflicts = tabu.pressure[at(tabu.colour_of[at(vertex)]), at(vertex)]
+    tabu.least[at(place)] = _least(tabu.choices[at(place)]) - conflicts
 
 
 @inline
 def _recolour(tabu: Conflicts, vertex: int, colour: int) -> int:
     """Returns the work done."""
-    state, graph, old = tabu.state[0], tabu.graph, tabu.colour_of[vertex]
+    old = tabu.colour_of[vertex]
     _leave(tabu, vertex)
     _ban(tabu, vertex, old)
     tabu.colour_of[vertex] = colour
-    losing, gaining, work = tabu.pressure[at(old)], tabu.pressure[at(colour)], 0
     if len(tabu.adjacent):
-        around, work = tabu.adjacent[at(vertex)], len(tabu.colour_of) // 4
-        for other in range(len(around)):
-            losing[other] -= around[other]
-        for other in range(len(around)):
-            gaining[other] += around[other]
-        for place in range(state["troubled"] - 1, -1, -1):
-            if around[at(tabu.troubled[place])]:
-                _pass_on(tabu, place, old, colour)
-        # It has few neighbours of its new colour, and often none.
-        other, left = 0, gaining[at(vertex)]
-        while left:
-            block = 0
-            for inside in range(other, min(other + 64, len(around))):
-                block += around[at(inside)] & (tabu.colour_of[at(inside)] == colour)
-            for inside in range(other, min(other + 64, len(around)) if block else 0):
-                if around[at(inside)] and tabu.colour_of[at(inside)] == colour:
-                    _review(tabu, inside)
-            other, left = other + 64, left - block
+        work = _tell_neighbours_by_matrix(tabu, vertex, old, colour)
     else:
-        for arc in range(graph.start[vertex], graph.start[vertex + 1]):
-            other, work = graph.neighbours[at(arc)], work + 8
-            losing[at(other)] -= 1
-            gaining[at(other)] += 1
-            if tabu.place[at(other)] != NONE:
-                _pass_on(tabu, tabu.place[at(other)], old, colour)
-            elif tabu.colour_of[at(other)] == colour:
-                _review(tabu, other)
+        work = _tell_neighbours_by_list(tabu, vertex, old, colour)
     _review(tabu, vertex)
     return work
+
+
+@inline
+def _tell_neighbours_by_list(tabu: Conflicts, vertex: int, old: int, colour: int) -> int:
+    graph = tabu.graph
+    losing = tabu.pressure[at(old)]
+    gaining = tabu.pressure[at(colour)]
+    for arc in range(graph.start[vertex], graph.start[vertex + 1]):
+        other = graph.neighbours[at(arc)]
+        losing[at(other)] -= 1
+        gaining[at(other)] += 1
+        if tabu.place[at(other)] != NONE:
+            _pass_on(tabu, tabu.place[at(other)], old, colour)
+        elif tabu.colour_of[at(other)] == colour:
+            _review(tabu, other)
+    return 8 * (graph.start[vertex + 1] - graph.start[vertex])
+
+
+@inline
+def _tell_neighbours_by_matrix(tabu: Conflicts, vertex: int, old: int, colour: int) -> int:
+    """The same as by the list, in loops that are simple enough to become vector operations."""
+    is_neighbour = tabu.adjacent[at(vertex)]
+    vertices = len(is_neighbour)
+    losing = tabu.pressure[at(old)]
+    gaining = tabu.pressure[at(colour)]
+    for other in range(vertices):
+        losing[other] -= is_neighbour[other]
+    for other in range(vertices):
+        gaining[other] += is_neighbour[other]
+    for place in range(tabu.state[0]["troubled"] - 1, -1, -1):
+        if is_neighbour[at(tabu.troubled[place])]:
+            _pass_on(tabu, place, old, colour)
+
+    # It has few neighbours of its new colour, and often none. So whole blocks are passed over.
+    unfound = gaining[at(vertex)]
+    first = 0
+    while unfound:
+        end = min(first + BLOCK, vertices)
+        in_block = 0
+        for other in range(first, end):
+            in_block += is_neighbour[at(other)] & (tabu.colour_of[at(other)] == colour)
+        if in_block:
+            for other in range(first, end):
+                if is_neighbour[at(other)] and tabu.colour_of[at(other)] == colour:
+                    _review(tabu, other)
+        unfound -= in_block
+        first += BLOCK
+    return vertices // 4
 
 
 @inline
@@ -212,20 +252,23 @@ def _pass_on(tabu: Conflicts, place: int, old: int, colour: int) -> None:
 @inline
 def _review(tabu: Conflicts, vertex: int) -> None:
     """Give a vertex that has come into conflict its row of choices."""
-    state, own = tabu.state[0], at(tabu.colour_of[at(vertex)])
-    if tabu.place[at(vertex)] == NONE and tabu.pressure[own, at(vertex)]:
+    state = tabu.state[0]
+    own_colour = at(tabu.colour_of[at(vertex)])
+    if tabu.place[at(vertex)] == NONE and tabu.pressure[own_colour, at(vertex)]:
         place = at(state["troubled"])
         tabu.troubled[place], tabu.place[at(vertex)] = vertex, place
         state["troubled"] += 1
         for colour in range(len(tabu.pressure)):
             is_banned = tabu.tabu_until[at(vertex), colour] > state["moves"]
-            tabu.choices[place, colour] = tabu.pressure[colour, at(vertex)] + FORBIDDEN * is_banned
-        tabu.choices[place, own] = tabu.pressure[own, at(vertex)] + FORBIDDEN
+            penalty = FORBIDDEN if is_banned else 0
+            tabu.choices[place, colour] = tabu.pressure[colour, at(vertex)] + penalty
+        tabu.choices[place, own_colour] = tabu.pressure[own_colour, at(vertex)] + FORBIDDEN
         _rate(tabu, place, vertex)
 
 
 @inline
 def _leave(tabu: Conflicts, vertex: int) -> None:
+    """Strike the vertex from the troubled ones. The last of them takes its place."""
     tabu.state[0]["troubled"] -= 1
     place, last = at(tabu.place[at(vertex)]), at(tabu.state[0]["troubled"])
     moved = tabu.troubled[last]
@@ -248,6 +291,7 @@ def _ban(tabu: Conflicts, vertex: int, colour: int) -> None:
 
 @inline
 def _lift_bans(tabu: Conflicts) -> None:
+    """Those that end with this move."""
     now = tabu.state[0]["moves"] % RING
     ban, tabu.first_expiring[now] = tabu.first_expiring[now], NONE
     while ban != NONE:

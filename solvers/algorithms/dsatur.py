@@ -1,4 +1,7 @@
-"""Brélaz's rule: colour the vertex that sees most colours, ties to most uncoloured neighbours."""
+"""Brélaz's DSATUR: colour the vertex that sees most colours, ties to most uncoloured neighbours.
+
+Both counts make up one number, the vertex's urgency. A tree of maxima finds the most urgent.
+"""
 
 import math
 from typing import NamedTuple
@@ -10,6 +13,7 @@ from gestui.solvers.kernels.arrays import NONE, Ints, at
 from gestui.solvers.problems import room_tree
 from gestui.solvers.problems.colouring import Graph
 
+BITS = 7  # of a signed byte
 ONE_COLOUR = 1 << 32  # in a vertex's urgency, it outweighs any number of neighbours
 
 
@@ -28,7 +32,7 @@ def dsatur(graph: Graph) -> Ints:
         colour_of=np.full(len(degrees), NONE, np.int32),
         urgency=degrees,
         tree=room_tree.new_room_tree(len(degrees)),
-        seen=np.zeros((len(degrees), colours // 7 + 1), np.int8),
+        seen=np.zeros((len(degrees), colours // BITS + 1), np.int8),
     )
     _colour(graph, work)
     return work.colour_of
@@ -39,14 +43,20 @@ def _colour(graph: Graph, work: Saturation) -> None:
     vertices = len(work.colour_of)
     leaves = room_tree.build(work.tree, work.urgency, vertices, vertices)
     for _ in range(vertices):
-        vertex, colour = room_tree.first_with_room(work.tree, leaves, work.tree[1]), 0
-        while work.seen[vertex, colour // 7] >> colour % 7 & 1:
+        vertex = room_tree.first_with_room(work.tree, leaves, work.tree[1])
+        colour = 0
+        while work.seen[vertex, colour // BITS] & 1 << colour % BITS:
             colour += 1
-        work.colour_of[vertex], byte, bit = colour, colour // 7, 1 << colour % 7
+        work.colour_of[vertex] = colour
         room_tree.set_room(work.tree, leaves, vertex, room_tree.CLOSED)
+
+        byte = colour // BITS
+        bit = 1 << colour % BITS
         for arc in range(graph.start[vertex], graph.start[vertex + 1]):
             other = at(graph.neighbours[at(arc)])
             if work.colour_of[other] == NONE:
-                work.urgency[other] += ONE_COLOUR * (not work.seen[other, byte] & bit) - 1
+                work.urgency[other] -= 1
+                if not work.seen[other, byte] & bit:
+                    work.urgency[other] += ONE_COLOUR
                 work.seen[other, byte] |= bit
                 room_tree.set_room(work.tree, leaves, other, work.urgency[other])

@@ -1,0 +1,145 @@
+"""The table of all parts of ges-plus. A run takes those that support its problem.
+
+Shares and delays were chosen on the sets of docs/benchmarks.md. Where two parts are equally due,
+the one that is listed first goes first.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from gestui.instances.model import Instance
+from gestui.solvers.algorithms.ges_plus.local import (
+    colour_crossing,
+    evolution,
+    machine_annealing,
+    overload,
+    preferences,
+    tabu_colouring,
+)
+from gestui.solvers.algorithms.ges_plus.parameters import GesPlusParameters
+from gestui.solvers.algorithms.ges_plus.portfolio import Part, Portfolio
+from gestui.solvers.effort import Steps
+from gestui.solvers.exact import colouring, makespan, subsets
+from gestui.solvers.exact.covering import prove as covering
+from gestui.solvers.exact.packing import prove as packing
+from gestui.solvers.exact.stock import prove as stock
+from gestui.solvers.incumbent import Incumbent
+from gestui.solvers.problems.base import Problem
+from gestui.solvers.problems.batching import Batching
+from gestui.solvers.problems.colouring import Colouring
+from gestui.solvers.problems.constrained import Constrained
+from gestui.solvers.problems.machines import Machines
+from gestui.solvers.problems.packing import Packing
+
+LP_DELAY = 15.0  # most packings meet the quick bound before an LP is worth its start
+TREE_DELAY = 60.0  # and most others are settled by the LP and its first dive
+LP_HEAD_START = -40.0  # it settles most small instances, even while kernels are still compiling
+PREFERENCE_DELAY = 80.0  # by then the price is usually settled
+AT_ONCE = -1e9
+Supports = Callable[[Problem[Instance]], bool]
+
+
+def _rules_of(*kinds: type[Problem[Any]]) -> Supports:
+    return lambda problem: any(map(problem.has_rules_of, kinds))
+
+
+def _search(
+    activity: str, run: Callable[[Incumbent], Steps], supports: Supports, share: float = 1.0
+) -> Part:
+    return Part(
+        activity=activity,
+        run=lambda incumbent, parameters: run(incumbent),
+        supports=supports,
+        is_switched_on=lambda parameters: parameters.local_search,
+        share=share,
+    )
+
+
+def _has_no_search(problem: Problem[Instance]) -> bool:
+    return not any(part.supports(problem) for part in _SEARCHES)
+
+
+def _covering_lp(kind: type[Problem[Any]], share: float) -> Part:
+    return Part(
+        activity="solving LPs",
+        run=lambda incumbent, wanted: covering.prove(incumbent, wanted.dives, wanted.branching),
+        supports=_rules_of(kind),
+        is_switched_on=lambda parameters: parameters.lp,
+        share=share,
+        delay=LP_DELAY,
+        delay_for_few_items=LP_HEAD_START,
+        steps_to_first_kernel=6,
+    )
+
+
+def _branches(parameters: GesPlusParameters) -> bool:
+    return parameters.lp and parameters.branching
+
+
+def _pack_machines(incumbent: Incumbent, parameters: GesPlusParameters) -> Steps:
+    """Each question about a makespan is a bin packing, which a whole ges-plus answers."""
+    return makespan.prove(incumbent, lambda bins: Portfolio(PARTS, bins, parameters).steps())
+
+
+_SEARCHES = [
+    _search("evolving", evolution.evolve_sparsely, _rules_of(Packing, Batching)),
+    _search("unloading", overload.unload, overload.supports),
+    _search("annealing", machine_annealing.rebalance, _rules_of(Machines)),
+    _search("placing loose vertices", tabu_colouring.place_loose, _rules_of(Colouring), share=0.4),
+    _search("removing conflicts", colour_crossing.remove_conflicts, _rules_of(Colouring)),
+]
+PARTS = [
+    *_SEARCHES,
+    _search("evolving", evolution.evolve_plainly, _has_no_search),
+    _covering_lp(Packing, share=2.5),
+    _covering_lp(Batching, share=2.0),
+    Part(
+        activity="solving LPs",
+        run=lambda incumbent, wanted: stock.prove(incumbent, wanted.dives, wanted.branching),
+        supports=_rules_of(Constrained),
+        is_switched_on=lambda parameters: parameters.lp,
+        share=3.0,
+        delay=-LP_DELAY,
+        steps_to_first_kernel=10,
+    ),
+    Part(
+        activity="trying all subsets",
+        run=lambda incumbent, parameters: subsets.solve_exactly(incumbent),
+        supports=subsets.supports,
+        is_switched_on=lambda parameters: parameters.exact,
+        delay=AT_ONCE,
+    ),
+    Part(
+        activity="branching",
+        run=lambda incumbent, wanted: packing.prove(incumbent, wanted.exact, _branches(wanted)),
+        supports=_rules_of(Packing),
+        is_switched_on=lambda parameters: parameters.exact or _branches(parameters),
+        share=2.5,
+        delay=TREE_DELAY,
+        steps_to_first_kernel=40,
+    ),
+    Part(
+        activity="seeking a proof",
+        run=lambda incumbent, parameters: colouring.prove(incumbent),
+        supports=_rules_of(Colouring),
+        is_switched_on=lambda parameters: parameters.exact,
+        share=0.7,
+    ),
+    Part(
+        activity="packing the machines",
+        run=_pack_machines,
+        supports=makespan.supports,
+        is_switched_on=lambda parameters: parameters.exact,
+        share=3.0,
+        delay=LP_DELAY,
+        steps_to_first_kernel=0,
+    ),
+    Part(
+        activity="preferring",
+        run=lambda incumbent, parameters: preferences.prefer(incumbent),
+        supports=lambda problem: problem.preference is not None,
+        is_switched_on=lambda parameters: True,
+        delay=PREFERENCE_DELAY,
+        serves_preference=True,
+    ),
+]
