@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gestui.solvers.kernels import entry, inline, kernel
+from gestui.solvers.kernels import entry, hook, inline, kernel
 from gestui.solvers.kernels.arrays import NONE, Record, at, record
 from gestui.solvers.kernels.random import fill_uniform
 from gestui.solvers.lineage import Inheritance
@@ -56,11 +56,14 @@ def new_mutation(most_groups: int, law: Law, greedy_rate: float) -> Mutation:
     )
 
 
-@inline
+@hook
 def generate_offspring(
-    problem: ProblemArrays, pool: Pool, mutation: Mutation, parent: int, child: int, alpha: float
+    mutation: Mutation, problem: ProblemArrays, pool: Pool, parent: int, child: int, alpha: float
 ) -> None:
-    """Build and score, in the slot `child`, an offspring of the solution in the slot `parent`."""
+    """Build and score, in the slot `child`, an offspring of the solution in the slot `parent`.
+
+    It is a hook so that another type of mutation can have a generator of its own.
+    """
     groups = inherit(mutation, pool, parent, child, alpha, fixed_groups(problem) > 0)
     if is_noting(mutation.notes):
         note_inheritance(mutation, pool, parent, child)

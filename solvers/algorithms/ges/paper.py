@@ -14,7 +14,7 @@ from gestui.solvers.algorithms.ges.success_rule import (
     apply_success_rule,
     new_success_rule,
 )
-from gestui.solvers.kernels import entry
+from gestui.solvers.kernels import entry, inline
 from gestui.solvers.kernels.arrays import Floats
 from gestui.solvers.lineage import Inheritance
 from gestui.solvers.operators import selection
@@ -38,7 +38,7 @@ class Ges(NamedTuple):
     rule: SuccessRule
 
 
-@entry
+@inline
 def evolve(problem: ProblemArrays, pool: Pool, ges: Ges, rows: Floats) -> int:
     """Run an iteration for each row of the trace, and return how many ran."""
     population = ges.population
@@ -49,7 +49,7 @@ def evolve(problem: ProblemArrays, pool: Pool, ges: Ges, rows: Floats) -> int:
         for _ in range(ges.offspring):
             parent = selection.draw_parent(population, pool)
             child = selection.free_slot(population)
-            generate_offspring(problem, pool, ges.mutation, parent, child, state["alpha"])  # Y_i^t
+            generate_offspring(ges.mutation, problem, pool, parent, child, state["alpha"])  # Y_i^t
             selection.compete(population, pool, child)
 
         # The best of the parent and its offspring, ties at random, is X^(t+1).
@@ -60,6 +60,11 @@ def evolve(problem: ProblemArrays, pool: Pool, ges: Ges, rows: Floats) -> int:
         if is_at_bound:
             return t + 1
     return len(rows)
+
+
+@entry
+def evolve_as_published(problem: ProblemArrays, pool: Pool, ges: Ges, rows: Floats) -> int:
+    return evolve(problem, pool, ges, rows)
 
 
 class GesSearch(PoolSearch):
@@ -87,7 +92,7 @@ class GesSearch(PoolSearch):
         return super().advance(count)
 
     def iterate(self, rows: Floats) -> int:
-        return evolve(self.arrays, self.pool, self.ges, rows)
+        return evolve_as_published(self.arrays, self.pool, self.ges, rows)
 
     def lineage_on(self, page: Page) -> Inheritance:
         groups = self.groups_in(page.solutions[PARENT])

@@ -1,4 +1,8 @@
-"""An offspring as a few changed groups, beside its parent. Its groups are numbered by place."""
+"""An offspring as a few changed groups, beside its parent.
+
+Its groups are numbered by place. The first places are the parent's groups that it touches, and
+further ones are new groups.
+"""
 
 from typing import NamedTuple
 
@@ -32,7 +36,7 @@ class Draft(NamedTuple):
     room: Ints  # by place
     duration: Ints
     item_count: Ints
-    held: Ints  # [place, n]
+    held: Ints  # [place, slot]: those of its items that a swap may take out
     held_count: Ints
     waiting: Ints  # the places that are yet to be refilled
     members: Ints  # of the group that is being mutated
@@ -55,9 +59,9 @@ def new_changes() -> Changes:
     )
 
 
-def new_draft(items: int) -> Draft:
+def new_draft(items: int, changes: Changes) -> Draft:
     return Draft(
-        changes=new_changes(),
+        changes=changes,
         room=integers(MOST_PLACES),
         duration=integers(MOST_PLACES),
         item_count=integers(MOST_PLACES),
@@ -73,13 +77,37 @@ def new_draft(items: int) -> Draft:
 
 
 @inline
+def begin_changes(changes: Changes) -> None:
+    state = changes.state[0]
+    state["touched"] = 0
+    state["used"] = 0
+    state["moves"] = 0
+
+
+@inline
+def touch(changes: Changes, group: int) -> None:
+    """Give a group of the parent a place, unless it has one."""
+    state = changes.state[0]
+    touched = state["touched"]
+    changes.groups[at(touched)] = group
+    is_new = True
+    for place in range(touched):
+        is_new &= changes.groups[place] != group
+    state["touched"] = touched + is_new
+    state["used"] = touched + is_new
+
+
+@inline
 def clear(draft: Draft, grouping: Grouping, place: int) -> None:
     draft.room[place] = grouping.capacity
-    draft.duration[place] = draft.item_count[place] = draft.held_count[place] = 0
+    draft.duration[place] = 0
+    draft.item_count[place] = 0
+    draft.held_count[place] = 0
 
 
 @inline
 def hold(draft: Draft, grouping: Grouping, place: int, item: int) -> None:
+    """Count the item in that place. If it was elsewhere in the parent, use `put`."""
     draft.room[at(place)] -= grouping.sizes[at(item)]
     draft.duration[at(place)] = max(draft.duration[at(place)], grouping.times[at(item)])
     draft.item_count[at(place)] += 1

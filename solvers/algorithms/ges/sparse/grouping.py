@@ -5,8 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from gestui.solvers.kernels import inline, kernel
-from gestui.solvers.kernels.arrays import NONE, Flags, Ints, Record, at, indices, integers, record
+from gestui.solvers.kernels.arrays import (
+    NONE,
+    Flags,
+    Ints,
+    Record,
+    Stream,
+    at,
+    indices,
+    integers,
+    record,
+)
+from gestui.solvers.kernels.random import below, uniform
 
+NEAR = 4  # places in an order of the items
 SPARE_GROUPS = 256  # one offspring opens no more than it has loose items
 
 
@@ -33,10 +45,15 @@ def new_grouping(sizes: Ints, times: Ints, capacity: int, group_of: Ints) -> Gro
     places = items + SPARE_GROUPS
     by_group = np.argsort(group_of, kind="stable").astype(np.int32)
     starts = np.flatnonzero(np.diff(group_of[by_group], prepend=NONE))
-    first, following, preceding = np.full(places, NONE, np.int32), indices(items), indices(items)
+
+    first = np.full(places, NONE, np.int32)
+    following = indices(items)
+    preceding = indices(items)
     first[:groups] = by_group[starts]
     following[by_group], preceding[by_group] = np.roll(by_group, -1), np.roll(by_group, 1)
-    following[by_group[starts - 1]] = preceding[by_group[starts]] = NONE
+    following[by_group[starts - 1]] = NONE
+    preceding[by_group[starts]] = NONE
+
     room = np.full(places, capacity, np.int64)
     room[:groups] -= np.add.reduceat(sizes[by_group], starts)
     roomy, place = np.flatnonzero(room[:groups]), np.full(places, NONE, np.int32)
@@ -69,6 +86,22 @@ def renumbered(group_of: Ints) -> Ints:
 
 
 @inline
+def any_item(grouping: Grouping, stream: Stream, group: int) -> int:
+    """One of the group's first few, so that a large group takes no longer."""
+    item = grouping.first[group]
+    while grouping.following[item] != NONE and uniform(stream) < 0.6:
+        item = grouping.following[item]
+    return item
+
+
+@inline
+def step_aside(stream: Stream) -> int:
+    """Up to NEAR places either way, and never none."""
+    step = below(stream, 2 * NEAR) - NEAR
+    return step + 1 if step >= 0 else step
+
+
+@inline
 def open_group(grouping: Grouping) -> int:
     grouping.state[0]["unused"] -= 1
     return grouping.unused[grouping.state[0]["unused"]]
@@ -80,6 +113,8 @@ def move(grouping: Grouping, item: int, group: int) -> None:
     old, before, after = grouping.group_of[item], grouping.preceding[item], grouping.following[item]
     if old == group:
         return
+
+    # Unlink it from its group, and link it to the front of the other.
     if before == NONE:
         grouping.first[old] = after
     else:
