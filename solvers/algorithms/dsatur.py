@@ -10,7 +10,7 @@ import numpy as np
 
 from gestui.solvers.kernels import entry
 from gestui.solvers.kernels.arrays import NONE, Ints, at
-from gestui.solvers.problems import room_tree
+from gestui.solvers.problems import first_fit_tree
 from gestui.solvers.problems.colouring import Graph
 
 BITS = 7  # of a signed byte
@@ -31,7 +31,7 @@ def dsatur(graph: Graph) -> Ints:
     work = Saturation(
         colour_of=np.full(len(degrees), NONE, np.int32),
         urgency=degrees,
-        tree=room_tree.new_room_tree(len(degrees)),
+        tree=first_fit_tree.new_tree(len(degrees)),
         seen=np.zeros((len(degrees), colours // BITS + 1), np.int8),
     )
     _colour(graph, work)
@@ -41,14 +41,14 @@ def dsatur(graph: Graph) -> Ints:
 @entry
 def _colour(graph: Graph, work: Saturation) -> None:
     vertices = len(work.colour_of)
-    leaves = room_tree.build(work.tree, work.urgency, vertices, vertices)
+    leaves = first_fit_tree.build(work.tree, work.urgency, vertices, vertices)
     for _ in range(vertices):
-        vertex = room_tree.first_with_room(work.tree, leaves, work.tree[1])
+        vertex = first_fit_tree.first_with_room(work.tree, leaves, work.tree[1])
         colour = 0
         while work.seen[vertex, colour // BITS] & 1 << colour % BITS:
             colour += 1
         work.colour_of[vertex] = colour
-        room_tree.set_room(work.tree, leaves, vertex, room_tree.CLOSED)
+        first_fit_tree.set_room(work.tree, leaves, vertex, first_fit_tree.CLOSED)
 
         byte = colour // BITS
         bit = 1 << colour % BITS
@@ -59,4 +59,4 @@ def _colour(graph: Graph, work: Saturation) -> None:
                 if not work.seen[other, byte] & bit:
                     work.urgency[other] += ONE_COLOUR
                 work.seen[other, byte] |= bit
-                room_tree.set_room(work.tree, leaves, other, work.urgency[other])
+                first_fit_tree.set_room(work.tree, leaves, other, work.urgency[other])

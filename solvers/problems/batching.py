@@ -18,10 +18,10 @@ from gestui.solvers.kernels.arrays import (
     integers,
     is_ascending,
 )
-from gestui.solvers.problems import base, room_index, room_tree
+from gestui.solvers.problems import base, best_fit, first_fit_tree
+from gestui.solvers.problems.best_fit import RoomIndex
 from gestui.solvers.problems.capacity import CapacityProblem, Space, measure_room, place_first_fit
 from gestui.solvers.problems.replacement import Replacement, new_replacement, replace_items
-from gestui.solvers.problems.room_index import RoomIndex
 
 # Jobs in random order need a scan, which looks at no more than this many batches with room.
 SCAN_WINDOW = 2048
@@ -132,26 +132,26 @@ def _place_longest_first(
     """Batches long enough for the job at hand are in the index; the rest wait in the tree."""
     space, rooms, tree = arrays.space, arrays.rooms, arrays.space.tree
     waiting = _order_queue(arrays, groups)
-    leaves = room_tree.build(tree, arrays.queue_room, waiting, waiting)
+    leaves = first_fit_tree.build(tree, arrays.queue_room, waiting, waiting)
     released = 0
     for position in range(count):
         job = loose[position]
         while released < waiting:
-            if tree[leaves + released] != room_tree.CLOSED:
+            if tree[leaves + released] != first_fit_tree.CLOSED:
                 if arrays.duration[arrays.queue[released]] < arrays.times[job]:
                     break
-                room_tree.set_room(tree, leaves, released, room_tree.CLOSED)
-                room_index.add(rooms, space.room, arrays.queue[released])
+                first_fit_tree.set_room(tree, leaves, released, first_fit_tree.CLOSED)
+                best_fit.add(rooms, space.room, arrays.queue[released])
             released += 1
-        batch = room_index.take_tightest(rooms, space.room, space.size_class[job])
+        batch = best_fit.take_tightest(rooms, space.room, space.size_class[job])
         if batch == NONE:
             batch = groups
-            place = room_tree.first_with_room(tree, leaves, space.sizes[job])
+            place = first_fit_tree.first_with_room(tree, leaves, space.sizes[job])
             if place != NONE:
                 batch = arrays.queue[place]
-                room_tree.set_room(tree, leaves, place, room_tree.CLOSED)
+                first_fit_tree.set_room(tree, leaves, place, first_fit_tree.CLOSED)
         groups = _put(arrays, group_of, job, batch, groups)
-        room_index.add(rooms, space.room, batch)
+        best_fit.add(rooms, space.room, batch)
     return groups
 
 
@@ -159,16 +159,16 @@ def _place_longest_first(
 def _order_queue(arrays: BatchingArrays, groups: int) -> int:
     """Drop full batches from the queue, and let the index sort equally long ones by room."""
     room, waiting, start = arrays.space.room, 0, 0
-    room_index.clear(arrays.rooms)
+    best_fit.clear(arrays.rooms)
     while start < groups:
         duration, equals = arrays.duration[arrays.queue[start]], 0
         while start < groups and arrays.duration[arrays.queue[start]] == duration:
             if room[arrays.queue[start]] >= arrays.rooms.smallest:
-                room_index.add(arrays.rooms, room, arrays.queue[start])
+                best_fit.add(arrays.rooms, room, arrays.queue[start])
                 equals += 1
             start += 1
         for _ in range(equals):
-            batch = room_index.take_tightest(arrays.rooms, room, 0)
+            batch = best_fit.take_tightest(arrays.rooms, room, 0)
             arrays.queue[waiting], arrays.queue_room[waiting] = batch, room[batch]
             waiting += 1
     return waiting

@@ -13,9 +13,9 @@ from gestui.solvers.kernels.arrays import (
     fill,
     integers,
 )
-from gestui.solvers.problems import room_tree
+from gestui.solvers.problems import first_fit_tree
 from gestui.solvers.problems.base import Groups, InfeasibleError, Partition, Problem
-from gestui.solvers.problems.room_index import RoomIndex, new_room_index
+from gestui.solvers.problems.best_fit import RoomIndex, new_index
 
 SPARE = 16
 Sized = TypeVar("Sized", bound=SizedInstance)
@@ -45,8 +45,8 @@ class CapacityProblem(Problem[Sized]):
 
     def space(self, first_fit: bool) -> tuple[Space, RoomIndex]:
         sizes, capacity = self.padded()
-        index, size_class = new_room_index(sizes, capacity)
-        tree = room_tree.new_room_tree(self.size)
+        index, size_class = new_index(sizes, capacity)
+        tree = first_fit_tree.new_tree(self.size)
         return Space(
             capacity=capacity,
             first_fit=first_fit,
@@ -77,15 +77,15 @@ def measure_room(space: Space, group_of: Ints, groups: int) -> None:
 
 @kernel
 def place_first_fit(space: Space, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
-    leaves = room_tree.build(space.tree, space.room, groups, groups + count)
+    leaves = first_fit_tree.build(space.tree, space.room, groups, groups + count)
     for position in range(count):
         item = loose[position]
-        group = room_tree.first_with_room(space.tree, leaves, space.sizes[item])
+        group = first_fit_tree.first_with_room(space.tree, leaves, space.sizes[item])
         if group == NONE:
             group, groups = groups, groups + 1
             space.room[group] = space.capacity
         space.room[group] -= space.sizes[item]
-        room_tree.set_room(space.tree, leaves, group, space.room[group])
+        first_fit_tree.set_room(space.tree, leaves, group, space.room[group])
         group_of[item] = group
     return groups
 

@@ -17,14 +17,15 @@ from gestui.instances.errors import quoted
 from gestui.instances.model import BatchingInstance, Instance, PackingInstance
 from gestui.solvers.kernels.arrays import NONE, Ints, indices, integers
 from gestui.solvers.kernels.random import new_stream
-from gestui.solvers.problems import bins, room_tree
+from gestui.solvers.problems import constrained_kernels as kernels
+from gestui.solvers.problems import first_fit_tree
 from gestui.solvers.problems.bar_choice import BarTypes
 from gestui.solvers.problems.base import Groups, InfeasibleError, Problem
 from gestui.solvers.problems.batching import splitting_bound
 from gestui.solvers.problems.capacity import martello_toth_bound
 from gestui.solvers.problems.cut_plan import CutPlan
 
-_PREFERENCES = {None: bins.NO_PREFERENCE, "offcut": bins.OFFCUT, "patterns": bins.PATTERNS}
+_PREFERENCES = {None: kernels.NO_PREFERENCE, "offcut": kernels.OFFCUT, "patterns": kernels.PATTERNS}
 
 
 class Constrained(Problem[ConstrainedInstance]):
@@ -42,7 +43,7 @@ class Constrained(Problem[ConstrainedInstance]):
 
     @property
     def building_steps(self) -> int:
-        return self.size * (30 + min(self.size // 8, bins.SCAN_WINDOW) * len(self.limits))
+        return self.size * (30 + min(self.size // 8, kernels.SCAN_WINDOW) * len(self.limits))
 
     @cached_property
     def bar_types(self) -> dict[int, BarTypes]:
@@ -97,16 +98,18 @@ class Constrained(Problem[ConstrainedInstance]):
         bulk = (shares * shares.sum(axis=0)).sum(axis=1)  # a scarce resource counts more
         return np.lexsort((-sizes[:, 0], -bulk, -self._input_times))
 
-    def arrays(self, first_fit: bool, exponent: float) -> bins.BinArrays:
+    def arrays(self, first_fit: bool, exponent: float) -> kernels.BinArrays:
         size, materials = self.size, len(self.bar_types)
         kinds, kind_of = (
             np.unique(self.sizes, axis=0, return_inverse=True)
             if self.preference
             else ([0], indices(size))
         )
-        signatures = np.random.RandomState(0).randint(bins.SIGNATURES, size=len(kinds), dtype="i8")
+        signatures = np.random.RandomState(0).randint(
+            kernels.SIGNATURES, size=len(kinds), dtype="i8"
+        )
         material = np.searchsorted(list(self.bar_types), self.instance.material_of[self.order])
-        return bins.BinArrays(
+        return kernels.BinArrays(
             first_fit=first_fit,
             is_timed=self.is_timed,
             preference=_PREFERENCES[self.preference],
@@ -128,16 +131,16 @@ class Constrained(Problem[ConstrainedInstance]):
             waiting_count=integers(materials),
             slot_group=indices(size),
             slot_room=integers(size),
-            tree=room_tree.new_room_tree(size),
+            tree=first_fit_tree.new_tree(size),
             seen=integers(2 * size),
             stream=new_stream(0, "bars"),
         )
 
-    def _yard(self) -> bins.Yard:
+    def _yard(self) -> kernels.Yard:
         types = list(self.bar_types.values())
         start = np.cumsum([0, *(len(own.room) for own in types)])
         by_economy = [np.lexsort((-own.room, own.price / own.room)) for own in types]
-        return bins.Yard(
+        return kernels.Yard(
             start=start,
             room=np.concatenate([own.room for own in types]),
             price=np.concatenate([own.price for own in types]),

@@ -14,7 +14,7 @@ from gestui.solvers.kernels.arrays import (
     fill,
     integers,
 )
-from gestui.solvers.problems import base, room_tree
+from gestui.solvers.problems import base, first_fit_tree
 
 HORIZON = 1 << 62  # no machine ends later
 MOST_DISPLACING = 64
@@ -65,7 +65,7 @@ class Machines(base.Problem[MachinesInstance]):
             load=integers(machines),
             jobs=integers(machines),
             slack=integers(machines),
-            tree=room_tree.new_room_tree(machines),
+            tree=first_fit_tree.new_tree(machines),
         )
 
     def lower_bound(self) -> int:
@@ -151,12 +151,12 @@ def complete(arrays: MachinesArrays, group_of: Ints, groups: int, loose: Ints, c
                 typical = 0 if arrays.identical else arrays.times[job, 0]
                 for machine in range(machines):
                     arrays.slack[machine] = _slack(arrays, machine, typical)
-                leaves = room_tree.build(arrays.tree, arrays.slack, machines, machines)
-            chosen = room_tree.first_with_room(arrays.tree, leaves, arrays.tree[1])
+                leaves = first_fit_tree.build(arrays.tree, arrays.slack, machines, machines)
+            chosen = first_fit_tree.first_with_room(arrays.tree, leaves, arrays.tree[1])
         load[chosen] += duration(arrays, job, chosen)
         arrays.jobs[chosen] += 1
         if position >= exact:
-            room_tree.set_room(arrays.tree, leaves, chosen, _slack(arrays, chosen, typical))
+            first_fit_tree.set_room(arrays.tree, leaves, chosen, _slack(arrays, chosen, typical))
         group_of[job] = chosen
     return machines
 
@@ -175,7 +175,7 @@ def _measure_loads(arrays: MachinesArrays, group_of: Ints) -> None:
 def _slack(arrays: MachinesArrays, machine: int, time: int) -> int:
     end = arrays.load[machine] + time * arrays.slowness[machine]
     is_full = arrays.jobs[machine] == arrays.most_jobs
-    return room_tree.CLOSED if is_full else max(0, HORIZON - end)
+    return first_fit_tree.CLOSED if is_full else max(0, HORIZON - end)
 
 
 @inline

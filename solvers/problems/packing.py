@@ -13,7 +13,8 @@ from gestui.solvers.kernels.arrays import (
     fill,
     is_ascending,
 )
-from gestui.solvers.problems import base, room_index
+from gestui.solvers.problems import base, best_fit
+from gestui.solvers.problems.best_fit import RoomIndex
 from gestui.solvers.problems.capacity import (
     CapacityProblem,
     Space,
@@ -22,7 +23,6 @@ from gestui.solvers.problems.capacity import (
     place_first_fit,
 )
 from gestui.solvers.problems.replacement import Replacement, new_replacement, replace_items
-from gestui.solvers.problems.room_index import RoomIndex
 
 
 class PackingArrays(NamedTuple):
@@ -68,19 +68,19 @@ def complete(arrays: PackingArrays, group_of: Ints, groups: int, loose: Ints, co
     measure_room(space, group_of, groups)
     if space.first_fit:
         return place_first_fit(space, group_of, groups, loose, count)
-    room_index.clear(rooms)
+    best_fit.clear(rooms)
     if rooms.exact and space.capacity <= 2 * count and is_ascending(loose, count):
         return _sweep(arrays, group_of, groups, loose, count)
     for group in range(groups):
-        room_index.add(rooms, space.room, group)
+        best_fit.add(rooms, space.room, group)
     for position in range(count):
         item = at(loose[position])
-        group = room_index.take_tightest(rooms, space.room, space.size_class[item])
+        group = best_fit.take_tightest(rooms, space.room, space.size_class[item])
         if group == NONE:
             group, groups = groups, groups + 1
             space.room[group] = space.capacity
         space.room[at(group)] -= space.sizes[item]
-        room_index.add(rooms, space.room, group)
+        best_fit.add(rooms, space.room, group)
         group_of[item] = group
     return groups
 

@@ -10,7 +10,7 @@ from gestui.solvers.kernels.arrays import (
 CLOSED = -1  # the room of a position that takes nothing
 
 
-def new_room_tree(positions: int) -> Ints:
+def new_tree(positions: int) -> Ints:
     return integers(2 << positions.bit_length())
 
 

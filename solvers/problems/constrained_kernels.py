@@ -10,7 +10,7 @@ from typing import NamedTuple
 from gestui.solvers.kernels import implements, inline, kernel
 from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Stream, copy, fill, is_ascending
 from gestui.solvers.kernels.random import below, uniform
-from gestui.solvers.problems import base, room_tree
+from gestui.solvers.problems import base, first_fit_tree
 
 NO_PREFERENCE, OFFCUT, PATTERNS = range(3)
 SCAN_WINDOW = 256  # groups with room that an item looks at
@@ -102,13 +102,13 @@ def _place(
 ) -> int:
     """Reinsert one material's loose items. Its groups are ranked from `first` up to `last`."""
     slots, used = last - first + arrays.waiting_count[material], 0
-    fill(arrays.slot_room, slots, room_tree.CLOSED)
+    fill(arrays.slot_room, slots, first_fit_tree.CLOSED)
     for place in range(first, last):
         group, slot = arrays.ranked[place], _slot(arrays, used, slots)
         load = arrays.load[group, 0]
         arrays.slot_group[slot] = group
         arrays.slot_room[slot], used = _lend(arrays, material, load, whim) - load, used + 1
-    leaves = room_tree.build(arrays.tree, arrays.slot_room, slots, slots)
+    leaves = first_fit_tree.build(arrays.tree, arrays.slot_room, slots, slots)
     item = arrays.first_waiting[material]
     while item != NONE:
         slot = _choose_slot(arrays, leaves, item)
@@ -121,7 +121,7 @@ def _place(
         group_of[item] = arrays.slot_group[slot]
         _add(arrays, group_of[item], item)
         arrays.slot_room[slot] -= arrays.sizes[item, 0]
-        room_tree.set_room(arrays.tree, leaves, slot, arrays.slot_room[slot])
+        first_fit_tree.set_room(arrays.tree, leaves, slot, arrays.slot_room[slot])
         item = arrays.next_waiting[item]
     return groups
 
@@ -137,7 +137,7 @@ def _choose_slot(arrays: BinArrays, leaves: int, item: int) -> int:
     """The tightest group that takes the item; for a job, of those that best cover its time."""
     chosen, longest, tightest, slot = NONE, -1, 0.0, NONE
     for _ in range(SCAN_WINDOW):
-        slot = room_tree.next_with_room(arrays.tree, leaves, slot + 1, arrays.sizes[item, 0])
+        slot = first_fit_tree.next_with_room(arrays.tree, leaves, slot + 1, arrays.sizes[item, 0])
         if slot == NONE:
             break
         group, left, fits = arrays.slot_group[slot], arrays.slot_room[slot] * arrays.weight[0], True

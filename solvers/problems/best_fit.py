@@ -42,7 +42,7 @@ class RoomIndex(NamedTuple):
     children: Ints  # two for each group
 
 
-def new_room_index(sizes: Ints, capacity: int) -> tuple[RoomIndex, Ints]:
+def new_index(sizes: Ints, capacity: int) -> tuple[RoomIndex, Ints]:
     """An empty index, and the least class that takes each item."""
     exact = capacity <= max(2048, 2 * len(sizes))
     if exact:
