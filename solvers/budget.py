@@ -37,7 +37,9 @@ class Budget(Model):
         return self.iterations is None and self.evaluations is None and self.time_limit is None
 
     def share_used(self, iterations: int, evaluations: int, seconds: float) -> float:
-        pairs = zip(
-            (iterations, evaluations, seconds), (self.iterations, self.evaluations, self.time_limit)
-        )
+        pairs = [
+            (iterations, self.iterations),
+            (evaluations, self.evaluations),
+            (seconds, self.time_limit),
+        ]
         return min(1.0, max((used / limit for used, limit in pairs if limit), default=0.0))

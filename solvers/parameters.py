@@ -58,9 +58,12 @@ class Model(BaseModel):
             choices = ("true", "false") if field.annotation is bool else choices
             whole = int in (field.annotation, *get_args(field.annotation))
             is_text = str in (field.annotation, *get_args(field.annotation))
-            allowed = (
-                " or ".join(choices) or "text" * is_text or _range_in_words(field.metadata, whole)
-            )
+            if choices:
+                allowed = " or ".join(choices)
+            elif is_text:
+                allowed = "text"
+            else:
+                allowed = _range_in_words(field.metadata, whole)
             extra: Any = field.json_schema_extra
             described[name] = Parameter(
                 name=name,

@@ -128,7 +128,8 @@ class _Workspace:
 
     def __init__(self, instance: Instance) -> None:
         self.problem = problem = problem_for(instance)
-        self.arrays, self.pool = problem.arrays(False, 2.0), new_pool(2, problem.size, seed=0)
+        self.arrays = problem.arrays(False, 2.0)
+        self.pool = new_pool(2, problem.size, seed=0)
         self.mutation = new_mutation(problem.most_groups, _beta_law(6.0), 0.0)
 
     def load(

@@ -117,7 +117,8 @@ class PoolSearch(Search):
         starts: int,
         first_fit: bool = False,
     ) -> None:
-        self.problem, self._starts = problem, starts
+        self.problem = problem
+        self._starts = starts
         first_fit = first_fit or getattr(parameters, "fit", "best") == "first"
         self.arrays = problem.arrays(first_fit, float(getattr(parameters, "exponent", 2.0)))
         self.pool = new_pool(slots, problem.size, seed)

@@ -28,7 +28,8 @@ def described(error: BaseException) -> str:
 
 
 def at_line(file: str, line: int, words: str) -> AlgorithmError:
-    return AlgorithmError(f"{Path(file).name}{f', line {line}' * bool(line)}: {words}")
+    place = f"{Path(file).name}, line {line}" if line else Path(file).name
+    return AlgorithmError(f"{place}: {words}")
 
 
 def failure_text(error: Exception) -> str:

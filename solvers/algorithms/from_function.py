@@ -41,8 +41,9 @@ class FunctionAlgorithm:
             raise InputError(
                 f"{quoted(self.name)} cannot name an algorithm", "Use letters, digits and -."
             )
-        for need in set(self.needs) - TRAITS.keys():
-            raise unknown("need", need, TRAITS)
+        for need in self.needs:
+            if need not in TRAITS:
+                raise unknown("need", need, TRAITS)
         summary = (inspect.getdoc(self.function) or "A plug-in").splitlines()[0].rstrip(".")
         budget = {"evaluations": USUAL_EVALUATIONS}
         return Algorithm(
@@ -62,40 +63,41 @@ def _parameters_of(function: Callable[..., object]) -> type[Parameters]:
     if len(given) < 2:
         raise InputError("an algorithm takes an instance and an rng", "Write def f(instance, rng).")
     fields: dict[str, Any] = {}
-    for own in given[2:]:
-        if own.kind in (own.VAR_POSITIONAL, own.VAR_KEYWORD):
+    for keyword in given[2:]:
+        if keyword.kind in (keyword.VAR_POSITIONAL, keyword.VAR_KEYWORD):
             continue
-        if own.name in _TAKEN or own.name.startswith(("_", "model_")):
-            raise InputError(f"a parameter cannot be named {own.name}", "Rename it.")
-        if own.default is own.empty:
+        if keyword.name in _TAKEN or keyword.name.startswith(("_", "model_")):
+            raise InputError(f"a parameter cannot be named {keyword.name}", "Rename it.")
+        if keyword.default is keyword.empty:
             raise InputError(
-                f"the parameter {own.name} needs a default", f"Write {own.name}: int = 1."
+                f"the parameter {keyword.name} needs a default", f"Write {keyword.name}: int = 1."
             )
-        fields[own.name] = _field(own, _annotation_of(own, function))
+        fields[keyword.name] = _field(keyword, _annotation_of(keyword, function))
     model = create_model("Parameters", __base__=Parameters, **fields)
     model.parse({name: field.default for name, (_, field) in fields.items()})
     return model
 
 
-def _annotation_of(own: inspect.Parameter, function: Callable[..., object]) -> Any:
+def _annotation_of(keyword: inspect.Parameter, function: Callable[..., object]) -> Any:
     """Only this one is resolved: others may name types that are imported just for checking."""
-    if own.annotation is own.empty:
-        return type(own.default)
-    holder = types.SimpleNamespace(__annotations__={own.name: own.annotation})
+    if keyword.annotation is keyword.empty:
+        return type(keyword.default)
+    holder = types.SimpleNamespace(__annotations__={keyword.name: keyword.annotation})
     names = inspect.unwrap(function).__globals__
-    return get_type_hints(holder, names, include_extras=True)[own.name]
+    return get_type_hints(holder, names, include_extras=True)[keyword.name]
 
 
-def _field(own: inspect.Parameter, annotation: Any) -> tuple[Any, Any]:
+def _field(keyword: inspect.Parameter, annotation: Any) -> tuple[Any, Any]:
     kind, *extras = get_args(annotation) if get_origin(annotation) is Annotated else [annotation]
     is_union = get_origin(kind) in (Union, types.UnionType)
     kinds = set(get_args(kind)) - {type(None)} if is_union else {kind}
     is_choice = get_origin(kind) is Literal and all(isinstance(c, str) for c in get_args(kind))
     if not is_choice and not kinds <= {int, float, bool, str}:
         remedy = "Use int, float, bool, str, or a Literal of words; or one of them | None."
-        raise InputError(f"the parameter {own.name} has a type that no form can hold", remedy)
+        raise InputError(f"the parameter {keyword.name} has a type that no form can hold", remedy)
     limits = next((extra for extra in extras if isinstance(extra, Range)), Range())
     both = {"ge": limits.low, "le": limits.high}
     ends: dict[str, Any] = {key: end for key, end in both.items() if end is not None}
     meaning = next((extra for extra in extras if isinstance(extra, str)), "")
-    return kind, parameter(own.default, "", meaning, blank="none" * is_union, **ends)
+    blank = "none" if is_union else ""
+    return kind, parameter(keyword.default, "", meaning, blank=blank, **ends)

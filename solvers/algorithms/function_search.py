@@ -52,13 +52,16 @@ class FunctionSearch(Search):
         parameters: Parameters,
         seed: int,
     ) -> None:
-        self.problem, self.lower_bound = problem, problem.lower_bound()
+        self.problem = problem
+        self.lower_bound = problem.lower_bound()
         values = parameters.model_dump(exclude={"stop_at_bound"})
         self.has_open_preference = bool(problem.preference)
         target = self.lower_bound if parameters.stop_at_bound and not problem.preference else -1
         self._thread = _FunctionThread(function, problem, values, seed, target)
         self._best: _Evaluation | None = None
-        self._evaluations, self._least_cost, self._first_row = 0, math.inf, np.zeros((0, len(ROW)))
+        self._evaluations = 0
+        self._least_cost = math.inf
+        self._first_row = np.zeros((0, len(ROW)))
         self._close = weakref.finalize(self, self._thread.close)
 
     @property
@@ -100,19 +103,15 @@ class FunctionSearch(Search):
         self._close()
 
     def _rows(self, count: int) -> Floats:
-        rows, batch = [], self._thread.batch(count, self.interruption)
-        for found in batch:
-            is_first, is_success = self._best is None, better(found.cost, self._least_cost)
-            if self._best is None or (found.objective, found.cost) < (
-                self.objective,
-                self._best.cost,
-            ):
+        rows = []
+        for found in self._thread.batch(count, self.interruption):
+            best = self._best
+            success = math.nan if best is None else better(found.cost, self._least_cost)
+            if best is None or (found.objective, found.cost) < (best.objective, best.cost):
                 self._best = found
-            self._evaluations, self._least_cost = (
-                self._evaluations + 1,
-                min(self._least_cost, found.cost),
-            )
-            readings = self._least_cost, found.signal, math.nan if is_first else is_success
+            self._evaluations += 1
+            self._least_cost = min(self._least_cost, found.cost)
+            readings = [self._least_cost, found.signal, success]
             rows.append([self._evaluations, self.objective, *readings, self.lower_bound])
         self.finished = self._thread.has_ended
         return np.array(rows, np.float64).reshape(-1, len(ROW))
@@ -128,7 +127,9 @@ class _FunctionThread:
         target: int,
     ) -> None:
         self.has_ended = False
-        self._code, self._problem, self._target = inspect.unwrap(function).__code__, problem, target
+        self._code = inspect.unwrap(function).__code__
+        self._problem = problem
+        self._target = target
         self._start = lambda: function(problem.instance, np.random.default_rng(seed), **values)
         self._generator: object = None
         self._orders: queue.SimpleQueue[int] = queue.SimpleQueue()
@@ -163,9 +164,11 @@ class _FunctionThread:
             ctypes.pythonapi.PyThreadState_SetAsyncExc(ident, ctypes.py_object(SystemExit))
 
     def error_at_present_line(self, words: str) -> AlgorithmError:
-        frame, inner = None, self._generator
+        frame = None
+        inner: Any = self._generator
         while getattr(inner, "gi_frame", None):  # through each `yield from`
-            frame, inner = inner.gi_frame, inner.gi_yieldfrom  # type: ignore[attr-defined]
+            frame = inner.gi_frame
+            inner = inner.gi_yieldfrom
         if frame is None:
             return at_line(self._code.co_filename, self._code.co_firstlineno, words)
         return at_line(frame.f_code.co_filename, frame.f_lineno, words)
@@ -175,7 +178,8 @@ class _FunctionThread:
         evaluations = self._evaluations()
         with contextlib.suppress(SystemExit):
             while count := self._orders.get():
-                batch, until = list[_Evaluation](), time.perf_counter() + BATCH_SECONDS
+                batch = list[_Evaluation]()
+                until = time.perf_counter() + BATCH_SECONDS
                 try:
                     for found in evaluations:
                         batch.append(found)

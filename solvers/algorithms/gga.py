@@ -1,4 +1,8 @@
-"""Falkenauer's steady-state Grouping Genetic Algorithm, and its hybrid with replacement."""
+"""Falkenauer's steady-state Grouping Genetic Algorithm, and its hybrid with replacement.
+
+Parents win tournaments, and each child takes the place of a tournament's loser. The fittest is
+never lost. The operators and presets are those of the paper's section 7.
+"""
 
 from typing import Literal, NamedTuple, Self
 

@@ -1,4 +1,8 @@
-"""Grouping particle swarm optimisation: the paper's equations 10 and 11."""
+"""Grouping particle swarm optimisation: the paper's equations 10 and 11.
+
+Each group of a particle has a velocity, which is the share of its items that it lets go. It grows
+with the group's distance from its partners in the particle's own best and in the swarm's best.
+"""
 
 from typing import Literal, NamedTuple
 

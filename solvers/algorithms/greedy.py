@@ -32,7 +32,8 @@ class Dsatur(Decreasing):
     problem: Colouring
 
     def prepare(self) -> bool:
-        self.pool.group_of[0] = colours = dsatur(self.problem.graph)
+        colours = dsatur(self.problem.graph)
+        self.pool.group_of[0] = colours
         self._cost = settle(self.arrays, self.pool, 0, int(colours.max()) + 1, False)
         return True
 

@@ -1,4 +1,8 @@
-"""Grouping simulated annealing: the GGA's mutation is the neighbourhood."""
+"""Grouping simulated annealing, which the paper suggests: the GGA's mutation is the neighbourhood.
+
+The schedule is ours. Temperature counts in mean steps to a worse neighbour, so one setting serves
+problems whose costs differ in size.
+"""
 
 import math
 from typing import Literal, NamedTuple

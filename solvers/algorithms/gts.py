@@ -25,18 +25,21 @@ def gts(
     current = reinsert(instance, rng=rng)
     record = fitness(instance, current)
     tabu_until: dict[tuple[int, ...], int] = {}
-    move, tabu_share = 0, 0.0
+    move = 0
+    tabu_share = 0.0
     yield Step(current, tabu_share)
     while True:
         move += 1
-        present, allowed = set(map(tuple, current)), []
+        present = set(map(tuple, current))
+        allowed = []
         for _ in range(neighbours):
             gone = set(rng.permutation(len(current))[: rng.integers(2, dissolved + 1)].tolist())
             kept = [group for number, group in enumerate(current) if number not in gone]
             neighbour = reinsert(instance, kept, rng)
             yield Step(neighbour, tabu_share)
             # It is tabu if it forms no group but those dissolved of late, unless it sets a record.
-            value, formed = fitness(instance, neighbour), set(map(tuple, neighbour)) - present
+            value = fitness(instance, neighbour)
+            formed = set(map(tuple, neighbour)) - present
             if value > record or any(tabu_until.get(group, 0) < move for group in formed):
                 allowed.append((value, neighbour))
         tabu_share = 1 - len(allowed) / neighbours

@@ -27,7 +27,8 @@ class Entry:
 
     def _find(self, arguments: tuple[object, ...]) -> Function | None:
         """The compiled code, or None if this call is to be interpreted."""
-        kind, watch = type(arguments[0]), compile_watch()
+        kind = type(arguments[0])
+        watch = compile_watch()
         if is_jit_disabled() or kind in self._uncompilable or (self, kind) in watch.missing:
             return None
         with watch.setting_up():

@@ -95,28 +95,32 @@ def _contents(value: object, seen: set[int], home: str) -> Iterator[object]:
         yield sorted(map(repr, value))
     elif isinstance(value, type):
         yield value.__qualname__, getattr(value, "_fields", None), getattr(value, "_member_map_", 0)
-        methods = (own for own in vars(value).values() if isinstance(own, types.FunctionType))
-        yield from _contents(
-            tuple(m for m in methods if "<" not in m.__code__.co_filename), seen, home
-        )
+        yield from _contents(_written_methods(value), seen, home)
     elif isinstance(value, types.FunctionType):
-        is_own = str(value.__module__).partition(".")[0] == home or not is_installed(
-            value.__code__.co_filename
-        )
-        if is_own and not is_ours(value) and id(value) not in seen:
+        if _is_entered(value, home) and id(value) not in seen:
             seen.add(id(value))
-            cells = tuple(map(_held_by, value.__closure__ or ()))
-            own = (
-                value.__code__,
-                value.__defaults__,
-                tuple((value.__kwdefaults__ or {}).values()),
-                cells,
-                tuple(_named_by(value)),
-            )
-            yield from _contents(own, seen, home)
+            yield from _contents(_parts_of(value), seen, home)
         yield value.__qualname__
     elif isinstance(value, int | float | complex | str | bytes | np.generic | None):
         yield value
+
+
+def _written_methods(kind: type) -> tuple[types.FunctionType, ...]:
+    """Without those that a library generated, which have no file."""
+    methods = (value for value in vars(kind).values() if isinstance(value, types.FunctionType))
+    return tuple(method for method in methods if "<" not in method.__code__.co_filename)
+
+
+def _is_entered(function: types.FunctionType, home: str) -> bool:
+    is_at_home = str(function.__module__).partition(".")[0] == home
+    return (is_at_home or not is_installed(function.__code__.co_filename)) and not is_ours(function)
+
+
+def _parts_of(function: types.FunctionType) -> tuple[object, ...]:
+    keyword_defaults = tuple((function.__kwdefaults__ or {}).values())
+    cells = tuple(map(_held_by, function.__closure__ or ()))
+    named = tuple(_named_by(function))
+    return function.__code__, function.__defaults__, keyword_defaults, cells, named
 
 
 def _held_by(cell: types.CellType) -> object:
@@ -128,7 +132,8 @@ def _held_by(cell: types.CellType) -> object:
 
 def _named_by(function: types.FunctionType) -> Iterator[object]:
     """The globals that it uses; of a module, as in `helpers.limit`, the attributes it names."""
-    codes, names = [function.__code__], list[str]()
+    codes = [function.__code__]
+    names = list[str]()
     for code in codes:
         counters = {i.argval for i in dis.get_instructions(code) if i.opname == "STORE_GLOBAL"}
         names += [name for name in code.co_names if name not in counters]

@@ -36,7 +36,9 @@ class _Table:
     """An array of two or more dimensions, since a memoryview cannot give its rows."""
 
     def __init__(self, array: np.ndarray) -> None:
-        self._array, self._cells, self.shape = array, array.data, array.shape
+        self._array = array
+        self._cells = array.data
+        self.shape = array.shape
         self._rows: dict[int, Any] = {}
 
     def __len__(self) -> int:

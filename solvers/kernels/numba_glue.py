@@ -38,7 +38,8 @@ class FolderLocator:
 
 @contextlib.contextmanager
 def caching_in(folder: Path) -> Iterator[None]:
-    usual, FolderLocator.folder = numba.config.CACHE_LOCATOR_CLASSES, folder
+    usual = numba.config.CACHE_LOCATOR_CLASSES
+    FolderLocator.folder = folder
     numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{FolderLocator.__name__}"
     try:
         yield

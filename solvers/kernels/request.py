@@ -79,6 +79,7 @@ def _mapped(value: Any, kind: type, convert: Function) -> Any:
 
 def _tuple_types(value: object) -> Iterator[type]:
     if isinstance(value, tuple):
-        yield from [type(value)] * hasattr(value, "_fields")
+        if hasattr(value, "_fields"):
+            yield type(value)
         for part in value:
             yield from _tuple_types(part)

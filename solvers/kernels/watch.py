@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from gestui.solvers.kernels.request import Request
 
@@ -39,7 +39,8 @@ class CompileWatch:
         try:
             yield
         finally:
-            self._seconds, self._paused_since = self._seconds + time.perf_counter() - began, None
+            self._seconds = self._seconds + time.perf_counter() - began
+            self._paused_since = None
 
     def report_wait(self) -> None:
         if self.on_wait:
@@ -48,7 +49,7 @@ class CompileWatch:
 
 class _Watches(threading.local):
     def __init__(self) -> None:
-        self.own = CompileWatch()
+        self.watch = CompileWatch()
 
 
 _watches = _Watches()
@@ -56,9 +57,30 @@ _watches = _Watches()
 
 def compile_watch() -> CompileWatch:
     """That of this thread."""
-    return _watches.own
+    return _watches.watch
+
+
+@contextmanager
+def while_waiting(on_wait: Callable[[], None]) -> Iterator[None]:
+    """Whenever this thread waits for the compiler, it calls that, which may raise Cancelled."""
+    compile_watch().on_wait = on_wait
+    try:
+        yield
+    finally:
+        compile_watch().on_wait = None
+        compile_watch().begin(may_interpret=False)
+
+
+def cancelling_on(is_stopping: Callable[[], bool]) -> AbstractContextManager[None]:
+    """A wait for the compiler ends with Cancelled once `is_stopping` says so."""
+
+    def heed() -> None:
+        if is_stopping():
+            raise Cancelled
+
+    return while_waiting(heed)
 
 
 def share_watch(watch: CompileWatch) -> None:
     """For a thread that works while the watch's own thread waits for it."""
-    _watches.own = watch
+    _watches.watch = watch

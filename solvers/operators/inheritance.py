@@ -62,26 +62,32 @@ def hand_down(
     """
     fill(child, len(child), NONE)
     fill_uniform(stream, members.chance, groups)
-    stretch, child_groups, crowded = 1.0 / (1.0 - greedy_rate + 1e-15), 0, 0
+    stretch = 1.0 / (1.0 - greedy_rate + 1e-15)
+    child_groups = 0
+    crowded = 0
     for group in range(groups):
-        first, kept = at(members.start[at(group)]), members.kept[at(group)]
+        first = at(members.start[at(group)])
+        kept = members.kept[at(group)]
         size = members.start[at(group + 1)] - first
         if size:
             # Past the greedy rate, the same draw is uniform again, and picks the first item.
             chance = max(members.chance[at(group)] - greedy_rate, 0.0) * stretch
             pick = min(int(chance * (size - kept + 1)), size - 1)
             child[at(members.items[at(first + pick)])] = none_if(kept == 0, child_groups)
-        members.crowded[at(crowded)], members.crowded_in_child[at(crowded)] = group, child_groups
+        members.crowded[at(crowded)] = group
+        members.crowded_in_child[at(crowded)] = child_groups
         crowded += kept > 1
         child_groups += (kept > 0) | fixed
     for place in range(crowded):
-        group, child_group = at(members.crowded[place]), members.crowded_in_child[place]
-        first, kept = members.start[group], members.kept[group]
+        group = at(members.crowded[place])
+        child_group = members.crowded_in_child[place]
+        first = members.start[group]
+        kept = members.kept[group]
         greedy = members.chance[group] < greedy_rate
         for taken in range(1, kept):
             last = members.start[group + 1] - first - kept + taken  # Floyd's sampling
             pick = below(stream, last + 1)
             pick = pick if child[at(members.items[at(first + pick)])] == NONE else last
-            pick += greedy * (taken - pick)  # the next largest, with no branch
+            pick = taken if greedy else pick  # the next largest
             child[at(members.items[at(first + pick)])] = child_group
     return child_groups

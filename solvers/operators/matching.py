@@ -20,18 +20,21 @@ from gestui.solvers.operators.inheritance import Members
 
 
 class Matching(NamedTuple):
-    edge_start: Ints
+    """Rows are the groups of one solution, and columns those of the other."""
+
+    edge_start: Ints  # by row
     edge_column: Ints
     edge_weight: Floats
-    row_price: Floats
-    row_column: Ints
+    row_price: Floats  # no edge weighs more than the prices of its ends together
+    row_column: Ints  # its partner, or NONE
     column_size: Ints
     column_price: Floats
     column_row: Ints
+    # For the search for a path, by column:
     distance: Floats
     came_from: Ints
-    reached: Ints
-    shared: Ints
+    reached: Ints  # a list, with the settled columns first
+    shared: Ints  # how many items it shares with the row whose edges are being listed
 
 
 def new_matching(most_groups: int) -> Matching:
@@ -85,32 +88,45 @@ def _list_edges(work: Matching, members: Members, rows: int, other: Ints, column
         work.edge_start[row + 1] = edges
         for edge in range(work.edge_start[row], edges):
             column = work.edge_column[edge]
-            shared, work.shared[column] = work.shared[column], 0
+            shared = work.shared[column]
+            work.shared[column] = 0
             work.edge_weight[edge] = shared / (size + work.column_size[column] - shared)
 
 
 @inline
 def _augment(work: Matching, new_row: int) -> None:
     """Dijkstra from a new row to a free column, or to a row that is best left single."""
-    work.row_price[new_row], work.row_column[new_row] = 0.0, NONE
-    row, radius, settled, reached = new_row, 0.0, 0, 0
-    single_row, single_distance, column = new_row, np.inf, NONE
+    work.row_price[new_row] = 0.0
+    work.row_column[new_row] = NONE
+    row = new_row
+    radius = 0.0
+    settled = 0
+    reached = 0
+    single_row = new_row
+    single_distance = np.inf
+    column = NONE
     while row != NONE:
         if radius + work.row_price[row] < single_distance:
-            single_row, single_distance = row, radius + work.row_price[row]
+            single_row = row
+            single_distance = radius + work.row_price[row]
         reached = _relax(work, row, radius, reached, row == new_row)
-        nearest, radius = NONE, single_distance
+        nearest = NONE
+        radius = single_distance
         for place in range(settled, reached):
             if work.distance[work.reached[place]] < radius:
-                nearest, radius = place, work.distance[work.reached[place]]
-        if nearest == NONE:
+                nearest = place
+                radius = work.distance[work.reached[place]]
+        if nearest == NONE:  # the path ends with a row that gives up its partner
             column = work.row_column[single_row]
             work.row_column[single_row] = NONE
             break
         column = work.reached[nearest]
-        work.reached[nearest], work.reached[settled] = work.reached[settled], column
+        work.reached[nearest] = work.reached[settled]
+        work.reached[settled] = column
         settled += 1
         row = work.column_row[column]
+
+    # Move the prices so that the path has no slack, and then flip the pairs along it.
     work.row_price[new_row] -= radius
     for place in range(reached):
         passed = work.reached[place]
@@ -126,6 +142,7 @@ def _augment(work: Matching, new_row: int) -> None:
 
 @inline
 def _relax(work: Matching, row: int, radius: float, reached: int, is_new: bool) -> int:
+    """Shorten the paths through this row's edges. Returns how many columns are now reached."""
     for edge in range(work.edge_start[row], work.edge_start[row + 1]):
         column = work.edge_column[edge]
         slack = work.row_price[row] + work.column_price[column] - work.edge_weight[edge]
@@ -134,5 +151,6 @@ def _relax(work: Matching, row: int, radius: float, reached: int, is_new: bool) 
         if distance < work.distance[column]:
             work.reached[reached] = column
             reached += work.distance[column] == np.inf
-            work.distance[column], work.came_from[column] = distance, row
+            work.distance[column] = distance
+            work.came_from[column] = row
     return reached

@@ -55,7 +55,8 @@ def new_pool(slots: int, items: int, seed: int) -> Pool:
         trial_cost=np.float64,
         watching=np.bool_,
     )
-    tally["best_objective"], tally["target"] = np.iinfo(np.int64).max, NONE
+    tally["best_objective"] = np.iinfo(np.int64).max
+    tally["target"] = NONE
     return Pool(
         group_of=indices(slots, items),
         groups=integers(slots),
@@ -78,7 +79,8 @@ def better(cost: float, other: float) -> bool:
 @kernel
 def finish(arrays: ProblemArrays, pool: Pool, slot: int, groups: int, shuffled: bool) -> float:
     """Reinsert the slot's loose items, in decreasing or random order, and score it."""
-    group_of, count = pool.group_of[slot], 0
+    group_of = pool.group_of[slot]
+    count = 0
     for item in range(len(group_of)):
         pool.loose[at(count)] = item
         count += group_of[item] == NONE
@@ -86,13 +88,15 @@ def finish(arrays: ProblemArrays, pool: Pool, slot: int, groups: int, shuffled: 
         shuffle(pool.stream, pool.loose, count)
     groups = complete(arrays, group_of, groups, pool.loose, count)
     cost, objective = evaluate(arrays, groups)
-    pool.groups[slot], pool.cost[slot] = groups, cost
+    pool.groups[slot] = groups
+    pool.cost[slot] = cost
     tally = pool.tally[0]
     tally["built"] += 1
     if objective < tally["best_objective"] or (
         objective == tally["best_objective"] and better(cost, tally["best_cost"])
     ):
-        tally["best_objective"], tally["best_cost"] = objective, cost
+        tally["best_objective"] = objective
+        tally["best_cost"] = cost
         copy(group_of, pool.best, len(group_of))
     if tally["watching"] and cost < tally["trial_cost"]:
         tally["trial_cost"] = cost
@@ -112,13 +116,17 @@ def settle(arrays: ProblemArrays, pool: Pool, slot: int, groups: int, shuffled: 
 @kernel
 def duplicate(pool: Pool, source: int, target: int) -> None:
     copy(pool.group_of[source], pool.group_of[target], len(pool.best))
-    pool.groups[target], pool.cost[target] = pool.groups[source], pool.cost[source]
+    pool.groups[target] = pool.groups[source]
+    pool.cost[target] = pool.cost[source]
 
 
 @inline
 def log(pool: Pool, row: Floats, cost: float, signal: float, success_rate: float) -> bool:
     """Write one iteration's row of the trace, and say whether the target is reached."""
     tally = pool.tally[0]
-    row[EVALUATIONS], row[OBJECTIVE] = tally["built"] - 1, tally["best_objective"]
-    row[COST], row[SIGNAL], row[SUCCESS_RATE] = cost, signal, success_rate
+    row[EVALUATIONS] = tally["built"] - 1
+    row[OBJECTIVE] = tally["best_objective"]
+    row[COST] = cost
+    row[SIGNAL] = signal
+    row[SUCCESS_RATE] = success_rate
     return tally["best_objective"] <= tally["target"]

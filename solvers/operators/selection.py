@@ -62,8 +62,11 @@ def free_slot(population: Population) -> int:
 @inline
 def compete(population: Population, pool: Pool, slot: int) -> None:
     """Rank a solution among the μ fittest so far, ties by lot."""
-    survivors, lot, state = population.survivors, population.lot, population.state[0]
-    lot[slot], place = uniform(pool.stream), state["ranked"]
+    survivors = population.survivors
+    lot = population.lot
+    state = population.state[0]
+    lot[slot] = uniform(pool.stream)
+    place = state["ranked"]
     while place:
         rival = survivors[place - 1]
         is_tied = not better(pool.cost[slot], pool.cost[rival])

@@ -58,7 +58,8 @@ def kept_count(law: Law, table: KeptTable, alpha: float, size: int, chance: floa
 
 @kernel
 def _search_kept_count(law: Law, alpha: float, size: int, chance: float) -> int:
-    low, high = 0, size - 1
+    low = 0
+    high = size - 1
     while low < high:
         middle = (low + high + 1) >> 1
         if chance < chance_to_keep(law, alpha, size, middle):
@@ -117,9 +118,12 @@ def cumulative(distribution: int, alpha: float, beta: float, x: float) -> float:
 @kernel
 def _lower_beta_tail(alpha: float, beta: float, x: float) -> float:
     """By the hypergeometric series (DLMF 8.17.8), whose terms shrink below the mean."""
-    total, term, step = 1.0, 1.0, 0.0
+    total = 1.0
+    term = 1.0
+    step = 0.0
     while term > 1e-13 * total:
         term *= x * (alpha + beta + step) / (alpha + 1.0 + step)
-        total, step = total + term, step + 1.0
+        total = total + term
+        step += 1.0
     logarithm = math.lgamma(alpha + beta) - math.lgamma(alpha + 1.0) - math.lgamma(beta)
     return total * math.exp(logarithm + alpha * math.log(x) + beta * math.log1p(-x))

@@ -4,9 +4,10 @@ The cheapest bars take the fullest groups that they hold. Since a longer bar hol
 shorter one does, no exchange can lower the price, nor leave fewer groups without a bar.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,11 +27,12 @@ class BarTypes:
 
     @classmethod
     def of(cls, instance: ConstrainedInstance, material: int) -> "BarTypes":
-        stock, pieces = instance.stock_for(material), len(instance.sections[material])
+        stock = instance.stock_for(material)
+        pieces = len(instance.sections[material])
         return cls(
-            room=np.array([instance.usable(own.length) + instance.kerf for own in stock]),
-            price=np.array([own.price for own in stock]),
-            count=np.array([min(own.count or pieces, pieces) for own in stock]),
+            room=np.array([instance.usable(bar.length) + instance.kerf for bar in stock]),
+            price=np.array([bar.price for bar in stock]),
+            count=np.array([min(bar.count or pieces, pieces) for bar in stock]),
         )
 
     @cached_property
@@ -45,7 +47,8 @@ class BarTypes:
 
     def cheapest(self, loads: Ints, count: Ints | None = None) -> Ints:
         """The type of each group's bar, or NONE where the stock runs out."""
-        bars, waiting = np.full(len(loads), NONE), np.argsort(-loads, kind="stable")
+        bars = np.full(len(loads), NONE)
+        waiting = np.argsort(-loads, kind="stable")
         for bar, most in enumerate((self.count if count is None else count).tolist()):
             if not len(waiting):
                 break
@@ -61,53 +64,82 @@ class BarTypes:
 
 def with_longest_offcut(types: BarTypes, loads: Ints, bars: Ints) -> Ints:
     """Bars of the same total price, among which the longest offcut is as long as can be."""
-    order, total = np.argsort(loads, kind="stable"), types.total(bars)
+    order = np.argsort(loads, kind="stable")
+    total = types.total(bars)
     for bar, room in enumerate(types.room.tolist()):
-        others = types.count - (np.arange(len(types.count)) == bar)
+        others = types.count.copy()
+        others[bar] -= 1
         longest = int((types.room[bars] - loads).max())
         # The emptier the group that gets this bar, the harder it is to place the others.
-        low, high = 0, int(np.searchsorted(loads[order], room - longest))
+        low = 0
+        high = int(np.searchsorted(loads[order], room - longest))
         while low < high:
             middle = (low + high) // 2
             trial = np.insert(
                 types.cheapest(np.delete(loads, order[middle]), others), order[middle], bar
             )
             if types.total(trial) == total:
-                bars, high = trial, middle
+                bars = trial
+                high = middle
             else:
                 low = middle + 1
     return bars
 
 
+class _Choice(NamedTuple):
+    """Bars for some of the groups. Sets of like groups get theirs one set after another."""
+
+    bars: Ints  # NONE for the groups that are still open
+    patterns: int  # so far
+    set_number: int
+    done_in_set: int
+    first_type: int  # the set's earlier groups have had the types below this
+
+
 def with_fewest_patterns(
     types: BarTypes, loads: Ints, bars: Ints, contents: Sequence[Hashable]
 ) -> Ints:
-    """Bars of the same total price, with like groups on like bars as far as can be."""
+    """Bars of the same total price, with like groups on like bars as far as can be.
+
+    It is a depth-first search with a limit on its steps.
+    """
     alike: dict[Hashable, list[int]] = {}
     for group in np.argsort(-loads, kind="stable").tolist():
         alike.setdefault(contents[group], []).append(group)
-    sets, best = list(alike.values()), bars
-    fewest, price = len(set(zip(contents, bars.tolist()))), types.total(bars)[1]
-    # Each entry: the set at hand, its groups placed, the next type to try, and all bars so far.
-    stack, steps = [(0, 0, 0, 0, np.full(len(loads), NONE))], 0
-    while stack and fewest > len(sets) and steps < MOST_SPLIT_STEPS // (1 + len(loads) // 100):
-        place, done, first_bar, used, chosen = stack.pop()
-        steps, is_open = steps + 1, chosen == NONE
-        left = types.count - np.bincount(chosen[~is_open], minlength=len(types.count))
-        missing, rest = types.total(types.cheapest(loads[is_open], left))
-        if missing or types.total(chosen)[1] + rest > price or used + len(sets) - place >= fewest:
+    sets = list(alike.values())
+    best = bars
+    fewest = len(set(zip(contents, bars.tolist())))
+    price = types.total(bars)[1]
+
+    stack = [_Choice(np.full(len(loads), NONE), 0, 0, 0, 0)]
+    for _ in range(MOST_SPLIT_STEPS // (1 + len(loads) // 100)):
+        if not stack or fewest == len(sets):
+            break
+        choice = stack.pop()
+        is_open = choice.bars == NONE
+        left = types.count - np.bincount(choice.bars[~is_open], minlength=len(types.count))
+        missing, price_of_rest = types.total(types.cheapest(loads[is_open], left))
+        is_too_dear = missing or types.total(choice.bars)[1] + price_of_rest > price
+        if is_too_dear or choice.patterns + len(sets) - choice.set_number >= fewest:
             continue
-        if place == len(sets):
-            best, fewest = chosen, used
+        if choice.set_number == len(sets):
+            best = choice.bars
+            fewest = choice.patterns
             continue
-        groups = sets[place][done:]
-        for bar in reversed(range(first_bar, len(left))):
-            most = min(int(left[bar]), len(groups)) * bool(types.room[bar] >= loads[groups[0]])
-            for copies in range(1, most + 1):
-                trial = chosen.copy()
-                trial[groups[:copies]] = bar
-                step = (
-                    (place + 1, 0, 0) if copies == len(groups) else (place, done + copies, bar + 1)
-                )
-                stack.append((*step, used + 1, trial))
+        groups = sets[choice.set_number][choice.done_in_set :]
+        for bar in reversed(range(choice.first_type, len(left))):
+            if types.room[bar] >= loads[groups[0]]:
+                stack += _with_copies(choice, groups, bar, int(left[bar]))
     return best
+
+
+def _with_copies(choice: _Choice, groups: list[int], bar: int, left: int) -> Iterator[_Choice]:
+    """Each way to give this type of bar to the first so many of these like groups."""
+    for copies in range(1, min(left, len(groups)) + 1):
+        bars = choice.bars.copy()
+        bars[groups[:copies]] = bar
+        if copies == len(groups):
+            yield _Choice(bars, choice.patterns + 1, choice.set_number + 1, 0, 0)
+        else:
+            done = choice.done_in_set + copies
+            yield _Choice(bars, choice.patterns + 1, choice.set_number, done, bar + 1)

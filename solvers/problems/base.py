@@ -115,8 +115,8 @@ class Problem(ABC, Generic[Kind]):
 
         What is written for one problem's arrays or objective would break such rules unknowingly.
         """
-        own = cls.arrays, cls.objective_of
-        return issubclass(cls, kind) and own == (kind.arrays, kind.objective_of)
+        has_same_methods = cls.arrays == kind.arrays and cls.objective_of == kind.objective_of
+        return issubclass(cls, kind) and has_same_methods
 
     @property
     def building_steps(self) -> int:

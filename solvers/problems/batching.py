@@ -118,7 +118,8 @@ def _measure_durations(arrays: BatchingArrays, group_of: Ints, groups: int) -> N
 @inline
 def _put(arrays: BatchingArrays, group_of: Ints, job: int, batch: int, groups: int) -> int:
     if batch == groups:
-        arrays.space.room[batch], arrays.duration[batch] = arrays.space.capacity, 0
+        arrays.space.room[batch] = arrays.space.capacity
+        arrays.duration[batch] = 0
     arrays.space.room[batch] -= arrays.space.sizes[job]
     arrays.duration[batch] = max(arrays.duration[batch], arrays.times[job])
     group_of[job] = batch
@@ -130,7 +131,9 @@ def _place_longest_first(
     arrays: BatchingArrays, group_of: Ints, groups: int, loose: Ints, count: int
 ) -> int:
     """Batches long enough for the job at hand are in the index; the rest wait in the tree."""
-    space, rooms, tree = arrays.space, arrays.rooms, arrays.space.tree
+    space = arrays.space
+    rooms = arrays.rooms
+    tree = arrays.space.tree
     waiting = _order_queue(arrays, groups)
     leaves = first_fit_tree.build(tree, arrays.queue_room, waiting, waiting)
     released = 0
@@ -158,10 +161,13 @@ def _place_longest_first(
 @inline
 def _order_queue(arrays: BatchingArrays, groups: int) -> int:
     """Drop full batches from the queue, and let the index sort equally long ones by room."""
-    room, waiting, start = arrays.space.room, 0, 0
+    room = arrays.space.room
+    waiting = 0
+    start = 0
     best_fit.clear(arrays.rooms)
     while start < groups:
-        duration, equals = arrays.duration[arrays.queue[start]], 0
+        duration = arrays.duration[arrays.queue[start]]
+        equals = 0
         while start < groups and arrays.duration[arrays.queue[start]] == duration:
             if room[arrays.queue[start]] >= arrays.rooms.smallest:
                 best_fit.add(arrays.rooms, room, arrays.queue[start])
@@ -169,7 +175,8 @@ def _order_queue(arrays: BatchingArrays, groups: int) -> int:
             start += 1
         for _ in range(equals):
             batch = best_fit.take_tightest(arrays.rooms, room, 0)
-            arrays.queue[waiting], arrays.queue_room[waiting] = batch, room[batch]
+            arrays.queue[waiting] = batch
+            arrays.queue_room[waiting] = room[batch]
             waiting += 1
     return waiting
 
@@ -178,17 +185,24 @@ def _order_queue(arrays: BatchingArrays, groups: int) -> int:
 def _place_in_any_order(
     arrays: BatchingArrays, group_of: Ints, groups: int, loose: Ints, count: int
 ) -> int:
-    room, queue, first, last = arrays.space.room, arrays.queue, 0, groups
+    room = arrays.space.room
+    queue = arrays.queue
+    first = 0
+    last = groups
     for position in range(count):
         job = loose[position]
         first = max(first, last - SCAN_WINDOW)
-        chosen, longest, tightest = last, NONE, 0
+        chosen = last
+        longest = NONE
+        tightest = 0
         for place in range(first, last):
             left = room[queue[place]]
             if left >= arrays.space.sizes[job]:
                 covered = min(arrays.duration[queue[place]], arrays.times[job])
                 if covered > longest or (covered == longest and left < tightest):
-                    chosen, longest, tightest = place, covered, left
+                    chosen = place
+                    longest = covered
+                    tightest = left
         if chosen == last:
             queue[last] = groups
             last += 1

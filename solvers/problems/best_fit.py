@@ -46,7 +46,8 @@ def new_index(sizes: Ints, capacity: int) -> tuple[RoomIndex, Ints]:
     """An empty index, and the least class that takes each item."""
     exact = capacity <= max(2048, 2 * len(sizes))
     if exact:
-        floors, item_class = np.arange(capacity + 1), sizes
+        floors = np.arange(capacity + 1)
+        item_class = sizes
     else:
         bounds = np.append(0, sizes)
         floors, classes = np.unique(bounds, return_inverse=True)
@@ -128,7 +129,8 @@ def take_tightest(index: RoomIndex, room: Ints, least_class: int) -> int:
 
 @kernel
 def _class_of(floors: Ints, guide: Ints, room: int, shift: int) -> int:
-    low, high = guide[room >> shift], guide[(room >> shift) + 1]
+    low = guide[room >> shift]
+    high = guide[(room >> shift) + 1]
     while low < high:
         middle = (low + high + 1) >> 1
         if floors[middle] <= room:

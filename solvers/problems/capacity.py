@@ -17,7 +17,7 @@ from gestui.solvers.problems import first_fit_tree
 from gestui.solvers.problems.base import Groups, InfeasibleError, Partition, Problem
 from gestui.solvers.problems.best_fit import RoomIndex, new_index
 
-SPARE = 16
+SPARE = 16  # entries of `room` beyond the groups, whose values mean nothing
 Sized = TypeVar("Sized", bound=SizedInstance)
 
 
@@ -47,17 +47,19 @@ class CapacityProblem(Problem[Sized]):
         sizes, capacity = self.padded()
         index, size_class = new_index(sizes, capacity)
         tree = first_fit_tree.new_tree(self.size)
-        return Space(
+        space = Space(
             capacity=capacity,
             first_fit=first_fit,
             sizes=sizes,
             size_class=size_class,
             room=integers(self.size + SPARE),
             tree=tree,
-        ), index
+        )
+        return space, index
 
     def check_part(self, groups: Groups) -> None:
-        groups, kerf = Partition.of(groups), self.instance.kerf
+        groups = Partition.of(groups)
+        kerf = self.instance.kerf
         if not groups.lengths.all():
             raise InfeasibleError(f"group {groups.lengths.argmin() + 1} is empty")
         loads = groups.reduce(np.add, self.instance.sizes) + kerf * (groups.lengths - 1)
@@ -69,10 +71,10 @@ class CapacityProblem(Problem[Sized]):
 def measure_room(space: Space, group_of: Ints, groups: int) -> None:
     fill(space.room, groups, space.capacity)
     for item in range(len(space.sizes)):
-        # No branch: a loose item takes nothing off one of the spare entries, in rotation.
+        # A branch here would be mispredicted, so loose items go to spare entries, in rotation.
         group = group_of[item]
         spare = len(space.sizes) + item % SPARE
-        space.room[at(spare if group == NONE else group)] -= space.sizes[item] * (group != NONE)
+        space.room[at(spare if group == NONE else group)] -= space.sizes[item]
 
 
 @kernel
@@ -82,7 +84,8 @@ def place_first_fit(space: Space, group_of: Ints, groups: int, loose: Ints, coun
         item = loose[position]
         group = first_fit_tree.first_with_room(space.tree, leaves, space.sizes[item])
         if group == NONE:
-            group, groups = groups, groups + 1
+            group = groups
+            groups += 1
             space.room[group] = space.capacity
         space.room[group] -= space.sizes[item]
         first_fit_tree.set_room(space.tree, leaves, group, space.room[group])

@@ -1,4 +1,7 @@
-"""Graph colouring: a vertex joins the largest class that takes it; a clique is the bound."""
+"""Graph colouring: a vertex joins the largest class that holds none of its neighbours.
+
+The rule is ours, after best fit. A clique is the bound, since its vertices all need a colour each.
+"""
 
 from functools import cached_property
 from itertools import chain
@@ -65,9 +68,11 @@ class Colouring(base.Problem[ColouringInstance]):
     def lower_bound(self) -> int:
         """The largest clique that grows greedily from one of the best connected vertices."""
         start, neighbours = self.graph
-        largest, work = 1, 0
+        largest = 1
+        work = 0
         for vertex in range(self.size):
-            candidates, clique = neighbours[start[vertex] : start[vertex + 1]], 1
+            candidates = neighbours[start[vertex] : start[vertex + 1]]
+            clique = 1
             if work > CLIQUE_WORK or len(candidates) < largest:
                 break
             while len(candidates):
@@ -95,7 +100,8 @@ class Colouring(base.Problem[ColouringInstance]):
 
 @implements(base.complete, ColouringArrays)
 def complete(arrays: ColouringArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
-    graph, class_size = arrays.graph, arrays.class_size
+    graph = arrays.graph
+    class_size = arrays.class_size
     fill(class_size, len(class_size), 0)
     fill(arrays.blocked_for, len(class_size), NONE)
     for vertex in range(len(group_of)):
@@ -119,7 +125,8 @@ def complete(arrays: ColouringArrays, group_of: Ints, groups: int, loose: Ints, 
 @implements(base.evaluate, ColouringArrays)
 def evaluate(arrays: ColouringArrays, groups: int) -> tuple[float, int]:
     """Falkenauer's fitness, with a class's share of all vertices as its fill."""
-    vertices, total = len(arrays.class_size) - 1, 0.0
+    vertices = len(arrays.class_size) - 1
+    total = 0.0
     for colour in range(groups):
         total += (arrays.class_size[colour] / vertices) ** arrays.exponent
     return -total / groups, groups
@@ -133,7 +140,9 @@ def fullness(arrays: ColouringArrays, group: int) -> float:
 @implements(base.displace, ColouringArrays)
 def displace(arrays: ColouringArrays, group_of: Ints, groups: int) -> None:
     """A vertex that no class takes replaces a less connected one that alone blocks a class."""
-    graph, blockers, blocker = arrays.graph, arrays.class_size, arrays.blocked_for
+    graph = arrays.graph
+    blockers = arrays.class_size
+    blocker = arrays.blocked_for
     for vertex in range(len(group_of)):
         if group_of[vertex] != NONE:
             continue
@@ -149,4 +158,5 @@ def displace(arrays: ColouringArrays, group_of: Ints, groups: int) -> None:
             if blockers[colour] == 1:
                 leaving = max(leaving, blocker[colour])
         if leaving != vertex:
-            group_of[vertex], group_of[leaving] = group_of[leaving], NONE
+            group_of[vertex] = group_of[leaving]
+            group_of[leaving] = NONE

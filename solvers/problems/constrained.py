@@ -47,7 +47,9 @@ class Constrained(Problem[ConstrainedInstance]):
 
     @cached_property
     def bar_types(self) -> dict[int, BarTypes]:
-        return {own: BarTypes.of(self.instance, own) for own in self.instance.sections}
+        return {
+            material: BarTypes.of(self.instance, material) for material in self.instance.sections
+        }
 
     @cached_property
     def _dimensions(self) -> tuple[Ints, Ints]:
@@ -83,12 +85,13 @@ class Constrained(Problem[ConstrainedInstance]):
     @cached_property
     def penalty(self) -> int:
         """The price of a missing bar. It makes any plan that lacks one dearer than all others."""
-        sections, types = self.instance.sections, self.bar_types
-        penalty = sum(types[own].too_dear(len(items)) for own, items in sections.items())
-        can_lack = any(
-            not ((own.count == len(sections[material])) & (own.room == own.room.max())).any()
-            for material, own in types.items()
-        )
+        penalty = 0
+        can_lack = False
+        for material, items in self.instance.sections.items():
+            types = self.bar_types[material]
+            penalty += types.too_dear(len(items))
+            serves_all = (types.count == len(items)) & (types.room == types.room.max())
+            can_lack = can_lack or not serves_all.any()
         limits.require_exact(penalty, self.size if can_lack else 1)
         return penalty
 
@@ -99,15 +102,13 @@ class Constrained(Problem[ConstrainedInstance]):
         return np.lexsort((-sizes[:, 0], -bulk, -self._input_times))
 
     def arrays(self, first_fit: bool, exponent: float) -> kernels.BinArrays:
-        size, materials = self.size, len(self.bar_types)
-        kinds, kind_of = (
-            np.unique(self.sizes, axis=0, return_inverse=True)
-            if self.preference
-            else ([0], indices(size))
-        )
-        signatures = np.random.RandomState(0).randint(
-            kernels.SIGNATURES, size=len(kinds), dtype="i8"
-        )
+        size = self.size
+        materials = len(self.bar_types)
+        kind_of = indices(size)
+        if self.preference:
+            kind_of = np.unique(self.sizes, axis=0, return_inverse=True)[1]
+        kinds = int(kind_of.max()) + 1
+        signatures = np.random.RandomState(0).randint(kernels.SIGNATURES, size=kinds, dtype="i8")
         material = np.searchsorted(list(self.bar_types), self.instance.material_of[self.order])
         return kernels.BinArrays(
             first_fit=first_fit,
@@ -120,7 +121,7 @@ class Constrained(Problem[ConstrainedInstance]):
             material=material.astype(np.int32),
             times=self.times,
             signature=signatures[kind_of.ravel()],
-            yard=self._yard(),
+            supply=self._supply(),
             load=integers(size, len(self.limits)),
             group_material=indices(size),
             duration=integers(size),
@@ -136,31 +137,33 @@ class Constrained(Problem[ConstrainedInstance]):
             stream=new_stream(0, "bars"),
         )
 
-    def _yard(self) -> kernels.Yard:
-        types = list(self.bar_types.values())
-        start = np.cumsum([0, *(len(own.room) for own in types)])
-        by_economy = [np.lexsort((-own.room, own.price / own.room)) for own in types]
-        return kernels.Yard(
+    def _supply(self) -> kernels.Supply:
+        by_material = list(self.bar_types.values())
+        start = np.cumsum([0, *(len(types.room) for types in by_material)])
+        by_economy = [np.lexsort((-types.room, types.price / types.room)) for types in by_material]
+        return kernels.Supply(
             start=start,
-            room=np.concatenate([own.room for own in types]),
-            price=np.concatenate([own.price for own in types]),
-            stocked=np.concatenate([own.count for own in types]),
-            by_economy=np.concatenate([first + own for first, own in zip(start, by_economy)]),
+            room=np.concatenate([types.room for types in by_material]),
+            price=np.concatenate([types.price for types in by_material]),
+            stocked=np.concatenate([types.count for types in by_material]),
+            by_economy=np.concatenate([first + order for first, order in zip(start, by_economy)]),
             left=integers(start[-1]),
-            longest=np.array([own.room.max() for own in types]),
+            longest=np.array([types.room.max() for types in by_material]),
             price_unit=self._price_unit,
             penalty=self.penalty,
         )
 
     @property
     def _price_unit(self) -> int:
-        return int(np.gcd.reduce([own.price_unit for own in self.bar_types.values()]))
+        return int(np.gcd.reduce([types.price_unit for types in self.bar_types.values()]))
 
     def lower_bound(self) -> int:
         """For each material, the best that any one dimension shows."""
-        total, (all_sizes, most) = 0, self._dimensions
+        total = 0
+        all_sizes, most = self._dimensions
         for material, items in self.instance.sections.items():
-            types, times = self.bar_types[material], self._input_times[items]
+            types = self.bar_types[material]
+            times = self._input_times[items]
             columns = list(zip(all_sizes[items].T, [int(types.room.max()), *most[1:].tolist()]))
             if self.is_timed:
                 order = np.argsort(-times, kind="stable")
@@ -177,7 +180,8 @@ class Constrained(Problem[ConstrainedInstance]):
         instance = self.instance
         if not all(map(len, groups)):
             raise InfeasibleError(f"group {list(map(len, groups)).index(0) + 1} is empty")
-        plan, longest = CutPlan(instance, groups), integers(len(instance.materials) or 1)
+        plan = CutPlan(instance, groups)
+        longest = integers(len(instance.materials) or 1)
         longest[list(self.bar_types)] = [types.room.max() for types in self.bar_types.values()]
         broken = {
             "mixes materials": plan.over_groups(np.minimum, instance.material_of) != plan.material,
@@ -209,7 +213,9 @@ class Constrained(Problem[ConstrainedInstance]):
         return self._total(plan) - (0.0 if self.is_timed else self._price_unit * self._reward(plan))
 
     def _reward(self, plan: CutPlan) -> float:
-        bars, rooms, offcuts = plan.cheapest_bars, np.empty_like(plan.loads), 0.0
+        bars = plan.cheapest_bars
+        rooms = np.empty_like(plan.loads)
+        offcuts = 0.0
         for material, groups in plan.sections.items():
             room = self.bar_types[material].room
             rooms[groups] = np.append(room, room.max())[bars[groups]]
@@ -225,7 +231,8 @@ class Constrained(Problem[ConstrainedInstance]):
     def shortage(self, groups: Groups, objective: int) -> str:
         if self.is_timed or objective < self.penalty:
             return ""
-        plan, instance = CutPlan(self.instance, groups), self.instance
+        plan = CutPlan(self.instance, groups)
+        instance = self.instance
         missing = np.flatnonzero(plan.bars == NONE)
         parts = []
         for (material, length), count in Counter(
@@ -242,10 +249,11 @@ class Constrained(Problem[ConstrainedInstance]):
         return [(items, *self._section(m, items)) for m, items in self.instance.sections.items()]
 
     def _section(self, material: int, items: Ints) -> tuple[Instance, int]:
-        instance, stock = self.instance, self.instance.stock_for(material)
+        instance = self.instance
+        stock = self.instance.stock_for(material)
         changes: dict[str, object] = {"materials": (), "material_of": ()}
         if hasattr(instance, "stock"):
-            changes["stock"] = tuple(replace(own, material=None) for own in stock)
+            changes["stock"] = tuple(replace(bar, material=None) for bar in stock)
         part = instance.part(items, **changes)
         has_one_type = (
             len(stock) == 1 and stock[0].price and self.bar_types[material].count[0] == len(items)
@@ -274,13 +282,13 @@ def _price_bound(types: BarTypes, lengths: Ints, bars: int) -> int:
     is_usable = types.room >= lengths.min()
     count = types.count * is_usable
     taken = np.diff(np.minimum(np.cumsum(count), bars), prepend=0)
-    by_length, needed = Fraction(0), int(lengths.sum())
+    by_length = Fraction(0)
+    needed = int(lengths.sum())
     offers = zip(types.price.tolist(), types.room.tolist(), count.tolist())
     for rate, length in sorted((Fraction(price, room), room * n) for price, room, n in offers):
-        by_length, needed = by_length + rate * min(needed, length), max(0, needed - length)
+        by_length = by_length + rate * min(needed, length)
+        needed = max(0, needed - length)
     if needed or taken.sum() < bars:
         return types.too_dear(len(lengths))
-    return (
-        ceil(max(by_length, Fraction(int(taken @ types.price))) / types.price_unit)
-        * types.price_unit
-    )
+    by_count = Fraction(int(taken @ types.price))
+    return ceil(max(by_length, by_count) / types.price_unit) * types.price_unit

@@ -14,12 +14,12 @@ from gestui.solvers.problems import base, first_fit_tree
 
 NO_PREFERENCE, OFFCUT, PATTERNS = range(3)
 SCAN_WINDOW = 256  # groups with room that an item looks at
-MOST_WHIM = 0.5  # the chance that a group is lent a bar by lot
+MOST_LOT_CHANCE = 0.5  # the chance that a group is lent a bar by lot
 MOST_DISPLACING = 32
 SIGNATURES = 1 << 40
 
 
-class Yard(NamedTuple):
+class Supply(NamedTuple):
     """All stock. Material m has the types from start[m] up to start[m + 1], cheapest first."""
 
     start: Ints
@@ -44,7 +44,7 @@ class BinArrays(NamedTuple):
     material: Ints
     times: Ints
     signature: Ints  # a random number for each kind of item; their sums tell patterns apart
-    yard: Yard
+    supply: Supply
     load: Ints  # [group, dimension]
     group_material: Ints
     duration: Ints
@@ -65,27 +65,30 @@ def complete(arrays: BinArrays, group_of: Ints, groups: int, loose: Ints, count:
     _measure(arrays, group_of, groups)
     if count == 0:
         return groups
+
+    # List each material's loose items, in their order.
     materials = len(arrays.first_waiting)
     fill(arrays.first_waiting, materials, NONE)
     fill(arrays.waiting_count, materials, 0)
     for position in range(count - 1, -1, -1):
         item = loose[position]
         material = arrays.material[item]
-        arrays.next_waiting[item], arrays.first_waiting[material] = (
-            arrays.first_waiting[material],
-            item,
-        )
+        arrays.next_waiting[item] = arrays.first_waiting[material]
+        arrays.first_waiting[material] = item
         arrays.waiting_count[material] += 1
     is_baseline = groups == 0 and is_ascending(loose, count)
-    whim = 0.0 if is_baseline else MOST_WHIM * uniform(arrays.stream) * uniform(arrays.stream)
+    lot_chance = 0.0
+    if not is_baseline:  # which is plain best fit decreasing
+        lot_chance = MOST_LOT_CHANCE * uniform(arrays.stream) * uniform(arrays.stream)
     _rank(arrays, groups)
-    first, inherited = 0, groups
+    first = 0
+    inherited = groups
     for material in range(materials):
         last = first
         while last < inherited and arrays.group_material[arrays.ranked[last]] == material:
             last += 1
         if arrays.waiting_count[material]:
-            groups = _place(arrays, group_of, groups, material, first, last, whim)
+            groups = _place(arrays, group_of, groups, material, first, last, lot_chance)
         first = last
     return groups
 
@@ -98,24 +101,28 @@ def _place(
     material: int,
     first: int,
     last: int,
-    whim: float,
+    lot_chance: float,
 ) -> int:
     """Reinsert one material's loose items. Its groups are ranked from `first` up to `last`."""
-    slots, used = last - first + arrays.waiting_count[material], 0
+    slots = last - first + arrays.waiting_count[material]
+    used = 0
     fill(arrays.slot_room, slots, first_fit_tree.CLOSED)
     for place in range(first, last):
-        group, slot = arrays.ranked[place], _slot(arrays, used, slots)
+        group = arrays.ranked[place]
+        slot = _slot(arrays, used, slots)
         load = arrays.load[group, 0]
         arrays.slot_group[slot] = group
-        arrays.slot_room[slot], used = _lend(arrays, material, load, whim) - load, used + 1
+        arrays.slot_room[slot] = _lend(arrays, material, load, lot_chance) - load
+        used += 1
     leaves = first_fit_tree.build(arrays.tree, arrays.slot_room, slots, slots)
     item = arrays.first_waiting[material]
     while item != NONE:
         slot = _choose_slot(arrays, leaves, item)
         if slot == NONE:
-            slot, used = _slot(arrays, used, slots), used + 1
+            slot = _slot(arrays, used, slots)
+            used += 1
             arrays.slot_group[slot] = groups
-            arrays.slot_room[slot] = _lend(arrays, material, arrays.sizes[item, 0], whim)
+            arrays.slot_room[slot] = _lend(arrays, material, arrays.sizes[item, 0], lot_chance)
             _clear(arrays, groups)
             groups += 1
         group_of[item] = arrays.slot_group[slot]
@@ -135,43 +142,54 @@ def _slot(arrays: BinArrays, number: int, slots: int) -> int:
 @inline
 def _choose_slot(arrays: BinArrays, leaves: int, item: int) -> int:
     """The tightest group that takes the item; for a job, of those that best cover its time."""
-    chosen, longest, tightest, slot = NONE, -1, 0.0, NONE
+    chosen = NONE
+    longest = -1
+    tightest = 0.0
+    slot = NONE
     for _ in range(SCAN_WINDOW):
         slot = first_fit_tree.next_with_room(arrays.tree, leaves, slot + 1, arrays.sizes[item, 0])
         if slot == NONE:
             break
-        group, left, fits = arrays.slot_group[slot], arrays.slot_room[slot] * arrays.weight[0], True
+        group = arrays.slot_group[slot]
+        left = arrays.slot_room[slot] * arrays.weight[0]
+        fits = True
         for dimension in range(1, len(arrays.limits)):
             room = arrays.limits[dimension] - arrays.load[group, dimension]
             fits &= room >= arrays.sizes[item, dimension]
             left += room * arrays.weight[dimension]
         covered = min(arrays.duration[group], arrays.times[item])
         if fits and (covered > longest or (covered == longest and left < tightest)):
-            chosen, longest, tightest = slot, covered, left
+            chosen = slot
+            longest = covered
+            tightest = left
             if arrays.first_fit:
                 break
     return chosen
 
 
 @kernel
-def _lend(arrays: BinArrays, material: int, load: int, whim: float) -> int:
-    """Take a bar that holds the load out of the yard, and return its room."""
-    yard, start = arrays.yard, arrays.yard.start[material]
-    types = yard.start[material + 1] - start
-    skipped = below(arrays.stream, types) if types > 1 and uniform(arrays.stream) < whim else 0
+def _lend(arrays: BinArrays, material: int, load: int, lot_chance: float) -> int:
+    """Take a bar that holds the load out of the supply, and return its room."""
+    supply = arrays.supply
+    start = arrays.supply.start[material]
+    types = supply.start[material + 1] - start
+    skipped = 0
+    if types > 1 and uniform(arrays.stream) < lot_chance:
+        skipped = below(arrays.stream, types)
     for step in range(types):
-        bar = yard.by_economy[start + (skipped + step) % types]
-        if yard.left[bar] and yard.room[bar] >= load:
-            yard.left[bar] -= 1
-            return yard.room[bar]
-    return yard.longest[material]
+        bar = supply.by_economy[start + (skipped + step) % types]
+        if supply.left[bar] and supply.room[bar] >= load:
+            supply.left[bar] -= 1
+            return supply.room[bar]
+    return supply.longest[material]
 
 
 @inline
 def _clear(arrays: BinArrays, group: int) -> None:
     for dimension in range(len(arrays.limits)):
         arrays.load[group, dimension] = 0
-    arrays.duration[group] = arrays.pattern[group] = 0
+    arrays.duration[group] = 0
+    arrays.pattern[group] = 0
 
 
 @inline
@@ -194,60 +212,85 @@ def _measure(arrays: BinArrays, group_of: Ints, groups: int) -> None:
 
 @kernel
 def _rank(arrays: BinArrays, groups: int) -> None:
-    """Put all bars back into the yard, and order the groups by a Shell sort."""
-    copy(arrays.yard.stocked, arrays.yard.left, len(arrays.yard.left))
-    ranked, material, gap = arrays.ranked, arrays.group_material, groups
+    """Put all bars back into the supply, and order the groups by a Shell sort."""
+    copy(arrays.supply.stocked, arrays.supply.left, len(arrays.supply.left))
+    ranked = arrays.ranked
     for group in range(groups):
         ranked[group] = group
+    gap = groups
     while gap > 1:
-        gap = max(1, gap * 4 // 11) | 1
+        gap = max(1, gap * 4 // 11) | 1  # odd gaps that shrink by about 2.75
         for last in range(gap, groups):
-            group, place = ranked[last], last
-            while place >= gap:
-                other = ranked[place - gap]
-                is_emptier = arrays.load[other, 0] < arrays.load[group, 0]
-                if material[other] < material[group] or (
-                    material[other] == material[group] and not is_emptier
-                ):
-                    break
-                ranked[place], place = other, place - gap
+            group = ranked[last]
+            place = last
+            while place >= gap and _ranks_before(arrays, group, ranked[place - gap]):
+                ranked[place] = ranked[place - gap]
+                place -= gap
             ranked[place] = group
+
+
+@inline
+def _ranks_before(arrays: BinArrays, group: int, other: int) -> bool:
+    if arrays.group_material[group] != arrays.group_material[other]:
+        return arrays.group_material[group] < arrays.group_material[other]
+    return arrays.load[group, 0] > arrays.load[other, 0]
 
 
 @implements(base.evaluate, BinArrays)
 def evaluate(arrays: BinArrays, groups: int) -> tuple[float, int]:
     """The price, less a fraction of its unit that rewards full bars or the preference."""
-    total, yard = 0, arrays.yard
+    supply = arrays.supply
+    total = 0
     if arrays.is_timed:
         for group in range(groups):
             total += arrays.duration[group]
         return float(total), total
+
     _rank(arrays, groups)
-    fills, offcuts, longest, patterns = 0.0, 0.0, 0, 0
+    fills = 0.0
+    offcuts = 0.0  # the sum of each material's longest, as a share of its longest bar
+    longest_offcut = 0
+    patterns = 0
     if arrays.preference == PATTERNS:
         fill(arrays.seen, 2 * groups, NONE)
     for place in range(groups):
         group = arrays.ranked[place]
-        material, load = arrays.group_material[group], arrays.load[group, 0]
-        bar, end = yard.start[material], yard.start[material + 1]
-        while bar < end and not (yard.left[bar] and yard.room[bar] >= load):
-            bar += 1
-        room = yard.room[bar] if bar < end else yard.longest[material]
-        total += yard.price[bar] if bar < end else yard.penalty
-        if bar < end:
-            yard.left[bar] -= 1
+        material = arrays.group_material[group]
+        load = arrays.load[group, 0]
+        bar = _cheapest_bar(supply, material, load)
+        if bar < supply.start[material + 1]:
+            supply.left[bar] -= 1
+            room = supply.room[bar]
+            total += supply.price[bar]
+        else:
+            room = supply.longest[material]
+            total += supply.penalty
+
         share = _fill(arrays, group, room)
         fills += share * share if arrays.exponent == 2.0 else share**arrays.exponent
-        longest = max(longest, room - load)
+        longest_offcut = max(longest_offcut, room - load)
         if place + 1 == groups or arrays.group_material[arrays.ranked[place + 1]] != material:
-            offcuts, longest = offcuts + longest / (yard.longest[material] + 1), 0
+            offcuts += longest_offcut / (supply.longest[material] + 1)
+            longest_offcut = 0
         if arrays.preference == PATTERNS:
-            key = arrays.pattern[group] + bar + material
-            patterns += _is_new(arrays.seen, 2 * groups, key)
-    reward = fills / (groups + 1)
-    if arrays.preference != NO_PREFERENCE:
-        reward = offcuts / len(yard.longest) if arrays.preference == OFFCUT else 1 / (1 + patterns)
-    return total - yard.price_unit * reward, total
+            patterns += _is_new(arrays.seen, 2 * groups, arrays.pattern[group] + bar + material)
+
+    if arrays.preference == OFFCUT:
+        reward = offcuts / len(supply.longest)
+    elif arrays.preference == PATTERNS:
+        reward = 1 / (1 + patterns)
+    else:
+        reward = fills / (groups + 1)
+    return total - supply.price_unit * reward, total
+
+
+@inline
+def _cheapest_bar(supply: Supply, material: int, load: int) -> int:
+    """Of those that are left and hold the load. If there is none, the end of the material's."""
+    bar = supply.start[material]
+    while bar < supply.start[material + 1] and not (supply.left[bar] and supply.room[bar] >= load):
+        bar += 1
+    return bar
 
 
 @inline
@@ -260,21 +303,24 @@ def _fill(arrays: BinArrays, group: int, room: int) -> float:
 
 @inline
 def _is_new(table: Ints, size: int, key: int) -> bool:
+    """Enter the key in a hash table, and say whether it was missing there."""
     place = key % size
     while table[place] != NONE and table[place] != key:
         place = (place + 1) % size
-    is_new, table[place] = table[place] == NONE, key
+    is_new = table[place] == NONE
+    table[place] = key
     return is_new
 
 
 @implements(base.fullness, BinArrays)
 def fullness(arrays: BinArrays, group: int) -> float:
     """Of the shortest bar that holds the group."""
-    yard, material = arrays.yard, arrays.group_material[group]
-    room = yard.longest[material]
-    for bar in range(yard.start[material], yard.start[material + 1]):
-        if arrays.load[group, 0] <= yard.room[bar] < room:
-            room = yard.room[bar]
+    supply = arrays.supply
+    material = arrays.group_material[group]
+    room = supply.longest[material]
+    for bar in range(supply.start[material], supply.start[material + 1]):
+        if arrays.load[group, 0] <= supply.room[bar] < room:
+            room = supply.room[bar]
     return _fill(arrays, group, room)
 
 
@@ -293,17 +339,19 @@ def displace(arrays: BinArrays, group_of: Ints, groups: int) -> None:
                 for dimension in range(len(arrays.limits)):
                     change = arrays.sizes[item, dimension] - arrays.sizes[other, dimension]
                     arrays.load[group, dimension] += change
-                group_of[item], group_of[other] = group, NONE
+                group_of[item] = group
+                group_of[other] = NONE
                 break
 
 
 @inline
 def _may_replace(arrays: BinArrays, group: int, item: int, other: int) -> bool:
-    material, gain = arrays.material[item], 0.0
+    material = arrays.material[item]
+    gain = 0.0
     fits = material == arrays.material[other] and arrays.times[item] <= arrays.duration[group]
     for dimension in range(len(arrays.limits)):
         change = arrays.sizes[item, dimension] - arrays.sizes[other, dimension]
-        limit = arrays.limits[dimension] if dimension else arrays.yard.longest[material]
+        limit = arrays.limits[dimension] if dimension else arrays.supply.longest[material]
         fits &= arrays.load[group, dimension] + change <= limit
         gain += change * arrays.weight[dimension]
     return fits and gain > 0

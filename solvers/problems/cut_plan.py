@@ -15,7 +15,8 @@ from gestui.solvers.problems.base import Groups
 class CutPlan:
     def __init__(self, instance: ConstrainedInstance, groups: Groups) -> None:
         """No group may be empty."""
-        self.instance, self.groups = instance, groups
+        self.instance = instance
+        self.groups = groups
         self.counts = np.array(list(map(len, groups)), np.int64)
         self._items = np.fromiter(chain.from_iterable(groups), np.int64)
         self._starts = np.cumsum(self.counts) - self.counts
@@ -24,11 +25,9 @@ class CutPlan:
 
     def over_groups(self, operation: np.ufunc, values: Ints) -> Ints:
         """The sum, the maximum or the minimum of the items' values in each group."""
-        return (
-            operation.reduceat(values[self._items], self._starts)
-            if len(self._items)
-            else values[:0]
-        )
+        if not len(self._items):
+            return values[:0]
+        return operation.reduceat(values[self._items], self._starts)
 
     @cached_property
     def sections(self) -> dict[int, Ints]:
@@ -54,9 +53,13 @@ class CutPlan:
     @cached_property
     def bars(self) -> Ints:
         """As `cheapest_bars`, and of the same price, but with the instance's preference heeded."""
-        bars, prefer = self.cheapest_bars.copy(), getattr(self.instance, "prefer", None)
-        for material, groups in self.sections.items() if prefer and NONE not in bars else ():
-            types, loads = BarTypes.of(self.instance, material), self.loads[groups]
+        bars = self.cheapest_bars.copy()
+        prefer = getattr(self.instance, "prefer", None)
+        if not prefer or NONE in bars:
+            return bars
+        for material, groups in self.sections.items():
+            types = BarTypes.of(self.instance, material)
+            loads = self.loads[groups]
             if prefer == "offcut":
                 bars[groups] = with_longest_offcut(types, loads, bars[groups])
             else:
@@ -76,13 +79,14 @@ class CutPlan:
         ]
 
     def _missing(self, kinds: list[Stock], load: int) -> Stock:
-        usable, kerf = self.instance.usable, self.instance.kerf
-        length = min(own.length for own in kinds if usable(own.length) + kerf >= load)
+        usable = self.instance.usable
+        kerf = self.instance.kerf
+        length = min(bar.length for bar in kinds if usable(bar.length) + kerf >= load)
         return Stock(length=length, price=0, count=0)
 
     @cached_property
     def lengths(self) -> Ints:
-        return np.array([own.length for own in self.stock], np.int64)
+        return np.array([bar.length for bar in self.stock], np.int64)
 
     @cached_property
     def offcuts(self) -> Ints:

@@ -1,4 +1,7 @@
-"""Parallel machines: a job goes where it ends soonest, and the makespan is the objective."""
+"""Parallel machines: a job goes where it ends soonest, and the makespan is the objective.
+
+On identical machines, in decreasing order, that is Graham's rule LPT.
+"""
 
 import math
 from fractions import Fraction
@@ -70,7 +73,8 @@ class Machines(base.Problem[MachinesInstance]):
 
     def lower_bound(self) -> int:
         """The longest job; all work shared out evenly; and the jobs that must share a machine."""
-        slowness, machines = self.instance.slowness, self.instance.machines
+        slowness = self.instance.slowness
+        machines = self.instance.machines
         work = self.instance.times.min(axis=1)[self.order]
         totals = np.concatenate([[0], np.cumsum(work)])
         speed = _total_speed(slowness)
@@ -115,10 +119,12 @@ class Machines(base.Problem[MachinesInstance]):
 
 def _total_speed(slowness: Ints) -> Fraction:
     """With very many speeds the exact sum has too many digits, so each is rounded up a little."""
-    factors, counts = (own.tolist() for own in np.unique(slowness, return_counts=True))
-    if len(factors) <= 100:
-        return sum(map(Fraction, counts, factors), Fraction(0))
-    return Fraction(sum(-(-(count << 128) // own) for count, own in zip(counts, factors)), 1 << 128)
+    factors, counts = np.unique(slowness, return_counts=True)
+    pairs = list(zip(counts.tolist(), factors.tolist()))
+    if len(pairs) <= 100:
+        return sum((Fraction(count, factor) for count, factor in pairs), Fraction(0))
+    unit = 1 << 128
+    return Fraction(sum(-(-count * unit // factor) for count, factor in pairs), unit)
 
 
 @inline
@@ -134,31 +140,41 @@ def fixed_groups(arrays: MachinesArrays) -> int:
 
 @implements(base.complete, MachinesArrays)
 def complete(arrays: MachinesArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
-    machines, load = len(arrays.load), arrays.load
+    machines = len(arrays.load)
     _measure_loads(arrays, group_of)
     # With speeds, finding the soonest end takes a look at every machine. Past a limit on such
     # looks, machines are ranked by their end with one job, and that ranking serves the next ones.
-    exact = (
-        count if arrays.times.shape[1] > 1 else 0 if arrays.identical else MOST_LOOKS // machines
-    )
-    leaves, typical = 0, 0
-    for position in range(count):
+    # For identical machines one ranking is exact for all jobs.
+    if arrays.identical:
+        by_looking = 0
+    elif arrays.times.shape[1] > 1:
+        by_looking = count
+    else:
+        by_looking = min(count, MOST_LOOKS // machines)
+    for position in range(by_looking):
+        _assign(arrays, group_of, loose[position], _soonest_to_finish(arrays, loose[position]))
+
+    leaves = 0
+    time = 0  # of the job for which the machines are ranked
+    for position in range(by_looking, count):
         job = loose[position]
-        if position < exact:
-            chosen = _soonest_to_finish(arrays, job)
-        else:
-            if position == exact or (not arrays.identical and position % (1 + machines // 8) == 0):
-                typical = 0 if arrays.identical else arrays.times[job, 0]
-                for machine in range(machines):
-                    arrays.slack[machine] = _slack(arrays, machine, typical)
-                leaves = first_fit_tree.build(arrays.tree, arrays.slack, machines, machines)
-            chosen = first_fit_tree.first_with_room(arrays.tree, leaves, arrays.tree[1])
-        load[chosen] += duration(arrays, job, chosen)
-        arrays.jobs[chosen] += 1
-        if position >= exact:
-            first_fit_tree.set_room(arrays.tree, leaves, chosen, _slack(arrays, chosen, typical))
-        group_of[job] = chosen
+        is_stale = not arrays.identical and position % (1 + machines // 8) == 0
+        if position == by_looking or is_stale:
+            time = 0 if arrays.identical else arrays.times[job, 0]
+            for machine in range(machines):
+                arrays.slack[machine] = _slack(arrays, machine, time)
+            leaves = first_fit_tree.build(arrays.tree, arrays.slack, machines, machines)
+        chosen = first_fit_tree.first_with_room(arrays.tree, leaves, arrays.tree[1])
+        _assign(arrays, group_of, job, chosen)
+        first_fit_tree.set_room(arrays.tree, leaves, chosen, _slack(arrays, chosen, time))
     return machines
+
+
+@inline
+def _assign(arrays: MachinesArrays, group_of: Ints, job: int, machine: int) -> None:
+    arrays.load[machine] += duration(arrays, job, machine)
+    arrays.jobs[machine] += 1
+    group_of[job] = machine
 
 
 @inline
@@ -180,17 +196,20 @@ def _slack(arrays: MachinesArrays, machine: int, time: int) -> int:
 
 @inline
 def _soonest_to_finish(arrays: MachinesArrays, job: int) -> int:
-    chosen, soonest = 0, HORIZON + 1
+    chosen = 0
+    soonest = HORIZON + 1
     for machine in range(len(arrays.load)):
         end = arrays.load[machine] + duration(arrays, job, machine)
         if end < soonest and arrays.jobs[machine] < arrays.most_jobs:
-            chosen, soonest = machine, end
+            chosen = machine
+            soonest = end
     return chosen
 
 
 @implements(base.evaluate, MachinesArrays)
 def evaluate(arrays: MachinesArrays, groups: int) -> tuple[float, int]:
-    makespan, squares = 0, 0.0
+    makespan = 0
+    squares = 0.0
     for machine in range(groups):
         makespan = max(makespan, arrays.load[machine])
         squares += float(arrays.load[machine]) * arrays.load[machine]
@@ -200,8 +219,10 @@ def evaluate(arrays: MachinesArrays, groups: int) -> tuple[float, int]:
 @inline
 def _cost(makespan: int, squared_loads: float, machines: int) -> float:
     """The makespan, less a fraction below one that rewards light, even loads."""
-    crowding = squared_loads / (machines * max(1.0, float(makespan) * makespan))
-    return makespan - (1.0 - crowding) * (makespan > 0)
+    if makespan == 0:
+        return 0.0
+    crowding = squared_loads / (machines * (float(makespan) * makespan))
+    return makespan - (1.0 - crowding)
 
 
 @implements(base.fullness, MachinesArrays)
@@ -217,26 +238,37 @@ def displace(arrays: MachinesArrays, group_of: Ints, groups: int) -> None:
     The level is the present makespan, or the load of an even split if that is more.
     """
     _measure_loads(arrays, group_of)
-    level, work, speed, tried = 0.0, 0.0, 0.0, 0
+    level = 0.0
+    work = 0.0
+    speed = 0.0
+    tried = 0
     for machine in range(groups):
-        level, speed = max(level, arrays.load[machine]), speed + 1 / arrays.slowness[machine]
-    for job in range(len(group_of) if arrays.times.shape[1] == 1 else 0):
-        work += arrays.times[job, 0]
+        level = max(level, arrays.load[machine])
+        speed = speed + 1 / arrays.slowness[machine]
+    if arrays.times.shape[1] == 1:
+        for job in range(len(group_of)):
+            work += arrays.times[job, 0]
     level = max(level, math.ceil(work / speed))
     for job in range(len(group_of)):
         if group_of[job] != NONE or tried == MOST_DISPLACING:
             continue
-        tried, target, leaving = tried + 1, _soonest_to_finish(arrays, job), NONE
+        tried += 1
+        target = _soonest_to_finish(arrays, job)
+        leaving = NONE
         end = arrays.load[target] + duration(arrays, job, target)
-        for other in range(job + 1, len(group_of) if end > level else 0):
+        last_rival = len(group_of) if end > level else job  # if it fits, no job need leave
+        for other in range(job + 1, last_rival):
             machine = group_of[other]
             if machine != NONE:
                 gain = duration(arrays, job, machine) - duration(arrays, other, machine)
                 new_end = arrays.load[machine] + gain
                 if gain > 0 and new_end <= level and (leaving == NONE or new_end > end):
-                    target, leaving, end = machine, other, new_end
+                    target = machine
+                    leaving = other
+                    end = new_end
         if end <= level:
-            arrays.load[target], group_of[job] = end, target
+            arrays.load[target] = end
+            group_of[job] = target
             if leaving == NONE:
                 arrays.jobs[target] += 1
             else:

@@ -1,4 +1,9 @@
-"""Bin packing: best fit decreasing, Falkenauer's fitness and the L2 bound."""
+"""Bin packing, as in the paper: best fit decreasing, and Falkenauer's fitness.
+
+That fitness is the mean of each bin's fill to a power. It prefers a few full bins to many half-full
+ones, and so guides a search where the count of bins does not change. The bound is Martello and
+Toth's L2.
+"""
 
 from typing import NamedTuple
 
@@ -54,17 +59,17 @@ class Packing(CapacityProblem[PackingInstance]):
         return len(groups)
 
     def cost_of(self, groups: base.Groups) -> float:
-        size_of, kerf = self.instance.sizes.tolist().__getitem__, self.instance.kerf
+        kerf = self.instance.kerf
+        size_of = self.instance.sizes.tolist().__getitem__
         loads = [sum(map(size_of, group)) + kerf * len(group) for group in groups if len(group)]
-        return float(
-            -sum(load * load for load in loads)
-            / (len(loads) * (self.instance.capacity + kerf) ** 2)
-        )
+        squares = sum(load * load for load in loads)
+        return float(-squares / (len(loads) * (self.instance.capacity + kerf) ** 2))
 
 
 @implements(base.complete, PackingArrays)
 def complete(arrays: PackingArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
-    space, rooms = arrays.space, arrays.rooms
+    space = arrays.space
+    rooms = arrays.rooms
     measure_room(space, group_of, groups)
     if space.first_fit:
         return place_first_fit(space, group_of, groups, loose, count)
@@ -77,7 +82,8 @@ def complete(arrays: PackingArrays, group_of: Ints, groups: int, loose: Ints, co
         item = at(loose[position])
         group = best_fit.take_tightest(rooms, space.room, space.size_class[item])
         if group == NONE:
-            group, groups = groups, groups + 1
+            group = groups
+            groups += 1
             space.room[group] = space.capacity
         space.room[at(group)] -= space.sizes[item]
         best_fit.add(rooms, space.room, group)
@@ -92,24 +98,38 @@ def _sweep(arrays: PackingArrays, group_of: Ints, groups: int, loose: Ints, coun
     Bins that take the item at hand lie on a stack, the tightest on top. The others wait in a list
     for their room. As sizes fall, lists move to the stack, and each is tighter than all below it.
     """
-    room, sizes, stack = arrays.space.room, arrays.space.sizes, arrays.space.tree
-    first, following = arrays.rooms.root, arrays.rooms.children
+    room = arrays.space.room
+    sizes = arrays.space.sizes
+    stack = arrays.space.tree
+    first = arrays.rooms.root  # the idle index lends its arrays for the lists
+    following = arrays.rooms.children
     for group in range(groups):
-        following[group], first[at(room[group])] = first[at(room[group])], group
-    height, released = 0, arrays.space.capacity + 1
+        following[group] = first[at(room[group])]
+        first[at(room[group])] = group
+    height = 0
+    released = arrays.space.capacity + 1
     for position in range(count):
         item = at(loose[position])
         size = sizes[item]
         while released > size:
             released -= 1
-            group, first[released] = first[released], NONE
+            group = first[released]
+            first[released] = NONE
             while group != NONE:
-                stack[at(height)], group, height = group, following[at(group)], height + 1
+                stack[at(height)] = group
+                group = following[at(group)]
+                height += 1
         if height == 0:
-            stack[0], room[groups], height, groups = groups, arrays.space.capacity, 1, groups + 1
+            stack[0] = groups
+            room[groups] = arrays.space.capacity
+            height = 1
+            groups += 1
         top = at(stack[at(height - 1)])
-        left = room[top] = room[top] - size
-        group_of[item], waits = top, left < size
+        left = room[top] - size
+        room[top] = left
+        group_of[item] = top
+        waits = left < size
+        # If it no longer takes this size, it goes from the stack to its list; with no branch.
         following[top] = first[at(left)]
         first[at(left)] = top if waits else following[top]
         height -= waits
@@ -119,7 +139,8 @@ def _sweep(arrays: PackingArrays, group_of: Ints, groups: int, loose: Ints, coun
 
 @implements(base.evaluate, PackingArrays)
 def evaluate(arrays: PackingArrays, groups: int) -> tuple[float, int]:
-    capacity, total = float(arrays.space.capacity), 0.0
+    capacity = float(arrays.space.capacity)
+    total = 0.0
     if arrays.exponent == 2.0 and capacity < 2**20:  # exact in any order, and it vectorises
         squares = 0
         for group in range(groups):

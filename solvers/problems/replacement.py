@@ -1,4 +1,8 @@
-"""Falkenauer's replacement step: one or two loose items displace up to three packed ones."""
+"""Falkenauer's replacement step: one or two loose items displace up to three packed ones.
+
+A swap is made only if it fills the group better, so the rounds end. What comes out is smaller than
+what went in, and so easier to place afterwards.
+"""
 
 from typing import NamedTuple
 
@@ -64,10 +68,12 @@ def replace_items(
 @kernel
 def _gather(work: Replacement, sizes: Ints, group: int, target: Ints, most: int) -> int:
     """List up to `most` of a group's items, largest first, and return how many."""
-    count, item = 0, work.first[group]
+    count = 0
+    item = work.first[group]
     while item != NONE and count < most:
         _insert_by_size(target, count, item, sizes)
-        count, item = count + 1, work.following[item]
+        count += 1
+        item = work.following[item]
     return count
 
 
@@ -96,31 +102,38 @@ def _find_swap(
     loose: int,
 ) -> bool:
     """Note in `work` the swap that fills the group most, and say whether there is one."""
-    sizes, room, best_gain = space.sizes, space.room[group], 0
+    sizes = space.sizes
+    room = space.room[group]
+    best_gain = 0
     for one in range(packed):
         for two in range(NONE, one):
             for three in range(NONE, max(two, 0)):
                 freed = sizes[work.packed[one]] + _value_at(sizes, work.packed, two)
                 freed += _value_at(sizes, work.packed, three)
-                shortest = times[work.packed[one]]
+                least_time = times[work.packed[one]]
                 for other in (two, three):
-                    shortest = max(shortest, _value_at(times, work.packed, other))
+                    least_time = max(least_time, _value_at(times, work.packed, other))
                 partner = loose  # walks up through the small items as `large` walks down
                 for large in range(loose):
                     left = room + freed - sizes[work.loose[large]]
-                    if left < 0 or (timed and not shortest <= times[work.loose[large]] <= longest):
+                    if left < 0 or (
+                        timed and not least_time <= times[work.loose[large]] <= longest
+                    ):
                         continue  # a batch never grows longer, nor sheds a longer job
                     partner = max(partner, large + 1)
                     while partner > large + 1 and sizes[work.loose[partner - 1]] <= left:
                         partner -= 1
                     small = partner if partner < loose else NONE
-                    if timed and not shortest <= _value_at(times, work.loose, small) <= longest:
+                    if timed and not least_time <= _value_at(times, work.loose, small) <= longest:
                         small = NONE
                     gain = room - left + _value_at(sizes, work.loose, small)
                     if gain > best_gain:
                         best_gain = gain
-                        work.leaving[0], work.leaving[1], work.leaving[2] = one, two, three
-                        work.entering[0], work.entering[1] = large, small
+                        work.leaving[0] = one
+                        work.leaving[1] = two
+                        work.leaving[2] = three
+                        work.entering[0] = large
+                        work.entering[1] = small
                     if 2 * sizes[work.loose[large]] <= freed + best_gain:
                         break  # no later pair is large enough
                 if best_gain == room:

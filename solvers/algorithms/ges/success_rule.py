@@ -31,14 +31,16 @@ def apply_success_rule(rule: SuccessRule, is_success: bool) -> None:
         else:
             state["alpha"] = max(rule.alpha_min, state["alpha"] * rule.adaptation)
         state["success_rate"] = state["successes"] / rule.window
-        state["successes"] = state["iterations"] = 0
+        state["successes"] = 0
+        state["iterations"] = 0
 
 
 def new_success_rule(parameters: GesParameters, most_alpha: float = ALPHA_MAX) -> SuccessRule:
     state = record(
         alpha=np.float64, success_rate=np.float64, successes=np.int64, iterations=np.int64
     )
-    state["alpha"], state["success_rate"] = parameters.alpha0, np.nan
+    state["alpha"] = parameters.alpha0
+    state["success_rate"] = np.nan
     return SuccessRule(
         window=parameters.window,
         # Counting successes keeps "one in G reaches 1/G" from being lost to rounding.

@@ -47,7 +47,8 @@ class GesPlusSearch(Search):
         return True
 
     def _read_progress(self) -> None:
-        self.lower_bound, self.finished = self.incumbent.lower_bound, not self._portfolio.turns
+        self.lower_bound = self.incumbent.lower_bound
+        self.finished = not self._portfolio.turns
         self.has_open_preference = self._portfolio.has_open_preference
 
     def first_row(self) -> Floats:
@@ -58,7 +59,8 @@ class GesPlusSearch(Search):
         self.incumbent.interruption = self.interruption
         for _ in range(count):
             self.effort += self._portfolio.step() / EFFORT_PER_SECOND
-            self.activity, self.iterations = self._portfolio.activity, self.iterations + 1
+            self.activity = self._portfolio.activity
+            self.iterations += 1
             self._read_progress()
             rows.append(self._row())
             if self.finished or (self._stops_at_bound and self.is_solved):

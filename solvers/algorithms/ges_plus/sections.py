@@ -94,7 +94,8 @@ class SectionedSearch(Search):
             search = min(self._open, key=lambda search: search.effort)
             search.interruption = self.interruption  # type: ignore[method-assign]
             self._readings = search.advance(1)[-1, [SIGNAL, SUCCESS_RATE]].tolist()
-            self.activity, self.iterations = search.activity, self.iterations + 1
+            self.activity = search.activity
+            self.iterations += 1
             self._read_progress()
             rows.append(self._row())
             if self.finished:
@@ -106,7 +107,8 @@ class SectionedSearch(Search):
             section.search.warm_up()
 
     def best(self) -> Ints:
-        group_of, groups = indices(self.problem.size), 0
+        group_of = indices(self.problem.size)
+        groups = 0
         for section in self.sections:
             best = section.search.best()
             group_of[section.items] = groups + best

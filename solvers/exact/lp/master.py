@@ -183,4 +183,6 @@ class Master(Generic[OwnNode]):
 
 
 def _keys(patterns: Ints, types: Ints) -> list[tuple[bytes, int]]:
-    return [(pattern.tobytes(), own) for pattern, own in zip(patterns, types.tolist())]
+    return [
+        (pattern.tobytes(), group_type) for pattern, group_type in zip(patterns, types.tolist())
+    ]

@@ -112,14 +112,16 @@ def hold(draft: Draft, grouping: Grouping, place: int, item: int) -> None:
     draft.duration[at(place)] = max(draft.duration[at(place)], grouping.times[at(item)])
     draft.item_count[at(place)] += 1
     slot = min(draft.held_count[at(place)], MOST_HELD - 1)
-    draft.held[at(place), at(slot)], draft.held_count[at(place)] = item, slot + 1
+    draft.held[at(place), at(slot)] = item
+    draft.held_count[at(place)] = slot + 1
 
 
 @inline
 def put(draft: Draft, grouping: Grouping, place: int, item: int) -> None:
     hold(draft, grouping, place, item)
     moves = at(draft.changes.state[0]["moves"])
-    draft.changes.items[moves], draft.changes.places[moves] = item, place
+    draft.changes.items[moves] = item
+    draft.changes.places[moves] = place
     draft.changes.state[0]["moves"] += 1
 
 

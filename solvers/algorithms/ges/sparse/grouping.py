@@ -41,7 +41,8 @@ class Grouping(NamedTuple):
 
 
 def new_grouping(sizes: Ints, times: Ints, capacity: int, group_of: Ints) -> Grouping:
-    items, groups = len(sizes), int(group_of.max()) + 1
+    items = len(sizes)
+    groups = int(group_of.max()) + 1
     places = items + SPARE_GROUPS
     by_group = np.argsort(group_of, kind="stable").astype(np.int32)
     starts = np.flatnonzero(np.diff(group_of[by_group], prepend=NONE))
@@ -50,16 +51,19 @@ def new_grouping(sizes: Ints, times: Ints, capacity: int, group_of: Ints) -> Gro
     following = indices(items)
     preceding = indices(items)
     first[:groups] = by_group[starts]
-    following[by_group], preceding[by_group] = np.roll(by_group, -1), np.roll(by_group, 1)
+    following[by_group] = np.roll(by_group, -1)
+    preceding[by_group] = np.roll(by_group, 1)
     following[by_group[starts - 1]] = NONE
     preceding[by_group[starts]] = NONE
 
     room = np.full(places, capacity, np.int64)
     room[:groups] -= np.add.reduceat(sizes[by_group], starts)
-    roomy, place = np.flatnonzero(room[:groups]), np.full(places, NONE, np.int32)
+    roomy = np.flatnonzero(room[:groups])
+    place = np.full(places, NONE, np.int32)
     place[roomy] = np.arange(len(roomy))
     state = record(unused=np.int64, roomy=np.int64, moved=np.int64)
-    state["unused"], state["roomy"] = places - groups, len(roomy)
+    state["unused"] = places - groups
+    state["roomy"] = len(roomy)
     return Grouping(
         capacity=capacity,
         sizes=sizes,
@@ -110,7 +114,9 @@ def open_group(grouping: Grouping) -> int:
 @inline
 def move(grouping: Grouping, item: int, group: int) -> None:
     """Call `refile` afterwards, for both groups."""
-    old, before, after = grouping.group_of[item], grouping.preceding[item], grouping.following[item]
+    old = grouping.group_of[item]
+    before = grouping.preceding[item]
+    after = grouping.following[item]
     if old == group:
         return
 
@@ -124,27 +130,33 @@ def move(grouping: Grouping, item: int, group: int) -> None:
     after = grouping.first[group]
     if after != NONE:
         grouping.preceding[after] = item
-    grouping.first[group], grouping.preceding[item], grouping.following[item] = item, NONE, after
+    grouping.first[group] = item
+    grouping.preceding[item] = NONE
+    grouping.following[item] = after
     grouping.group_of[item] = group
     grouping.room[old] += grouping.sizes[item]
     grouping.room[group] -= grouping.sizes[item]
     if not grouping.has_moved[item]:
-        grouping.has_moved[item], grouping.moved[grouping.state[0]["moved"]] = True, item
+        grouping.has_moved[item] = True
+        grouping.moved[grouping.state[0]["moved"]] = item
         grouping.state[0]["moved"] += 1
 
 
 @inline
 def refile(grouping: Grouping, group: int) -> None:
     """Bring the lists of roomy and of unused groups up to date for a group that has changed."""
-    state, place = grouping.state[0], grouping.place_among_roomy[group]
+    state = grouping.state[0]
+    place = grouping.place_among_roomy[group]
     is_roomy = grouping.first[group] != NONE and grouping.room[group] > 0
     if is_roomy and place == NONE:
-        grouping.roomy[state["roomy"]], grouping.place_among_roomy[group] = group, state["roomy"]
+        grouping.roomy[state["roomy"]] = group
+        grouping.place_among_roomy[group] = state["roomy"]
         state["roomy"] += 1
     elif place != NONE and not is_roomy:
         state["roomy"] -= 1
         last = grouping.roomy[state["roomy"]]
-        grouping.roomy[place], grouping.place_among_roomy[last] = last, place
+        grouping.roomy[place] = last
+        grouping.place_among_roomy[last] = place
         grouping.place_among_roomy[group] = NONE
     if grouping.first[group] == NONE:
         grouping.unused[state["unused"]] = group
@@ -155,5 +167,6 @@ def refile(grouping: Grouping, group: int) -> None:
 def keep_as_best(grouping: Grouping) -> None:
     for place in range(grouping.state[0]["moved"]):
         item = at(grouping.moved[place])
-        grouping.best[item], grouping.has_moved[item] = grouping.group_of[item], False
+        grouping.best[item] = grouping.group_of[item]
+        grouping.has_moved[item] = False
     grouping.state[0]["moved"] = 0

@@ -102,7 +102,8 @@ class SparseGesSearch(PoolSearch):
 
     def __init__(self, problem: Problem[Instance], parameters: GesParameters, seed: int) -> None:
         super().__init__(problem, parameters, seed, slots=1, starts=1)
-        self.parameters, self.evaluations_per_iteration = parameters, parameters.offspring
+        self.parameters = parameters
+        self.evaluations_per_iteration = parameters.offspring
 
     def prepare(self) -> bool:
         super().prepare()

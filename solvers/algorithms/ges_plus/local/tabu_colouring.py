@@ -46,9 +46,11 @@ def _new_tabu(graph: Graph, colour_of: Ints, colours: int, stream: Stream) -> Ta
     seen = colour_of[graph.neighbours]
     cells = (tails * colours + seen)[seen != NONE]
     pressure = np.bincount(cells, minlength=vertices * colours).reshape(vertices, colours)
-    troubled, place = indices(vertices), np.full(vertices, NONE, np.int32)
+    troubled = indices(vertices)
+    place = np.full(vertices, NONE, np.int32)
     loose = np.flatnonzero(colour_of == NONE)
-    troubled[: len(loose)], place[loose] = loose, np.arange(len(loose))
+    troubled[: len(loose)] = loose
+    place[loose] = np.arange(len(loose))
     state = record(troubled=np.int64, moves=np.int64)
     state["troubled"] = len(loose)
     return TabuState(
@@ -97,14 +99,18 @@ def place_loose(incumbent: Incumbent) -> Steps:
 @inline
 def _mark(tabu: TabuState, vertex: int, troubled: bool) -> None:
     """Enter the vertex in the list of loose ones, or strike it out."""
-    state, place = tabu.state[0], tabu.place[at(vertex)]
+    state = tabu.state[0]
+    place = tabu.place[at(vertex)]
     if troubled and place == NONE:
-        tabu.troubled[state["troubled"]], tabu.place[vertex] = vertex, state["troubled"]
+        tabu.troubled[state["troubled"]] = vertex
+        tabu.place[vertex] = state["troubled"]
         state["troubled"] += 1
     elif not troubled and place != NONE:
         state["troubled"] -= 1
         last = tabu.troubled[state["troubled"]]
-        tabu.troubled[place], tabu.place[last], tabu.place[vertex] = last, place, NONE
+        tabu.troubled[place] = last
+        tabu.place[last] = place
+        tabu.place[vertex] = NONE
 
 
 @inline
@@ -118,17 +124,24 @@ def _forbid(tabu: TabuState, vertex: int, colour: int) -> None:
 @inline
 def _best_move(tabu: TabuState) -> tuple[int, int, int]:
     """The vertex, colour and change of the best move that is not tabu, ties at random."""
-    state, colours = tabu.state[0], tabu.pressure.shape[1]
-    chosen, chosen_colour, least, ties = NONE, 0, 1 << 62, 0
+    state = tabu.state[0]
+    colours = tabu.pressure.shape[1]
+    chosen = NONE
+    chosen_colour = 0
+    least = 1 << 62
+    ties = 0
     for place in range(state["troubled"]):
         vertex = at(tabu.troubled[place])
-        pressure, relief = tabu.pressure[vertex], tabu.weight[vertex]
+        pressure = tabu.pressure[vertex]
+        relief = tabu.weight[vertex]
         for colour in range(colours):
             change = pressure[colour] - relief
             if change <= least and tabu.tabu_until[vertex, colour] <= state["moves"]:
                 ties = ties + 1 if change == least else 1
                 if ties == 1 or uniform(tabu.stream) * ties < 1:
-                    chosen, chosen_colour, least = vertex, colour, change
+                    chosen = vertex
+                    chosen_colour = colour
+                    least = change
     return chosen, chosen_colour, least
 
 

@@ -83,15 +83,20 @@ def new_conflicts(graph: Graph, adjacent: Ints, colours: int, stream: Stream) ->
 
 def restart(tabu: Conflicts, colour_of: Ints) -> None:
     """The kernel does the rest when it sees that no move has been made."""
-    tabu.colour_of[:], tabu.best[:], tabu.place[:] = colour_of, colour_of, NONE
-    tabu.pressure[:], tabu.tabu_until[:], tabu.first_expiring[:] = 0, 0, NONE
+    tabu.colour_of[:] = colour_of
+    tabu.best[:] = colour_of
+    tabu.place[:] = NONE
+    tabu.pressure[:] = 0
+    tabu.tabu_until[:] = 0
+    tabu.first_expiring[:] = NONE
     tabu.state["moves"] = tabu.state["troubled"] = 0
 
 
 @entry
 def resolve_conflicts(tabu: Conflicts, work: int, most_moves: int) -> int:
     """Returns the work that is left."""
-    state, vertices = tabu.state[0], len(tabu.colour_of)
+    state = tabu.state[0]
+    vertices = len(tabu.colour_of)
     if state["moves"] == 0:
         _count_conflicts(tabu)
     while state["conflicts"] and work > 0 and state["moves"] < most_moves:
@@ -256,7 +261,8 @@ def _review(tabu: Conflicts, vertex: int) -> None:
     own_colour = at(tabu.colour_of[at(vertex)])
     if tabu.place[at(vertex)] == NONE and tabu.pressure[own_colour, at(vertex)]:
         place = at(state["troubled"])
-        tabu.troubled[place], tabu.place[at(vertex)] = vertex, place
+        tabu.troubled[place] = vertex
+        tabu.place[at(vertex)] = place
         state["troubled"] += 1
         for colour in range(len(tabu.pressure)):
             is_banned = tabu.tabu_until[at(vertex), colour] > state["moves"]
@@ -270,9 +276,12 @@ def _review(tabu: Conflicts, vertex: int) -> None:
 def _leave(tabu: Conflicts, vertex: int) -> None:
     """Strike the vertex from the troubled ones. The last of them takes its place."""
     tabu.state[0]["troubled"] -= 1
-    place, last = at(tabu.place[at(vertex)]), at(tabu.state[0]["troubled"])
+    place = at(tabu.place[at(vertex)])
+    last = at(tabu.state[0]["troubled"])
     moved = tabu.troubled[last]
-    tabu.troubled[place], tabu.least[place], tabu.place[at(moved)] = moved, tabu.least[last], place
+    tabu.troubled[place] = moved
+    tabu.least[place] = tabu.least[last]
+    tabu.place[at(moved)] = place
     tabu.place[at(vertex)] = NONE
     if place != last:
         copy(tabu.choices[last], tabu.choices[place], tabu.choices.shape[1])
@@ -283,19 +292,25 @@ def _ban(tabu: Conflicts, vertex: int, colour: int) -> None:
     """The vertex may not return to this colour for a while; the longer, the more are in trouble."""
     state = tabu.state[0]
     tenure = min(RING - 1, 1 + below(tabu.stream, 10) + 6 * (state["troubled"] + 1) // 10)
-    now, end = state["moves"] % RING, (state["moves"] + tenure) % RING
+    now = state["moves"] % RING
+    end = (state["moves"] + tenure) % RING
     tabu.tabu_until[vertex, colour] = state["moves"] + tenure
-    tabu.banned[now, 0], tabu.banned[now, 1] = vertex, colour
-    tabu.next_expiring[now], tabu.first_expiring[end] = tabu.first_expiring[end], now
+    tabu.banned[now, 0] = vertex
+    tabu.banned[now, 1] = colour
+    tabu.next_expiring[now] = tabu.first_expiring[end]
+    tabu.first_expiring[end] = now
 
 
 @inline
 def _lift_bans(tabu: Conflicts) -> None:
     """Those that end with this move."""
     now = tabu.state[0]["moves"] % RING
-    ban, tabu.first_expiring[now] = tabu.first_expiring[now], NONE
+    ban = tabu.first_expiring[now]
+    tabu.first_expiring[now] = NONE
     while ban != NONE:
-        vertex, colour, ban = tabu.banned[ban, 0], tabu.banned[ban, 1], tabu.next_expiring[ban]
+        vertex = tabu.banned[ban, 0]
+        colour = tabu.banned[ban, 1]
+        ban = tabu.next_expiring[ban]
         if tabu.place[vertex] != NONE:
             tabu.choices[tabu.place[vertex], colour] -= FORBIDDEN
             _rate(tabu, tabu.place[vertex], vertex)
