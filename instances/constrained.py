@@ -34,6 +34,9 @@ class Resource:
     limit: int
     scale: Scale = WHOLE
 
+    def use_text(self, used: int) -> str:
+        return f"{self.name} {self.scale.number(used)} of {self.scale.text(self.limit)}"
+
 
 @dataclass(frozen=True)
 class Stock:
@@ -86,8 +89,8 @@ class ConstrainedInstance(SizedInstance):
 
     def _validate_resources(self) -> None:
         resources = tuple(
-            own if isinstance(own, Resource) else Resource(own[0], own[1], Scale(*own[2]))
-            for own in self.resources
+            given if isinstance(given, Resource) else Resource(given[0], given[1], Scale(*given[2]))
+            for given in self.resources
         )
         object.__setattr__(self, "resources", resources)
         limits.require_at_most(len(resources), limits.MAX_RESOURCES, "resources")
@@ -113,7 +116,9 @@ class ConstrainedInstance(SizedInstance):
     def usage_text(self, usage: Iterable[int]) -> str:
         """What one item uses of each resource, in words."""
         used = zip(self.resources, usage)
-        return ", ".join(f"{own.name} {own.scale.text(value)}" for own, value in used)
+        return ", ".join(
+            f"{resource.name} {resource.scale.text(value)}" for resource, value in used
+        )
 
     def stock_for(self, material: int) -> list[Stock]:
         """The types of group that a material's items may go into, cheapest first."""
@@ -127,7 +132,9 @@ class ConstrainedInstance(SizedInstance):
         return ", ".join([super().summary(), *self._rules()])
 
     def _rules(self) -> list[str]:
-        rules = [f"{own.name} {own.scale.text(own.limit)}" for own in self.resources]
+        rules = [
+            f"{resource.name} {resource.scale.text(resource.limit)}" for resource in self.resources
+        ]
         if len(rules) > 3:
             rules = [f"{len(rules)} further limits"]
         if self.max_items:
@@ -175,7 +182,7 @@ class ConstrainedPackingInstance(ConstrainedInstance, PackingInstance):
             raise InputError("the trim leaves nothing of a bar", "Check the unit of --trim.")
         longest = np.zeros(max(1, len(self.materials)), np.int64)
         for material in self.sections:
-            longest[material] = max((own.length for own in self.stock_for(material)), default=0)
+            longest[material] = max((bar.length for bar in self.stock_for(material)), default=0)
         is_too_long = self.sizes > longest[self.material_of] - 2 * self.trim
         self.require_fit(is_too_long, "every bar that it could be cut from")
 
@@ -209,20 +216,20 @@ class StockInstance(ConstrainedPackingInstance):
     capacity: int = 0
 
     def validate(self) -> None:
-        stock = tuple(_checked(own) for own in self.stock)
+        stock = tuple(_checked(bar) for bar in self.stock)
         limits.require_at_most(len(stock), limits.MAX_STOCKS, "kinds of stock")
         object.__setattr__(self, "stock", stock)
-        object.__setattr__(self, "capacity", max((own.length for own in stock), default=0))
+        object.__setattr__(self, "capacity", max((bar.length for bar in stock), default=0))
         if not stock:
             raise InputError("there is no stock", "Give a length with --stock.")
-        for own in stock:
-            if own.count and own.material is None and len(self.materials) > 1:
-                length = self.size_scale.text(own.length)
+        for bar in stock:
+            if bar.count and bar.material is None and len(self.materials) > 1:
+                length = self.size_scale.text(bar.length)
                 raise InputError(
                     f"the stock of {length} has a count, and does not say of which material",
                     "Add material=NAME to --stock, or a material column to its file.",
                 )
-        limits.require_exact(max(own.price for own in stock), len(self))
+        limits.require_exact(max(bar.price for bar in stock), len(self))
         super().validate()
         if not self.left_out:
             for material, items in self.sections.items():
@@ -231,7 +238,7 @@ class StockInstance(ConstrainedPackingInstance):
     @property
     def objective_scale(self) -> Scale:
         """Money has the same decimals throughout. A price that is a length keeps its style."""
-        are_lengths = all(own.price in (0, own.length) for own in self.stock)
+        are_lengths = all(bar.price in (0, bar.length) for bar in self.stock)
         if self.price_scale.denominator == 1 or (
             are_lengths and self.price_scale == self.size_scale
         ):
@@ -240,19 +247,19 @@ class StockInstance(ConstrainedPackingInstance):
 
     def stock_for(self, material: int) -> list[Stock]:
         usable = (
-            own
-            for own in self.stock
-            if own.material in (None, material) and own.count != 0 and self.usable(own.length) > 0
+            bar
+            for bar in self.stock
+            if bar.material in (None, material) and bar.count != 0 and self.usable(bar.length) > 0
         )
-        return sorted(usable, key=lambda own: (own.price, own.length))
+        return sorted(usable, key=lambda bar: (bar.price, bar.length))
 
     def _require_enough(self, material: int, sizes: Integers) -> None:
         """Pieces too long for the shorter bars must fit the longer ones, at least in their sum."""
         stock = self.stock_for(material)
         text = self.size_scale.text
-        rooms = [self.usable(own.length) + self.kerf for own in stock]
+        rooms = [self.usable(bar.length) + self.kerf for bar in stock]
         for shorter in [-1, *sorted(set(rooms))[:-1]]:
-            longer = [(own.count, room) for own, room in zip(stock, rooms) if room > shorter]
+            longer = [(bar.count, room) for bar, room in zip(stock, rooms) if room > shorter]
             if any(count is None for count, _ in longer):
                 continue
             needed = int(sizes[sizes > shorter].sum())
@@ -268,7 +275,7 @@ class StockInstance(ConstrainedPackingInstance):
                 )
 
     def _room_text(self) -> str:
-        lengths = sorted({own.length for own in self.stock})
+        lengths = sorted({bar.length for bar in self.stock})
         shown = [self.size_scale.number(length) for length in lengths[:-1]]
         shown.append(self.size_scale.text(lengths[-1]))
         if len(shown) > 3:

@@ -57,10 +57,10 @@ class Instance(ABC):
             KINDS[cls.problem] = cls
 
     def __post_init__(self) -> None:
-        for own in fields(self):
-            if own.type is Integers:
-                array = _frozen_integers(own.name, getattr(self, own.name))
-                object.__setattr__(self, own.name, array)
+        for declared in fields(self):
+            if declared.type is Integers:
+                array = _frozen_integers(declared.name, getattr(self, declared.name))
+                object.__setattr__(self, declared.name, array)
         if len(self) == 0:
             raise InputError("it holds no items")
         limits.require_at_most(len(self), limits.MAX_ITEMS, "items")
@@ -160,7 +160,7 @@ class SizedInstance(Instance):
 
     def part(self, items: Integers, **changes: Any) -> Self:
         """These items alone. Every array of a sized instance has a row for each item."""
-        arrays = (own.name for own in fields(self) if own.type is Integers)
+        arrays = (declared.name for declared in fields(self) if declared.type is Integers)
         values: dict[str, Any] = {name: getattr(self, name)[items] for name in arrays}
         labels = tuple(map(self.labels.__getitem__, items.tolist())) if self.labels else ()
         return replace(

@@ -41,7 +41,7 @@ def _with_constraints(instance: ConstrainedInstance) -> tuple[str, str]:
     if not instance.resources or instance.problem != "bpp-constrained":
         cause = "no one file holds its stock and its rules"
         raise InputError(cause, f"Use it by name: {instance.name}")
-    limits = [instance.capacity, *(own.limit for own in instance.resources)]
+    limits = [instance.capacity, *(resource.limit for resource in instance.resources)]
     rows = (
         [size, *used, 1] for size, used in zip(instance.sizes.tolist(), instance.usage.tolist())
     )

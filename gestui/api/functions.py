@@ -98,10 +98,8 @@ def solve(
         RuntimeError: A plug-in raised an exception, or gave an infeasible answer.
     """
     _load_plugins(plugin)
-    budget, setup = (
-        Budget.of(iterations, evaluations, time_limit),
-        Setup.of(algorithm, params or {}),
-    )
+    budget = Budget.of(iterations, evaluations, time_limit)
+    setup = Setup.of(algorithm, params or {})
     spec = setup.spec(load(instance, **options), as_builtin(seed), budget)
     with Store() if store else nullcontext() as runs:
         live = LiveRun(spec, runs, shows_solutions=False)

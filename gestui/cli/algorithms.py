@@ -60,10 +60,8 @@ def _print(description: dict[str, Any]) -> None:
 
     print(f"{description['name']}: {description['summary']}\n")
     for p in description["parameters"]:
-        symbol, default = (
-            f" ({p['symbol']})" * bool(p["symbol"]),
-            value_text(p["default"]) or p["blank"],
-        )
+        symbol = f" ({p['symbol']})" if p["symbol"] else ""
+        default = value_text(p["default"]) or p["blank"]
         print(f"  {p['name']}{symbol} = {default}; {p['allowed']}\n      {p['meaning']}")
     print("\n  Presets, for --set preset=NAME:")
     for name, preset in description["presets"].items():

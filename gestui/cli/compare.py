@@ -81,7 +81,8 @@ def compare(
     files = [(path, "results") for path in outs or []] + ([(traces, "trace")] if traces else [])
     for path, what in files:
         exports.check_target(path, what, exports.EXPERIMENT_FORMATS, force)
-    executor, budget = executor_for(jobs, scheduler), Budget.of(iterations, evaluations, time_limit)
+    executor = executor_for(jobs, scheduler)
+    budget = Budget.of(iterations, evaluations, time_limit)
     options.load_plugins(plugins)
     setups = parse_setups(algorithms or [], parse_assignments(assignments or []))
     with output.open_store() as store:

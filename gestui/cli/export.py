@@ -45,7 +45,9 @@ def export(
     from gestui.reports import exports
 
     is_solution = solution or out.suffix.lower() in (".json", ".txt", ".htm", *exports.PLAN_FORMATS)
-    what = "offcuts" if offcuts else "solution" if is_solution else "trace"
+    what = "solution" if is_solution else "trace"
+    if offcuts:
+        what = "offcuts"
     with output.open_store() as store:
         numbers = [number for word in runs for number in _numbers(word, store)]
         exports.export_runs(map(store.result, dict.fromkeys(numbers)), out, what, force, min_offcut)

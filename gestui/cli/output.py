@@ -37,7 +37,8 @@ def print_table(
 ) -> None:
     """Plain aligned text, never cut, so that it also reads well in a file or a pipe."""
     cells = [[printable(str(value)) for value in row] for row in [head, *rows]]
-    widths, flush_left = [max(map(cell_len, column)) for column in zip(*cells)], set(left)
+    widths = [max(map(cell_len, column)) for column in zip(*cells)]
+    flush_left = set(left)
     for row in cells:
         padded = (
             fitted(text, width) if column in flush_left else " " * (width - cell_len(text)) + text

@@ -84,17 +84,17 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
         reading = ReadOptions(**{name: _last(name, values.pop(name)) for name in _HEADING_OF})
         command(reading=reading, **values)
 
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
+    parameters = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
     for name, heading in _HEADING_OF.items():
         metavar, meaning = _GROUPS[heading][name]
         kind = list[int] | None if name in COUNTS else list[str] | None
         option = typer.Option(flag(name), metavar=metavar, help=meaning)
         keyword = inspect.Parameter.KEYWORD_ONLY
-        own.append(
+        parameters.append(
             inspect.Parameter(name, keyword, default=None, annotation=Annotated[kind, option])
         )
-    run.__signature__ = inspect.Signature(own)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
 
 

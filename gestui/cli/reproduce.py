@@ -42,7 +42,8 @@ def reproduce(
     from gestui.experiments.reproduction.findings import Findings
     from gestui.experiments.runner import ExperimentRunner
 
-    executor, public = executor_for(jobs, scheduler), design.public_instances(folder)
+    executor = executor_for(jobs, scheduler)
+    public = design.public_instances(folder)
     if len(public) < len(paper.BINS):
         output.say(
             f"{len(paper.BINS) - len(public)} of the paper's {len(paper.BINS)} packing instances "
@@ -60,7 +61,8 @@ def reproduce(
         raise typer.Exit(1)
     findings = Findings({name: runner.comparison for name, runner in runners.items()})
     if as_json:
-        tables, claims = map(asdict, findings.sheets()), map(asdict, findings.claims())
+        tables = map(asdict, findings.sheets())
+        claims = map(asdict, findings.claims())
         fields = {"tables": list(tables), "claims": list(claims), "missing": findings.missing()}
         output.print_json({"algorithms": paper.ALGORITHMS, **fields})
     else:

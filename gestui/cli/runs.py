@@ -37,12 +37,17 @@ def runs(
             rows = [
                 [entry.id, f"{entry.finished}/{entry.total}", entry.title] for entry in listings
             ]
-            head, total, left = ["experiment", "runs", "title"], len(rows), [2]
+            head = ["experiment", "runs", "title"]
+            total = len(rows)
+            left = [2]
         else:
             query = " ".join(words or [])
             found = store.rows(query, limit or -1)
-            records, rows = [row.to_dict() for row in found], list(map(list, cells_of(found)))
-            head, total, left = list(ROW_TITLES), store.count(query), [1, 2, 7, 8]
+            records = [row.to_dict() for row in found]
+            rows = list(map(list, cells_of(found)))
+            head = list(ROW_TITLES)
+            total = store.count(query)
+            left = [1, 2, 7, 8]
     if as_json:
         for record in records:
             output.print_json(record)

@@ -18,7 +18,7 @@ from gestui.experiments.control import POLL_SECONDS, Control, Outcome, Outcomes,
 from gestui.instances.errors import InputError
 from gestui.runs.spec import RunSpec
 from gestui.runs.warm_up import WarmUp
-from gestui.solvers.kernels.watch import Cancelled, compile_watch
+from gestui.solvers.kernels.watch import Cancelled, cancelling_on
 from gestui.solvers.user_code import failure_text
 from gestui.version import __version__
 
@@ -40,7 +40,8 @@ class Cluster:
 
     def run(self, cells: Iterator[tuple[int, RunSpec]], control: Control) -> Outcomes:
         control.status = f"connecting to {self.address}"
-        token, (run_there, stop_there) = secrets.token_hex(8), _worker_functions()
+        token = secrets.token_hex(8)
+        run_there, stop_there = _worker_functions()
         running: dict[distributed.Future, tuple[int, RunSpec]] = {}
         with self._connect() as client:
             try:
@@ -149,16 +150,13 @@ def serve(task: bytes) -> bytes:
     """Carries out one run, on a worker."""
     token, spec, plugin = pickle.loads(task)
 
-    def heed() -> None:
-        if token in stopped_experiments:
-            raise Cancelled
+    def is_stopping() -> bool:
+        return token in stopped_experiments
 
-    compile_watch().on_wait = heed
     try:
-        outcome = carry_out(shipping.unpacked(spec, plugin), lambda: token in stopped_experiments)
+        with cancelling_on(is_stopping):
+            outcome = carry_out(shipping.unpacked(spec, plugin), is_stopping)
     except Cancelled:
         outcome = "stopped"
-    finally:
-        compile_watch().on_wait = None
     # The client has the instance already.
     return pickle.dumps(outcome if isinstance(outcome, str) else replace(outcome, spec=None))  # type: ignore[arg-type]

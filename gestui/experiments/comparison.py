@@ -46,7 +46,9 @@ class Comparison:
         self, experiment: Experiment, number: int, store: Store, own_bounds: bool = False
     ) -> None:
         self.own_bounds = own_bounds
-        self.experiment, self.number, self.store = experiment, number, store
+        self.experiment = experiment
+        self.number = number
+        self.store = store
         self.titles = [setup.title for setup in experiment.setups]
         self.rows: dict[int, RunRow] = {}
         self.bounds: list[float] = [0] * len(experiment.instances)
@@ -61,7 +63,8 @@ class Comparison:
         self.recall_bounds()
 
     def read_rows(self, number: int) -> None:
-        self.number, self.rows = number, {}
+        self.number = number
+        self.rows = {}
         for row in self.store.rows(f"experiment:{number}"):
             self.add(row)
 
@@ -116,7 +119,8 @@ class Comparison:
         runs = self.runs_of(instance, setup)
         if not runs:
             return None
-        values, bound = [run.objective for run in runs], self.bounds[instance]
+        values = [run.objective for run in runs]
+        bound = self.bounds[instance]
         mean = fmean(values)
         squares = math.fsum((value - mean) ** 2 for value in values)
         return Summary(
@@ -139,7 +143,8 @@ class Comparison:
 
     def judgement(self) -> Verdict:
         """Only instances, or seeds, that every algorithm has finished are compared."""
-        setups, seeds = range(len(self.titles)), range(len(self.experiment.seeds))
+        setups = range(len(self.titles))
+        seeds = range(len(self.experiment.seeds))
         samples = []
         for instance, lowest in enumerate(self.lowest):
             cells = [[self.experiment.cell(instance, setup, k) for setup in setups] for k in seeds]

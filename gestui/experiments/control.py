@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 
 from gestui.runs.result import Result
-from gestui.runs.runner import Runner
+from gestui.runs.runner import Runner, never
 from gestui.runs.spec import RunSpec
 from gestui.solvers.kernels.watch import Cancelled
 from gestui.solvers.user_code import failure_text
@@ -25,7 +25,7 @@ class Control:
     """For what must be said even where no status is shown."""
 
 
-def carry_out(spec: RunSpec, is_stopping: Callable[[], bool] = bool) -> Outcome:
+def carry_out(spec: RunSpec, is_stopping: Callable[[], bool] = never) -> Outcome:
     """Raises Cancelled once `is_stopping` says so."""
     try:
         runner = Runner(spec, is_stopping=is_stopping)

@@ -14,7 +14,7 @@ from gestui.runs import warm_up
 from gestui.runs.cores import job_count, usable_cores
 from gestui.runs.spec import RunSpec
 from gestui.solvers.algorithms import ALGORITHMS
-from gestui.solvers.kernels.watch import Cancelled, compile_watch
+from gestui.solvers.kernels.watch import Cancelled, while_waiting
 
 MOST_COMPILERS = 4
 COMPILING = "compiling, once only"
@@ -41,11 +41,11 @@ class Threads:
 
     def prepare(self, warm_ups: Sequence[warm_up.WarmUp], control: Control) -> None:
         """No run starts before all is compiled, or the first would share their cores with that."""
-        if not self.is_count_stated and any(own.is_plain_python for own in warm_ups):
+        if not self.is_count_stated and any(wanted.is_plain_python for wanted in warm_ups):
             self.jobs = 1  # it holds the GIL, and runs beside it would seem slower than they are
-        runs = [own for own in warm_ups if not own.is_for_bounds]
-        if all(own.runs_elsewhere for own in runs) and any(
-            ALGORITHMS[own.algorithm].is_partly_python for own in runs
+        runs = [wanted for wanted in warm_ups if not wanted.is_for_bounds]
+        if all(wanted.runs_elsewhere for wanted in runs) and any(
+            ALGORITHMS[wanted.algorithm].is_partly_python for wanted in runs
         ):
             self._for_helpers = runs
         if lacking := warm_up.needed(warm_ups):
@@ -57,7 +57,8 @@ class Threads:
     def run(self, cells: Iterator[tuple[int, RunSpec]], control: Control) -> Outcomes:
         running: dict[Future[Outcome], tuple[int, RunSpec]] = {}
         first = list(islice(cells, self.jobs))
-        cells, count = chain(first, cells), len(first) - 1
+        cells = chain(first, cells)
+        count = len(first) - 1
         helpers = Helpers(count, self._for_helpers) if self._for_helpers and count > 0 else None
         with ThreadPoolExecutor(self.jobs, "gestui-run") as pool:
             try:
@@ -94,8 +95,5 @@ def _carry_out_until(spec: RunSpec, control: Control) -> Outcome:
         if control.stop.is_set():
             raise Cancelled
 
-    compile_watch().on_wait = while_compiling
-    try:
+    with while_waiting(while_compiling):
         return carry_out(spec, is_stopping)
-    finally:
-        compile_watch().on_wait = None

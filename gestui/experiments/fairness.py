@@ -31,22 +31,22 @@ def budget_caveat(experiment: Experiment, rows: Sequence[RunRow]) -> Caveat | No
     for row in rows:
         if row.stop_reason in ("iterations", "evaluations", "time"):
             spent[row.label].append(row)
-    spent = {title: own for title, own in spent.items() if own}
+    spent = {title: runs for title, runs in spent.items() if runs}
     if len(spent) < 2:
         return None
-    evaluations = {title: fmean(row.evaluations for row in own) for title, own in spent.items()}
-    endings = {row.stop_reason for own in spent.values() for row in own}
-    by_time = fair_axis(own[0].algorithm for own in spent.values()) == "seconds"
+    evaluations = {title: fmean(row.evaluations for row in runs) for title, runs in spent.items()}
+    endings = {row.stop_reason for runs in spent.values() for row in runs}
+    by_time = fair_axis(runs[0].algorithm for runs in spent.values()) == "seconds"
     if endings == {"time"}:
-        seconds = [fmean(row.seconds for row in own) for own in spent.values()]
+        seconds = [fmean(row.seconds for row in runs) for runs in spent.values()]
         is_equal = experiment.budget.time_limit is not None or _is_even(seconds)
     else:
         is_equal = not by_time and (endings == {"evaluations"} or _is_even(evaluations.values()))
     if is_equal:
         return None
     figures = "; ".join(
-        f"{title} {evaluations[title]:,.0f} in {duration(fmean(row.seconds for row in own))}"
-        for title, own in spent.items()
+        f"{title} {evaluations[title]:,.0f} in {duration(fmean(row.seconds for row in runs))}"
+        for title, runs in spent.items()
     )
     remedy = (
         "Small moves count as evaluations in some, so set a time limit."

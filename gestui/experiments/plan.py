@@ -105,7 +105,7 @@ def origin_from(entry: str | dict[str, Any], shared: dict[str, Any], folder: Pat
     target = str(given.pop("file", ""))
     beside = (folder / target).exists() or not catalogue().matching(target)
     options = ReadOptions.of(shared | given)
-    stock = (str(folder / own) if names_a_file(own) else own for own in options.stock or ())
+    stock = (str(folder / bars) if names_a_file(bars) else bars for bars in options.stock or ())
     return Origin(
         str(folder / target) if beside and target else target,
         replace(options, stock=tuple(stock) or None),
@@ -118,7 +118,9 @@ def origin_entry(origin: Origin, folder: Path) -> str | dict[str, Any]:
         target = _relative(target, folder)
     options = _stated(asdict(origin.options))
     if stock := origin.options.stock:
-        options["stock"] = [_relative(own, folder) if names_a_file(own) else own for own in stock]
+        options["stock"] = [
+            _relative(bars, folder) if names_a_file(bars) else bars for bars in stock
+        ]
     return {"file": target, **options} if options else target
 
 

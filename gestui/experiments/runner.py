@@ -34,10 +34,12 @@ class ExperimentRunner:
         self, store: Store, experiment: Experiment, number: int, own_bounds: bool = False
     ) -> None:
         """With `own_bounds`, gaps are against the runs' own bounds, as in the paper."""
-        self.store, self.control = store, Control()
+        self.store = store
+        self.control = Control()
         self.comparison = Comparison(experiment, number, store, own_bounds)
         self.resumed = self.comparison.finished
-        self._began, self._ended_here = 0.0, 0
+        self._began = 0.0
+        self._ended_here = 0
 
     @classmethod
     def of(
@@ -47,7 +49,8 @@ class ExperimentRunner:
 
     def work(self, executor: Executor) -> Comparison:
         """Runs that failed before are tried again."""
-        comparison, experiment = self.comparison, self.comparison.experiment
+        comparison = self.comparison
+        experiment = self.comparison.experiment
         if others := comparison.other_versions():
             self.control.tell(
                 f"Its stored runs are from gestui {' and '.join(others)}, whose algorithms may "
@@ -67,7 +70,8 @@ class ExperimentRunner:
         return comparison
 
     def _carry_out_missing(self, executor: Executor) -> None:
-        comparison, experiment = self.comparison, self.comparison.experiment
+        comparison = self.comparison
+        experiment = self.comparison.experiment
         missing = (cell for cell in range(len(experiment)) if not comparison.has_result(cell))
         cells = ((cell, experiment.spec(cell)) for cell in missing)
         with closing(executor.run(cells, self.control)) as outcomes:
@@ -77,10 +81,8 @@ class ExperimentRunner:
                 except ExperimentMoved:
                     comparison.read_rows(storage.enter(self.store, experiment, fresh=False))
                     self._save(cell, spec, outcome)
-                self._began, self._ended_here = (
-                    self._began or time.monotonic(),
-                    self._ended_here + 1,
-                )
+                self._began = self._began or time.monotonic()
+                self._ended_here += 1
 
     def _save(self, cell: int, spec: RunSpec, outcome: Outcome) -> None:
         place = self.comparison.number, cell
@@ -96,7 +98,8 @@ class ExperimentRunner:
 
     def _work_out_bounds(self, seconds: float, setup: Setup) -> None:
         """After the runs, so as not to disturb their times."""
-        instances, self.control.status = self.comparison.experiment.instances, "working out bounds"
+        instances = self.comparison.experiment.instances
+        self.control.status = "working out bounds"
         try:
             work_out_bounds(instances, self.store, seconds, setup, self.control.stop)
         finally:
@@ -105,7 +108,8 @@ class ExperimentRunner:
 
     def _nominal_seconds(self, row: RunRow) -> float:
         """From the work done, so that a table with no time limit does not depend on the machine."""
-        experiment, method = self.comparison.experiment, ALGORITHMS.get(row.algorithm)
+        experiment = self.comparison.experiment
+        method = ALGORITHMS.get(row.algorithm)
         if row.stop_reason == "time":
             return float(row.seconds)
         items = len(experiment.instances[experiment.position(row.cell or 0)[0]])

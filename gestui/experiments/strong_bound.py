@@ -9,12 +9,12 @@ from gestui.runs.keeper import StoreError
 from gestui.runs.runner import Runner
 from gestui.runs.spec import Setup
 from gestui.solvers.budget import Budget
-from gestui.solvers.kernels.watch import Cancelled, compile_watch
+from gestui.solvers.kernels.watch import Cancelled, cancelling_on
 from gestui.solvers.problems import problem_class
 from gestui.solvers.problems.batching import Batching
 from gestui.solvers.problems.constrained import Constrained
 from gestui.solvers.problems.packing import Packing
-from gestui.store.runs import Store
+from gestui.store.runs import Known, Store
 
 THOROUGH_SECONDS = 10.0
 QUICK = Setup("ges-plus", {"local_search": False})
@@ -45,27 +45,21 @@ def work_out_bounds(
     """Spends about `seconds` in all, on those whose optimum is open and not tried as long."""
     stop = stop or threading.Event()
     known = [store.known(instance) for instance in instances]
-    bounds, each = [own.scaled_bound for own in known], seconds / len(instances)
+    bounds = [facts.scaled_bound for facts in known]
+    each = seconds / len(instances)
     wanted = [
         place
-        for place, (instance, own) in enumerate(zip(instances, known))
-        if has_strong_bound(instance.problem)
-        and instance.objective_scale.value(own.scaled_bound) < own.lowest
-        and own.seconds < each / 2
+        for place, instance in enumerate(instances)
+        if _is_worth_a_try(instance, known[place], each)
     ]
-
-    def heed() -> None:
-        if stop.is_set():
-            raise Cancelled
-
-    compile_watch().on_wait, spent = heed, 0.0
-    try:
+    budget = Budget.of(None, None, THOROUGH_SECONDS)
+    spent = 0.0
+    with suppress(Cancelled), cancelling_on(stop.is_set):
         for first in range(0, len(wanted), AT_ONCE):
             places = wanted[first : first + AT_ONCE]
             allowed = (seconds - spent) * len(places) / (len(wanted) - first)
             if allowed <= 0 or stop.is_set():
                 break
-            budget = Budget.of(None, None, THOROUGH_SECONDS)
             runners = [Runner(setup.spec(instances[place], 1, budget)) for place in places]
             _take_turns(runners, [known[place].lowest for place in places], allowed, stop)
             for place, runner in zip(places, runners):
@@ -73,15 +67,17 @@ def work_out_bounds(
                 if runner.has_solution and not runner.solution().shortage:
                     result = runner.result()
                     bounds[place] = max(bounds[place], result.scaled_bound)
+                    tried_for = 0 if stop.is_set() else max(each, _spent(runner))
                     with suppress(StoreError):
-                        store.remember_bound(
-                            result, 0 if stop.is_set() else max(each, _spent(runner))
-                        )
-    except Cancelled:
-        pass
-    finally:
-        compile_watch().on_wait = None
+                        store.remember_bound(result, tried_for)
     return bounds
+
+
+def _is_worth_a_try(instance: Instance, known: Known, seconds: float) -> bool:
+    if not has_strong_bound(instance.problem):
+        return False
+    is_open = instance.objective_scale.value(known.scaled_bound) < known.lowest
+    return is_open and known.seconds < seconds / 2
 
 
 def _spent(runner: Runner) -> float:

@@ -12,6 +12,7 @@ from gestui.runs.text import counted
 from gestui.solvers.kernels.arrays import Floats
 
 LEVEL = 0.05
+EFFECT_WORDS = ((0.5, "large"), (0.3, "medium"), (0.0, "small"))
 FEWEST_DIFFERENCES = 6  # with five, even a clean sweep has p = 0.0625
 
 
@@ -44,16 +45,19 @@ class Verdict:
 
     def cliques(self) -> list[range]:
         """The longest stretches of the ranking in which no algorithm is shown to beat another."""
-        ranking, found = self.ranking(), list[range]()
+        ranking = self.ranking()
+        found = list[range]()
         apart = {frozenset((pair.first, pair.second)) for pair in self.pairs if pair.winner}
         end = 0
         for start in range(len(ranking)):
-            last_end, end = end, max(end, start + 1)
+            last_end = end
+            end = max(end, start + 1)
             while end < len(ranking) and not any(
                 frozenset((title, ranking[end])) in apart for title in ranking[start:end]
             ):
                 end += 1
-            found += [range(start, end)] * (end > last_end and end - start > 1)
+            if end > last_end and end - start > 1:
+                found.append(range(start, end))
         return found
 
 
@@ -141,7 +145,10 @@ def _in_words(verdict: Verdict, all_tied: bool) -> list[str]:
 
 
 def _pair_in_words(pair: Pair, unit: str) -> str:
-    first, second, wins, losses = pair.first, pair.second, pair.wins, pair.losses
+    first = pair.first
+    second = pair.second
+    wins = pair.wins
+    losses = pair.losses
     if pair.effect < 0:
         first, second, wins, losses = second, first, losses, wins
     if not wins + losses:
@@ -153,7 +160,8 @@ def _pair_in_words(pair: Pair, unit: str) -> str:
     if not pair.winner:  # an effect that may be chance has no size worth naming
         return f"No clear lead of {first} over {second}: {score}; {test}."
     size = abs(pair.effect)
-    effect = f"{'large' if size >= 0.5 else 'medium' if size >= 0.3 else 'small'} effect {size:.2f}"
+    word = next(word for least, word in EFFECT_WORDS if size >= least)
+    effect = f"{word} effect {size:.2f}"
     return f"{first} beats {second}: {score}; {effect}; {test}."
 
 

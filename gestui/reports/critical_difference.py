@@ -11,12 +11,15 @@ from gestui.experiments.verdict import Verdict
 from gestui.runs.text import fitted, printable
 
 LEGEND = "mean rank, 1 is best; a bar joins those that the tests do not tell apart"
-WIDTH, MARGIN, ROW = 860, 250, 22  # pixels
+WIDTH = 860
+MARGIN = 250
+ROW = 22  # pixels
 
 
 def as_text(verdict: Verdict, width: int) -> list[str]:
     """A line an algorithm: its rank as a dot on a scale, and the bars on the right."""
-    ranking, cliques = verdict.ranking(), verdict.cliques()
+    ranking = verdict.ranking()
+    cliques = verdict.cliques()
     if len(ranking) < 2:
         return []
     names = min(max(cell_len(printable(title)) for title in ranking), max(6, width // 3))
@@ -27,25 +30,31 @@ def as_text(verdict: Verdict, width: int) -> list[str]:
         rank = verdict.mean_ranks[title]
         dot = round((rank - 1) / (len(ranking) - 1) * (cells - 1))
         scale = "─" * dot + "●" + "─" * (cells - 1 - dot)
-        bars = (
-            "┐" if place == own[0] else "┘" if place == own[-1] else "│" if place in own else " "
-            for own in cliques
-        )
+        bars = (_bar_piece(clique, place) for clique in cliques)
         lines.append(
             f"{fitted(printable(title), names)} {rank:{digits}.2f} {scale} {' '.join(bars)}"
         )
     return lines
 
 
+def _bar_piece(clique: range, place: int) -> str:
+    if place not in clique:
+        return " "
+    return {clique[0]: "┐", clique[-1]: "┘"}.get(place, "│")
+
+
 def as_svg(verdict: Verdict) -> str:
     """The better half is named on the left, and the rest on the right."""
-    ranking, cliques = verdict.ranking(), verdict.cliques()
-    count, half = len(ranking), (len(ranking) + 1) // 2
+    ranking = verdict.ranking()
+    cliques = verdict.cliques()
+    count = len(ranking)
+    half = (len(ranking) + 1) // 2
 
     def x_of(rank: float) -> float:
         return MARGIN + (rank - 1) / (count - 1) * (WIDTH - 2 * MARGIN)
 
-    axis, first_name = 30, 55 + 9 * len(cliques)
+    axis = 30
+    first_name = 55 + 9 * len(cliques)
     parts = [f'<path d="M{MARGIN} {axis}H{WIDTH - MARGIN}"/>']
     for tick in range(1, count + 1, 1 + count // 16):
         parts.append(f'<path d="M{x_of(tick):.1f} {axis}v-6"/>')
@@ -53,7 +62,8 @@ def as_svg(verdict: Verdict) -> str:
             f'<text x="{x_of(tick):.1f}" y="{axis - 12}" text-anchor="middle">{tick}</text>'
         )
     for place, title in enumerate(ranking):
-        rank, is_left = verdict.mean_ranks[title], place < half
+        rank = verdict.mean_ranks[title]
+        is_left = place < half
         y = first_name + ROW * (place if is_left else count - 1 - place)
         end, gap = (MARGIN - 15, -6) if is_left else (WIDTH - MARGIN + 15, 6)
         name = escape(f"{fitted(printable(title), 24).rstrip()} ({rank:.2f})")

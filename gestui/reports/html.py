@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
-from itertools import islice
+from itertools import islice, starmap
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -76,12 +76,12 @@ def _table(
     body: Iterable[Sequence[tables.Cell]],
     foot: Iterable[Sequence[tables.Cell]] = (),
 ) -> str:
+    def cell(text: str, is_best: bool) -> str:
+        opening = "<td class=best>" if is_best else "<td>"
+        return f"{opening}{_cell(text)}</td>"
+
     def rows(some: Iterable[Sequence[tables.Cell]]) -> str:
-        cell = "<td class=best>{}</td>", "<td>{}</td>"
-        return "".join(
-            f"<tr>{''.join(cell[not best].format(_cell(t)) for t, best in row)}</tr>"
-            for row in some
-        )
+        return "".join(f"<tr>{''.join(starmap(cell, row))}</tr>" for row in some)
 
     titles = "".join(f"<th>{_text(title)}</th>" for title in head)
     parts = (
@@ -175,15 +175,15 @@ def _magnify_small_gaps(plot: Axes, curves: list[Curve]) -> None:
 
 
 def _layouts(comparison: Comparison) -> str:
-    parts, setups = list[str](), range(len(comparison.titles))
+    parts = list[str]()
+    setups = range(len(comparison.titles))
     for instance in range(min(len(comparison.bounds), MOST_LAYOUTS)):
         rows = [row for setup in setups for row in comparison.runs_of(instance, setup)]
         if rows:
             result = comparison.store.result(min(rows, key=lambda row: row.objective).id)
             lines = list(islice(solutions.drawing(result, 100, False), MOST_LAYOUT_LINES + 1))
-            lines[MOST_LAYOUT_LINES:] = [f"... export run {result.run} for the rest"] * (
-                len(lines) > MOST_LAYOUT_LINES
-            )
+            if len(lines) > MOST_LAYOUT_LINES:
+                lines[-1] = f"... export run {result.run} for the rest"
             text = "\n".join(map(_text, [*solutions.headline(result), "", *lines]))
             summary = _text(f"{result.instance.name}: {result.objective} by {result.spec.label}")
             opened = "" if parts else " open"
@@ -196,7 +196,8 @@ def _layouts(comparison: Comparison) -> str:
 
 
 def _settings(comparison: Comparison) -> str:
-    experiment, rows = comparison.experiment, []
+    experiment = comparison.experiment
+    rows = []
     for setup in experiment.setups:
         if setup.revision and setup.algorithm not in ALGORITHMS:
             rows.append(

@@ -56,9 +56,11 @@ def _file_name(text: str) -> str:
 
 def _improvements(result: Result) -> list[tuple[int, float]]:
     """One row for each evaluation count at which the best value fell, and one for the last."""
-    evaluations, objective = result.trace["evaluations"], result.trace["objective"]
+    evaluations = result.trace["evaluations"]
+    objective = result.trace["objective"]
     is_last_of_its_count = np.diff(evaluations, append=np.inf) > 0
-    evaluations, objective = evaluations[is_last_of_its_count], objective[is_last_of_its_count]
+    evaluations = evaluations[is_last_of_its_count]
+    objective = objective[is_last_of_its_count]
     kept = np.diff(objective, prepend=np.inf) < 0
     kept[-1] = True
     return [(int(n) + 1, value) for n, value in zip(evaluations[kept], objective[kept].tolist())]

@@ -45,7 +45,7 @@ def _article(plan: SawPlan) -> Iterator[str]:
         yield "".join(f"<p>{_text(doubt)}</p>" for doubt in doubts) + "</section>"
     if left_out := plan.left_out():
         yield '<section class="warning"><h2>Left out: too large for the stock or a limit</h2>'
-        rows = ([own.name, own.material, size(own.length), n] for own, n in left_out.items())
+        rows = ([part.name, part.material, size(part.length), n] for part, n in left_out.items())
         yield _table(["Part", "Material", "Length", "Count"], rows, words=2) + "</section>"
     yield '<div class="tables"><section><h2>What to get</h2>' + _bars_table(plan) + "</section>"
     if offcuts := plan.offcuts():
@@ -91,7 +91,7 @@ def _offcuts_table(plan: SawPlan, offcuts: dict[tuple[str, int], int]) -> str:
         if count > 1:
             text = f"{count}×{text}"
         lists.setdefault(material, []).append(text)
-    rows = ([material, ", ".join(own)] for material, own in lists.items())
+    rows = ([material, ", ".join(lengths)] for material, lengths in lists.items())
     return _table(["Material", "Lengths"], rows, words=2)
 
 
@@ -136,7 +136,7 @@ def _block(plan: SawPlan, piece: Piece, bar: int, longest: int, hues: dict[int, 
     """The piece drawn to scale, with the longest caption that fits."""
     letters = max(0, WIDTH_IN_LETTERS * piece.length / longest - 1)
     size = plan.sizes.number(piece.length)
-    caption = next(own for own in (f"{piece.name} {size}", size, "") if len(own) <= letters)
+    caption = next(text for text in (f"{piece.name} {size}", size, "") if len(text) <= letters)
     where = f"left:{100 * piece.start / bar:.3f}%;width:{100 * piece.length / bar:.3f}%"
     return f'<span class="hue{hues[piece.length]}" style="{where}">{_text(caption)}</span>'
 

@@ -81,25 +81,25 @@ def _bars(plan: SawPlan) -> Iterator[Record]:
 
 
 def _patterns(plan: SawPlan) -> Iterator[Record]:
-    for own in plan.patterns:
+    for pattern in plan.patterns:
         yield {
-            "pattern": own.number,
-            "material": own.material,
-            "bars": own.copies,
-            **_measured(plan, bar_length=own.bar.length, offcut=own.offcut),
-            "pieces": " + ".join(plan.sizes.number(piece.length) for piece in own.pieces),
-            "limits": ", ".join(own.uses),
+            "pattern": pattern.number,
+            "material": pattern.material,
+            "bars": pattern.copies,
+            **_measured(plan, bar_length=pattern.bar.length, offcut=pattern.offcut),
+            "pieces": " + ".join(plan.sizes.number(piece.length) for piece in pattern.pieces),
+            "limits": ", ".join(pattern.uses),
         }
 
 
 def _cuts(plan: SawPlan) -> Iterator[Record]:
-    for own in plan.patterns:
-        for place, piece in enumerate(own.pieces, 1):
+    for pattern in plan.patterns:
+        for place, piece in enumerate(pattern.pieces, 1):
             used = zip(plan.instance.resources, piece.usage)
             uses = {f"use of {limit.name}": limit.scale.value(value) for limit, value in used}
             for name, count in piece.names.items():
                 lengths = _measured(plan, length=piece.length, start=piece.start, cut_at=piece.end)
-                where = {"pattern": own.number, "material": own.material, "place": place}
+                where = {"pattern": pattern.number, "material": pattern.material, "place": place}
                 yield {**where, "part": name, "count": count, **lengths, **uses}
 
 
@@ -109,9 +109,9 @@ def _offcuts(plan: SawPlan, shortest: Given | None = None) -> Iterator[Record]:
 
 
 def _left_out(plan: SawPlan) -> Iterator[Record]:
-    for own, count in plan.left_out().items():
-        length = _measured(plan, length=own.length)
-        yield {"part": own.name, "material": own.material, **length, "count": count}
+    for part, count in plan.left_out().items():
+        length = _measured(plan, length=part.length)
+        yield {"part": part.name, "material": part.material, **length, "count": count}
 
 
 def _summary(plan: SawPlan) -> Iterable[Record]:

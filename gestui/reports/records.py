@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any
 
@@ -47,7 +48,9 @@ def write(file: IO[str], records: Iterable[Record], fields: Sequence[str], suffi
 
 
 def _plain(value: float) -> float | None:
-    return None if value != value else int(value) if value.is_integer() else value
+    if not math.isfinite(value):
+        return None
+    return int(value) if value.is_integer() else value
 
 
 def _inert(cell: object) -> object:

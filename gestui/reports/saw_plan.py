@@ -116,8 +116,8 @@ class SawPlan:
                 pieces=self._pieces([list(plan.groups[group]) for group in groups]),
                 offcut=int(plan.offcuts[groups[0]]),
                 uses=[
-                    f"{own.name} {own.scale.number(value)} of {own.scale.text(own.limit)}"
-                    for own, value in zip(instance.resources, used[groups[0]])
+                    resource.use_text(value)
+                    for resource, value in zip(instance.resources, used[groups[0]])
                 ],
             )
             for number, groups in enumerate(alike.values(), 1)
@@ -156,7 +156,10 @@ class SawPlan:
             raise InfeasibleError("the plan's price is not that of the result")
 
     def sections(self) -> list[tuple[str, list[Pattern]]]:
-        return [(name, list(own)) for name, own in groupby(self.patterns, lambda p: p.material)]
+        return [
+            (name, list(patterns))
+            for name, patterns in groupby(self.patterns, lambda p: p.material)
+        ]
 
     def bars(self) -> Counter[tuple[str, Stock]]:
         """By material and kind."""
@@ -193,5 +196,5 @@ def _with_rules(instance: Instance) -> ConstrainedPackingInstance:
     """Plain packing is the case with no rule at all."""
     if isinstance(instance, ConstrainedPackingInstance):
         return instance
-    plain = {own.name: getattr(instance, own.name) for own in fields(PackingInstance)}
+    plain = {field.name: getattr(instance, field.name) for field in fields(PackingInstance)}
     return ConstrainedPackingInstance(**plain)

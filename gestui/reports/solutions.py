@@ -27,20 +27,24 @@ STOP_REASONS = {
 
 
 def headline(result: Result) -> list[str]:
-    instance, scale = result.instance, result.instance.objective_scale
-    objective, bound = result.solution.objective, max(result.scaled_bound, result.known_bound)
+    instance = result.instance
+    scale = result.instance.objective_scale
+    objective = result.solution.objective
+    bound = max(result.scaled_bound, result.known_bound)
     gap = f"lower bound {scale.text(bound)}, gap {gap_percent(objective, bound):.3g}%"
     proof = ", ".join(
         filter(None, ["optimal" if objective == bound else gap, reference_note(instance)])
     )
     stored = f"; run {result.run}" if result.run else ""
     effort = f"{counted(result.iterations, 'iteration')} in {duration(result.seconds)}"
-    effort += ", interpreted" * result.interpreted
+    if result.interpreted:
+        effort += ", interpreted"
     ending = STOP_REASONS[result.stop_reason]
     total = f", total {instance.total()}" if instance.total() else ""
+    reading = [printable(f"read with {instance.columns_used}")] if instance.columns_used else []
     return [
         printable(f"{instance.name}: {instance.title.lower()}, {instance.summary()}{total}"),
-        *[printable(f"read with {instance.columns_used}")] * bool(instance.columns_used),
+        *reading,
         printable(f"{layout_of(instance, result.solution).summary()} ({proof})"),
         printable(f"{result.spec.label}, seed {result.seed}, {ending}: {effort}{stored}"),
     ]
@@ -50,12 +54,15 @@ def drawing(result: Result, width: int, with_contents: bool) -> Iterator[str]:
     """Identical bins are folded into one pattern with a count."""
     layout = layout_of(result.instance, result.solution, fold=True)
     layout.names_sections = False
-    for name, own in groupby(range(len(layout.rows)), layout.section):
-        rows = list(own)
+    for name, section_rows in groupby(range(len(layout.rows)), layout.section):
+        rows = list(section_rows)
         if name or result.stock:
-            yield from [""] * bool(rows[0]) + [f"{name or 'Take'}: {layout.section_text(rows)}"]
+            if rows[0]:
+                yield ""
+            yield f"{name or 'Take'}: {layout.section_text(rows)}"
         for row in rows:
-            spans, group = layout.line(row, width), int(layout.rows[row][0])
+            spans = layout.line(row, width)
+            group = int(layout.rows[row][0])
             yield printable("".join(text for text, _ in spans)).rstrip()
             if with_contents:
                 words = f"{layout.contents(group, None)}; {layout.group_text(group)}"
@@ -63,7 +70,7 @@ def drawing(result: Result, width: int, with_contents: bool) -> Iterator[str]:
     if layout.legend():
         yield printable(f"({layout.legend()})")
     if left_out := Counter(_left_out_text(result, item) for item in result.left_out):
-        parts = (f"{count} x " * (count > 1) + name for name, count in left_out.items())
+        parts = (f"{count} x {name}" if count > 1 else name for name, count in left_out.items())
         yield from ("", printable(f"Left out as too large: {', '.join(parts)}"))
 
 
@@ -96,10 +103,8 @@ def write_csv(file: IO[str], results: Sequence[Result]) -> None:
 
 
 def _patterns(result: Result) -> dict[str, object]:
-    layout, positions = (
-        layout_of(result.instance, result.solution, fold=True),
-        result.instance.placed_positions,
-    )
+    layout = layout_of(result.instance, result.solution, fold=True)
+    positions = result.instance.placed_positions
     patterns = []
 
     def label(item: int) -> str:
@@ -112,8 +117,10 @@ def _patterns(result: Result) -> dict[str, object]:
 
 
 def _item_records(result: Result) -> Iterator[records.Record]:
-    instance, layout = result.instance, layout_of(result.instance, result.solution, fold=True)
-    units, number = {f"{name}_unit": unit for name, unit in layout.units().items() if unit}, 0
+    instance = result.instance
+    layout = layout_of(result.instance, result.solution, fold=True)
+    units = {f"{name}_unit": unit for name, unit in layout.units().items() if unit}
+    number = 0
     positions = instance.placed_positions.tolist()
     for pattern, groups in enumerate(layout.rows, 1):
         for group in groups:

@@ -29,15 +29,15 @@ def _means(summaries: Sequence[Summary]) -> list[str]:
     spreads = [s.deviation for s in summaries if s.deviation is not None]
     decimals = decimals_for([*(s.mean for s in summaries), *spreads], most)
     width = len(f"{max(spreads, default=0):.{decimals}f}")
-    return [
-        f"{s.mean:.{decimals}f}"
-        + (
-            " " * (width + 3) * bool(spreads)
-            if s.deviation is None
-            else f" ± {s.deviation:{width}.{decimals}f}"
-        )
-        for s in summaries
-    ]
+    texts = []
+    for summary in summaries:
+        text = f"{summary.mean:.{decimals}f}"
+        if summary.deviation is not None:
+            text += f" ± {summary.deviation:{width}.{decimals}f}"
+        elif spreads:
+            text += " " * (width + 3)
+        texts.append(text)
+    return texts
 
 
 def _hits(hits: int, runs: int) -> str:
@@ -53,7 +53,7 @@ MEASURES = {
     ),
     "optima hit": Measure(
         lambda s: -s.optima / s.runs,
-        lambda some: [_hits(s.optima, s.runs * s.optimum_known) for s in some],
+        lambda some: [_hits(s.optima, s.runs if s.optimum_known else 0) for s in some],
     ),
     "time": Measure(lambda s: s.seconds, lambda some: durations([s.seconds for s in some])),
 }
@@ -84,12 +84,16 @@ def totals(grid: Grid) -> list[dict[str, str]]:
 
 def cells(comparison: Comparison) -> tuple[list[str], list[list[Cell]], list[list[Cell]]]:
     """The head, a row an instance with mean ± deviation, and the rows of totals."""
-    grid, body = comparison.grid(), []
-    texts, bounds = grid_texts(grid, "mean ± deviation"), numbers(comparison.bounds)
-    for instance, bound, row, own in zip(comparison.experiment.instances, bounds, grid, texts):
+    grid = comparison.grid()
+    body = []
+    texts = grid_texts(grid, "mean ± deviation")
+    bounds = numbers(comparison.bounds)
+    for instance, bound, row, row_texts in zip(
+        comparison.experiment.instances, bounds, grid, texts
+    ):
         means = {summary.mean for summary in row if summary}
         best = min(means) if len(means) > 1 else None
-        values = [(text or "-", bool(s and s.mean == best)) for s, text in zip(row, own)]
+        values = [(text or "-", bool(s and s.mean == best)) for s, text in zip(row, row_texts)]
         body.append([(instance.name, False), (bound if means else "-", False), *values])
     sums = totals(grid)
     names = {"gap to the bound": "mean gap", "optima hit": "optima hit", "time": "mean time"}
@@ -109,8 +113,9 @@ def caption(comparison: Comparison) -> str:
         if limit is not None
     ]
     budget = ", ".join(limits) or "each algorithm's own"
-    partial = comparison.finished < len(experiment)
-    done = f" Only {comparison.finished} of {len(experiment)} runs are finished." * partial
+    done = ""
+    if comparison.finished < len(experiment):
+        done = f" Only {comparison.finished} of {len(experiment)} runs are finished."
     seeds = counted(len(experiment.seeds), "seed")
     return f"Objective, mean ± deviation over {seeds}. Budget: {budget}.{done}{_proofs(comparison)}"
 

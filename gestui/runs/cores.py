@@ -21,7 +21,8 @@ class FairSemaphore:
     """Lets a few threads in at a time. One that comes back queues behind the one that waits."""
 
     def __init__(self, seats: int) -> None:
-        self._seats, self._front = threading.Semaphore(seats), threading.Lock()
+        self._seats = threading.Semaphore(seats)
+        self._front = threading.Lock()
 
     def __enter__(self) -> None:
         with self._front:

@@ -7,16 +7,17 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar, Literal
+from typing import Literal
 
 from gestui.instances.errors import InputError
 from gestui.runs.cores import FairSemaphore
 from gestui.runs.keeper import Keeper, StoreError
+from gestui.runs.replay import ReplayingRunner
 from gestui.runs.result import Result, Solution, versions
 from gestui.runs.runner import CHECKING_SECONDS, Runner
 from gestui.runs.spec import RunSpec
 from gestui.runs.trace import EMPTY, Trace
-from gestui.solvers.kernels.watch import Cancelled, compile_watch
+from gestui.solvers.kernels.watch import Cancelled, while_waiting
 from gestui.solvers.search import Trial
 from gestui.solvers.user_code import failure_text
 
@@ -27,7 +28,6 @@ CHECKPOINT_SECONDS = 1.0
 FRAME_SECONDS = 0.1
 PAUSE_PER_COST = 20  # showing or saving a large solution is slow, and is then done less often
 FULL_SPEED = float("inf")
-INSTANT_SECONDS = 0.3  # interpreting for less than this is not worth a compiler's start
 EXPLAINED_PACE = 2  # iterations a second, up to which each is shown as a step
 
 Step = Literal["iteration", "success"]
@@ -62,8 +62,6 @@ class Snapshot:
 
 class LiveRun:
     """`work` runs in one thread. Other threads steer it, and read the latest `snapshot`."""
-
-    _interpreted_seconds: ClassVar[float] = 0.0  # of all runs that have ended
 
     def __init__(
         self,
@@ -101,7 +99,8 @@ class LiveRun:
     @classmethod
     def reopened(cls, result: Result) -> "LiveRun":
         live = cls(result.spec, None)
-        live.result, live.snapshot = result, Snapshot.of(result)
+        live.result = result
+        live.snapshot = Snapshot.of(result)
         return live
 
     @property
@@ -136,72 +135,51 @@ class LiveRun:
         if self.result or snapshot.solution is None or snapshot.solution.shortage:
             return self.result
         iterations, evaluations, seconds = snapshot.trace.values[:3, -1].tolist()
-        counts = int(iterations), int(evaluations), seconds
-        solved = snapshot.solution, snapshot.bound
-        used = versions(snapshot.is_interpreted)
-        return Result(self.spec, *solved, *counts, "running", snapshot.trace, self._run, used)
+        return Result(
+            spec=self.spec,
+            solution=snapshot.solution,
+            scaled_bound=snapshot.bound,
+            iterations=int(iterations),
+            evaluations=int(evaluations),
+            seconds=seconds,
+            stop_reason="running",
+            trace=snapshot.trace,
+            run=self._run,
+            versions=versions(snapshot.is_interpreted),
+        )
 
     def work(self) -> Result:
-        compile_watch().on_wait = self._while_compiling
         try:
-            runner = Runner(self.spec, may_interpret=True, is_stopping=lambda: self._stopping)
-            with contextlib.suppress(Cancelled):
-                self._drive(runner)
-            if not runner.has_solution:
-                raise Cancelled("stopped before the first solution")
-            runner.stop()
-            self.result = result = self._save(runner.result())
-            LiveRun._interpreted_seconds += runner.seconds * runner.awaits_compiler
-            if self._closing:
-                self.snapshot, compile_watch().on_wait = Snapshot.of(result), None
-            if self._wants_true_time(runner):
-                with contextlib.suppress(Cancelled):
-                    self.result = result = self._timed_again(runner)
+            with while_waiting(self._show_compiling):
+                result = self._run_to_the_end()
         except Exception as error:
             self._fail(error)
             raise
-        finally:
-            compile_watch().on_wait = None
-            compile_watch().begin(may_interpret=False)
         self.snapshot = Snapshot.of(result)
         return result
 
-    def _wants_true_time(self, runner: Runner) -> bool:
-        if not runner.awaits_compiler:  # single iterations cost a few times more than a batch
-            is_quick = runner.seconds < INSTANT_SECONDS and not runner.is_interpreted
-            is_ours = not self.spec.method.is_plain_python
-            return self._was_paced and is_quick and is_ours and runner.stop_reason != "time"
-        # Nobody would wait for the compiler to learn how quickly a proof could have come.
-        is_settled = runner.stop_reason in ("bound", "finished", "stopped")
-        return bool(self._closing) or not (is_settled or runner.seconds < INSTANT_SECONDS)
-
-    def _timed_again(self, runner: Runner) -> Result:
-        if runner.spec.method.is_plain_python and runner.stop_reason == "stopped":
-            raise Cancelled  # it may have been stopped for hanging
-        if not runner.awaits_compiler:
-            runner.replay()
-        while runner.awaits_compiler:
-            while not runner.compiler_has_ended():
-                compile_watch().report_wait()
-                if (self._closing or self._wake).wait(FRAME_SECONDS) and self._closing:
-                    raise Cancelled
-            runner.replay()
+    def _run_to_the_end(self) -> Result:
+        stays_open = self._closing is not None
+        runner = ReplayingRunner(self.spec, lambda: self._stopping, stays_open)
+        with contextlib.suppress(Cancelled):
+            self._drive(runner)
+        if not runner.has_solution:
+            raise Cancelled("stopped before the first solution")
         runner.stop()
-        return self._save(runner.result())
+        self.result = self._save(runner.result())
+        if stays_open:
+            self.snapshot = Snapshot.of(self.result)
+        if runner.wants_true_time(self._was_paced):
+            with contextlib.suppress(Cancelled):
+                runner.time_again(self._closing)
+                self.result = self._save(runner.result())
+        return self.result
 
-    def _replay_once_compiled(self, runner: Runner) -> None:
-        is_worth_it = (
-            self._closing or LiveRun._interpreted_seconds + runner.seconds > INSTANT_SECONDS
-        )
-        if runner.awaits_compiler and is_worth_it and runner.compiler_has_ended():
-            runner.replay()
-            self._iterations = runner.search.iterations
-
-    def _drive(self, runner: Runner) -> None:
+    def _drive(self, runner: ReplayingRunner) -> None:
         while not (runner.is_ready or runner.stop_reason or self._stopping):
             runner.advance()
             if not runner.stop_reason:
-                self._replay_once_compiled(runner)
+                runner.replay_if_compiled()
         last = time.monotonic()
         checking = CHECKING_SECONDS * len(self.spec.instance)
         frame_due = last
@@ -227,7 +205,7 @@ class LiveRun:
             elif self._wake.wait(0.02):
                 self._wake.clear()
             if now >= frame_due:
-                self._replay_once_compiled(runner)
+                runner.replay_if_compiled()
                 frame_due = _next_frame(lambda: self._show(runner))
             if now >= checkpoint_due:
                 checkpoint_due = _next_checkpoint(lambda: self._checkpoint(runner))
@@ -244,13 +222,14 @@ class LiveRun:
         # The first iteration may compile, which must not hold up the other runs.
         # Nor may a plug-in, whose iterations can take any time.
         is_brief = self._iterations and not self.spec.method.is_plain_python
-        with (is_brief and self._core_slots) or contextlib.nullcontext():
+        slots = self._core_slots if is_brief else None
+        before = runner.search.iterations
+        with slots or contextlib.nullcontext():
             runner.advance(most, is_paced, explains)
         self._was_paced = self._was_paced or is_paced
         self._shows_trial = explains
-        ran = runner.search.iterations - self._iterations
         self._iterations = runner.search.iterations
-        return ran
+        return self._iterations - before
 
     def _checkpoint(self, runner: Runner) -> None:
         if not runner.solution().shortage:
@@ -284,7 +263,9 @@ class LiveRun:
             is_interpreted=runner.is_interpreted,
         )
 
-    def _while_compiling(self) -> None:
+    def _show_compiling(self) -> None:
+        if not self.is_active:  # it is shown as done while it is timed again
+            return
         if self._stopping:
             raise Cancelled
         if self.snapshot.state != "compiling":
@@ -294,7 +275,8 @@ class LiveRun:
         """A store that fails must not cost the answer."""
         if self.store is not None:
             try:
-                self._run, self.warning = self.store.save(result, self._run), ""
+                self._run = self.store.save(result, self._run)
+                self.warning = ""
             except StoreError as error:
                 self.warning = f"The run is not stored: {error}"
                 return result
@@ -311,7 +293,8 @@ class LiveRun:
 
 def _next_frame(show: Callable[[], object]) -> float:
     """Only this thread's work counts as cost, or one wait for the GIL would freeze a chart."""
-    began, busy = time.monotonic(), time.thread_time()
+    began = time.monotonic()
+    busy = time.thread_time()
     show()
     return began + max(FRAME_SECONDS, PAUSE_PER_COST * (time.thread_time() - busy))
 

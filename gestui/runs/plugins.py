@@ -66,11 +66,11 @@ def algorithm(
 
     def declare(function: Function) -> Function:
         wanted = [needs] if isinstance(needs, str) else needs
-        own = FunctionAlgorithm(given or function.__name__, function, signal, wanted).algorithm()
-        if own.name in ALGORITHMS and not is_plugin(ALGORITHMS[own.name]):
-            raise InputError(f"{own.name} is the name of a built-in algorithm", "Pick another.")
-        own = replace(own, source=fingerprint.of_source_file(function))
-        ALGORITHMS.update({own.name: own}) if _declared is None else _declared.append(own)
+        method = FunctionAlgorithm(given or function.__name__, function, signal, wanted).algorithm()
+        if method.name in ALGORITHMS and not is_plugin(ALGORITHMS[method.name]):
+            raise InputError(f"{method.name} is the name of a built-in algorithm", "Pick another.")
+        method = replace(method, source=fingerprint.of_source_file(function))
+        ALGORITHMS.update({method.name: method}) if _declared is None else _declared.append(method)
         return function
 
     return declare
@@ -112,14 +112,15 @@ def load_file(path: str | PathLike[str]) -> list[str]:
             except OSError as error:
                 raise InputError(f"it cannot be read: {error.strerror}", source=str(path)) from None
             module = types.ModuleType(f"gestui_plugin_{file.stem}")
-            module.__file__, sys.modules[module.__name__] = str(file), module
+            module.__file__ = str(file)
+            sys.modules[module.__name__] = module
             exec(compile(source, file, "exec", dont_inherit=True), vars(module))
         for name in [name for name, origin in _origins.items() if origin == file]:
             del _origins[name]
             ALGORITHMS.pop(name, None)
-        ALGORITHMS.update({own.name: own for own in found})
-        _origins.update({own.name: file for own in found})
-    return [own.name for own in found]
+        ALGORITHMS.update({method.name: method for method in found})
+        _origins.update({method.name: file for method in found})
+    return [method.name for method in found]
 
 
 def file_of(algorithm: str) -> Path | None:
@@ -146,14 +147,17 @@ def load_installed() -> tuple[InputError, ...]:
         except InputError as error:
             failures.append(error)
         else:  # a file that the user named goes before what is installed
-            ALGORITHMS.update({own.name: own for own in found if own.name not in _origins})
+            ALGORITHMS.update(
+                {method.name: method for method in found if method.name not in _origins}
+            )
     return tuple(failures)
 
 
 @contextlib.contextmanager
 def _declaring(shown: str) -> Iterator[list[Algorithm]]:
     global _declared
-    outer, _declared = _declared, []
+    outer = _declared
+    _declared = []
     try:
         yield _declared
     except (Exception, SystemExit) as error:
@@ -169,7 +173,8 @@ def _declaring(shown: str) -> Iterator[list[Algorithm]]:
 @contextlib.contextmanager
 def _importing_beside(file: Path) -> Iterator[None]:
     """It may import its neighbours. They leave no bytecode, which could hide a quick edit."""
-    before, writes = set(sys.modules), sys.dont_write_bytecode
+    before = set(sys.modules)
+    writes = sys.dont_write_bytecode
     if str(file.parent) not in sys.path:
         sys.path.append(str(file.parent))
     sys.dont_write_bytecode = True

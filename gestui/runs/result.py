@@ -156,8 +156,8 @@ def versions(is_interpreted: bool = False) -> dict[str, str]:
 
 @cache
 def _versions(packages: tuple[str, ...]) -> dict[str, str]:
-    own = {"gestui": __version__, "python": platform.python_version(), "system": sys.platform}
-    return own | {name: _version_of(name) for name in packages}
+    ours = {"gestui": __version__, "python": platform.python_version(), "system": sys.platform}
+    return ours | {name: _version_of(name) for name in packages}
 
 
 def _version_of(package: str) -> str:

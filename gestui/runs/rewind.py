@@ -8,11 +8,12 @@ import numpy as np
 
 from gestui.instances.errors import InputError
 from gestui.runs.live_run import Snapshot
+from gestui.runs.replay import ReplayingRunner
 from gestui.runs.runner import Runner
 from gestui.runs.spec import RunSpec
 from gestui.runs.trace import Trace
 from gestui.solvers.budget import Budget
-from gestui.solvers.kernels.watch import Cancelled, compile_watch
+from gestui.solvers.kernels.watch import Cancelled, cancelling_on
 from gestui.solvers.user_code import failure_text
 
 _CHECKED = ("evaluations", "objective", "fitness", "signal")
@@ -81,11 +82,11 @@ class Rewind:
         self._changed.notify()
 
     def _follow(self) -> None:
-        compile_watch().on_wait = self._heed_closing
         runner = None
         try:
-            while self._await_move():
-                runner = self._come_closer(runner)
+            with cancelling_on(lambda: self._is_closed):
+                while self._await_move():
+                    runner = self._come_closer(runner)
         except Cancelled:
             pass
         except InputError as error:
@@ -99,13 +100,12 @@ class Rewind:
             self._is_working = self.is_behind and not self._is_closed
             return self._is_working
 
-    def _come_closer(self, runner: Runner | None) -> Runner:
+    def _come_closer(self, runner: ReplayingRunner | None) -> ReplayingRunner:
         """One slice of work, so that a move of the cursor is soon noticed."""
         goal = self._goal()
         if runner is None or runner.search.iterations > goal:
-            runner = Runner(self._spec, may_interpret=True, is_stopping=lambda: self._is_closed)
-        if runner.awaits_compiler and runner.compiler_has_ended():
-            runner.replay()
+            runner = ReplayingRunner(self._spec, lambda: self._is_closed, stays_open=True)
+        runner.replay_if_compiled()
         if runner.stop_reason or (runner.is_ready and runner.search.iterations == goal):
             self.snapshot = self._checked(runner, goal)
             return runner
@@ -138,10 +138,6 @@ class Rewind:
         else:
             place = bisect_left(self._successes, self.iteration) - 1
         return self._successes[place] if 0 <= place < len(self._successes) else None
-
-    def _heed_closing(self) -> None:
-        if self._is_closed:
-            raise Cancelled
 
     def _checked(self, runner: Runner, goal: int) -> Snapshot:
         """Another version may take another course, which must not pass for the stored one."""

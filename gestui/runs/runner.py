@@ -11,7 +11,6 @@ from gestui.runs.plugins import revision_of
 from gestui.runs.result import Result, Solution, versions
 from gestui.runs.spec import RunSpec
 from gestui.runs.trace import Recorder
-from gestui.solvers.kernels import background, cache
 from gestui.solvers.kernels.arrays import Floats
 from gestui.solvers.kernels.watch import compile_watch
 from gestui.solvers.operators.pool import NOISE
@@ -27,31 +26,36 @@ MOST_INTERPRETED = 300_000  # steps for one solution; past this, the compiler is
 
 class ShortageError(InputError):
     def __init__(self, spec: RunSpec, missing: str, is_proven: bool) -> None:
-        cause = "there is too little stock" if is_proven else "no plan was found within the stock"
-        remedy = "Add bars with --stock" + ", or give ges-plus more time" * (not is_proven)
-        super().__init__(
-            f"{cause}: the best plan is short of {missing}", f"{remedy}.", source=spec.instance.name
-        )
+        if is_proven:
+            cause = "there is too little stock"
+            remedy = "Add bars with --stock."
+        else:
+            cause = "no plan was found within the stock"
+            remedy = "Add bars with --stock, or give ges-plus more time."
+        cause += f": the best plan is short of {missing}"
+        super().__init__(cause, remedy, source=spec.instance.name)
+
+
+def never() -> bool:
+    return False
 
 
 class Runner:
     """Its clock runs only inside `advance`, and stops for compiling. Use it from one thread."""
 
-    def __init__(
-        self, spec: RunSpec, may_interpret: bool = False, is_stopping: Callable[[], bool] = bool
-    ) -> None:
-        """With `may_interpret` it does not wait for the compiler; see `awaits_compiler`.
+    _may_interpret = False  # a runner of replay.py may
 
-        `is_stopping` is asked while a search takes long over one iteration.
-        """
+    def __init__(self, spec: RunSpec, is_stopping: Callable[[], bool] = never) -> None:
+        """`is_stopping` is asked while a search takes long over one iteration."""
+        self.spec = spec
         self._is_stopping = is_stopping
-        self.spec, self._may_interpret = spec, may_interpret
         revision = revision_of(spec.method)
         self._revision = {spec.algorithm: revision} if revision else {}
         self._begin()
 
     def _begin(self) -> None:
-        spec, self.recorder = self.spec, Recorder()
+        spec = self.spec
+        self.recorder = Recorder()
         method = spec.method
         parameters = method.parameters.parse(spec.params)
         began = _clock()
@@ -76,23 +80,6 @@ class Runner:
     def awaits_compiler(self) -> bool:
         """Until it is replayed, its seconds mean little, and so no time limit applies."""
         return bool(compile_watch().missing)
-
-    def compiler_has_ended(self) -> bool:
-        """The first call sets the compiler going."""
-        return all([background.has_ended(request) for request in compile_watch().missing.values()])  # noqa: C419
-
-    def replay(self) -> None:
-        """Runs again from the seed, with compiled kernels, up to where the run stands."""
-        iterations, was_ready = self.search.iterations, self.is_ready
-        # What could not be compiled elsewhere must not be waited for again.
-        self._may_interpret = all(map(cache.is_ready, compile_watch().missing.values()))
-        self._begin()
-        self.advance()
-        while not self.stop_reason and (self.search.iterations, self.is_ready) < (
-            iterations,
-            was_ready,
-        ):
-            self.advance_towards(iterations)
 
     def advance_towards(self, iteration: int) -> None:
         """The last iteration goes alone, since only then is its offspring kept for display."""
@@ -122,7 +109,8 @@ class Runner:
         if self.is_ready:
             rows = self.search.advance(min(most, self._slice_length()))
         else:
-            self.is_ready, self.has_solution = self.search.prepare(), True
+            self.is_ready = self.search.prepare()
+            self.has_solution = True
             rows = self.search.first_row()
         # A paced slice is so short that waiting for the screen's thread would outweigh it.
         self.seconds += min(_clock() - began, time.thread_time() - busy if paced else np.inf)
@@ -193,7 +181,8 @@ class Runner:
 
     def _iterations_left(self) -> tuple[float, float]:
         """By the iteration budget, and by the evaluation budget."""
-        budget, search = self.spec.budget, self.search
+        budget = self.spec.budget
+        search = self.search
         by_iterations = (
             np.inf if budget.iterations is None else budget.iterations - search.iterations
         )
@@ -213,7 +202,8 @@ class Runner:
         return int(max(1, min(seconds / self._iteration_seconds, *self._iterations_left())))
 
     def _reason_to_stop(self) -> str | None:
-        search, limit = self.search, self.spec.budget.time_limit
+        search = self.search
+        limit = self.spec.budget.time_limit
         if limit is not None and self.problem.size > 100_000:  # leave time to check the answer
             limit = max(0.92 * limit, limit - CHECKING_SECONDS * self.problem.size)
         by_iterations, by_evaluations = self._iterations_left()
@@ -228,17 +218,21 @@ class Runner:
 
     def _record(self, rows: Floats, began: float) -> None:
         evaluations, objective, cost, signal, success_rate, bound = rows.T
-        steps, unit = np.arange(1, len(rows) + 1), self.spec.instance.objective_scale.denominator
+        steps = np.arange(1, len(rows) + 1)
+        unit = self.spec.instance.objective_scale.denominator
         # The clock is read once a slice, and the time is spread evenly over its iterations.
         seconds = np.round(began + (self.seconds - began) / len(rows) * steps, 6)
-        iteration, fitness = self.search.iterations - len(rows) + steps, self.problem.fitness(cost)
+        iteration = self.search.iterations - len(rows) + steps
+        fitness = self.problem.fitness(cost)
         columns = iteration, evaluations, seconds, objective / unit, fitness, signal, success_rate
         self.recorder.add(np.array([*columns, bound / unit]))
 
 
 def _interruption(is_stopping: Callable[[], bool], deadline: float) -> str | None:
+    if is_stopping():
+        return "stopped"
     is_late = _clock() >= deadline and not compile_watch().missing
-    return "stopped" if is_stopping() else "time" if is_late else None
+    return "time" if is_late else None
 
 
 def _clock() -> float:

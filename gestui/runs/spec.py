@@ -59,7 +59,8 @@ class Setup:
         """`values` may go by any symbol or alias, and may hold `preset` and `label`."""
         found = find_algorithm(algorithm)
         given = dict(values)
-        preset, label = given.pop("preset", None), str(given.pop("label", ""))
+        preset = given.pop("preset", None)
+        label = str(given.pop("label", ""))
         if str(preset).lower() == AUTO and AUTO not in found.presets:
             preset = None
         if preset is not None and str(preset).lower() not in found.presets:
@@ -130,7 +131,9 @@ class Setup:
 def value_text(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.15g}"
-    return "" if value is None else value if isinstance(value, str) else str(value).lower()
+    if value is None:
+        return ""
+    return value if isinstance(value, str) else str(value).lower()
 
 
 def parse_assignments(assignments: Sequence[str]) -> dict[str, list[str]]:
@@ -146,9 +149,10 @@ def parse_assignments(assignments: Sequence[str]) -> dict[str, list[str]]:
 
 def parse_setups(texts: Sequence[str], shared: Mapping[str, object]) -> list[Setup]:
     """Read `ges` or `ges:alpha0=2,4,beta=3`. A shared value goes to each algorithm that has it."""
-    setups, used = [], set[str]()
+    setups = []
+    used = set[str]()
     for text in texts:
-        name, _, own = text.partition(":")
+        name, _, assignments = text.partition(":")
         method = find_algorithm(name.strip())
         values = {
             key: value
@@ -156,7 +160,9 @@ def parse_setups(texts: Sequence[str], shared: Mapping[str, object]) -> list[Set
             if len(texts) == 1 or key in ("preset", "label") or method.parameters.find(key)
         }
         used.update(values)
-        values |= parse_assignments(re.split(r"[,:;](?=[^,:;=]+=)", own) if own else [])
+        values |= parse_assignments(
+            re.split(r"[,:;](?=[^,:;=]+=)", assignments) if assignments else []
+        )
         setups += sweep(method.name, values)
     for key in shared.keys() - used:
         raise InputError(

@@ -63,8 +63,9 @@ def durations(seconds: Sequence[float]) -> list[str]:
     """In one unit and with the same decimals."""
     longest = max(seconds, default=0)
     factor, unit = (1000, "ms") if longest < 1 else (1, "s")
-    decimals = 0 if factor * longest >= 100 else 1 if factor * longest >= 10 else 2
-    decimals += any(0 < factor * value < 10**-decimals for value in seconds)
+    decimals = max(0, 3 - len(str(int(factor * longest))))  # for three digits
+    if any(0 < factor * value < 10**-decimals for value in seconds):
+        decimals += 1
     return [f"{factor * value:.{decimals}f} {unit}" for value in seconds]
 
 

@@ -55,13 +55,15 @@ class Recorder:
     """
 
     def __init__(self) -> None:
-        self._values, self._count = np.empty((len(COLUMNS), 0)), 0
+        self._values = np.empty((len(COLUMNS), 0))
+        self._count = 0
 
     def add(self, rows: Floats) -> None:
         end = self._count + rows.shape[1]
         if end > self._values.shape[1]:  # a new array, since published traces are views of this one
             kept = self._thinned() if end > 2 * FULL_LENGTH else self.so_far().values
-            self._count, end = kept.shape[1], kept.shape[1] + rows.shape[1]
+            self._count = kept.shape[1]
+            end = kept.shape[1] + rows.shape[1]
             self._values = np.empty((len(COLUMNS), end + min(max(end, 256), FULL_LENGTH // 2)))
             self._values[:, : self._count] = kept
         self._values[:, self._count : end] = rows

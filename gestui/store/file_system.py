@@ -19,14 +19,16 @@ def network_kind(path: Path) -> str:
     """The kind of network file system that holds the path, or nothing for a local one."""
     if path.drive.startswith("\\\\") and not re.match(r"\\\\[?.]\\\w:", path.drive):
         return "a network share"
-    kind, depth = "", 0
+    kind = ""
+    depth = 0
     with suppress(OSError):
         path = path.resolve()
         for line in MOUNTS.read_text(errors="replace").splitlines():
-            _, folder, own, *_ = line.split()
+            _, folder, mounted_kind, *_ = line.split()
             mount = Path(re.sub(r"\\([0-7]{3})", lambda code: chr(int(code[1], 8)), folder))
             if path.is_relative_to(mount) and len(mount.parts) >= depth:
-                kind, depth = own, len(mount.parts)
+                kind = mounted_kind
+                depth = len(mount.parts)
     return kind if _NETWORKED.fullmatch(kind) else ""
 
 

@@ -34,10 +34,10 @@ def _copy(old: sqlite3.Connection, new: sqlite3.Connection, table: str) -> None:
     highest = 0
     for query in (
         f"SELECT max(rowid) FROM {table}",
-        "SELECT seq FROM sqlite_sequence WHERE name = ?",
+        f"SELECT seq FROM sqlite_sequence WHERE name = '{table}'",
     ):
         with suppress(sqlite3.DatabaseError, TypeError, ValueError):
-            highest = max(highest, int(old.execute(query, [table] * ("?" in query)).fetchone()[0]))
+            highest = max(highest, int(old.execute(query).fetchone()[0]))
     for row in _readable_rows(old, table, min(highest, 10**7)):
         with suppress(sqlite3.IntegrityError):
             new.execute(f"INSERT INTO {table} VALUES ({', '.join('?' * len(row))})", row)
@@ -49,7 +49,8 @@ def _copy(old: sqlite3.Connection, new: sqlite3.Connection, table: str) -> None:
 
 def _readable_rows(old: sqlite3.Connection, table: str, highest: int) -> Iterator[tuple[Any, ...]]:
     """One by one, since a scan would end at the first damaged page."""
-    number, last = 0, 0
+    number = 0
+    last = 0
     while (number := number + 1) <= (highest or last + LONGEST_GAP):
         with suppress(sqlite3.DatabaseError):
             if row := old.execute(f"SELECT * FROM {table} WHERE rowid = ?", (number,)).fetchone():

@@ -32,7 +32,8 @@ _STAND_INS = {character: plain for some, plain in _DRAWN.items() for character i
 
 class Appearance:
     def __init__(self, app: App[Any], ascii_only: bool) -> None:
-        self.app, self.ascii_only = app, ascii_only
+        self.app = app
+        self.ascii_only = ascii_only
 
     @property
     def uses_markers(self) -> bool:
@@ -75,8 +76,8 @@ def _block(colour: str, shade: int, is_dark: bool) -> str:
         if is_dark
         else (Color(255, 255, 255), Color(0, 0, 0))
     )
-    own = Color.parse(colour)
-    return f"{own.blend(ink, 0.5).hex} on {paper.blend(own, (0.34, 0.18)[shade]).hex}"
+    parsed = Color.parse(colour)
+    return f"{parsed.blend(ink, 0.5).hex} on {paper.blend(parsed, (0.34, 0.18)[shade]).hex}"
 
 
 def appearance_of(node: DOMNode) -> Appearance:

@@ -21,10 +21,10 @@ def with_role(
     changes: dict[str, Any] = {}
     for role in ROLES:
         field = f"{role}_column"
-        holders = [own for own in range(len(titles)) if roles[own] == role]
+        holders = [holder for holder in range(len(titles)) if roles[holder] == role]
         with suppress(InputError):  # a name that was typed wrongly gives way
             holders = picked(titles, getattr(options, field)) or holders
-        others = [own for own in holders if own != column]
+        others = [holder for holder in holders if holder != column]
         if role == wanted:
             changes[field] = naming(titles, [*others, column] if role == "material" else [column])
         elif column in holders and others:

@@ -115,8 +115,8 @@ class InstanceLibrary:
             return instance.name if by_name else f"{origin.target}:{instance.name}"
 
         for instance, name in zip(instances, names[len(self.opened) :]):
-            own = Origin(target_of(instance), origin.options) if origin.target != "-" else None
-            picks.append(Pick.of(instance, own, name))
+            single = Origin(target_of(instance), origin.options) if origin.target != "-" else None
+            picks.append(Pick.of(instance, single, name))
             self.notices += [f"{name}: {notice}" for notice in instance.notices]
         self.opened += picks
         return picks

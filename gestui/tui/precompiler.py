@@ -30,7 +30,11 @@ class Precompiler:
                 self._workers = warm_up.start_workers(
                     warm_up.needed([*listed, *later]), 1, LOW_PRIORITY
                 )
-        for ready in (own for own in listed if own not in self._loaded and cache.is_done(own.name)):
+        for ready in (
+            listed_one
+            for listed_one in listed
+            if listed_one not in self._loaded and cache.is_done(listed_one.name)
+        ):
             self._loaded.add(ready)
             threading.Thread(target=_load, args=[ready], daemon=True).start()
 

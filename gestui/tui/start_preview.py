@@ -4,9 +4,9 @@ import threading
 from contextlib import suppress
 
 from gestui.runs.live_run import LiveRun, Snapshot
-from gestui.runs.runner import Runner
+from gestui.runs.replay import ReplayingRunner
 from gestui.runs.spec import RunSpec, Setup
-from gestui.solvers.kernels.watch import Cancelled, compile_watch
+from gestui.solvers.kernels.watch import cancelling_on
 from gestui.tui.lab_runs import ShownRun
 
 MOST_ITEMS = 200_000  # with more, building and checking a solution would hold up the keys
@@ -33,20 +33,18 @@ class StartPreview:
         return shown if shown and shown.live.spec.instance is spec.instance else None
 
     def _build(self, spec: RunSpec) -> None:
-        compile_watch().on_wait = self._heed_closing
-        with suppress(Exception):  # a real run will tell what is wrong
+        with (
+            suppress(Exception),
+            cancelling_on(self._closing.is_set),
+        ):  # a real run will tell what is wrong
             if spec.method.is_plain_python:  # a user's code runs only when they ask for it
                 spec = Setup("ges", label="random order").spec(
                     spec.instance, spec.seed, spec.budget
                 )
-            runner = Runner(spec, may_interpret=True)
+            runner = ReplayingRunner(spec, self._closing.is_set, stays_open=True)
             runner.stop()
             live = LiveRun(spec, None)
             trace = runner.recorder.so_far()
             live.snapshot = Snapshot("ready", trace, runner.solution(), runner.search.lower_bound)
             self._shown = ShownRun(live, colour=0)
         self._is_building = False
-
-    def _heed_closing(self) -> None:
-        if self._closing.is_set():
-            raise Cancelled

@@ -51,7 +51,9 @@ def _materials(dice: Dice, items: int) -> StockInstance:
         size_scale=MILLIMETRES,
         materials=names,
         material_of=dice.integers(0, len(names) - 1, items),
-        stock=tuple(bar for own in range(len(names)) for bar in _stock(dice, items // 3, own)),
+        stock=tuple(
+            bar for material in range(len(names)) for bar in _stock(dice, items // 3, material)
+        ),
         price_scale=Scale(10),
     )
 

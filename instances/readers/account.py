@@ -140,10 +140,10 @@ class Account:
 
     def for_one_of_many(self) -> "Account":
         """Closes this account, and starts one instance's own with its notices."""
-        own = Account()
-        own._remarks = list(self.close())
+        fresh = Account()
+        fresh._remarks = list(self.close())
         self.open_whole()  # it need not be checked again
-        return own
+        return fresh
 
     def columns_used(self) -> str:
         """Such as `size 'Length', quantity 'Qty'`."""

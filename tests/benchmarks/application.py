@@ -83,7 +83,8 @@ def terminal(*arguments):
 
     def type_and_wait(keys, words="", seconds=0.0):
         os.write(ours, keys.encode())
-        shown, until = b"", time.perf_counter() + seconds
+        shown = b""
+        until = time.perf_counter() + seconds
         pattern = words if isinstance(words, re.Pattern) else re.compile(re.escape(words.encode()))
         while not pattern.search(shown) or time.perf_counter() < until:
             assert time.perf_counter() < until + 60, f"The screen never showed {words}"

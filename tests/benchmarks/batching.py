@@ -15,7 +15,8 @@ def built_in():
     """The first instance of each size, at 10 s, against the bound of ges-plus at 10 s."""
     head("class", "the paper's GES", "modern", "ges-plus", "proven of 6")
     for name in sys.argv[2:] or CLASSES:
-        gaps, proven = [], 0
+        gaps = []
+        proven = 0
         for instance in gestui.load_all(f"batch-{name}-n*-01"):
             best = solve(instance)
             runs = (

@@ -52,10 +52,8 @@ class Peer:
     """Another solver, in a process of its own: GESTUI_PEERS names a Python that has the peers."""
 
     def __init__(self, name):
-        python, script = (
-            os.environ.get("GESTUI_PEERS", sys.executable),
-            Path(__file__).with_name("peers.py"),
-        )
+        python = os.environ.get("GESTUI_PEERS", sys.executable)
+        script = Path(__file__).with_name("peers.py")
         self.command = [python, "-P", str(script), name]
         self.is_installed = (
             subprocess.run(self.command, input=b"", capture_output=True).returncode == 0

@@ -24,10 +24,13 @@ def listed(folder, table, suffix):
 
 def stocks():
     """PackingSolver runs beside ours if it is installed; else its listed results stand in."""
-    peer, ours, theirs = Peer("packingsolver"), [], []
+    peer = Peer("packingsolver")
+    ours = []
+    theirs = []
     head("instance", "LP", "bound", "ges-plus", "PackingSolver", "seconds")
     for instance, known in listed("stocks", "references.csv", ".txt"):
-        result, other = solve(instance, time_limit=SECONDS), int(known["packingsolver"])
+        result = solve(instance, time_limit=SECONDS)
+        other = int(known["packingsolver"])
         if peer.is_installed:
             stock = [[own.length, own.count, own.price] for own in instance.stock]
             other = peer.objective(instance, SECONDS, sizes=instance.sizes.tolist(), stock=stock)
@@ -57,7 +60,8 @@ def vector(seconds=SECONDS, **params):
     for instance, known in listed("vector", "optima.csv", ".vbp"):
         result = solve(instance, time_limit=seconds, params=params)
         assert result.lower_bound <= int(known["optimum"]), instance.name
-        found, proven = found + (result.objective == int(known["optimum"])), proven + result.optimal
+        found = found + (result.objective == int(known["optimum"]))
+        proven = proven + result.optimal
         worse += result.objective > int(known["best_vectorpack_heuristic"])
         if not params and not (result.optimal and result.seconds < 2):
             row(

@@ -66,7 +66,8 @@ def refusals(folder):
     head("input", "seconds", "peak MB", "message")
     for name, content in files.items():
         (path := folder / name).write_text(content())
-        row(name, *run(path, *["--capacity", 100] * ("edges" not in name)))
+        options = [] if "edges" in name else ["--capacity", 100]
+        row(name, *run(path, *options))
         path.unlink()
     for name in (
         "pack-uniform-n999999999-01",
@@ -77,7 +78,8 @@ def refusals(folder):
 
 
 def starts(folder):
-    jobs, graph = folder / "jobs.txt", folder / "graph.col"
+    jobs = folder / "jobs.txt"
+    graph = folder / "graph.col"
     np.savetxt(jobs, np.random.RandomState(1).randint(1, 10**6, 1_000_000), "%d")
     graph.write_text("p edge 100000 5000000\n" + (text := edges(5_000_000)))
     speeds = ",".join(str(1 + n % 8 / 4) for n in range(10_000))

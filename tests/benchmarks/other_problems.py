@@ -13,10 +13,8 @@ def machines():
     peer = Peer("cpsat")
     head("makespan", "bound", "ges-plus", "CP-SAT", "ges", "lpt")
     for instance in gestui.load_all(public("machines")):
-        ours, data = (
-            solve(instance),
-            {"sizes": instance.times[:, 0].tolist(), "machines": instance.machines},
-        )
+        ours = solve(instance)
+        data = {"sizes": instance.times[:, 0].tolist(), "machines": instance.machines}
         theirs = peer.objective(instance, SECONDS, **data) if peer.is_installed else "-"
         others = (solve(instance, name).objective for name in ("ges", "lpt"))
         row(instance.name, ours.lower_bound, ours.objective, theirs, *others)

@@ -16,7 +16,8 @@ def binpacking(seconds, sizes, capacity):
 def packingsolver(seconds, sizes, capacity=None, stock=None):
     from packingsolver import onedimensional as solver
 
-    builder, items = solver.InstanceBuilder(), {}
+    builder = solver.InstanceBuilder()
+    items = {}
     if stock:
         builder.set_objective(solver.Objective.VariableSizedBinPacking)
         for length, count, price in stock:
@@ -28,7 +29,8 @@ def packingsolver(seconds, sizes, capacity=None, stock=None):
         items.setdefault(size, []).append(item)
     kinds = {builder.add_item_type(size, copies=len(some)): some for size, some in items.items()}
     settings = solver.OptimizeParameters()
-    settings.time_limit, settings.verbosity_level = seconds, 0
+    settings.time_limit = seconds
+    settings.verbosity_level = 0
     solution = solver.optimize(builder.build(), settings).solution
     bins = [solution.bin(number) for number in range(solution.number_of_different_bins())]
     groups = [[kinds[i.item_type_id].pop() for i in b.items] for b in bins for _ in range(b.copies)]
@@ -43,7 +45,8 @@ def cpsat(seconds, sizes, capacity=None, machines=None):
     start = (
         _longest_first(sizes, order, machines) if machines else _first_fit(sizes, order, capacity)
     )
-    model, groups = cp_model.CpModel(), range(len(start))
+    model = cp_model.CpModel()
+    groups = range(len(start))
     inside = {
         (i, g): model.new_bool_var("") for rank, i in enumerate(order) for g in groups[: rank + 1]
     }
@@ -63,7 +66,8 @@ def cpsat(seconds, sizes, capacity=None, machines=None):
                 used[group]
                 >= (1 if group * capacity < sum(sizes) else used[min(group + 1, groups[-1])])
             )
-        goal, limits = sum(used), [capacity * flag for flag in used]
+        goal = sum(used)
+        limits = [capacity * flag for flag in used]
     for load, limit in zip(loads, limits):
         model.add(load <= limit)
     model.minimize(goal)

@@ -29,7 +29,8 @@ def report(title, chosen, seconds, shows_each=True):
     for instance, known in chosen:
         result = solve(instance, time_limit=seconds, params=PARAMS)
         assert result.lower_bound <= known, instance.name
-        found, proven = found + (result.objective <= known), proven + result.optimal
+        found = found + (result.objective <= known)
+        proven = proven + result.optimal
         if shows_each or result.seconds > seconds / 4:
             row(instance.name, known, result.lower_bound, result.objective, result.seconds)
     if chosen:

@@ -24,7 +24,8 @@ def beside_the_baseline():
     head("instance", "baseline, µs", "ges, µs", "ratio")
     for name in ("u120", "u1000"):
         instance = gestui.load(public("bpplib", "Falkenauer_U", f"Falkenauer_{name}_00.txt"))
-        sizes, pairs = np.sort(instance.sizes)[::-1].copy(), []
+        sizes = np.sort(instance.sizes)[::-1].copy()
+        pairs = []
         for _ in range(REPEATS + 1):  # in turns, so that both meet the same noise
             began = time.perf_counter()
             plain(sizes, instance.capacity, 2200, 1)
@@ -34,7 +35,8 @@ def beside_the_baseline():
 
 
 def against_size():
-    random, counts = np.random.RandomState(1), (100, 1000, 10_000, 100_000)
+    random = np.random.RandomState(1)
+    counts = (100, 1000, 10_000, 100_000)
     head("µs an evaluation", *(f"{n:,} items" for n in counts), "worst step")
     for problem in ("packing", "batching"):
         for capacity in (150, 10**12):

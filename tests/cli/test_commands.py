@@ -42,7 +42,8 @@ with (DATA / "ordinary" / "expected.csv").open() as file:
 
 @pytest.mark.parametrize("row", ORDINARY, ids=lambda row: row["file"])
 def test_ordinary_files(row, capsys):
-    path, allowed = DATA / "ordinary" / row["file"], row["objective"].split("|")
+    path = DATA / "ordinary" / row["file"]
+    allowed = row["objective"].split("|")
     done = command(
         capsys, "solve", path, *shlex.split(row["options"]), "--json", "--iterations", 50
     )

@@ -103,7 +103,8 @@ def test_a_store_from_a_newer_version_is_left_alone(capsys):
     with closing(sqlite3.connect(path := home() / "runs.sqlite")) as connection:
         connection.execute("PRAGMA user_version = 2")
     before = path.read_bytes()
-    listed, solved = command(capsys, "runs"), command(capsys, *SOLVE)
+    listed = command(capsys, "runs")
+    solved = command(capsys, *SOLVE)
     assert (listed.status, solved.status, path.read_bytes()) == (2, 0, before)
     assert "newer gestui" in listed.err
     assert "newer gestui" in solved.err

@@ -54,7 +54,8 @@ def tables(draw, items, spell):
         draw(st.sampled_from(w)) for w in (["Part", "Name"], ["Length", "Size"], ["Qty", "Count"])
     ]
     rows = [*draw(st.sampled_from([[], [["Cut list"], []], [["Order:", "4411"], []]])), header]
-    places, cut = [], draw(st.integers(0, len(items) - 1))
+    places = []
+    cut = draw(st.integers(0, len(items) - 1))
     subtotal = draw(st.sampled_from([None, "Subtotal", "Kitchen total", "Total kitchen"]))
     is_weighted = draw(st.booleans())
 

@@ -17,7 +17,8 @@ from tests.helpers import any_instances, command, write
 
 
 def test_the_built_in_instances_never_change():
-    first, later = hashlib.sha256(), hashlib.sha256()
+    first = hashlib.sha256()
+    later = hashlib.sha256()
     for entry in catalogue().entries().values():
         is_of_first_release = entry.problem in ("bpp", "sbmp", "machines", "colouring")
         (first if is_of_first_release else later).update(codec.digest(entry.load()).encode())
@@ -48,7 +49,8 @@ def test_a_generated_file_reads_back(family, capsys):
         assert (done.status, f"Use it by name: {family}-n030-04" in done.err) == (2, True)
         return
     path = done.out.strip()
-    read, made = gestui.load(path), gestui.load(f"{family}-n030-04")
+    read = gestui.load(path)
+    made = gestui.load(f"{family}-n030-04")
     assert read.problem == made.problem
     np.testing.assert_allclose(read.profile(), made.profile(), rtol=1e-4)
     assert command(capsys, "generate", family, "-n", 30, "--seed", 4, "-o", "out").status == 2

@@ -33,7 +33,8 @@ def outcome(path, **options):
 @pytest.mark.parametrize(("header", "form"), LAYOUTS)
 @pytest.mark.parametrize("separator", [",", "\t", " "])
 def test_chunks_read_as_single_rows_do(header, form, separator, monkeypatch):
-    draw, graphs = random.Random(1), 0
+    draw = random.Random(1)
+    graphs = 0
     for _ in range(40):
         lines = [form.format(*draw.sample(NAMES, 2)) for _ in range(14)]
         for odd in draw.sample(ODD_LINES, draw.randrange(4)):
@@ -54,8 +55,10 @@ def test_chunks_read_as_single_rows_do(header, form, separator, monkeypatch):
 
 
 def test_a_long_edge_list_is_never_split_whole_nor_read_row_by_row(monkeypatch):
-    split, one_by_one = delimited._split_evenly, edge_list._Edges.read_row_by_row
-    lengths, slow_chunks = [], []
+    split = delimited._split_evenly
+    one_by_one = edge_list._Edges.read_row_by_row
+    lengths = []
+    slow_chunks = []
     monkeypatch.setattr(
         delimited,
         "_split_evenly",

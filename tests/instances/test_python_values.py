@@ -73,10 +73,8 @@ def test_durations_and_missing_values():
 
 
 def test_numpy_scalars_as_seeds_limits_and_parameters():
-    name, limits = (
-        "pack-uniform-n030-01",
-        {"iterations": np.int64(5), "time_limit": np.float32(9.1)},
-    )
+    name = "pack-uniform-n030-01"
+    limits = {"iterations": np.int64(5), "time_limit": np.float32(9.1)}
     result = solve(name, "ges", seed=np.int64(3), params={"alpha0": np.float32(0.7)}, **limits)
     assert (type(result.seed), result.params["alpha0"]) == (int, 0.7)
     sweep = {"name": "ges", "offspring": np.arange(1, 3)}

@@ -13,7 +13,8 @@ from gestui.runs.spec import Setup
 from gestui.solvers.budget import Budget
 from tests.helpers import DATA, solve, write
 
-SECTIONS, YARD = DATA / "workshop" / "sections.csv", DATA / "workshop" / "yard.csv"
+SECTIONS = DATA / "workshop" / "sections.csv"
+YARD = DATA / "workshop" / "yard.csv"
 OFFCUTS = (Stock(6000, 6000), Stock(2400, 0, 2))
 
 
@@ -116,9 +117,12 @@ def test_a_rule_that_does_not_apply_is_refused(rule):
     table = {"size": [1, 2], "cpu": [1, 1], "kind": ["a", "b"]}
     room = {} if rule == "stock" else {"capacity": 10}
     cases = [("graph-dense-n030-01", {}), (write("g.col", "p edge 2 1\ne 1 2\n"), {})]
-    cases += [(table, {"machines": 2}), ("machines-speeds-n020-01", {})] * (rule != "max_items")
-    cases += [(table | {"time": [3, 4]}, room)] * (rule in ("stock", "trim", "prefer"))
-    cases += [([1, 2], room), ("pack-uniform-n030-01", {})] * (rule in ("limit", "material_column"))
+    if rule != "max_items":
+        cases += [(table, {"machines": 2}), ("machines-speeds-n020-01", {})]
+    if rule in ("stock", "trim", "prefer"):
+        cases.append((table | {"time": [3, 4]}, room))
+    if rule in ("limit", "material_column"):
+        cases += [([1, 2], room), ("pack-uniform-n030-01", {})]
     for source, options in cases:
         with pytest.raises(InputError, match=r"apply|column"):
             gestui.load(source, **options, **{rule: ALL_RULES[rule]})
@@ -193,10 +197,8 @@ def test_the_codec_keeps_every_rule():
 
 
 def test_an_experiment_file_finds_its_stock_beside_it():
-    cuts, yard = (
-        write("job/cuts.csv", SECTIONS.read_bytes()),
-        write("job/yard.csv", YARD.read_bytes()),
-    )
+    cuts = write("job/cuts.csv", SECTIONS.read_bytes())
+    yard = write("job/yard.csv", YARD.read_bytes())
     origin = Origin(str(cuts), ReadOptions.of({"stock": [str(yard), 9000], "prefer": "patterns"}))
     write_plan(Plan([origin], [Setup("ges")], 1, Budget()), cuts.with_name("plan.toml"))
     assert '"yard.csv"' in cuts.with_name("plan.toml").read_text()

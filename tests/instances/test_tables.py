@@ -12,7 +12,8 @@ import gestui
 from tests.helpers import said, sizes_of, write
 
 CUTS = [["Part", "Length (mm)", "Qty"], ["Träger", 1190.5, 2], ["post", 795, 1]]
-SIZES, NAMES = [1190.5, 1190.5, 795], ("Träger", "Träger", "post")
+SIZES = [1190.5, 1190.5, 795]
+NAMES = ("Träger", "Träger", "post")
 
 
 def load(content, name="items.csv", encoding="utf-8", **options):
@@ -75,7 +76,8 @@ def xls(rows):
 
 
 def ods(rows):
-    book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Cuts")
+    book = opendocument.OpenDocumentSpreadsheet()
+    sheet = table.Table(name="Cuts")
     for row in rows:
         sheet.addElement(line := table.TableRow())
         for value in row:
@@ -118,7 +120,8 @@ def test_two_sheets_with_items_need_a_choice():
 
 
 def test_a_repeated_cell_is_refused_before_memory_is_spent():
-    book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Cuts")
+    book = opendocument.OpenDocumentSpreadsheet()
+    sheet = table.Table(name="Cuts")
     sheet.addElement(line := table.TableRow(numberrowsrepeated=10**6))
     line.addElement(table.TableCell(valuetype="float", value=1, numbercolumnsrepeated=21))
     book.spreadsheet.addElement(sheet)
@@ -129,7 +132,8 @@ def test_a_repeated_cell_is_refused_before_memory_is_spent():
 
 def test_a_far_away_cell_is_refused_before_memory_is_spent():
     book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD1000000"] = 1, 2
+    book.active["A1"] = 1
+    book.active["XFD1000000"] = 2
     book.save("book")
     with pytest.raises(gestui.InputError, match="cells are more than the limit"):
         gestui.load("book", capacity=10)

@@ -34,7 +34,8 @@ def xls(values, hidden=None):
 
 
 def ods(values, hidden=None):
-    book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Cuts")
+    book = opendocument.OpenDocumentSpreadsheet()
+    sheet = table.Table(name="Cuts")
     for place, value in enumerate(["", "size", *values], -2):
         sheet.addElement(
             row := table.TableRow(visibility="filter" if place == hidden else "visible")

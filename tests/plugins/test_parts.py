@@ -45,7 +45,8 @@ def test_on_every_problem_the_parts_give_solutions_and_score_them_as_ges_does(in
 
 
 def test_gts_beats_as_many_random_starts_and_uses_its_tabu_list():
-    instance, rng = gestui.load("batch-sm-me-n050-01"), np.random.default_rng(1)
+    instance = gestui.load("batch-sm-me-n050-01")
+    rng = np.random.default_rng(1)
     blind = min(parts.objective(instance, parts.reinsert(instance, rng=rng)) for _ in range(1500))
     result = solve(instance, "gts", evaluations=1500, params=WHOLE_BUDGET)
     assert result.objective < blind

@@ -97,7 +97,8 @@ def test_the_slurm_recipe_lets_in_only_those_with_its_key():
     }
     for name, body in commands.items():
         write(f"bin/{name}", f"#!/bin/sh\n{body}\n").chmod(0o755)
-    port, path = free_port(), f"{Path('bin').absolute()}{os.pathsep}{os.environ['PATH']}"
+    port = free_port()
+    path = f"{Path('bin').absolute()}{os.pathsep}{os.environ['PATH']}"
     settings = {"PATH": path, "PORT": str(port), "PYTHONPATH": str(ROOT)}
     job = subprocess.Popen(["bash", "-c", script], env=os.environ | settings, **QUIET)
     try:

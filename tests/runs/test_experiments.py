@@ -210,11 +210,14 @@ def test_a_helper_process_gives_the_same_runs_and_its_death_loses_none():
 
 
 def test_stopping_ends_the_helpers():
-    instance, budget = gestui.load("batch-sm-me-n300-01"), Budget.of(None, None, 600)
+    instance = gestui.load("batch-sm-me-n300-01")
+    budget = Budget.of(None, None, 600)
     spec = Setup("ges-plus", {"stop_at_bound": False}).spec(instance, 1, budget)
-    executor, shared = executors.Threads(2), control.Control()
+    executor = executors.Threads(2)
+    shared = control.Control()
     executor.prepare([WarmUp("sbmp", "ges-plus")], shared)
-    before, during = set(psutil.Process().children()), []
+    before = set(psutil.Process().children())
+    during = []
     threading.Timer(
         4, lambda: (during.extend(psutil.Process().children()), shared.stop.set())
     ).start()

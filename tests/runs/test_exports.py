@@ -90,7 +90,8 @@ def test_labels_stay_text_in_an_experiments_exports():
 
 
 def test_an_existing_file_is_never_overwritten_unasked():
-    result, path = solve([1, 2], "bfd", capacity=3), write("s.txt", "mine")
+    result = solve([1, 2], "bfd", capacity=3)
+    path = write("s.txt", "mine")
     with pytest.raises(gestui.InputError, match="exists already"):
         result.export(path)
     assert path.read_text() == "mine"

@@ -80,7 +80,8 @@ def test_a_slow_disk_spaces_the_checkpoints_out(monkeypatch, waiting, pause):
 
 
 def test_the_automatic_pace_takes_about_ten_seconds(paused):
-    paused.pace, seconds = None, 0
+    paused.pace = None
+    seconds = 0
     for paused._iterations in range(2200):
         seconds += 1 / paused.rate()
     assert seconds == pytest.approx(10, rel=0.05)

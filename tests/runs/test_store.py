@@ -53,7 +53,8 @@ def whole_runs(store):
 
 
 def test_whichever_page_is_damaged_the_other_runs_are_rescued(monkeypatch, tmp_path):
-    healthy, kept = filled().read_bytes(), []
+    healthy = filled().read_bytes()
+    kept = []
     for page in range(1, len(healthy) // PAGE):
         monkeypatch.setenv("GESTUI_HOME", str(tmp_path / str(page)))
         home().mkdir()

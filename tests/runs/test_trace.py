@@ -6,11 +6,10 @@ from tests.helpers import WHOLE_BUDGET, solve
 
 def recorded(length, slice_length, improvements):
     values = np.zeros((len(COLUMNS), length + 1))
-    values[0], values[3] = (
-        np.arange(length + 1),
-        -np.searchsorted(improvements, np.arange(length + 1), "right"),
-    )
-    recorder, longest = Recorder(), 0
+    values[0] = np.arange(length + 1)
+    values[3] = -np.searchsorted(improvements, np.arange(length + 1), "right")
+    recorder = Recorder()
+    longest = 0
     for start in range(0, length + 1, slice_length):
         recorder.add(values[:, start : start + slice_length])
         longest = max(longest, len(recorder.so_far()))

@@ -38,7 +38,8 @@ def test_ties_get_the_exact_distribution():
 @pytest.mark.parametrize(("instances", "algorithms"), [(32, 2), (20, 3)])
 def test_equal_algorithms_rarely_get_a_winner(instances, algorithms):
     """With differences of one bin, where the normal approximation exceeds its level."""
-    random, trials = np.random.RandomState(1), 1500
+    random = np.random.RandomState(1)
+    trials = 1500
     draws = random.randint(48, 50, (trials, instances, algorithms))
     verdicts = [judge("abc"[:algorithms], draw.tolist(), "instance") for draw in draws]
     assert 0 < sum(any(pair.winner for pair in v.pairs) for v in verdicts) <= 0.05 * trials

@@ -11,7 +11,8 @@ from tests.solvers.oracle import partitions
 def drawn(seed, most=7):
     """A small job with a random mix of rules, or None if it is refused."""
     dice = random.Random(seed)
-    count, materials = dice.randint(1, most), dice.choice([1, 1, 2])
+    count = dice.randint(1, most)
+    materials = dice.choice([1, 1, 2])
     lengths = [dice.randint(0, 14) for _ in range(dice.randint(1, 6))]
     data = {"sizes": [dice.choice(lengths) for _ in range(count)], "kerf": dice.choice([0, 0, 1])}
     if materials > 1:

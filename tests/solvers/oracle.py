@@ -31,7 +31,8 @@ def objective(instance, groups):
     if sorted(itertools.chain(*groups)) != list(range(len(instance))):
         return None
     if instance.problem == "machines":
-        times, wide = instance.times.tolist(), instance.times.shape[1] > 1
+        times = instance.times.tolist()
+        wide = instance.times.shape[1] > 1
         return max(
             sum(times[job][machine * wide] for job in jobs) * int(instance.slowness[machine])
             for machine, jobs in enumerate(groups)

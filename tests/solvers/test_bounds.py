@@ -28,7 +28,8 @@ def lp_bound(instance, steps=400):
 @settings(max_examples=120)
 @given(any_instances(7))
 def test_ges_plus_finds_the_optimum_and_no_bound_passes_it(instance):
-    result, optimum = solve(instance, "ges-plus", iterations=25), oracle.optimum(instance)
+    result = solve(instance, "ges-plus", iterations=25)
+    optimum = oracle.optimum(instance)
     assert problem_for(instance).lower_bound() <= result.lower_bound <= optimum == result.objective
 
 
@@ -44,7 +45,8 @@ def test_the_lp_bounds_never_pass_the_optimum(instance):
 
 @given(sized_instances(30, timed=False))
 def test_l2_is_martello_and_toths(instance):
-    sizes, capacity = (instance.sizes + instance.kerf).tolist(), instance.capacity + instance.kerf
+    sizes = (instance.sizes + instance.kerf).tolist()
+    capacity = instance.capacity + instance.kerf
     bounds = [1]
     for k in {0, *(size for size in sizes if 2 * size <= capacity)}:
         alone = [s for s in sizes if s > capacity - k]
@@ -65,7 +67,8 @@ def test_any_prices_at_all_give_a_valid_bound():
     instance = gestui.BatchingInstance(
         sizes=[6, 5, 5, 4, 3, 7, 2], times=[9, 9, 4, 7, 1, 3, 8], capacity=10
     )
-    covering, optimum = Covering.of(instance.sizes, instance.times, 10), oracle.optimum(instance)
+    covering = Covering.of(instance.sizes, instance.times, 10)
+    optimum = oracle.optimum(instance)
     formulation = CoveringFormulation(covering)
     dice = np.random.RandomState(1)
     node = Node(covering.demand, 0 * covering.times, covering.items_from_each_level())

@@ -34,8 +34,10 @@ def test_a_small_job_ends_before_any_compiler_starts():
 
 
 def test_first_runs_are_replayed_and_share_the_cache_which_mends_itself_and_moves():
-    timed, counted = start(*GRAPH, "--time-limit", 0.2), start(*GRAPH, "--iterations", 1500)
-    timed, counted = finish(timed).objects[0], finish(counted).objects[0]
+    timed = start(*GRAPH, "--time-limit", 0.2)
+    counted = start(*GRAPH, "--iterations", 1500)
+    timed = finish(timed).objects[0]
+    counted = finish(counted).objects[0]
     assert (timed["interpreted"], counted["interpreted"]) == (False, False)
     assert timed["iterations"] > 1500  # in 0.2 s, which the interpreter is far from
     assert counted["groups"] == solve(GRAPH[1], "ges", iterations=1500).groups

@@ -91,7 +91,8 @@ def test_the_kernels_cost_is_the_plain_one():
 
 
 def test_every_pricer_finds_the_most_valuable_pattern():
-    random, tried = np.random.RandomState(1), set()
+    random = np.random.RandomState(1)
+    tried = set()
     for instance in jobs(80):
         for _, section, _ in problem_for(instance).sections():
             if "constrained" not in section.problem and section.problem != "stock":
@@ -99,7 +100,8 @@ def test_every_pricer_finds_the_most_valuable_pattern():
             order = Order.of(problem_for(section))
             if not len(order.sizes):
                 continue
-            prices, types = random.uniform(0, 1, len(order.sizes)), len(order.limits)
+            prices = random.uniform(0, 1, len(order.sizes))
+            types = len(order.limits)
             patterns = np.array(list(itertools.product(*(range(n + 1) for n in order.demand))))
             best = (order.holders(patterns) * (patterns @ prices)[:, None]).max(axis=0)
             pricers = [SearchPricer]
@@ -118,13 +120,13 @@ def test_every_pricer_finds_the_most_valuable_pattern():
 def test_the_cheapest_cover():
     random = np.random.RandomState(2)
     for _ in range(200):
-        prices, ceilings = random.randint(0, 9, 3), random.uniform(0, 5, 3)
-        fewest, worth = random.randint(0, 2, 3), random.uniform(0, 20)
-        most, lowest, below = (
-            fewest + random.randint(0, 4, 3),
-            random.randint(10),
-            random.randint(40),
-        )
+        prices = random.randint(0, 9, 3)
+        ceilings = random.uniform(0, 5, 3)
+        fewest = random.randint(0, 2, 3)
+        worth = random.uniform(0, 20)
+        most = fewest + random.randint(0, 4, 3)
+        lowest = random.randint(10)
+        below = random.randint(40)
         every = np.array(list(itertools.product(*map(range, fewest, most + 1))))
         costs = (every @ prices)[every @ ceilings >= worth]
         found = cheapest_cover(prices, ceilings, worth, fewest, most, lowest, below)
@@ -151,7 +153,8 @@ def test_the_plain_check_names_the_broken_rule(groups, fault):
 def test_machines_with_a_most_items_limit_against_brute_force():
     random = np.random.RandomState(3)
     for _ in range(40):
-        machines, most = random.randint(2, 4), random.randint(1, 4)
+        machines = random.randint(2, 4)
+        most = random.randint(1, 4)
         times = random.randint(0, 30, random.randint(1, min(7, machines * most) + 1))
         slowness = random.choice([1, 1, 2], machines)
         best = min(

@@ -43,7 +43,7 @@ def fewest_bins(sizes, capacity):
 
     @cache
     def best(left):
-        options = [(0, capacity + 1)] * (not left)
+        options = [] if left else [(0, capacity + 1)]
         for place, size in enumerate(left):
             bins, load = best(left[:place] + left[place + 1 :])
             options.append((bins, load + size) if load + size <= capacity else (bins + 1, size))
@@ -56,7 +56,8 @@ def tight_packings(count):
     """Full bins cut into pieces, with a little moved between two pieces, so that few fit."""
     random = np.random.RandomState(1)
     for _ in range(count):
-        capacity, sizes = int(random.choice([20, 60, 300, 10**7])), []
+        capacity = int(random.choice([20, 60, 300, 10**7]))
+        sizes = []
         for _ in range(random.randint(2, 5)):
             cuts = np.sort(random.randint(1, capacity, random.randint(1, 4)))
             sizes += np.diff([0, *cuts, capacity]).tolist()
@@ -126,15 +127,16 @@ def test_branching_proves_the_optimum(reduces):
 def test_pricing_with_conflicts_finds_the_best_pattern(grid):
     random = np.random.RandomState(4)
     for _ in range(100):
-        own, waste = pricing.new_search(6, 97, grid), random.choice([3, 97]) if grid == 97 else 97
-        own.sizes[:], own.demand[:] = -np.sort(-random.randint(1, 60, 6)), random.randint(1, 4, 6)
-        own.prices[:], own.cells[:], own.ranked[:] = (
-            random.rand(6),
-            own.sizes * grid // 97,
-            range(6),
-        )
+        own = pricing.new_search(6, 97, grid)
+        waste = random.choice([3, 97]) if grid == 97 else 97
+        own.sizes[:] = -np.sort(-random.randint(1, 60, 6))
+        own.demand[:] = random.randint(1, 4, 6)
+        own.prices[:] = random.rand(6)
+        own.cells[:] = own.sizes * grid // 97
+        own.ranked[:] = range(6)
         clashes = np.triu(random.rand(6, 6) < 0.2)
-        own.conflicts[:], own.state["has_conflicts"] = clashes | clashes.T, True
+        own.conflicts[:] = clashes | clashes.T
+        own.state["has_conflicts"] = True
         own.table[6] = np.where(np.arange(grid + 1) <= waste, 0, -np.inf)
         pricing.price(own, 6, waste, 0.0, 10**6)
         every = np.array(list(itertools.product(*(range(n + 1) for n in own.demand))))
@@ -166,11 +168,10 @@ def test_the_lagrangian_bound_is_safe(instance):
 
 
 def test_the_lagrangian_bound_comes_close_to_the_proven_optimum():
-    best, incumbent = (
-        solve("batch-sm-la-n100-01", "ges-plus"),
-        started(gestui.load("batch-sm-la-n100-01")),
-    )
-    (sizes, capacity), quick = incumbent.problem.padded(), incumbent.lower_bound
+    best = solve("batch-sm-la-n100-01", "ges-plus")
+    incumbent = started(gestui.load("batch-sm-la-n100-01"))
+    sizes, capacity = incumbent.problem.padded()
+    quick = incumbent.lower_bound
     list(
         lagrangian.bound_by_prices(
             incumbent, Covering.of(sizes, incumbent.problem.times(), capacity)
@@ -182,7 +183,8 @@ def test_the_lagrangian_bound_comes_close_to_the_proven_optimum():
 def test_identical_machines_are_proven_by_packing():
     random = np.random.RandomState(5)
     for _ in range(25):
-        times, machines = random.randint(20, 100, 13).tolist(), int(random.randint(4, 7))
+        times = random.randint(20, 100, 13).tolist()
+        machines = int(random.randint(4, 7))
         result = solve(times, "ges-plus", machines=machines, iterations=5000)
         assert result.optimal and fewest_bins(times, result.objective) <= machines
         assert max(times) == result.objective or fewest_bins(times, result.objective - 1) > machines

@@ -14,7 +14,8 @@ def run(name="pack-uniform-n120-01", iterations=600, **params):
 )
 def test_alpha_follows_the_success_rule(window, threshold, needed):
     trace = run("batch-sm-me-n200-01", 1500, G=window, Ps=threshold, alpha_min=3).trace
-    successes, alpha = np.diff(trace["fitness"]) < 0, 8.0
+    successes = np.diff(trace["fitness"]) < 0
+    alpha = 8.0
     for iteration in range(1, 1501):
         if iteration % window == 0:
             count = successes[iteration - window : iteration].sum()

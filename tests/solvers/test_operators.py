@@ -26,7 +26,8 @@ def as_sets(group_of):
 
 
 def pool_of_two(seed):
-    pool, dice = new_pool(3, 40, seed), np.random.RandomState(seed)
+    pool = new_pool(3, 40, seed)
+    dice = np.random.RandomState(seed)
     for slot in (0, 1):
         pool.group_of[slot] = partition(dice, 40, 12)
         pool.groups[slot] = pool.group_of[slot].max() + 1
@@ -34,10 +35,14 @@ def pool_of_two(seed):
 
 
 def test_groups_are_paired_by_a_maximum_weight_matching():
-    dice, work, members = np.random.RandomState(3), new_matching(60), new_members(60)
+    dice = np.random.RandomState(3)
+    work = new_matching(60)
+    members = new_members(60)
     for _ in range(300):
         one, other = (partition(dice, 60, dice.randint(1, 40)) for _ in range(2))
-        rows, columns, distance = one.max() + 1, other.max() + 1, np.zeros(60)
+        rows = one.max() + 1
+        columns = other.max() + 1
+        distance = np.zeros(60)
         list_members(members, one, rows)
         pair_groups(work, members, rows, other, columns, distance)
         weights = np.array(
@@ -69,7 +74,8 @@ def test_crossover_injects_a_section_and_drops_the_groups_that_clash(seed):
 def test_mutation_drops_the_emptiest_group_and_at_least_three(seed):
     pool, renumber = pool_of_two(seed)
     assert eliminate(pool, 0, 2, 4, 0.0, renumber) == pool.groups[0] - 3
-    parent, child = as_sets(pool.group_of[0]), as_sets(pool.group_of[2])
+    parent = as_sets(pool.group_of[0])
+    child = as_sets(pool.group_of[2])
     assert parent[4] not in child
     assert set(child) < set(parent)
 

@@ -18,7 +18,8 @@ SIGNIFICANCE = 0.001
 @pytest.fixture
 def plain():
     page = (ROOT / "docs" / "ges.md").read_text(encoding="utf-8")
-    source, names = re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0], {}
+    source = re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0]
+    names = {}
     exec(compile(source, write("plain.py", source), "exec"), names)
     yield names
     del ALGORITHMS["plain-ges"]
@@ -29,8 +30,10 @@ def plain():
 )
 def test_the_offspring_of_one_parent(plain, changed, is_same):
     # Every set of items has its own sum, so that best fit meets no tie.
-    sizes, capacity = [3200, 1601, 802, 404, 2508, 1916, 1232, 2264, 2128], 6500
-    parent, rng = [[0, 1, 2, 3], [4, 5, 6], [7, 8]], np.random.default_rng(1)
+    sizes = [3200, 1601, 802, 404, 2508, 1916, 1232, 2264, 2128]
+    capacity = 6500
+    parent = [[0, 1, 2, 3], [4, 5, 6], [7, 8]]
+    rng = np.random.default_rng(1)
     instance = gestui.PackingInstance(sizes=sizes, capacity=capacity)
     usual = {"alpha": 2.0, "beta": 6.0, "greedy_rate": 0.7}
 

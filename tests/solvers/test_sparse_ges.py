@@ -65,7 +65,8 @@ def test_the_success_rule_steers_the_rate_of_success_towards_its_threshold():
         half = trace["iteration"] > 40_000
         return trace["success_rate"][half].mean(), trace["signal"][half].mean()
 
-    (rare, bold), (frequent, gentle) = late(0.01), late(0.04)
+    rare, bold = late(0.01)
+    frequent, gentle = late(0.04)
     assert (rare, frequent) == pytest.approx((0.01, 0.04), rel=0.3)
     assert bold > gentle
 

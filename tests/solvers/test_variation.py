@@ -39,7 +39,8 @@ def inherited(size, trials, **values):
 
 
 def assert_follows(counts, chances):
-    observed, expected = np.array(counts), sum(counts) * np.array(chances)
+    observed = np.array(counts)
+    expected = sum(counts) * np.array(chances)
     common = expected >= 5
     assert observed[~common].sum() <= 10 + 3 * expected[~common].sum()
     statistic = ((observed - expected)[common] ** 2 / expected[common]).sum()

@@ -8,7 +8,8 @@ from gestui.runs.live_run import FULL_SPEED
 from gestui.tui.app import GestuiApp
 from gestui.tui.instance_library import InstanceLibrary
 
-SMALL, LARGE = (80, 24), (160, 48)
+SMALL = (80, 24)
+LARGE = (160, 48)
 
 
 @asynccontextmanager

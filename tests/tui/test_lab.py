@@ -43,7 +43,8 @@ async def test_a_newcomer_edits_alpha_watches_and_exports(size, snapshot):
 
 
 async def test_each_tab_opens_with_the_focus_at_home_and_nowhere_before(monkeypatch):
-    focused, set_focus = [], TabScreen.set_focus
+    focused = []
+    set_focus = TabScreen.set_focus
 
     def record(screen, widget, *arguments, **keywords):
         focused.append(widget)
@@ -268,7 +269,8 @@ KEYS = [
 
 @pytest.mark.parametrize("seed", range(2))
 async def test_random_keys_and_clicks(seed):
-    dice, kept = random.Random(seed), gestui.solve("pack-uniform-n030-01", "bfd")
+    dice = random.Random(seed)
+    kept = gestui.solve("pack-uniform-n030-01", "bfd")
     async with running("pack-uniform-n030-01", pace=200.0) as (app, pilot):
         app.store.delete = lambda runs: None
         for _ in range(100):

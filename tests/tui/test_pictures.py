@@ -95,7 +95,9 @@ def test_groups_keep_their_places_and_the_changed_ones_are_marked():
 )
 def test_through_a_run_no_unchanged_group_moves(name):
     runner = Runner(Setup("ges").spec(gestui.load(name), 1, Budget()))
-    frames, before, stayed = Frames(), {}, 0
+    frames = Frames()
+    before = {}
+    stayed = 0
     while not runner.stop_reason:
         runner.advance(10)
         solution = runner.solution()

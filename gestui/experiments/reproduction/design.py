@@ -36,7 +36,8 @@ def experiments(
     public: dict[str, Instance], quick: bool, seeds: int | None
 ) -> dict[str, Experiment]:
     """By batching class, then by packing set. A set with no instance at hand is left out."""
-    seeds, plans = seeds or (1 if quick else 5), {}
+    seeds = seeds or (1 if quick else 5)
+    plans = {}
     for name in LARGEST_JOB:
         family = FAMILIES[f"batch-{name}"]
         numbers = range(1, 2 if quick else family.built_in_count + 1)

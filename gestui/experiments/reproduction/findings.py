@@ -60,7 +60,8 @@ class Findings:
         )
 
     def _batching(self, table: int, name: str) -> Sheet:
-        ours, theirs = self._by_job_count(name, "gap_percent"), paper.PI[name]
+        ours = self._by_job_count(name, "gap_percent")
+        theirs = paper.PI[name]
         rows = [(str(n), ours[row].tolist(), list(theirs[n])) for row, n in enumerate(JOB_COUNTS)]
         rows.append(("mean", ours.mean(axis=0).tolist(), list(theirs[0])))
         return Sheet(
@@ -68,7 +69,8 @@ class Findings:
         )
 
     def _packing(self, name: str) -> Sheet:
-        comparison, bins = self.comparisons[name], self._measure(name, "mean")
+        comparison = self.comparisons[name]
+        bins = self._measure(name, "mean")
         known: list[Any] = list(map(published, comparison.experiment.instances))
         theirs = np.array([paper.BINS[public] for public, _ in known])
         rows = [
@@ -99,7 +101,8 @@ class Findings:
             _lowest("GES is ahead on batching", "ges", ALGORITHMS, pi),
             _lowest("GGA3 is the best GGA on batching", "gga3", GGAS, pi),
         ]
-        worst, level = "GGA3 is the worst GGA on packing", "GPSO is level with GES on packing"
+        worst = "GGA3 is the worst GGA on packing"
+        level = "GPSO is level with GES on packing"
         if not self.sets:
             return claims + [
                 Claim(claim, None, "no packing set at hand") for claim in (worst, level)
@@ -121,7 +124,8 @@ def _lowest(
     claim: str, hero: str, field: tuple[str, ...], pi: dict[str, dict[str, float]]
 ) -> Claim:
     """It holds if the hero has the lowest mean PI in every class."""
-    parts, holds = [], True
+    parts = []
+    holds = True
     for name, means in pi.items():
         rival = min((a for a in field if a != hero), key=means.__getitem__)
         holds &= means[hero] < means[rival]

@@ -205,10 +205,14 @@ class Layout(ABC, Generic[Kind]):
     def contents(self, group: int, most: int | None = MOST_LISTED) -> str:
         """The items in words, with repeats counted. A + marks one that was reinserted."""
         members = self.members(group)
-        names = Counter("+" * self.is_reinserted(i) + self.item_text(i) for i in members[:most])
+        names = Counter(map(self.marked_text, members[:most]))
         parts = [name if count == 1 else f"{count} x {name}" for name, count in names.items()]
-        more = len(members) - len(members[:most])
-        return ", ".join(parts + [f"and {more:,} more"] * bool(more)) or "nothing"
+        if more := len(members) - len(members[:most]):
+            parts.append(f"and {more:,} more")
+        return ", ".join(parts) or "nothing"
+
+    def marked_text(self, item: int) -> str:
+        return f"+{self.item_text(item)}" if self.is_reinserted(item) else self.item_text(item)
 
     def is_reinserted(self, item: int) -> bool:
         return self.reinserted is not None and bool(self.reinserted[item])
@@ -222,19 +226,21 @@ class Layout(ABC, Generic[Kind]):
         leader: int | None = None,
     ) -> list[Span]:
         """`[== 98 ==|= 52 =..]`: items end to end, as shares of `whole`."""
-        inner, spans, drawn = max(0, width - 2), [("[", "frame")], 0
-        hue, shade = -1, 0
+        inner = max(0, width - 2)
+        spans = [("[", "frame")]
+        drawn = 0
+        hue = -1
+        shade = 0
         ends = np.rint(np.cumsum(lengths) / max(whole, 1) * inner).astype(int)
         for place in np.flatnonzero(np.diff(ends, prepend=0)).tolist():
-            item, cells = items[place], int(ends[place]) - drawn
-            role = (
-                "reinserted" if self.is_reinserted(item) else "leader" if item == leader else "item"
-            )
+            item = items[place]
+            cells = int(ends[place]) - drawn
+            role = "leader" if item == leader else "item"
+            if self.is_reinserted(item):
+                role = "reinserted"
             # Like parts share a hue, so where they touch, the shade tells them apart.
-            last_hue, hue = (
-                hue,
-                self.hue(item) if self.reinserted is None else int(role == "reinserted"),
-            )
+            last_hue = hue
+            hue = self.hue(item) if self.reinserted is None else int(role == "reinserted")
             shade = 1 - shade if hue == last_hue else 0
             joint = "|" if drawn else ""
             spans += [

@@ -18,13 +18,16 @@ class ColouringLayout(Layout[ColouringInstance]):
         return np.argsort(-self.counts, kind="stable")
 
     def draw(self, group: int, width: int) -> list[Span]:
-        cells, size, largest = max(1, width // 6), int(self.counts[group]), int(self.counts.max())
-        filled, count = -(-size * cells // largest), f" {size:>{len(str(largest))}} "
+        cells = max(1, width // 6)
+        size = int(self.counts[group])
+        largest = int(self.counts.max())
+        filled = -(-size * cells // largest)
+        count = f" {size:>{len(str(largest))}} "
         spans = [("#" * filled, "item"), ("." * (cells - filled), "free"), (count, "note")]
         left = width - cells - len(count)
         for vertex in self.members(group)[:width]:
             loose = self.is_reinserted(vertex)
-            name = f" {'+' * loose}{self.item_text(vertex)}"
+            name = f" {self.marked_text(vertex)}"
             if cell_len(name) > left - 4:
                 return [*spans, (fitted(" ...", left), "note")]
             spans.append((name, "reinserted" if loose else "other-item"))

@@ -51,7 +51,7 @@ class ConstrainedLayout(SizedLayout[Constrained]):
 
     @cached_property
     def _gauge_widths(self) -> list[int]:
-        return [min(6, cell_len(own.name)) + GAUGE_CELLS + 4 for own, _ in self.gauges]
+        return [min(6, cell_len(resource.name)) + GAUGE_CELLS + 4 for resource, _ in self.gauges]
 
     def material(self, group: int) -> str:
         return self.instance.material_name(int(self.plan.material[group]))
@@ -64,8 +64,8 @@ class ConstrainedLayout(SizedLayout[Constrained]):
         return order[np.argsort(self.plan.material[order], kind="stable")]
 
     def draw(self, group: int, width: int) -> list[Span]:
-        name_width = min(self._name_width, width // 5) * self.names_sections
-        name = fitted(printable(self.material(group)), name_width - 1) + " " * bool(name_width)
+        name_width = min(self._name_width, width // 5) if self.names_sections else 0
+        name = fitted(printable(self.material(group)), name_width - 1) + " " if name_width else ""
         gauges = self._draw_gauges(group, (width - name_width) * 2 // 5)
         left = width - name_width - sum(cell_len(text) for text, _ in gauges)
         return [(name, "note"), *self.draw_sizes(group, left), *gauges]
@@ -75,14 +75,14 @@ class ConstrainedLayout(SizedLayout[Constrained]):
 
     def _draw_gauges(self, group: int, most: int) -> list[Span]:
         """`cpu [###..]` for each limit. Where that is too wide, a digit for each gives tenths."""
-        shares = [int(used[group]) / own.limit for own, used in self.gauges]
+        shares = [int(used[group]) / resource.limit for resource, used in self.gauges]
         if sum(self._gauge_widths) > most:
             digits = "".join("#" if share == 1 else str(int(10 * share)) for share in shares)
             return [(f" {digits}"[:most], "leader")]
         spans = []
-        for (own, _), share, width in zip(self.gauges, shares, self._gauge_widths):
+        for (resource, _), share, width in zip(self.gauges, shares, self._gauge_widths):
             cells = GAUGE_CELLS if share == 1 else min(GAUGE_CELLS - 1, round(share * GAUGE_CELLS))
-            spans += [(f" {fitted(printable(own.name), width - GAUGE_CELLS - 4)} [", "frame")]
+            spans += [(f" {fitted(printable(resource.name), width - GAUGE_CELLS - 4)} [", "frame")]
             spans += [
                 ("#" * cells, "leader"),
                 ("." * (GAUGE_CELLS - cells), "free"),
@@ -92,13 +92,15 @@ class ConstrainedLayout(SizedLayout[Constrained]):
 
     def facts(self, group: int) -> Facts:
         facts: Facts = {"material": self.material(group)} if self.instance.materials else {}
-        for own, used in self.gauges[: len(self.instance.resources)]:
-            facts[f"use of {own.name}"] = own.scale.value(used[group])
+        for resource, used in self.gauges[: len(self.instance.resources)]:
+            facts[f"use of {resource.name}"] = resource.scale.value(used[group])
         return super().facts(group) | facts
 
     def item_facts(self, item: int) -> Facts:
         resources = zip(self.instance.resources, self.instance.usage[item])
-        used = {f"use of {own.name}": own.scale.value(value) for own, value in resources}
+        used = {
+            f"use of {resource.name}": resource.scale.value(value) for resource, value in resources
+        }
         return super().item_facts(item) | used
 
     @cached_property
@@ -117,15 +119,12 @@ class ConstrainedLayout(SizedLayout[Constrained]):
         return f"{text} [{printable(self.instance.usage_text(self.instance.usage[item]))}]"
 
     def group_text(self, group: int) -> str:
-        used = [
-            f"{own.name} {own.scale.number(values[group])} of {own.scale.text(own.limit)}"
-            for own, values in self.gauges
-        ]
-        name = [self.material(group)] * bool(self._name_width and self.names_sections)
+        used = [resource.use_text(int(values[group])) for resource, values in self.gauges]
+        name = [self.material(group)] if self._name_width and self.names_sections else []
         return printable(", ".join([*name, super().group_text(group), *used]))
 
     def legend(self) -> str:
-        tenths = "a digit is a limit's use in tenths" * (len(self.gauges) > 2)
+        tenths = "a digit is a limit's use in tenths" if len(self.gauges) > 2 else ""
         return "; ".join(filter(None, [super().legend(), tenths]))
 
 
@@ -193,18 +192,20 @@ class StockLayout(ConstrainedPackingLayout):
         mark = "!" if self.plan.stock[group].count == 0 else " "
         length = f"{self.instance.size_scale.number(self.length(group))}{mark}"
         whole = max(0, width - self._length_width - 4)
-        own = min(whole, max(4, round(whole * self.length(group) / self.plan.lengths.max())))
-        *bar, fill = self.filled_bar(group, own + 5)
+        cells = min(whole, max(4, round(whole * self.length(group) / self.plan.lengths.max())))
+        *bar, fill = self.filled_bar(group, cells + 5)
         return [
             (length.rjust(self._length_width - 1), "note"),
             *bar,
-            (" " * (whole - own), "note"),
+            (" " * (whole - cells), "note"),
             fill,
         ]
 
     def facts(self, group: int) -> Facts:
-        bar, instance = self.plan.stock[group], self.instance
-        length, price = instance.size_scale.value(bar.length), instance.price_scale.value(bar.price)
+        bar = self.plan.stock[group]
+        instance = self.instance
+        length = instance.size_scale.value(bar.length)
+        price = instance.price_scale.value(bar.price)
         return super().facts(group) | {"stock": length, "price": price}
 
     def group_text(self, group: int) -> str:
@@ -222,5 +223,5 @@ class StockLayout(ConstrainedPackingLayout):
         bars = Counter(self.plan.stock[group] for row in rows for group in self.rows[row])
         size = self.instance.size_scale.text
         price = self.instance.objective_scale.text
-        taken = ", ".join(f"{count} x {size(own.length)}" for own, count in bars.items())
-        return f"{taken}; price {price(sum(own.price * count for own, count in bars.items()))}"
+        taken = ", ".join(f"{count} x {size(bar.length)}" for bar, count in bars.items())
+        return f"{taken}; price {price(sum(bar.price * count for bar, count in bars.items()))}"

@@ -18,7 +18,8 @@ class MachinesLayout(Layout[MachinesInstance]):
 
     @cached_property
     def durations(self) -> Ints:
-        times, machine = self.instance.times, self.solution.group_of
+        times = self.instance.times
+        machine = self.solution.group_of
         chosen = times[np.arange(len(times)), machine % times.shape[1]]
         return chosen * self.instance.slowness[machine]
 
@@ -28,7 +29,8 @@ class MachinesLayout(Layout[MachinesInstance]):
 
     @cached_property
     def _ends(self) -> Ints:
-        order, ends = np.lexsort((-self.durations, self.solution.group_of)), self.durations.copy()
+        order = np.lexsort((-self.durations, self.solution.group_of))
+        ends = self.durations.copy()
         earlier = (np.cumsum(self.loads) - self.loads)[self.solution.group_of[order]]
         ends[order] = np.cumsum(self.durations[order]) - earlier
         return ends
@@ -59,7 +61,9 @@ class MachinesLayout(Layout[MachinesInstance]):
         slowness = self.instance.slowness.tolist()
         names = [printable(self.instance.machine_name(m)) for m in range(len(slowness))]
         if len(set(slowness)) > 1:  # speeds, as multiples of the slowest
-            names = [f"{name} x{max(slowness) / own:.3g}" for name, own in zip(names, slowness)]
+            names = [
+                f"{name} x{max(slowness) / factor:.3g}" for name, factor in zip(names, slowness)
+            ]
         width = min(14, max(map(len, names)))
         return [fitted(name.rjust(width), width) for name in names]
 
@@ -67,18 +71,22 @@ class MachinesLayout(Layout[MachinesInstance]):
         return self._headings[row]
 
     def draw(self, group: int, width: int) -> list[Span]:
-        jobs, last = self.members(group), self.loads[group] == self.solution.objective
+        jobs = self.members(group)
+        last = self.loads[group] == self.solution.objective
         load = f" {self.instance.time_scale.number(self.loads[group]):>{self._load_width}}"
         bar = self.bar(jobs, self.durations[jobs], self.solution.objective, width - len(load) - 1)
         return [*bar, (load, "note"), ("*" if last else " ", "leader")]
 
     def facts(self, group: int) -> Facts:
-        value, load = self.instance.time_scale.value, int(self.loads[group])
+        value = self.instance.time_scale.value
+        load = int(self.loads[group])
         name = self.instance.machine_name(group)
         return {"machine": name, "load": value(load), "idle": value(self.solution.objective - load)}
 
     def item_facts(self, item: int) -> Facts:
-        value, end, time = self.instance.time_scale.value, self._ends[item], self.durations[item]
+        value = self.instance.time_scale.value
+        end = self._ends[item]
+        time = self.durations[item]
         return {"time": value(time), "start": value(end - time), "end": value(end)}
 
     def item_text(self, item: int) -> str:
@@ -89,10 +97,8 @@ class MachinesLayout(Layout[MachinesInstance]):
         return f"{super().group_text(group)}, ends at {end}"
 
     def captions(self, item: int) -> list[str]:
-        time, name = (
-            self.instance.time_scale.number(self.durations[item]),
-            self.instance.label(item),
-        )
+        time = self.instance.time_scale.number(self.durations[item])
+        name = self.instance.label(item)
         return [printable(f"{name} {time}"), printable(name)] if self.instance.labels else [time]
 
     def summary(self) -> str:

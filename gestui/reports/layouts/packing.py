@@ -58,13 +58,15 @@ class SizedLayout(Layout[Sized]):
         return f"{100 * int(self.loads[group]) // self.length(group)}%"
 
     def filled_bar(self, group: int, width: int, leader: int | None = None) -> list[Span]:
-        items, instance = self.members(group), self.instance
+        items = self.members(group)
+        instance = self.instance
         whole = self.length(group) + instance.kerf
         bar = self.bar(items, instance.sizes[items] + instance.kerf, whole, width - 5, leader)
         return [*bar, (f"{self.fill_text(group):>5}", "note")]
 
     def facts(self, group: int) -> Facts:
-        value, load = self.instance.size_scale.value, int(self.loads[group])
+        value = self.instance.size_scale.value
+        load = int(self.loads[group])
         kerf = {"kerf_loss": value(self.cuts(group))} if self.has_cuts else {}
         fill = round(load / self.length(group), 6)
         return {"load": value(load), "fill": fill, "waste": value(self.left_over(group)), **kerf}
@@ -110,8 +112,10 @@ class PackingLayout(SizedLayout[PackingInstance]):
         return self.instance.kerf * (len(self.instance) - self.solution.group_count)
 
     def summary(self) -> str:
-        text, load = self.instance.size_scale.text, int(self.loads.sum())
-        length, cuts = self.total_length(), self.total_cuts()
+        text = self.instance.size_scale.text
+        load = int(self.loads.sum())
+        length = self.total_length()
+        cuts = self.total_cuts()
         sawn = f", cuts {text(cuts)}" if cuts else ""
         waste = text(length - load - cuts)
         return f"{super().summary()}, fill {100 * load / length:.1f}%{sawn}, waste {waste}"

@@ -93,13 +93,13 @@ class Canvas:
             rows = max(1, (spare + index) // len(self.pictures))  # later ones get the odd rows
             is_selected = selected is not None and selected.picture == index
             cursor = self._column_of(selected.place) if selected and is_selected else None
-            own = [*above[index], *self._body(columns, rows, traced)]
+            band_lines = [*above[index], *self._body(columns, rows, traced)]
             if columns.picture.changed is not None:
-                own[len(above[index]) - 1] = self._marks(columns, cursor)
+                band_lines[len(above[index]) - 1] = self._marks(columns, cursor)
                 cursor = None  # the marks show it
-            own += [self._foot(columns, foot, cursor) for foot in columns.picture.feet]
-            lines += own
-            self._picture_of_line += [index] * len(own)
+            band_lines += [self._foot(columns, foot, cursor) for foot in columns.picture.feet]
+            lines += band_lines
+            self._picture_of_line += [index] * len(band_lines)
         return lines
 
     def _text_above(self, picture: Picture) -> list[TextLine]:

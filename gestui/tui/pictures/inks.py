@@ -57,7 +57,7 @@ class Inks:
         self._is_plain = appearance.uses_markers
         self._has_colour = not appearance.app.no_color
         self._palette = _palette(
-            own=appearance.colour(run_colour),
+            run_colour=appearance.colour(run_colour),
             other=appearance.colour(run_colour + 2),
             traced=appearance.colour(4 if run_colour != 4 else 7),
             free=appearance.colour(6),
@@ -108,14 +108,14 @@ class _Palette:
     """The colours, by the numbers of `ink_numbers`."""
 
     def __init__(
-        self, own: str, other: str, traced: str, free: str, accent: str, background: Color
+        self, run_colour: str, other: str, traced: str, free: str, accent: str, background: Color
     ) -> None:
         hues = {Tone.INJECTED: other, Tone.LOOSE: accent, Tone.TRACED: traced, Tone.FREE: free}
         self.free_mark = free
         self.full: list[str] = []
         self.blended: list[str] = []
         for tone in Tone:
-            hue = Color.parse(hues.get(tone, own))
+            hue = Color.parse(hues.get(tone, run_colour))
             strength = _STRENGTHS.get(tone, 1.0)
             is_item = tone < Tone.FREE
             changed_hue = hue.blend(Color.parse(accent), _CHANGED_TINT) if is_item else hue

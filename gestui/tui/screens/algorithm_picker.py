@@ -24,7 +24,8 @@ class AlgorithmList(CursorView):
         self.set_count(len(self.names))
 
     def draw(self, index: int, width: int) -> Cells:
-        name, muted = self.names[index], appearance_of(self).muted
+        name = self.names[index]
+        muted = appearance_of(self).muted
         names = 1 + min(20, max(map(len, self.names)))
         if reason := self.objections[name]:
             return [
@@ -47,7 +48,8 @@ class AlgorithmList(CursorView):
 
 class AlgorithmPicker(Dialog[list[str]]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("space", "tick", "Tick")]
-    heading, keys = "Algorithms", "space tick  enter done"
+    heading = "Algorithms"
+    keys = "space tick  enter done"
     buttons = (("Cancel", "cancel"), ("Done", "accept"))
 
     def __init__(self, present: Collection[str], problems: Collection[str]) -> None:

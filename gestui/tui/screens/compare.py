@@ -72,7 +72,8 @@ class CompareScreen(SetupTab):
         self.setup.form.settings_texts["evaluations"] = str(FIRST_BUDGET)
         self.view = ExperimentView()
         self.runner: ExperimentRunner | None = None
-        self.is_working, self._title = False, ""
+        self.is_working = False
+        self._title = ""
         self._listed_seeds: Sequence[int] = ()
 
     def body(self) -> ComposeResult:
@@ -95,22 +96,24 @@ class CompareScreen(SetupTab):
     def update_panels(self) -> None:
         runner = self.runner
         if runner is None:
-            self.top_bar.say("starting" * self.is_working)
+            self.top_bar.say("starting" if self.is_working else "")
             return
         self.view.follow(runner.comparison, self.is_working)
-        total, failed = len(runner.comparison.experiment), len(runner.comparison.failures())
-        left, cells = runner.seconds_left(total - runner.ended), 8 * runner.ended // total
+        total = len(runner.comparison.experiment)
+        failed = len(runner.comparison.failures())
+        left = runner.seconds_left(total - runner.ended)
+        cells = 8 * runner.ended // total
         note = "done" if runner.ended == total else "stopped"
         if self.is_working:
             note = runner.control.status or (
                 "running" if left is None else f"{duration(max(left, 1))} left"
             )
-        bar = f"[{'#' * cells}{'.' * (8 - cells)}] " * (
-            self.is_working and not runner.control.status
-        )
-        self.top_bar.say(
-            f"{bar}{runner.ended:,}/{total:,} · {note}" + f" · {failed} failed" * bool(failed)
-        )
+        status = f"{runner.ended:,}/{total:,} · {note}"
+        if self.is_working and not runner.control.status:
+            status = f"[{'#' * cells}{'.' * (8 - cells)}] {status}"
+        if failed:
+            status += f" · {failed} failed"
+        self.top_bar.say(status)
 
     async def action_start(self, fresh: bool = False) -> None:
         if self.is_working:
@@ -122,7 +125,8 @@ class CompareScreen(SetupTab):
         except InputError as error:
             self.tell(error, "error")
             return
-        picks, seeds = list(self.setup.picks), self._seeds(settings.seeds)
+        picks = list(self.setup.picks)
+        seeds = self._seeds(settings.seeds)
 
         def plan() -> Experiment:
             return Experiment.of(
@@ -181,7 +185,8 @@ class CompareScreen(SetupTab):
 
     def on_cursor_view_chosen(self, event: CursorView.Chosen) -> None:
         if runner := self._finished_runs():
-            table, comparison = self.view.table, runner.comparison
+            table = self.view.table
+            comparison = runner.comparison
             instances = (
                 range(len(comparison.bounds)) if table.instance is None else [table.instance]
             )
@@ -258,10 +263,8 @@ class CompareScreen(SetupTab):
 
     async def _adopt(self, loaded: tuple[list[Pick], Plan | Experiment]) -> None:
         picks, plan = loaded
-        self._title, self._listed_seeds = (
-            plan.name,
-            () if isinstance(plan.seeds, int) else plan.seeds,
-        )
+        self._title = plan.name
+        self._listed_seeds = () if isinstance(plan.seeds, int) else plan.seeds
         settings = {name: value_text(value) for name, value in plan.budget}
         settings["seeds"] = str(len(self._listed_seeds) or plan.seeds)
         await self.use_picks(picks)

@@ -21,7 +21,8 @@ class ExperimentList(CursorView, can_focus=False):
     listings: Sequence[storage.Listing] = ()
 
     def draw(self, index: int, width: int) -> Cells:
-        appearance, entry = appearance_of(self), self.listings[index]
+        appearance = appearance_of(self)
+        entry = self.listings[index]
         runs = f"{entry.finished:,}/{entry.total:,}"
         return [
             (f"{entry.id:>4} {runs:>13}  ", appearance.muted),
@@ -30,12 +31,14 @@ class ExperimentList(CursorView, can_focus=False):
 
 
 class ExperimentPicker(ListDialog[int | Path]):
-    heading, keys = "Load an experiment", "enter load"
+    heading = "Load an experiment"
+    keys = "enter load"
     buttons = (("Cancel", "cancel"), ("Load", "accept"))
 
     def __init__(self, store: Store) -> None:
         super().__init__()
-        self.store, self.list = store, ExperimentList()
+        self.store = store
+        self.list = ExperimentList()
         self.path = Input(placeholder="Type the path of a TOML file, or pick below", compact=True)
 
     def body(self) -> ComposeResult:

@@ -70,13 +70,16 @@ class OfferList(CursorView, can_focus=False):
 
 class ExportDialog(ListDialog[None]):
     DEFAULT_CLASSES = "-small"
-    heading, keys = "Export", "up/down what  enter write"
+    heading = "Export"
+    keys = "up/down what  enter write"
     buttons = (("Cancel", "cancel"), ("Write", "accept"))
 
     def __init__(self, offers: Sequence[Offer]) -> None:
         super().__init__()
-        self.list, self.path = OfferList(), Input(offers[0].file_name, "File name", compact=True)
-        self.list.offers, self._suggested = offers, offers[0].file_name
+        self.list = OfferList()
+        self.path = Input(offers[0].file_name, "File name", compact=True)
+        self.list.offers = offers
+        self._suggested = offers[0].file_name
         self.shortest = Field("min_offcut", "shortest offcut", blank="any", numeric=False)
         self.shortest.display = False
 
@@ -88,14 +91,14 @@ class ExportDialog(ListDialog[None]):
         offers = []
         named = bool(results[0].instance.labels)  # whoever names items wants the solution first
         is_packing = all(isinstance(result.instance, PackingInstance) for result in results)
-        kinds = _OF_RUNS + _OF_PACKINGS * is_packing
+        kinds = _OF_RUNS + _OF_PACKINGS if is_packing else _OF_RUNS
         for what, suffix, description in sorted(kinds, key=lambda o: named and o[0] == "trace"):
             chosen = results[:1] if offers_first_alone and what != "trace" else results
-            scope = (
-                f" (all {len(chosen)} runs)"
-                if len(chosen) > 1
-                else " (focused run)" * (len(results) > 1)
-            )
+            scope = ""
+            if len(chosen) > 1:
+                scope = f" (all {len(chosen)} runs)"
+            elif len(results) > 1:
+                scope = " (focused run)"
             write = partial(_write_runs, chosen, what)
             name = f"{stem}-{what}{suffix}"
             offers.append(Offer(description + scope, name, write, asks_length=what == "offcuts"))
@@ -126,10 +129,8 @@ class ExportDialog(ListDialog[None]):
         name = self.list.offers[self.list.cursor].file_name
         typed = os.path.splitext(self.path.value)[0] + Path(name).suffix  # noqa: PTH122  # keeps it as typed
         self.path.value = name if self.path.value in ("", self._suggested) else typed
-        self._suggested, self.shortest.display = (
-            name,
-            self.list.offers[self.list.cursor].asks_length,
-        )
+        self._suggested = name
+        self.shortest.display = self.list.offers[self.list.cursor].asks_length
         self.path.select_all()
 
     @work(exclusive=True)

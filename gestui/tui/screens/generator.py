@@ -24,12 +24,14 @@ class Recipe(Model):
 
 
 class Generator(Dialog[Sequence[Pick]]):
-    heading, keys = "Generate", "left/right family  enter generate"
+    heading = "Generate"
+    keys = "left/right family  enter generate"
     buttons = (("Cancel", "cancel"), ("Generate", "accept"))
 
     def __init__(self, library: InstanceLibrary, many: bool) -> None:
         super().__init__()
-        self.library, self.preview = library, Preview(classes="panel")
+        self.library = library
+        self.preview = Preview(classes="panel")
         self.family = Field("family", "family", "pack-uniform", choices=list(FAMILIES))
         described = [p for p in Recipe.describe().values() if many or p.name != "count"]
         self.fields = [Field(p.name, p.name, str(p.default)) for p in described]
@@ -38,10 +40,8 @@ class Generator(Dialog[Sequence[Pick]]):
         yield from (self.family, *self.fields, self.preview)
 
     def _picks(self) -> tuple[list[Pick], int]:
-        family, recipe = (
-            FAMILIES[self.family.value],
-            Recipe.parse({f.key: f.value for f in self.fields}),
-        )
+        family = FAMILIES[self.family.value]
+        recipe = Recipe.parse({f.key: f.value for f in self.fields})
         seeds = range(recipe.seed, recipe.seed + recipe.count)
         names = {seed: family.name_of(recipe.items, seed) for seed in seeds}
         picks = [

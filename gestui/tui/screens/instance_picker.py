@@ -25,8 +25,11 @@ class PickList(CursorView, can_focus=False):
     ticked: dict[str, Pick] | None = None
 
     def draw(self, index: int, width: int) -> Cells:
-        appearance, pick = appearance_of(self), self.picks[index]
-        box = "" if self.ticked is None else "[x] " if pick.name in self.ticked else "[ ] "
+        appearance = appearance_of(self)
+        pick = self.picks[index]
+        box = ""
+        if self.ticked is not None:
+            box = "[x] " if pick.name in self.ticked else "[ ] "
         kind = KINDS[pick.problem].title if width > 56 else ""
         return [
             (fitted(f" {box}{appearance.words(pick.name)}", width - 18 * bool(kind)), "none"),
@@ -52,10 +55,12 @@ class InstancePicker(ListDialog[Sequence[Pick] | str]):
             ("^o Open a file", "instead('open_file')"),
             ("^g Generate", "instead('generate')"),
         )
-        self.buttons = (*elsewhere, *[("Tick all shown", "tick_all")] * many, ("Pick", "accept"))
+        ticking = [("Tick all shown", "tick_all")] if many else []
+        self.buttons = (*elsewhere, *ticking, ("Pick", "accept"))
         known = {pick.name: pick for pick in library.picks()}
         self.all = [pick for pick in current if pick.name not in known] + list(known.values())
-        self.list, self.preview = PickList(), Preview(classes="panel")
+        self.list = PickList()
+        self.preview = Preview(classes="panel")
         self.list.ticked = {pick.name: pick for pick in current} if many else None
         self._first = current[0].name if current else ""
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar, cast
+from typing import Any, ClassVar, cast
 
 from textual.binding import Binding, BindingType
 from textual.message import Message
 
 from gestui.instances.errors import InputError
-from gestui.instances.model import PackingInstance
+from gestui.instances.model import Instance, PackingInstance
 from gestui.instances.readers.build.adjust import lines_of
 from gestui.runs import plugins
 from gestui.solvers.algorithms import ALGORITHMS
@@ -64,7 +64,8 @@ class SetupTab(TabScreen):
     async def use_picks(self, picks: Sequence[Pick] | None) -> None:
         try:
             if picks and picks[0].instance:
-                self.setup.display, self.has_sample_picks = True, False
+                self.setup.display = True
+                self.has_sample_picks = False
                 await self.setup.set_picks(picks if self.takes_many else picks[:1])
         except InputError as error:
             self.tell(error, "error")
@@ -107,7 +108,12 @@ class SetupTab(TabScreen):
             if not picks or not all(isinstance(pick.instance, PackingInstance) for pick in picks):
                 raise InputError("Only packing has stock", "Pick such an instance with i or o.")
             lines = lines_of(cast(PackingInstance, picks[0].instance))
-            dialog = StockDialog(lines, lambda own: [p.with_stock(own) for p in picks][0].instance)  # noqa: RUF015  # each must work
+
+            def first_with(stock: Any) -> Instance:
+                stocked = [pick.with_stock(stock) for pick in picks]  # each must work
+                return stocked[0].instance
+
+            dialog = StockDialog(lines, first_with)
             self.app.push_screen(dialog, use)
         except InputError as error:
             self.tell(error, "error")

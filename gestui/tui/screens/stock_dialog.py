@@ -42,7 +42,8 @@ class StockDialog(Dialog[Entries]):
         Binding("down", "move(1)", "Row below", priority=True),
         Binding("ctrl+d", "remove", "Remove the row", priority=True),
     ]
-    heading, keys = "Stock", "tab, up, down move  ctrl+d remove  enter use"
+    heading = "Stock"
+    keys = "tab, up, down move  ctrl+d remove  enter use"
     buttons = (("Cancel", "cancel"), ("Use", "accept"))
 
     def __init__(self, lines: Sequence[StockLine], read: Callable[[Entries], Instance]) -> None:
@@ -50,7 +51,8 @@ class StockDialog(Dialog[Entries]):
         if len(lines) > MOST_ROWS:
             raise InputError(f"the stock has more than {MOST_ROWS} rows", "Edit it in its file.")
         super().__init__()
-        self.read, self.rows = read, [*(StockRow(line.cells()) for line in lines), StockRow()]
+        self.read = read
+        self.rows = [*(StockRow(line.cells()) for line in lines), StockRow()]
         self.table = VerticalScroll(*self.rows, can_focus=False)
 
     def body(self) -> ComposeResult:
@@ -99,7 +101,8 @@ class StockDialog(Dialog[Entries]):
                 return
             instance = await asyncio.to_thread(self.read, entries)
         except InputError as error:
-            error.source, error.line = "", 0
+            error.source = ""
+            error.line = 0
             self.say(error, wrong=True)
             return
         self.say(f"{instance.title}: {instance.summary()}.")

@@ -68,8 +68,11 @@ class TabScreen(Screen[None]):
 
     def __init__(self, store: Store, library: InstanceLibrary) -> None:
         super().__init__()
-        self.store, self.library = store, library
-        self.top_bar, self.caption, self._said = TopBar(self.tab), Static(id="caption"), ""
+        self.store = store
+        self.library = library
+        self.top_bar = TopBar(self.tab)
+        self.caption = Static(id="caption")
+        self._said = ""
 
     def body(self) -> ComposeResult:
         raise NotImplementedError
@@ -103,7 +106,7 @@ class TabScreen(Screen[None]):
             (self.maximized or self.home_panel()).focus()
         for notices in (self.library.notices, self.store.database.notices):
             if notices:
-                more = [f"and {len(notices) - 4} more"] * (len(notices) > 4)
+                more = [f"and {len(notices) - 4} more"] if len(notices) > 4 else []
                 self.tell("\n".join(notices[:4] + more), "warning")
                 notices.clear()
         if (words := self.explanation()) != self._said:

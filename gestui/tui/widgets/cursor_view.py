@@ -59,7 +59,8 @@ class CursorView(ScrollView, can_focus=True):
         return max(1, self.scrollable_content_region.width)
 
     def set_count(self, count: int) -> None:
-        self.count, self.cursor = count, max(0, min(self.cursor, count - 1))
+        self.count = count
+        self.cursor = max(0, min(self.cursor, count - 1))
         self.virtual_size = Size(1, -(-count // self.columns) + self.header_rows)
         self.refresh()
 
@@ -100,7 +101,8 @@ class CursorView(ScrollView, can_focus=True):
         return index == self.cursor
 
     def render_line(self, y: int) -> Strip:
-        width, plain = self.row_width, self.rich_style
+        width = self.row_width
+        plain = self.rich_style
         if not self.count:
             lines = textwrap.wrap(self.empty_text, max(1, width - 1))
             text = f" {lines[y]}" if y < len(lines) else ""
@@ -108,7 +110,8 @@ class CursorView(ScrollView, can_focus=True):
         if y < self.header_rows:
             return self._strip(self.draw_header(width), width, plain + Style(bold=True))
         first = (y - self.header_rows + self.scroll_offset.y) * self.columns
-        each, gap = width // self.columns, int(self.columns > 1)
+        each = width // self.columns
+        gap = int(self.columns > 1)
         strips = []
         for index in range(first, min(first + self.columns, self.count)):
             style = plain + self.cursor_style() if self.highlights(index) else plain

@@ -20,7 +20,8 @@ class Density(Widget):
             self.refresh()
 
     def render(self) -> Text:
-        appearance, (width, height) = appearance_of(self), self.size
+        appearance = appearance_of(self)
+        width, height = self.size
         if self.law is None or width < 4 or height < 2:
             return Text()
         name, alpha, beta = self.law

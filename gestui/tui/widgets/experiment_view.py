@@ -41,11 +41,9 @@ class Update:
 class ExperimentView(Vertical):
     def __init__(self) -> None:
         super().__init__()
-        self.table, self.verdict, self.axis = (
-            ResultsTable(),
-            Static("Which algorithm is better, once runs have ended."),
-            AXES[0],
-        )
+        self.table = ResultsTable()
+        self.verdict = Static("Which algorithm is better, once runs have ended.")
+        self.axis = AXES[0]
         self.convergence = Chart(
             "The mean gap to the bound for the table's row, with the quartiles dotted.",
             "convergence",
@@ -82,7 +80,8 @@ class ExperimentView(Vertical):
         only = self.table.instance if self.table.comparison is comparison else None
         state = comparison, comparison.version, self.axis, only, is_working
         if state != self._shown and time.monotonic() >= self._not_before:
-            self._shown, self._not_before = state, float("inf")
+            self._shown = state
+            self._not_before = float("inf")
             work = partial(self._work_out, comparison, only, is_working)
             self.app.run_worker(work, thread=True, exit_on_error=False)
 
@@ -93,14 +92,14 @@ class ExperimentView(Vertical):
                 self._curves = Curves(comparison)
             verdict = comparison.judgement()
             sentences = list(verdict.sentences)
-            sentences[0] = (
-                "So far: " * (comparison.finished < len(comparison.experiment)) + sentences[0]
-            )
+            if comparison.finished < len(comparison.experiment):
+                sentences[0] = f"So far: {sentences[0]}"
             sentences += [f"Run {row.id} failed: {row.error}" for row in comparison.failures()[:5]]
             try:
                 curves = self._curves.along(self.axis, only)
             except InputError as error:  # runs were deleted meanwhile
-                curves, sentences = [], [*sentences, f"No plots: {error}"]
+                curves = []
+                sentences = [*sentences, f"No plots: {error}"]
             self.call_later(
                 self._show,
                 Update(
@@ -117,7 +116,8 @@ class ExperimentView(Vertical):
             )
 
     def _show(self, update: Update) -> None:
-        appearance, (headline, *details) = appearance_of(self), update.sentences
+        appearance = appearance_of(self)
+        headline, *details = update.sentences
         self.table.show(update.comparison, update.grid)
         diagram = critical_difference.as_text(update.verdict, self.verdict.size.width)
         colours = (update.comparison.titles.index(title) for title in update.verdict.ranking())

@@ -16,13 +16,16 @@ class HistoryTable(CursorView):
 
     def __init__(self, store: Store) -> None:
         super().__init__()
-        self.store, self.words = store, ""
+        self.store = store
+        self.words = ""
         self.marked: dict[int, None] = {}
         self._pages: dict[int, list[RunRow]] = {}
         self._cells: dict[int, tuple[str, ...]] = {}
 
     def reload(self) -> None:
-        self._pages, self._cells, self.empty_text = {}, {}, _NONE_YET
+        self._pages = {}
+        self._cells = {}
+        self.empty_text = _NONE_YET
         try:
             self.set_count(self.store.count(self.words))
         except StoreError as error:
@@ -53,9 +56,9 @@ class HistoryTable(CursorView):
             self.action_move(1)
 
     def _entitle(self) -> None:
-        self.border_title = f"Runs: {self.count:,}" + f", {len(self.marked)} marked" * bool(
-            self.marked
-        )
+        self.border_title = f"Runs: {self.count:,}"
+        if self.marked:
+            self.border_title += f", {len(self.marked)} marked"
 
     def _line(self, texts: tuple[str, ...], width: int) -> str:
         roomy = width >= 120
@@ -94,5 +97,5 @@ class HistoryTable(CursorView):
             row.error
             or f"best {cells['best']}, bound {cells['bound']}, {row.iterations:,} iterations"
         )
-        part = f", experiment:{row.experiment}" * bool(row.experiment)
+        part = f", experiment:{row.experiment}" if row.experiment else ""
         return f"Run {row.id}, {cells['when']}{part}: {row.label} on {row.instance}; {outcome}."

@@ -25,7 +25,8 @@ class Preview(Widget):
     _known_bound = 0
 
     def show(self, picks: Sequence[Pick]) -> None:
-        self.picks, self._known_bound = picks, 0
+        self.picks = picks
+        self._known_bound = 0
         self.refresh()
 
     def show_bound(self, bound: int) -> None:
@@ -39,7 +40,7 @@ class Preview(Widget):
         if len(self.picks) != 1:
             names = ", ".join(pick.name for pick in self.picks[:50])
             head = counted(len(self.picks), "instance") if self.picks else self.empty_text
-            title = appearance.text(head, "bold" * bool(self.picks))
+            title = appearance.text(head, "bold" if self.picks else "")
             return Text.assemble(title, appearance.text(f"\n{names}", appearance.muted))
         try:
             instance = self.picks[0].instance
@@ -57,8 +58,11 @@ class Preview(Widget):
         return lines + self._histogram(instance, spare)
 
     def _histogram(self, instance: Instance, height: int) -> Text:
-        appearance, values, width = appearance_of(self), instance.profile(), max(1, self.size.width)
-        low, high = float(values.min()), float(values.max())
+        appearance = appearance_of(self)
+        values = instance.profile()
+        width = max(1, self.size.width)
+        low = float(values.min())
+        high = float(values.max())
         bins = max(1, min(width, len(np.unique(values[:5000]))) // 2)
         counts = np.bincount(
             np.minimum((values - low) / (high - low or 1) * bins, bins - 1).astype(int),

@@ -62,8 +62,8 @@ class LayoutView(CursorView):
     def draw(self, index: int, width: int) -> Cells:
         assert self.drawing
         appearance = appearance_of(self)
-        own = appearance.colour(self.colour)
-        styles = {"item": own, "other-item": own, "leader": f"bold {own}"}
+        run_colour = appearance.colour(self.colour)
+        styles = {"item": run_colour, "other-item": run_colour, "leader": f"bold {run_colour}"}
         styles["reinserted"] = appearance.accent
         spans = self.drawing.line(index, width)
         cells = []

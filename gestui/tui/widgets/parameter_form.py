@@ -61,18 +61,22 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
             meaning += "Left and right change it, and reset the fields."
             yield Field("preset", "preset", form.preset or AUTO, meaning, [AUTO, *method.presets])
         texts = form.preset_texts(self.instance) | form.texts
-        own = sorted(method.parameters.describe().values(), key=lambda p: p.name == "stop_at_bound")
-        yield from self._fields((p for p in own if not p.rare), texts, self.sweeps)
-        if any(p.rare for p in own):
+        described = sorted(
+            method.parameters.describe().values(), key=lambda p: p.name == "stop_at_bound"
+        )
+        yield from self._fields((p for p in described if not p.rare), texts, self.sweeps)
+        if any(p.rare for p in described):
             yield MoreOptions("▸ more options")
             yield from self._fields(
-                (p for p in own if p.rare and self._unfolded), texts, self.sweeps
+                (p for p in described if p.rare and self._unfolded), texts, self.sweeps
             )
         yield Static("for all algorithms", classes="rule")
         usual = method.usual_budget(preset).model_dump()
         for p in self.model.describe().values():
             limit = value_text(usual.get(p.name))
-            blank = ("preset" if self.sweeps else f"{limit} (preset)") if limit else p.blank
+            blank = p.blank
+            if limit:
+                blank = "preset" if self.sweeps else f"{limit} (preset)"
             text = self.settings_texts.get(p.name, value_text(p.default))
             lifts = " Any limit here lifts the preset's." if p.name in usual else ""
             yield Field(

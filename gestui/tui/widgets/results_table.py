@@ -30,7 +30,8 @@ class ResultsTable(CursorView):
     def __init__(self) -> None:
         super().__init__()
         self.comparison: Comparison | None = None
-        self.measure, self.column = _MEASURE_NAMES[0], 0
+        self.measure = _MEASURE_NAMES[0]
+        self.column = 0
         self._grid: list[list[Summary | None]] = []
         self._texts: list[list[str | None]] = []
         self._totals: list[dict[str, str]] = []
@@ -44,8 +45,11 @@ class ResultsTable(CursorView):
 
     def show(self, comparison: Comparison, grid: list[list[Summary | None]]) -> None:
         if comparison is not self.comparison:
-            self.cursor, self.column, self._sort = 0, 0, None
-        self.comparison, self._grid = comparison, grid
+            self.cursor = 0
+            self.column = 0
+            self._sort = None
+        self.comparison = comparison
+        self._grid = grid
         self._totals = totals(grid)
         self._arrange()
 
@@ -70,7 +74,8 @@ class ResultsTable(CursorView):
             values = [key(summary) if summary else math.inf for summary in column]
             self._order.sort(key=values.__getitem__, reverse=self._sort[1])
         texts = [text for row in self._texts for text in row if text]
-        appearance, titles = appearance_of(self), self.comparison.titles
+        appearance = appearance_of(self)
+        titles = self.comparison.titles
         self._cell_width = 2 + max(
             11, *(len(appearance.words(t)) for t in texts + [t[:26] + "    " for t in titles])
         )
@@ -102,8 +107,9 @@ class ResultsTable(CursorView):
 
     def draw_header(self, width: int) -> Cells:
         assert self.comparison
-        appearance, (names, columns) = appearance_of(self), self._columns_in_sight(width)
-        cells = [(fitted("‹ " * (columns[0] > 0) + "instance", names), "none")]
+        appearance = appearance_of(self)
+        names, columns = self._columns_in_sight(width)
+        cells = [(fitted("‹ instance" if columns[0] > 0 else "instance", names), "none")]
         for column in columns:
             arrow = {(column, False): " ▲", (column, True): " ▼"}.get(self._sort, "")  # type: ignore[arg-type]
             name = appearance.words(self.comparison.titles[column])[:26]
@@ -114,11 +120,12 @@ class ResultsTable(CursorView):
                     appearance.colour(column),
                 )
             )
-        return [*cells, ("›" * (columns[-1] < len(self._totals) - 1), "none")]
+        return [*cells, ("›" if columns[-1] < len(self._totals) - 1 else "", "none")]
 
     def draw(self, index: int, width: int) -> Cells:
         assert self.comparison
-        appearance, (names, columns) = appearance_of(self), self._columns_in_sight(width)
+        appearance = appearance_of(self)
+        names, columns = self._columns_in_sight(width)
         key = MEASURES[self.measure].key
         if index:
             row = self._grid[self._order[index - 1]]
@@ -131,7 +138,8 @@ class ResultsTable(CursorView):
             ]
         else:
             total = self.measure if self.measure in self._totals[0] else "gap to the bound"
-            name, texts = f"all: {total.partition(' ')[0]}", [t[total] + " " for t in self._totals]
+            name = f"all: {total.partition(' ')[0]}"
+            texts = [t[total] + " " for t in self._totals]
         cells = [(shortened(appearance.words(name), names), "none" if index else "bold")]
         for column in columns:
             style = "bold" if texts[column].endswith("*") or not index else "none"

@@ -13,6 +13,9 @@ from gestui.tui.appearance import appearance_of
 from gestui.tui.lab_runs import LabRuns, ShownRun
 from gestui.tui.widgets.cursor_view import Cells, CursorView
 
+WIDE = 90
+WIDTH_FOR_TIME = 60
+
 
 class RunList(CursorView):
     BORDER_TITLE = "Runs"
@@ -38,20 +41,23 @@ class RunList(CursorView):
 
     def _figures(self, width: int) -> list[str]:
         """For all runs at once, so that their numbers line up."""
-        snapshots, wide = [run.live.snapshot for run in self.runs], width >= 90
+        snapshots = [run.live.snapshot for run in self.runs]
+        wide = width >= WIDE
         solved = [
             (run, s) for run, s in zip(self.runs, snapshots) if s.solution and s.state != "failed"
         ]
         last = {name: [float(s.trace[name][-1]) for _, s in solved] for name in COLUMNS}
         timed = iter(durations([s.trace["seconds"][-1] for _, s in solved if not s.is_interpreted]))
         columns = [
-            ("best " * wide, numbers(last["objective"], most=3)),
+            ("best " if wide else "", numbers(last["objective"], most=3)),
             ("  " if wide else " ", [self._gap(run, s) for run, s in solved]),
             (" it ", [f"{count:.0f}" for count in last["iteration"]]),
-            *[(" evals ", [f"{count:.0f}" for count in last["evaluations"]])] * wide,
-            *[(" ", ["untimed" if s.is_interpreted else next(timed) for _, s in solved])]
-            * (width >= 60),
         ]
+        if wide:
+            columns.append((" evals ", [f"{count:.0f}" for count in last["evaluations"]]))
+        if width >= WIDTH_FOR_TIME:
+            times = ["untimed" if s.is_interpreted else next(timed) for _, s in solved]
+            columns.append((" ", times))
         lines = {
             run: "".join(head + texts[row].rjust(max(map(len, texts))) for head, texts in columns)
             for row, (run, _) in enumerate(solved)
@@ -63,15 +69,16 @@ class RunList(CursorView):
 
     def _gap(self, run: ShownRun, snapshot: Snapshot) -> str:
         assert snapshot.solution
-        objective, bound = (
-            snapshot.solution.objective,
-            self.lab_runs.bound_of(run.live.spec.instance),
-        )
+        objective = snapshot.solution.objective
+        bound = self.lab_runs.bound_of(run.live.spec.instance)
         return "optimal" if objective == bound else f"+{gap_percent(objective, bound):.1f}%"
 
     def draw(self, index: int, width: int) -> Cells:
-        appearance, shown = appearance_of(self), self.runs[index]
-        snapshot, colour, wide = shown.live.snapshot, appearance.colour(shown.colour), width >= 90
+        appearance = appearance_of(self)
+        shown = self.runs[index]
+        snapshot = shown.live.snapshot
+        colour = appearance.colour(shown.colour)
+        wide = width >= WIDE
         figures = self._figures(width)[index]
         cells = 16 if wide else 6
         done = round(snapshot.share * cells)
@@ -82,16 +89,20 @@ class RunList(CursorView):
             ending = "stopped" if snapshot.note == "stopped" and wide else snapshot.state
             bar = [(fitted(ending, cells), appearance.muted)]
         names = [appearance.words(self._run_name(run)) for run in self.runs]
-        room = min(
-            max(map(len, names)),
-            max(6, width - cells - (56 if wide else 36 if width >= 60 else 26)),
-        )
+        figures_width = 36 if width >= WIDTH_FOR_TIME else 26
+        if wide:
+            figures_width = 56
+        room = min(max(map(len, names)), max(6, width - cells - figures_width))
         name = f"{appearance.marker(shown.colour)} {shortened(names[index], room)} "
         return [(name, colour), *bar, (f" {appearance.words(figures)}", "none")]
 
     def _run_name(self, shown: ShownRun) -> str:
         """The label, and whatever else tells this run from the others."""
-        spec, others = shown.live.spec, [run.live.spec for run in self.runs]
-        seed = f" seed {spec.seed}" * any(other.seed != spec.seed for other in others)
-        elsewhere = any(other.instance.name != spec.instance.name for other in others)
-        return spec.label + seed + f" on {spec.instance.name}" * elsewhere
+        spec = shown.live.spec
+        others = [run.live.spec for run in self.runs]
+        name = spec.label
+        if any(other.seed != spec.seed for other in others):
+            name += f" seed {spec.seed}"
+        if any(other.instance.name != spec.instance.name for other in others):
+            name += f" on {spec.instance.name}"
+        return name

@@ -17,12 +17,15 @@ class TabLabel(Static):
 class TopBar(Horizontal):
     def __init__(self, current: str) -> None:
         super().__init__()
-        self.current, self.status, self._said = current, Static(id="status"), ""
+        self.current = current
+        self.status = Static(id="status")
+        self._said = ""
 
     def compose(self) -> ComposeResult:
         yield Static("gestui", id="brand")
         for key, name in enumerate(TABS, 1):
-            yield TabLabel(f"{key} {name}", name=name, classes="-current" * (name == self.current))
+            classes = "-current" if name == self.current else ""
+            yield TabLabel(f"{key} {name}", name=name, classes=classes)
         yield self.status
 
     def say(self, words: str) -> None:

@@ -68,9 +68,9 @@ def adjust(instance: Instance, options: ReadOptions) -> Instance:
 
 def _with_own_rules(instance: Instance, options: ReadOptions) -> ReadOptions:
     """What the options leave unsaid stays as the instance has it."""
-    own = {name: getattr(instance, name, None) for name in ("max_items", "prefer")}
-    own["oversize"] = "skip" if getattr(instance, "left_out", ()) else None
-    kept: Any = {name: value for name, value in own.items() if getattr(options, name) is None}
+    present = {name: getattr(instance, name, None) for name in ("max_items", "prefer")}
+    present["oversize"] = "skip" if getattr(instance, "left_out", ()) else None
+    kept: Any = {name: value for name, value in present.items() if getattr(options, name) is None}
     return replace(options, **kept)
 
 
@@ -108,11 +108,11 @@ def _add_rules(items: Items, instance: ConstrainedInstance, options: ReadOptions
         if options.wants_machines:
             cause = "it has materials, which parallel machines do not keep apart"
             raise InputError(cause, "Add `--material-column none`.")
-        names = [instance.materials[own] for own in instance.material_of.tolist()]
+        names = [instance.materials[entry] for entry in instance.material_of.tolist()]
         items.materials = MaterialColumns(columns=[names])
     items.limited = [
-        LimitedColumn(own.name, _numbers(used, own.scale), _quantity(own.limit, own.scale))
-        for own, used in zip(instance.resources, instance.usage.T)
+        LimitedColumn(entry.name, _numbers(used, entry.scale), _quantity(entry.limit, entry.scale))
+        for entry, used in zip(instance.resources, instance.usage.T)
     ]
     if isinstance(instance, ConstrainedPackingInstance):
         items.stated.trim = _quantity(instance.trim, instance.size_scale)
@@ -128,16 +128,16 @@ def lines_of(instance: PackingInstance) -> list[StockLine]:
         return [StockLine(_quantity(length, scale), length_text=_exact_text(length, scale))]
     sizes = instance.size_scale
     prices = instance.price_scale
-    by_length = sizes == prices and all(own.price in (0, own.length) for own in instance.stock)
+    by_length = sizes == prices and all(bar.price in (0, bar.length) for bar in instance.stock)
     return [
         StockLine(
-            length=_quantity(own.length, sizes),
-            count=own.count,
-            price=None if by_length and own.price else Fraction(own.price, prices.denominator),
-            material="" if own.material is None else instance.materials[own.material],
-            length_text=_exact_text(own.length, sizes),
+            length=_quantity(bar.length, sizes),
+            count=bar.count,
+            price=None if by_length and bar.price else Fraction(bar.price, prices.denominator),
+            material="" if bar.material is None else instance.materials[bar.material],
+            length_text=_exact_text(bar.length, sizes),
         )
-        for own in instance.stock
+        for bar in instance.stock
     ]
 
 

@@ -73,7 +73,10 @@ def room_for(
     trim: Quantity | None = None,
 ) -> Room:
     """`lengths` are the one capacity, or the stock's. Raises InputError where units clash."""
-    leading = max(lengths, key=lambda own: (bool(own.unit), own.value * _ratio(own.unit, "mm")))
+    leading = max(
+        lengths,
+        key=lambda measure: (bool(measure.unit), measure.value * _ratio(measure.unit, "mm")),
+    )
     if not sizes.notation.unit and sizes.notation.style != "clock":
         sizes = _with_unit_of_options(sizes, leading, kerf, trim, account)
     exact = [_capacity(sizes, length, account) for length in lengths]
@@ -85,7 +88,9 @@ def room_for(
     styles = {given.style for given in (*lengths, kerf, trim) if given}
     if not sizes.notation.style and sizes.denominator == 1 and "fraction" in styles:
         sizes = replace(sizes, notation=replace(sizes.notation, style="fraction"))
-    denominator = math.lcm(sizes.denominator, *(own.denominator for own in (*rooms, cut, end)))
+    denominator = math.lcm(
+        sizes.denominator, *(measure.denominator for measure in (*rooms, cut, end))
+    )
     if sizes.notation.style not in ("fraction", "feet", "bytes"):
         denominator = denominator_for(Fraction(1, denominator))
     return Room(sizes, rooms, cut, end, denominator, float(min(max(exact), Fraction(2**100))))
@@ -95,7 +100,11 @@ def round_capacity(sizes: Numbers) -> str:
     """A capacity that would hold every item, as an example."""
     largest = Fraction(int(sizes.values.max()), sizes.denominator)
     power = 10 ** len(str(int(largest)))
-    number = next(own for own in (power // 5, power // 2, power) if own >= largest and own)
+    number = next(
+        round_one
+        for round_one in (power // 5, power // 2, power)
+        if round_one >= largest and round_one
+    )
     return f"{number}{sizes.notation.unit}"
 
 
@@ -148,15 +157,17 @@ def _with_unit_of_options(
 
 def _sensible_units(sizes: Numbers, capacity: Quantity, spellings: list[str]) -> list[str]:
     """Those of the options' units, or of the usual smaller ones, that bare sizes could be in."""
-    own = (of_one_kind(spellings) or {}).get(capacity.unit)
-    smaller = _USUAL_SMALLER.get(own.symbol, ()) if own else ()
+    column_unit = (of_one_kind(spellings) or {}).get(capacity.unit)
+    smaller = _USUAL_SMALLER.get(column_unit.symbol, ()) if column_unit else ()
     sensible = [
         spelling
         for spelling in [*spellings, *smaller]
         if _is_sensible(sizes, capacity.value * _ratio(capacity.unit, spelling))
     ]
-    if not sensible and own and own.kind == "bytes":  # files may be tiny beside a disk
-        room = capacity.value * own.factor * sizes.denominator
+    if (
+        not sensible and column_unit and column_unit.kind == "bytes"
+    ):  # files may be tiny beside a disk
+        room = capacity.value * column_unit.factor * sizes.denominator
         if 100 * float(sizes.values.sum(dtype=float)) >= room:
             return ["B"]
     return sensible
@@ -195,9 +206,9 @@ def _capacity(sizes: Numbers, capacity: Quantity, account: Account) -> Fraction:
             symbol = meanings(sizes.notation.unit)[0].symbol
             account.tell(f"Read the capacity in {symbol}, like the sizes, which hardly fill it.")
         return capacity.value
-    own = _unit_of(sizes, sizes.notation.rivals[0])
+    column_unit = _unit_of(sizes, sizes.notation.rivals[0])
     for unit in sizes.notation.rivals:  # the smallest in which most items fit
-        if (room := capacity.value * unit.factor / own.factor) >= sizes.median():
+        if (room := capacity.value * unit.factor / column_unit.factor) >= sizes.median():
             break
     account.tell(f"The capacity states no unit, and was read as {unit.symbol}.")
     return room
@@ -224,16 +235,18 @@ def _unit_of(sizes: Numbers, like: Unit) -> Unit:
 
 
 def _converted(name: str, sizes: Numbers, given: Quantity, account: Account) -> Fraction:
-    own = sizes.notation.unit
-    if given.unit.lower() == own.lower():
+    column_unit = sizes.notation.unit
+    if given.unit.lower() == column_unit.lower():
         return given.value
-    units = of_one_kind([own, given.unit])
+    units = of_one_kind([column_unit, given.unit])
     if units is None:
-        cause = f"the {name} is in {given.unit}, but the sizes are in {own or 'no stated unit'}"
+        cause = (
+            f"the {name} is in {given.unit}, but the sizes are in {column_unit or 'no stated unit'}"
+        )
         raise UnitClash(name, cause, [given.value])
-    if units[own] != units[given.unit]:
+    if units[column_unit] != units[given.unit]:
         tell_of_bytes(units.values(), account)
-    return given.value * units[given.unit].factor / units[own].factor
+    return given.value * units[given.unit].factor / units[column_unit].factor
 
 
 def _open_clock(name: str, sizes: Numbers, given: Quantity, account: Account) -> Fraction:

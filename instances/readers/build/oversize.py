@@ -47,7 +47,7 @@ def oversize_items(
     oversize = np.flatnonzero(np.any([excess.is_over for excess in excesses], axis=0))
     _, firsts, copies = np.unique(rows[oversize], return_index=True, return_counts=True)
     for item, count in zip(oversize[firsts][:MOST_TOLD].tolist(), copies.tolist()):
-        excess = next(own for own in excesses if own.is_over[item])
+        excess = next(candidate for candidate in excesses if candidate.is_over[item])
         label = items.labels[rows[item]] if items.labels else ""
         cause = excess.cause(item, quoted(label) if label else "an item")
         line = items.lines[rows[item]]
@@ -69,10 +69,10 @@ def _of_size(fields: Mapping[str, Any]) -> _Excess:
     trim = fields.get("trim", 0)
     material_count = max(1, len(fields.get("materials", ())))
     longest = np.full(material_count, 0 if stock else fields["capacity"])
-    for own in stock:
-        if own.count != 0:
-            served = slice(None) if own.material is None else own.material
-            longest[served] = np.maximum(longest[served], own.length)
+    for bars in stock:
+        if bars.count != 0:
+            served = slice(None) if bars.material is None else bars.material
+            longest[served] = np.maximum(longest[served], bars.length)
     most = longest[fields.get("material_of", np.zeros_like(sizes))] - 2 * trim
     room = "longest stock" if stock else "capacity"
     name = f"the trimmed {room}" if trim else f"the {room}"
@@ -82,6 +82,15 @@ def _of_size(fields: Mapping[str, Any]) -> _Excess:
 
 def _of_resources(fields: Mapping[str, Any]) -> list[_Excess]:
     return [
-        _Excess(own.name, used, np.full(len(used), own.limit), own.scale, "the limit", "--limit")
-        for own, used in zip(fields.get("resources", ()), np.transpose(fields.get("usage", ())))
+        _Excess(
+            resource.name,
+            used,
+            np.full(len(used), resource.limit),
+            resource.scale,
+            "the limit",
+            "--limit",
+        )
+        for resource, used in zip(
+            fields.get("resources", ()), np.transpose(fields.get("usage", ()))
+        )
     ]

@@ -139,7 +139,7 @@ def _room(items: Items, stock: Sequence[UsableStock], options: ReadOptions) -> R
     capacity = _setting("capacity", items, options)
     kerf = _setting("kerf", items, options)
     trim = _setting("trim", items, options)
-    lengths = [own.line.length for own in stock]
+    lengths = [bars.line.length for bars in stock]
     if capacity and not stock:
         lengths = [capacity]
     if not lengths:

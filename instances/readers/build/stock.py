@@ -46,7 +46,7 @@ def stock_of_job(
             usable.append(UsableStock(line, None))
         elif material_key(line.material) in position:
             usable.append(UsableStock(line, position[material_key(line.material)]))
-    stocked = {own.material for own in usable if own.line.count != 0}
+    stocked = {bars.material for bars in usable if bars.line.count != 0}
     for place, name in enumerate(materials):
         if not stocked & {None, place}:
             raise _no_stock_of(name, named)
@@ -66,7 +66,7 @@ def priced(
     usable: Sequence[UsableStock], room: Room, account: Account
 ) -> tuple[tuple[Stock, ...], Scale]:
     """The stock in whole numbers, and the scale of its prices. `room` holds its lengths."""
-    lines = [own.line for own in usable]
+    lines = [bars.line for bars in usable]
     prices = [
         length if line.price is None else line.price for line, length in zip(lines, room.lengths)
     ]
@@ -77,8 +77,8 @@ def priced(
             account.tell(f"The stock of {listed(unpriced)} has no price, so it costs its length.")
     limits.require_exact(int(max(prices) * scale.denominator), 1)
     stock = [
-        Stock(length, int(price * scale.denominator), own.line.count, own.material)
-        for own, length, price in zip(usable, room.whole_lengths(), prices)
+        Stock(length, int(price * scale.denominator), bars.line.count, bars.material)
+        for bars, length, price in zip(usable, room.whole_lengths(), prices)
     ]
     return _merged(stock), scale
 
@@ -86,9 +86,9 @@ def priced(
 def _merged(stock: Sequence[Stock]) -> tuple[Stock, ...]:
     """A list of offcuts often names one length on several rows."""
     counts: dict[Stock, list[int | None]] = {}
-    for own in stock:
-        counts.setdefault(replace(own, count=None), []).append(own.count)
+    for bars in stock:
+        counts.setdefault(replace(bars, count=None), []).append(bars.count)
     return tuple(
-        replace(kind, count=None if None in own else sum(filter(None, own)))
-        for kind, own in counts.items()
+        replace(kind, count=None if None in bars else sum(filter(None, bars)))
+        for kind, bars in counts.items()
     )

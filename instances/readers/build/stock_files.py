@@ -124,5 +124,5 @@ def _as_stock_advice(words: list[str], entry: str, options: ReadOptions) -> str:
     file = _StockFile.of(entry)
     changes = {_DETAIL_OF[option]: value for option, value in zip(words[::2], words[1::2])}
     changed = replace(file, details=file.details | changes).entry()
-    entries = [changed if own == entry else own for own in options.stock or ()]
-    return advice(*(word for own in entries for word in ("--stock", own)))
+    entries = [changed if given == entry else given for given in options.stock or ()]
+    return advice(*(word for given in entries for word in ("--stock", given)))

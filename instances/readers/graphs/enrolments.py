@@ -31,12 +31,15 @@ _SAMPLE_ROWS = 500
 def _titled(titles: list[str], words: set[str]) -> list[int]:
     """The columns named so, those with codes first: two students may share a name."""
     found = [
-        (column, own)
-        for column, own in enumerate(set(words_of(re.sub(r"\d+", " ", t))) for t in titles)
-        if words & {form for word in own for form in (word, word[:-1], word[:-2])}
-        and not own & _NO_NAME
+        (column, title_words)
+        for column, title_words in enumerate(set(words_of(re.sub(r"\d+", " ", t))) for t in titles)
+        if words & {form for word in title_words for form in (word, word[:-1], word[:-2])}
+        and not title_words & _NO_NAME
     ]
-    return [column for column, own in sorted(found, key=lambda f: not f[1] & {"id", "code", "no"})]
+    return [
+        column
+        for column, title_words in sorted(found, key=lambda f: not f[1] & {"id", "code", "no"})
+    ]
 
 
 def find_header(grid: Grid) -> tuple[int, int, list[int]] | None:
@@ -152,17 +155,17 @@ def _name_reader(
 
 def _clashes(taken: Iterable[set[int]]) -> list[int]:
     """The two ends of an edge for each two exams that one person takes."""
-    distinct = {frozenset(own) for own in taken}
-    pairs = sum(len(own) * (len(own) - 1) // 2 for own in distinct)
+    distinct = {frozenset(courses) for courses in taken}
+    pairs = sum(len(courses) * (len(courses) - 1) // 2 for courses in distinct)
     limits.require_at_most(pairs, 4 * limits.MAX_EDGES, "clashes")
-    return [end for own in distinct for pair in combinations(own, 2) for end in pair]
+    return [end for courses in distinct for pair in combinations(courses, 2) for end in pair]
 
 
 def _holds_lists(grid: Grid, rows: NamedRows, column: int) -> bool:
     """Whether cells such as `Algebra; Botany` name several exams. One name may hold a comma too."""
     cells = set(column_of(grid.rows[rows.first :], column))
     lists = [re.split(r"\s*[;,|]\s*", cell) for cell in cells if re.search("[;,|]", cell)]
-    parts = [part for own in lists for part in own]
+    parts = [part for listed in lists for part in listed]
     recurs = len(set(parts)) < len(parts) or bool(cells.intersection(parts))
     several = bool(lists) and (recurs or "".join(words_of(rows.titles[column])).endswith("s"))
     if lists:

@@ -1,5 +1,7 @@
 """Graphs in JSON: a list of edges with any list or count of vertices, or lists of neighbours."""
 
+import re
+
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.model import ColouringInstance
 from gestui.instances.options import ReadOptions
@@ -36,7 +38,7 @@ def _from_links(given: Record, links: list[Tree], account: Account) -> tuple[lis
         (given[k] for k in ("nodes", "vertices") if type(given.get(k)) is list), []
     )
     records = [dict(node) if isinstance(node, Pairs) else {"id": node} for node in nodes]
-    labels = [cell(own.get("id", own.get("name", str(n)))) for n, own in enumerate(records)]
+    labels = [cell(node.get("id", node.get("name", str(n)))) for n, node in enumerate(records)]
     are_unnumbered = not any("id" in record for record in records)
     names = [end for line, link in enumerate(links, 1) for end in _link(link, line, records)]
     counts = {} if labels else _vertex_counts(given, names, account)
@@ -57,9 +59,9 @@ def _from_links(given: Record, links: list[Tree], account: Account) -> tuple[lis
 def _vertex_counts(given: Record, ends: list[str], account: Account) -> dict[str, int]:
     """By key. Under a key that we do not know, only a number that fits the edges is taken."""
     numbers = {
-        key: int(value)
+        key: int(value.partition(".")[0])
         for key, value in given.items()
-        if isinstance(value, str) and value.isdecimal() and len(value) < 15
+        if isinstance(value, str) and re.fullmatch(r"\d{1,14}(\.0*)?", value)
         if _OTHER_NUMBERS.isdisjoint(words_of(key))
     }
     if named := {key: n for key, n in numbers.items() if _COUNT_WORDS.intersection(words_of(key))}:
@@ -93,15 +95,15 @@ def _link(link: Tree, line: int, records: list[Record]) -> list[str]:
 
 def _from_neighbours(tree: Pairs) -> tuple[list[str], list[int]] | None:
     """None unless the lists name the object's own keys; else they may be columns of a table."""
-    if not all(is_flat(own) and role_of(key) is None for key, own in tree):
+    if not all(is_flat(neighbours) and role_of(key) is None for key, neighbours in tree):
         return None
     keys = [cell(key) for key, _ in tree]
-    heads = {cell(other) for _, own in tree for other in own}
+    heads = {cell(other) for _, neighbours in tree for other in neighbours}
     if heads.isdisjoint(keys) or (heads.difference(keys) and any(map(is_size, heads))):
         return None
     vertices = Vertices()
     for key in keys:
         vertices.number(key)
-    pairs = ((cell(key), cell(other)) for key, own in tree for other in own)
+    pairs = ((cell(key), cell(other)) for key, neighbours in tree for other in neighbours)
     ends = [vertices.number(end) for pair in pairs for end in pair]
     return vertices.names, ends

@@ -97,28 +97,30 @@ class _Descent:
 
     def _from_objects(self, nested: Pairs) -> Grid | None:
         """Each object is one item's record; or, as pandas writes a table, one column."""
-        if not all(isinstance(own, Pairs) and is_flat([v for _, v in own]) for _, own in nested):
+        if not all(
+            isinstance(content, Pairs) and is_flat([v for _, v in content]) for _, content in nested
+        ):
             return None
-        records = [Pairs([("name", key), *own]) for key, own in nested]
-        if all(any(role_of(key) in MEASURES for key, _ in own) for _, own in nested):
+        records = [Pairs([("name", key), *content]) for key, content in nested]
+        if all(any(role_of(key) in MEASURES for key, _ in content) for _, content in nested):
             return self._from_list(records, "")
-        shapes = {tuple(key for key, _ in own) for _, own in nested}
+        shapes = {tuple(key for key, _ in content) for _, content in nested}
         if len(shapes) > 1 or len(nested) < 2:
             return None
         if not any(role_of(key) in MEASURES for key, _ in nested):
             return self._from_list(records, "")
-        columns = [[cell(value) for _, value in own] for _, own in nested]
+        columns = [[cell(value) for _, value in content] for _, content in nested]
         return from_columns([*dict(nested), "index"], [*columns, list(shapes.pop())])
 
     def _from_lists(self, nested: Pairs) -> Grid | None:
         """Each list is one column. A list of stock may stand beside them."""
         lists = {key: values for key, values in nested if values and is_flat(values)}
-        columns = {key: own for key, own in lists.items() if not self._is_passed_over(key)}
+        columns = {key: content for key, content in lists.items() if not self._is_passed_over(key)}
         others = [k for k, v in nested if v and k not in lists and not speaks_of_stock(k)]
         if not columns or others:
             return None
         if len({len(values) for values in columns.values()}) > 1:
-            columns = {key: own for key, own in columns.items() if not speaks_of_stock(key)}
+            columns = {key: content for key, content in columns.items() if not speaks_of_stock(key)}
         if len({len(values) for values in columns.values()}) != 1:
             pieces = any_of(self._table_advice(key) for key in lists)
             remedy = f"If one of them holds the sizes, add {pieces}."
@@ -154,7 +156,9 @@ class _Descent:
         return key
 
     def _likely_key(self, nested: Pairs) -> str:
-        keys = [key for key, own in nested if own and speaks_of_stock(key) == self.wants_stock]
+        keys = [
+            key for key, content in nested if content and speaks_of_stock(key) == self.wants_stock
+        ]
         keys = keys or [key for key, _ in nested]
         if not keys:
             raise InputError("the JSON holds no list of items", SHAPES)
@@ -203,7 +207,10 @@ def _holds_settings(pairs: Pairs) -> bool:
 
 
 def _from_numbers(values: list[Tree], key: str, options: ReadOptions) -> Grid:
-    cells = [own if type(own) in (Exact, str) and own.isascii() else cell(own) for own in values]
+    cells = [
+        number if type(number) in (Exact, str) and number.isascii() else cell(number)
+        for number in values
+    ]
     refuse_empty_cells(cells, options)
     if role_of(key) in MEASURES:
         return from_columns([key], [cells])

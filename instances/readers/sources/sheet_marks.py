@@ -63,7 +63,7 @@ def of_xlsx(archive: zipfile.ZipFile) -> dict[str, Marks]:
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     # A program that cannot calculate stores 0 for each formula, and asks for a calculation.
     settings = book.iterfind(".//{*}calcPr")
-    is_pending = any(own.get("fullCalcOnLoad") in ("1", "true") for own in settings)
+    is_pending = any(setting.get("fullCalcOnLoad") in ("1", "true") for setting in settings)
     found = {}
     for sheet in book.iterfind(".//{*}sheet"):
         link = next(value for key, value in sheet.items() if key.endswith("}id"))

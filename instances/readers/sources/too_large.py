@@ -65,5 +65,9 @@ def require_small_json(text: str) -> None:
             limits.require_at_most(brackets, limits.MAX_ITEMS, "items")
     elif commas >= limits.MAX_ITEMS > 100 * brackets:
         for run in _LONG_RUN.finditer(text):  # one flat list, or one object of names and sizes
-            quotes, pairs, own = (text.count(mark, *run.span()) for mark in ('"', '":', ","))
-            limits.require_at_most(pairs or quotes // 2 or own + 1, limits.MAX_ITEMS, "items")
+            quotes, pairs, inner_commas = (
+                text.count(mark, *run.span()) for mark in ('"', '":', ",")
+            )
+            limits.require_at_most(
+                pairs or quotes // 2 or inner_commas + 1, limits.MAX_ITEMS, "items"
+            )

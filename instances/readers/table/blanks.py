@@ -65,7 +65,7 @@ def advising_on_blanks(body: Body, survey: Survey, roles: Roles) -> Iterator[Non
             if body.columns[column][place].lower() in AS_ABOVE | _NONE:
                 raise _missing(body, survey, roles, column, place) from None
         sizes = body.columns[roles.main]
-        wordy = [own for own in places_without_digit(sizes) if _is_sizeless(sizes[own])]
+        wordy = [row for row in places_without_digit(sizes) if _is_sizeless(sizes[row])]
         if place in wordy and len(wordy) > 1:
             skip = advice(*survey.options.adding("skip_rows", NO_SIZE))
             error.remedy += f" To leave out all {len(wordy):,} such rows, add {skip}."

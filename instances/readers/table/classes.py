@@ -46,13 +46,15 @@ def doubt_classes(
     others = [column for column in columns if column not in (*dimensions, *likely_counts)]
     numbers = [column for column in others if column in survey.numeric]
     texts = [[column] for column in others if column not in numbers]
-    sets = [own for own in (dimensions, numbers, *texts) if own][:MOST_DOUBTS]
-    everything = sorted(column for own in sets for column in own)
-    for own in sets:
-        coarser = [[column] for column in own if _count(body, [column]) < _count(body, own)]
-        choices = [own, everything, *coarser]
+    sets = [together for together in (dimensions, numbers, *texts) if together][:MOST_DOUBTS]
+    everything = sorted(column for together in sets for column in together)
+    for together in sets:
+        coarser = [
+            [column] for column in together if _count(body, [column]) < _count(body, together)
+        ]
+        choices = [together, everything, *coarser]
         pieces = [_advice(body, survey, roles, choice) for choice in choices]
-        body.account.doubts.append(_doubt(body, survey, own, tuple(dict.fromkeys(pieces))))
+        body.account.doubts.append(_doubt(body, survey, together, tuple(dict.fromkeys(pieces))))
     return everything
 
 

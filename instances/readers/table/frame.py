@@ -45,7 +45,9 @@ def find_frame(
         rows = grid.rows[sections[0].start : sections[0].stop]
         lines = grid.lines[sections[0].start : sections[0].stop]
     else:
-        places = sorted(kept_places.union(*(range(own.start, own.stop) for own in sections)))
+        places = sorted(
+            kept_places.union(*(range(section.start, section.stop) for section in sections))
+        )
         rows = [grid.rows[place] for place in places]
         lines = [grid.lines[place] for place in places]
     kept_lines = frozenset(grid.lines[place] for place in kept_places)

@@ -45,8 +45,8 @@ class Roles:
             "unit": [*self.units.values()],
         }
         found: dict[int, Role] = {}
-        for role, own in columns.items():
-            for column in own:
+        for role, of_role in columns.items():
+            for column in of_role:
                 if column is not None:
                     found.setdefault(column, role)
         return found

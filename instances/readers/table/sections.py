@@ -181,8 +181,8 @@ def _is_header(row: Row, key: int, above: Header, grid: Grid, place: int) -> boo
     if len(filled(row)) < min(2, len(filled(above.titles))) or setting_in(row):
         return False
     below = next(filter(any, map(filled, grid.rows[place + 1 : place + 4])), [])
-    own = row[key] if key < len(row) else ""
-    titled = is_known_title(own) if own else any(map(is_known_title, row))
+    key_cell = row[key] if key < len(row) else ""
+    titled = is_known_title(key_cell) if key_cell else any(map(is_known_title, row))
     is_total = re.match(r"[\W_]*(sub|grand )?(total|sum)", filled(row)[0], re.IGNORECASE)
     return titled and not is_total and any(map(is_size, below))
 

@@ -58,13 +58,13 @@ def assign_stock_roles(
     materials = survey.picks["material"]
     if materials is None:
         materials = _like_the_parts(survey, parts)
-    taken = {column for own in (*chosen.values(), materials) for column in own or ()}
+    taken = {column for of_role in (*chosen.values(), materials) for column in of_role or ()}
     free = [column for column, cells in enumerate(survey.cells) if cells and column not in taken]
     named = {column: _role(titles[column]) if survey.header.stated else "" for column in free}
 
     def find(role: str) -> list[int]:
-        own = chosen.get(role)
-        return [column for column in free if named[column] == role] if own is None else own
+        of_role = chosen.get(role)
+        return [column for column in free if named[column] == role] if of_role is None else of_role
 
     lengths = _lengths(survey, find("size"), find(""), account)
     found = {"size": lengths, "count": find("count"), "price": find("price")}
@@ -89,8 +89,10 @@ def _like_the_parts(survey: Survey, parts: MaterialColumns) -> list[int] | None:
 
 def _columns_titled(survey: Survey, titles: list[str]) -> list[int]:
     """Those that it has of these titles, in their order."""
-    own = {title_key(title): column for column, title in enumerate(survey.titles)}
-    return [own[key] for key in map(title_key, titles) if key in own and survey.header.stated]
+    by_title = {title_key(title): column for column, title in enumerate(survey.titles)}
+    return [
+        by_title[key] for key in map(title_key, titles) if key in by_title and survey.header.stated
+    ]
 
 
 def _role(title: str) -> str:

@@ -51,7 +51,7 @@ class Survey:
         self.numeric = self._without_cross_sections(self.numeric)
         self.picks = {role: self.picked_by(f"{role}_column") for role in _PICKED_ROLES}
         self.picks["limit"] = [picked_one(self.titles, name) for name in limit_texts(options)]
-        self.taken = {column for own in self.picks.values() for column in own or ()}
+        self.taken = {column for picked in self.picks.values() for column in picked or ()}
         self.spare = [column for column in self.numeric if self._is_spare(column)]
 
     def picked_by(self, option: str) -> list[int] | None:

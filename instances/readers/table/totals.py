@@ -159,9 +159,9 @@ class Totals:
         return parse_quantity(whole, self.measures.mark) or in_either_mark(cell)
 
     def _in_own_unit(self, quantity: Quantity, amount: Fraction | None = None) -> float:
-        own = self.sizes.notation.unit
-        units = of_one_kind([own, quantity.unit]) if own and quantity.unit else None
-        factor = units[quantity.unit].factor / units[own].factor if units else 1
+        column_unit = self.sizes.notation.unit
+        units = of_one_kind([column_unit, quantity.unit]) if column_unit and quantity.unit else None
+        factor = units[quantity.unit].factor / units[column_unit].factor if units else 1
         return float((quantity.value if amount is None else amount) * factor)
 
     def _adds_up(self, place: int, fewest: int) -> bool:

@@ -81,7 +81,7 @@ def _sample(
     for column in unused:
         found = [in_either_mark(cell) for cell in body.columns[column][:SAMPLE_ROWS]]
         if all(found):
-            others[column] = np.array([as_float(own) for own in found if own])
+            others[column] = np.array([as_float(number) for number in found if number])
     count = min(len(body), SAMPLE_ROWS)
     names = ["\n".join(body.columns[c][place] for c in roles.materials) for place in range(count)]
     return _Sample(
@@ -122,13 +122,13 @@ def _numbers_rows(values: Floats | None, column: int) -> bool:
 def _follows_from_others(sample: _Sample, column: int) -> bool:
     """True for a total length, an area, a weight, a price, or a length with an allowance."""
     values = sample.others[column]
-    factors = [own for other, own in sample.others.items() if other != column][:MOST_FACTORS]
+    factors = [factor for other, factor in sample.others.items() if other != column][:MOST_FACTORS]
     ones = np.ones(len(values))
     products = [ones, *factors, *(one * other for one, other in combinations(factors, 2))]
     for base in (sample.sizes, sample.sizes * sample.quantities):
-        if any(_is_in_proportion(values, base * own, sample.materials) for own in products):
+        if any(_is_in_proportion(values, base * factor, sample.materials) for factor in products):
             return True
-    if any(np.array_equal(values, sample.quantities * own) for own in [ones, *factors]):
+    if any(np.array_equal(values, sample.quantities * factor) for factor in [ones, *factors]):
         return True
     return bool(np.ptp(sample.sizes) > 0 and np.allclose(np.diff(values - sample.sizes), 0))
 

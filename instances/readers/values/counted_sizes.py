@@ -25,7 +25,7 @@ def split_counts(
         cell: found[cell] for cell in column.cells if cell in found and found[cell].reversible
     }
     if unsure and _count_comes_last(column, unsure, capacity, account):
-        found |= {cell: Counted(own.size, own.count) for cell, own in unsure.items()}
+        found |= {cell: Counted(reading.size, reading.count) for cell, reading in unsure.items()}
     sizes = [found[cell].size if cell in found else cell for cell in column.cells]
     counts = [found[cell].count if cell in found else "1" for cell in column.cells]
     return replace(column, cells=sizes), Column("quantity", counts, column.lines)
@@ -35,7 +35,7 @@ def _count_comes_last(
     column: Column, unsure: dict[str, Counted], capacity: Quantity | None, account: Account
 ) -> bool:
     """`4 x 450` is four of 450. `450 x 4` is too, where the numbers leave no doubt."""
-    pairs = [(int(own.count), int(own.size[:18])) for own in unsure.values()]
+    pairs = [(int(reading.count), int(reading.size[:18])) for reading in unsure.values()]
     if all(CLEARLY_LARGER * first <= second for first, second in pairs):
         return False
     limit = capacity.value if capacity and not capacity.unit else None

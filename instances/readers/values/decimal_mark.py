@@ -51,10 +51,10 @@ def _marked(column: Column) -> Iterator[str]:
 def _limit(column: Column, example: str, capacity: Quantity | None) -> Fraction | None:
     """The capacity in the unit of the example."""
     written = in_either_mark(example)
-    own = written and (written.unit or column.unit)
-    units = of_one_kind([own, capacity.unit]) if own and capacity else None
-    if capacity and own and units:
-        return capacity.value * units[capacity.unit].factor / units[own].factor
+    written_unit = written and (written.unit or column.unit)
+    units = of_one_kind([written_unit, capacity.unit]) if written_unit and capacity else None
+    if capacity and written_unit and units:
+        return capacity.value * units[capacity.unit].factor / units[written_unit].factor
     return capacity.value if capacity else None
 
 
