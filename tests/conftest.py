@@ -22,18 +22,18 @@ settings.load_profile("quick")
 PUBLIC = os.environ.get("GESTUI_BENCHMARKS") and Path(os.environ["GESTUI_BENCHMARKS"]).absolute()
 
 QUICK = (
-    "quantities/",
-    "instances/test_tables.py",
-    "instances/test_ordinary_tables.py",
-    "instances/test_graphs.py",
-    "solvers/test_ges.py",
-    "solvers/test_operators.py",
-    "solvers/test_reinsertion.py",
-    "solvers/test_reference_ges.py",
+    "instances/quantities/",
+    "instances/readers/test_tables.py",
+    "instances/readers/test_ordinary_tables.py",
+    "instances/readers/test_graphs.py",
+    "solvers/algorithms/test_ges.py",
+    "solvers/algorithms/test_reference_ges.py",
+    "solvers/operators/test_operators.py",
+    "solvers/problems/",
     "plugins/test_parts.py",
-    "runs/test_exports.py",
+    "reports/test_exports.py",
     "runs/test_trace.py",
-    "runs/test_verdict.py",
+    "experiments/test_verdict.py",
     "tui/test_drawing.py",
 )
 

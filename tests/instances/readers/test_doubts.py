@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from tests.helpers import DATA, command, write
-from tests.instances.following import answers, attempt, attempts
+from tests.instances.readers.following import answers, attempt, attempts
 
 DOUBTFUL = DATA / "doubtful"
 with (DOUBTFUL / "expected.csv").open(encoding="utf-8") as file:

@@ -5,7 +5,7 @@ import pytest
 
 import gestui
 from tests.helpers import write
-from tests.instances.following import answers, attempt
+from tests.instances.readers.following import answers, attempt
 
 THREE = '*Vertices 3\n1 "a b" 0.1 0.2\n2 "a b"\n3 c\n'
 

@@ -5,7 +5,7 @@ import pytest
 
 import gestui
 from tests.helpers import write
-from tests.instances.following import answers, attempt
+from tests.instances.readers.following import answers, attempt
 
 PARTS = "length,qty\n1400,3\n"
 

@@ -5,7 +5,7 @@ import xlsxwriter
 
 import gestui
 from tests.helpers import command, said, sizes_of, write
-from tests.instances.following import answers, attempt, attempts
+from tests.instances.readers.following import answers, attempt, attempts
 
 ROOM = "--capacity 2400"
 
