@@ -1,7 +1,9 @@
-"""Rewrites the images and the parameter tables. Run: python docs/regenerate.py"""
+"""Rewrites the generated pages and the images; given the word `pages`, only those"""
 
 import asyncio
 import os
+import runpy
+import sys
 import tempfile
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -136,6 +138,10 @@ async def film(name: str, target: str, algorithms: list[str], size: tuple[int, i
 
 if __name__ == "__main__":
     (DOCS / "parameters.md").write_text(parameters_page(), encoding="utf-8")
+    reference = runpy.run_path(DOCS / "api_reference.py")["page"]()
+    (DOCS / "api.md").write_text(reference, encoding="utf-8")
+    if sys.argv[1:] == ["pages"]:
+        sys.exit()
     (DOCS / "images").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         os.environ["GESTUI_HOME"] = folder

@@ -47,6 +47,11 @@ def test_the_parameter_page_is_up_to_date():
     assert (ROOT / "docs" / "parameters.md").read_text(encoding="utf-8") == page
 
 
+def test_the_api_reference_is_up_to_date():
+    page = runpy.run_path(ROOT / "docs" / "api_reference.py")["page"]()
+    assert (ROOT / "docs" / "api.md").read_text(encoding="utf-8") == page
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([\w./-]+\.(?:md|png|gif))", page.read_text(encoding="utf-8"))

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.helpers import DATA, GESTUI, write
 
 CRATES = """
@@ -40,8 +42,9 @@ def run(source):
     return subprocess.run(program, capture_output=True, text=True, timeout=300)
 
 
-def test_the_example_of_release_1_0_runs():
-    done = run((DATA / "extension-1.0.txt").read_text(encoding="utf-8"))
+@pytest.mark.parametrize("release", ["1.0", "1.1"])
+def test_the_example_of_each_release_runs(release):
+    done = run((DATA / f"extension-{release}.txt").read_text(encoding="utf-8"))
     assert done.returncode == 0, done.stderr
 
 

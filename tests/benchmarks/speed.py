@@ -1,6 +1,5 @@
 """GES's evaluations a second: beside the untuned baseline, and against the number of items."""
 
-import runpy
 import time
 from statistics import median
 
@@ -8,6 +7,7 @@ import numpy as np
 
 import gestui
 from tests.benchmarks.common import head, public, row, solve
+from tests.benchmarks.untuned_ges import fewest_bins
 
 REPEATS = 9
 
@@ -20,18 +20,17 @@ def seconds_each(instance, iterations, **params):
 
 
 def beside_the_baseline():
-    plain = runpy.run_path(public().parent / "plain_ges.py")["search"]
-    head("instance", "baseline, µs", "ges, µs", "ratio")
+    head("instance", "baseline, µs", "ges, µs", "ratio", "the baseline's bins")
     for name in ("u120", "u1000"):
         instance = gestui.load(public("bpplib", "Falkenauer_U", f"Falkenauer_{name}_00.txt"))
         sizes = np.sort(instance.sizes)[::-1].copy()
         pairs = []
         for _ in range(REPEATS + 1):  # in turns, so that both meet the same noise
             began = time.perf_counter()
-            plain(sizes, instance.capacity, 2200, 1)
+            bins = fewest_bins(sizes, instance.capacity, 2200, 1)
             pairs.append(((time.perf_counter() - began) / 6600, seconds_each(instance, 2200)))
         theirs, ours = np.median(pairs[1:], axis=0) * 1e6
-        row(name, theirs, ours, median(a / b for a, b in pairs[1:]))
+        row(name, theirs, ours, median(a / b for a, b in pairs[1:]), bins)
 
 
 def against_size():
