@@ -3,7 +3,7 @@
 import traceback
 from pathlib import Path
 
-from gestui.solvers.kernels.fingerprint import is_installed
+from gestui.instances.code_keys import is_installed
 
 
 class AlgorithmError(RuntimeError):

@@ -11,11 +11,11 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeVar, overload
 
+from gestui.instances import code_keys
+from gestui.instances.code_keys import is_ours
 from gestui.instances.errors import InputError, unknown
 from gestui.solvers.algorithms import ALGORITHMS, Algorithm
 from gestui.solvers.algorithms.from_function import FunctionAlgorithm
-from gestui.solvers.kernels import fingerprint
-from gestui.solvers.kernels.registry import is_ours
 from gestui.solvers.user_code import described, place_of
 
 ENTRY_POINTS = "gestui.plugins"
@@ -69,7 +69,7 @@ def algorithm(
         method = FunctionAlgorithm(given or function.__name__, function, signal, wanted).algorithm()
         if method.name in ALGORITHMS and not is_plugin(ALGORITHMS[method.name]):
             raise InputError(f"{method.name} is the name of a built-in algorithm", "Pick another.")
-        method = replace(method, source=fingerprint.of_source_file(function))
+        method = replace(method, source=code_keys.of_source_file(function))
         ALGORITHMS.update({method.name: method}) if _declared is None else _declared.append(method)
         return function
 
@@ -84,7 +84,7 @@ def revision_of(method: Algorithm) -> str:
     """It changes with a plug-in's file, and with any helper or constant that it names."""
     if not (isinstance(method.start, FunctionAlgorithm) and is_plugin(method)):
         return ""
-    return fingerprint.of_foreign_code([method.source, method.start.function])
+    return code_keys.of_foreign_code([method.source, method.start.function])
 
 
 def find_algorithm(name: str) -> Algorithm:
@@ -187,4 +187,4 @@ def _importing_beside(file: Path) -> Iterator[None]:
 
 def is_users_module(name: str) -> bool:
     file = getattr(sys.modules.get(name), "__file__", None)
-    return isinstance(file, str) and not fingerprint.is_installed(file)
+    return isinstance(file, str) and not code_keys.is_installed(file)

@@ -4,13 +4,13 @@ import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from gestui.instances.code_keys import is_ours
 from gestui.instances.generators import FAMILIES
 from gestui.instances.model import KINDS
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.solvers.kernels import cache
 from gestui.solvers.kernels.background import Worker
 from gestui.solvers.kernels.interpreter import is_jit_disabled
-from gestui.solvers.kernels.registry import is_ours
 from gestui.solvers.kernels.watch import compile_watch
 from gestui.solvers.problems import problem_for
 

@@ -16,6 +16,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+from gestui.instances import code_keys
 from gestui.solvers.kernels import fingerprint
 from gestui.solvers.kernels.request import Request
 
@@ -76,7 +77,7 @@ def is_lasting() -> bool:
 
 def _name(request: Request) -> str:
     foreign = request.foreign_parts()
-    return f"{request.name}-{fingerprint.of_foreign_code(foreign)}" if foreign else request.name
+    return f"{request.name}-{code_keys.of_foreign_code(foreign)}" if foreign else request.name
 
 
 def _inside(root: Path, request: Request) -> Path:

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from gestui.solvers.kernels.registry import Function, is_ours
+from gestui.instances.code_keys import is_ours
+from gestui.solvers.kernels.registry import Function
 
 
 def is_jit_disabled() -> bool:

@@ -22,11 +22,6 @@ hooks: dict[Function, Function] = {}
 implementations: dict[tuple[Function, type], Function] = {}
 
 
-def is_ours(thing: Function | type) -> bool:
-    """Whether gestui defines it, so that any process can import it and its source is in the key."""
-    return str(thing.__module__).startswith("gestui.")
-
-
 def count_trailing_zeros(word: int) -> int:
     """As a kernel's body, it stands for the processor's instruction of this name."""
     raise NotImplementedError

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from gestui.instances.code_keys import is_ours
 from gestui.solvers.kernels import registry
-from gestui.solvers.kernels.registry import Function, is_ours
+from gestui.solvers.kernels.registry import Function
 
 
 @dataclass(frozen=True)
