@@ -13,9 +13,9 @@ LARGE = (160, 48)
 
 
 @asynccontextmanager
-async def running(*targets, size=SMALL, pace=FULL_SPEED, capacity=None, **settings):
+async def running(*targets, size=SMALL, pace=FULL_SPEED, capacity=None, options=None, **settings):
     library = InstanceLibrary()
-    unread = library.open_all(list(map(str, targets)), ReadOptions(capacity=capacity))
+    unread = library.open_all(list(map(str, targets)), options or ReadOptions(capacity=capacity))
     app = GestuiApp(library, unread, **settings)
     app.lab.lab_runs.pace = pace or app.lab.lab_runs.pace
     async with app.run_test(size=size) as pilot:

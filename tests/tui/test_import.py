@@ -26,6 +26,7 @@ async def test_a_role_is_set_on_its_column_and_a_row_is_left_out_on_the_row():
         await until(pilot, "Read 'X' as")
         await pilot.press("enter")
         await until(pilot, "total 1200")
+        await settle(pilot)
         assert table_words(app, 5) == [
             ["NAME", "SIZE", "constant", "constant"],
             ["part", "X", "nesting", "length", "wood"],

@@ -1,6 +1,7 @@
 import asyncio
 import csv
 import random
+import shutil
 from pathlib import Path
 
 import pytest
@@ -59,7 +60,8 @@ async def test_each_tab_opens_with_the_focus_at_home_and_nowhere_before(monkeypa
 
 @sizes
 async def test_a_planner_opens_a_spreadsheet_and_leaves_with_a_cut_list(size, snapshot):
-    async with running(INPUTS / "cut-list-excel-de.csv", size=size) as (app, pilot):
+    sheet = Path(shutil.copy(INPUTS / "cut-list-excel-de.csv", ".")).name
+    async with running(sheet, size=size) as (app, pilot):
         await until(pilot, "A capacity is needed")
         await pilot.press(*"2,4", "down", *"0.005")
         await until(pilot, "kerf 0.005")
@@ -197,7 +199,7 @@ async def test_the_palette_runs_the_tabs_commands():
 async def test_an_exception_in_a_worker_is_shown_and_the_lab_goes_on(monkeypatch):
     async with running("pack-uniform-n120-01") as (app, pilot):
         with monkeypatch.context() as patch:
-            patch.setattr("gestui.runs.live_run.Runner", lambda *_, **__: 1 / 0)
+            patch.setattr("gestui.runs.live_run.ReplayingRunner", lambda *_, **__: 1 / 0)
             await pilot.press("r")
             await until(pilot, "ZeroDivisionError")
         assert (await run_to_the_end(pilot))[0].optimal

@@ -96,6 +96,8 @@ class ReadingPreview(DataTable[Text]):
             self.add_row(*cells, label=self._label(row))
         self.scroll_to(*top, animate=False)
         self.move_cursor(row=cursor.row, column=cursor.column)
+        # DataTable adds the row labels when idle, and keeps what it may have drawn before that.
+        self.call_after_refresh(self.notify_style_update)
 
     def _heading(self, column: int, width: int) -> Text:
         appearance = appearance_of(self)

@@ -78,7 +78,7 @@ def test_one_workbook_holds_the_parts_and_the_stock():
         ({"capacity": 6000, "limit": "mass=3"}, "no column 'mass'"),
         ({"capacity": 6000, "limit": "qty"}, "COLUMN=VALUE"),
         ({"capacity": 6000, "limit": "part=3"}, "'post' is not a number"),
-        ({"machines": 2, "max_items": 3}, "7 jobs do not fit.*Raise --max-items to 4"),
+        ({"machines": 2, "max_items": 3}, "7 jobs do not fit.*`--max-items 4`"),
     ],
 )
 def test_bad_rules_are_refused_with_their_cause(options, words):

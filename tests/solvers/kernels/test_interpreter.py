@@ -1,5 +1,7 @@
 """Kernels give the same run whether they are compiled or interpreted."""
 
+import math
+
 import numpy as np
 import pytest
 
@@ -21,6 +23,7 @@ INSTANCES = {
     "families": lambda: gestui.load("oven-families-n020-01"),
     "machines": lambda: gestui.load([7, 5, 4, 9, 30, 11, 2, 8, 8], machines=3),
     "speeds": lambda: gestui.load("machines-speeds-n020-01"),
+    "own": lambda: gestui.GroupingInstance(items=14, cost=lambda group: math.sin(sum(group))),
     "colouring": lambda: gestui.load("graph-dense-n030-01"),
 }
 VARIANTS = [

@@ -152,8 +152,8 @@ def _exchange(
     )
     if change >= -temperature * math.log(1.0 - uniform(schedule.stream)):
         return False
-    _hand_over(arrays, schedule, offers[GIVER, best_out], taker)
-    _hand_over(arrays, schedule, offers[TAKER, best_back], giver)
+    _hand_over(arrays, schedule, offers[GIVER][best_out], taker)
+    _hand_over(arrays, schedule, offers[TAKER][best_back], giver)
     return change < -1e-9
 
 
