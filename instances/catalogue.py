@@ -14,6 +14,7 @@ from gestui.instances.errors import InputError
 from gestui.instances.files import writing
 from gestui.instances.generators import FAMILIES
 from gestui.instances.generators.base import Family
+from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import KINDS, Instance
 
 
@@ -52,6 +53,8 @@ class Catalogue:
 
     def add(self, instances: list[Instance]) -> list[str]:
         """Store instances and return their names. A name in use for other data gets a number."""
+        if any(isinstance(instance, GroupingInstance) for instance in instances):
+            raise InputError("the catalogue keeps no code", "Use the file with --plugin each time.")
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:

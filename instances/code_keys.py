@@ -3,13 +3,18 @@
 import dis
 import hashlib
 import inspect
+import secrets
 import sysconfig
 import types
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+
+_PLAIN = (int, float, complex, str, bytes, tuple, frozenset, type, type(None), np.generic)
+_PLAIN += (np.ndarray, types.CodeType, types.FunctionType)  # type: ignore[assignment]
 
 
 def is_ours(thing: Callable[..., object] | type) -> bool:
@@ -26,8 +31,19 @@ def key_of(parts: Iterable[object]) -> str:
 
 def of_foreign_code(parts: Iterable[object]) -> str:
     """A user's functions as they are loaded, with every helper and constant that they name."""
-    homes = ((part, (getattr(part, "__module__", None) or "").partition(".")[0]) for part in parts)
-    return key_of(content for part, home in homes for content in _contents(part, set(), home))
+    contents: list[object] = []
+    for part in parts:
+        home = (getattr(part, "__module__", None) or "").partition(".")[0]
+        contents += _Walk(home).contents(part)
+    return key_of(contents)
+
+
+def of_code_and_data(functions: Iterable[object]) -> str:
+    """As `of_foreign_code`, with all the data that the functions can reach by name."""
+    try:
+        return key_of(_WalkWithData().contents(tuple(functions)))
+    except RecursionError:  # with a key that never recurs, no stored run passes for its own
+        return secrets.token_hex(8)
 
 
 def of_source_file(function: Callable[..., object]) -> str:
@@ -51,29 +67,71 @@ def is_installed(file: str) -> bool:
     return "site-packages" in path.parts or any(map(path.is_relative_to, homes))
 
 
-def _contents(value: object, seen: set[int], home: str) -> Iterator[object]:
-    """Libraries are not entered, except the package `home` that the code itself belongs to."""
-    if callable(value) and not isinstance(value, type | types.FunctionType):
-        value = getattr(value, "py_func", None) or getattr(value, "__wrapped__", None)
-    if isinstance(value, np.ndarray):
-        yield from (value.dtype, value.shape, value.tobytes())
-    elif isinstance(value, tuple):
-        yield from (content for part in value for content in _contents(part, seen, home))
-    elif isinstance(value, types.CodeType):
-        yield from (value.co_code, value.co_names)
-        yield from _contents(value.co_consts, seen, home)
-    elif isinstance(value, frozenset):
-        yield sorted(map(repr, value))
-    elif isinstance(value, type):
-        yield value.__qualname__, getattr(value, "_fields", None), getattr(value, "_member_map_", 0)
-        yield from _contents(_written_methods(value), seen, home)
-    elif isinstance(value, types.FunctionType):
-        if _is_entered(value, home) and id(value) not in seen:
-            seen.add(id(value))
-            yield from _contents(_parts_of(value), seen, home)
-        yield value.__qualname__
-    elif isinstance(value, int | float | complex | str | bytes | np.generic | None):
-        yield value
+class _Walk:
+    """Lists what some code consists of. It enters no library but the package `home`."""
+
+    def __init__(self, home: str) -> None:
+        self.home = home
+        self.seen: set[int] = set()
+
+    def contents(self, value: object) -> Iterator[object]:
+        if callable(value) and not isinstance(value, type | types.FunctionType):
+            value = self.unwrapped(value)
+        if isinstance(value, np.ndarray):
+            yield from (value.dtype, value.shape, value.tobytes())
+        elif isinstance(value, tuple):
+            for part in value:
+                yield from self.contents(part)
+        elif isinstance(value, types.CodeType):
+            yield from (value.co_code, value.co_names)
+            yield from self.contents(value.co_consts)
+        elif isinstance(value, frozenset):
+            yield sorted(map(repr, value))
+        elif isinstance(value, type):
+            members = getattr(value, "_member_map_", 0)
+            yield value.__qualname__, getattr(value, "_fields", None), members
+            yield from self.contents(_written_methods(value))
+        elif isinstance(value, types.FunctionType):
+            if _is_entered(value, self.home) and id(value) not in self.seen:
+                self.seen.add(id(value))
+                yield from self.contents(_parts_of(value))
+            yield value.__qualname__
+        elif isinstance(value, int | float | complex | str | bytes | np.generic | None):
+            yield value
+
+    def unwrapped(self, value: object) -> object:
+        return getattr(value, "py_func", None) or getattr(value, "__wrapped__", None)
+
+
+class _WalkWithData(_Walk):
+    """It also enters lists, dicts and other objects, since a problem keeps its data in such."""
+
+    def __init__(self) -> None:
+        super().__init__(home="")
+        self._held: list[object] = []  # so that no id is used twice
+
+    def contents(self, value: Any) -> Iterator[object]:
+        is_plain = isinstance(value, _PLAIN) and getattr(value, "dtype", None) != np.object_
+        if is_plain or hasattr(value, "py_func") or hasattr(value, "__wrapped__"):
+            yield from super().contents(value)
+        elif id(value) not in self.seen and not isinstance(value, types.ModuleType):
+            self.seen.add(id(value))
+            self._held.append(value)
+            yield type(value).__qualname__
+            yield from self.contents(self._state_of(value))
+
+    def _state_of(self, value: Any) -> object:
+        if isinstance(value, list | np.ndarray):
+            return len(value), tuple(value)
+        if isinstance(value, set):
+            return frozenset(value)
+        if isinstance(value, dict):  # in any order, since one that was built from a set has none
+            return tuple(sorted(value.items(), key=lambda pair: repr(pair[0])))
+        try:
+            _, *state = value.__reduce_ex__(2)  # what pickle would keep of it
+        except Exception:  # an open file, say
+            return None
+        return tuple(tuple(part) if isinstance(part, Iterator) else part for part in state)
 
 
 def _written_methods(kind: type) -> tuple[types.FunctionType, ...]:

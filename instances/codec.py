@@ -13,11 +13,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gestui.instances import constrained  # noqa: F401  # it registers its kinds
+from gestui.instances import constrained, grouping  # noqa: F401  # they register their kinds
 from gestui.instances.model import KINDS, Instance
 from gestui.instances.scale import Scale
 
-_ABOUT_THE_FILE = ("notices", "doubts", "columns_used")  # and so no part of the digest
+_ORIGIN = ("columns_used", "made_from")
+_ABOUT_THE_FILE = ("notices", "doubts", *_ORIGIN)  # and so no part of the digest
 _digests: WeakKeyDictionary[Instance, str] = WeakKeyDictionary()
 
 
@@ -37,7 +38,14 @@ def decode(data: bytes) -> Instance:
     for name, shape in head["arrays"].items():
         values[name] = np.frombuffer(body, "<i8", math.prod(shape), offset).reshape(shape)
         offset += values[name].nbytes
-    return KINDS[head["problem"]](**values, columns_used=head.get("columns_used", ""))
+    kind = KINDS[head["problem"]]
+    for field in fields(kind):
+        if field.metadata.get("is_code"):
+            values[field.name] = None
+        elif field.name in _ORIGIN and field.name in head:
+            origin = head[field.name]
+            values[field.name] = tuple(origin) if isinstance(origin, list) else origin
+    return kind(**values)
 
 
 def digest(instance: Instance) -> str:
@@ -52,7 +60,8 @@ def _serialise(instance: Instance, with_origin: bool = False) -> bytes:
     body = []
     for field in fields(instance):
         value = getattr(instance, field.name)
-        if field.metadata.get("is_optional") and value == field.default:
+        is_left_out = field.metadata.get("is_optional") and value == field.default
+        if is_left_out or field.metadata.get("is_code"):
             continue
         if isinstance(value, np.ndarray):
             head["arrays"][field.name] = value.shape
@@ -62,8 +71,8 @@ def _serialise(instance: Instance, with_origin: bool = False) -> bytes:
             head["scales"][field.name] = astuple(value)[: 3 if value.style else 2]
         elif field.name not in _ABOUT_THE_FILE:
             head["values"][field.name] = value
-    if with_origin and instance.columns_used:
-        head["columns_used"] = instance.columns_used
+        elif with_origin and field.name in _ORIGIN and value:
+            head[field.name] = value
     return b"".join([json.dumps(head, default=_plain).encode(), b"\n", *body])
 
 

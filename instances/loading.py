@@ -17,6 +17,7 @@ from gestui.instances.readers.benchmarks import batching_pair
 from gestui.instances.readers.build.adjust import adjust
 from gestui.instances.readers.sources import archive, workbook
 from gestui.instances.readers.sources.source import Source, open_file, read_limited
+from gestui.instances.user_problems import read_with_problem
 
 Report = Callable[[str], None]
 # What benchmark folders hold besides instances.
@@ -28,6 +29,8 @@ def load_instances(
     target: str, options: ReadOptions, catalogue: Catalogue, skipped: Report | None = None
 ) -> list[Instance]:
     """A bad file in a folder or zip is reported to `skipped`; without it, the file is an error."""
+    if options.problem:
+        return read_with_problem(target, options)
     if target == "-":
         data = read_limited(sys.stdin.buffer, "standard input")
         return _read_source(

@@ -94,6 +94,11 @@ class Instance(ABC):
         return WHOLE
 
     @property
+    def claimed_bound(self) -> int | None:
+        """A lower bound that the user gave, in the objective's scale. It proves nothing."""
+        return None
+
+    @property
     def placed(self) -> Self:
         """The instance that solvers and layouts see: this one, less any items left out."""
         return self

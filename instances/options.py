@@ -63,6 +63,7 @@ class ReadOptions:
     skip_rows: str | None = None
     keep_rows: str | None = None
     fill_down: str | None = None
+    problem: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():

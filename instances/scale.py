@@ -3,9 +3,14 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from gestui.instances.quantities.grammar import Style
 from gestui.instances.quantities.units import meanings
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 FINEST_FRACTION = 128
 
@@ -22,6 +27,9 @@ class Scale:
         """The plain number of units, for JSON and tables."""
         whole, rest = divmod(int(scaled), self.denominator)
         return int(scaled) / self.denominator if rest else whole
+
+    def values(self, scaled: "NDArray[np.float64]") -> "NDArray[np.float64]":
+        return scaled / self.denominator
 
     def number(self, scaled: int) -> str:
         """The amount in the user's style, with no unit unless the style has its own."""

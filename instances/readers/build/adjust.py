@@ -12,6 +12,7 @@ from gestui.instances.constrained import (
     StockInstance,
 )
 from gestui.instances.errors import InputError
+from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import (
     BatchingInstance,
     Instance,
@@ -49,6 +50,9 @@ def adjust(instance: Instance, options: ReadOptions) -> Instance:
     is_changed = options.capacity is not None or options.kerf is not None or options.wants_machines
     if not (is_changed or options.rules() or options.material_column):
         return instance
+    if isinstance(instance, GroupingInstance):
+        cause = "reading options do not apply to a problem of your own"
+        raise InputError(cause, "State its rules by `fits` and `sizes`.", source=instance.name)
     try:
         built = build_instance(_items_of(instance, options), _with_own_rules(instance, options))
     except InputError as error:
