@@ -4,6 +4,7 @@ A solution is a list of groups, and a group a list of zero-based positions in th
 parallel machines, group number m is machine m.
 """
 
+import math
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -16,7 +17,13 @@ from gestui.solvers.operators import variation
 from gestui.solvers.operators.offspring import inherit_once, new_mutation
 from gestui.solvers.operators.pool import new_pool, settle
 from gestui.solvers.problems import problem_for
-from gestui.solvers.problems.base import Groups, as_group_of, as_groups
+from gestui.solvers.problems.base import (
+    INFEASIBLE_COST,
+    Groups,
+    InfeasibleError,
+    as_group_of,
+    as_groups,
+)
 
 PARENT, CHILD = range(2)
 
@@ -103,7 +110,10 @@ def fitness(instance: Instance, groups: Groups) -> float:
     has the others. It does not check that the solution is feasible.
     """
     problem = _workspace(instance).problem
-    shown = problem.fitness(problem.cost_of(groups))
+    cost = problem.cost_of(groups)
+    if cost >= INFEASIBLE_COST:
+        return -cost
+    shown = problem.fitness(cost)
     return shown if problem.maximises_fitness else -shown
 
 
@@ -111,7 +121,10 @@ def objective(instance: Instance, groups: Groups) -> int | float:
     """Bins, makespan or colours, in the user's units. Raises InfeasibleError for no solution."""
     problem = _workspace(instance).problem
     as_group_of(problem, groups, is_whole=True)
-    return instance.objective_scale.value(problem.objective_of(problem.without_empty(groups)))
+    value = instance.objective_scale.value(problem.objective_of(problem.without_empty(groups)))
+    if value == math.inf:
+        raise InfeasibleError("a group does not fit, or has too few or too many items")
+    return value
 
 
 def _beta_law(beta: float) -> variation.Law:
@@ -146,6 +159,7 @@ class _Workspace:
 
     def complete(self, groups: int, shuffled: bool) -> list[list[int]]:
         settle(self.arrays, self.pool, CHILD, int(groups), shuffled)
+        self.problem.has_given_up()
         group_of = self.problem.in_input_order(self.pool.group_of[CHILD])
         return as_groups(group_of, int(self.pool.groups[CHILD]))
 

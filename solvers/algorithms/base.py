@@ -13,10 +13,11 @@ from gestui.solvers.problems.base import Problem
 from gestui.solvers.search import Search
 
 TRAITS = {
-    "open groups": "it creates and dissolves whole, interchangeable groups",
+    "open groups": "it creates and dissolves whole groups, so their number must be free",
     "sizes": "it needs items with sizes and a capacity",
     "machines": "it schedules jobs on machines",
     "graph": "it colours graphs",
+    "cost function": "it is for problems of your own, which a cost function states",
 }
 ALGORITHMS: dict[str, "Algorithm"] = {}
 

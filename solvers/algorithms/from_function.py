@@ -5,7 +5,7 @@ import re
 import types
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from pydantic import create_model
 
@@ -14,10 +14,11 @@ from gestui.instances.model import Instance
 from gestui.solvers.algorithms.base import TRAITS, Algorithm, Preset
 from gestui.solvers.algorithms.function_search import FunctionSearch
 from gestui.solvers.budget import Budget
-from gestui.solvers.parameters import Parameters, parameter
+from gestui.solvers.parameters import Model, Parameters, parameter
 from gestui.solvers.parts import Range
 from gestui.solvers.problems.base import Problem
 
+Base = TypeVar("Base", bound=Model)
 USUAL_EVALUATIONS = 6600  # what the paper gives GES
 _TAKEN = {*Budget.model_fields, *Parameters.model_fields, *dir(Parameters)}
 _TAKEN |= {"name", "preset", "label", "seed", "seeds", "jobs", "scheduler"}
@@ -37,19 +38,18 @@ class FunctionAlgorithm:
 
     def algorithm(self) -> Algorithm:
         """Raises InputError for a name, a need or a parameter that cannot serve."""
-        if not re.fullmatch(r"[^\W\d][\w.+-]{0,39}", self.name):
-            raise InputError(
-                f"{quoted(self.name)} cannot name an algorithm", "Use letters, digits and -."
-            )
+        require_name(self.name, "an algorithm")
         for need in self.needs:
             if need not in TRAITS:
                 raise unknown("need", need, TRAITS)
-        summary = (inspect.getdoc(self.function) or "A plug-in").splitlines()[0].rstrip(".")
+        if len(inspect.signature(self.function).parameters) < 2:
+            remedy = "Write def f(instance, rng)."
+            raise InputError("an algorithm takes an instance and an rng", remedy)
         budget = {"evaluations": USUAL_EVALUATIONS}
         return Algorithm(
             name=self.name.lower(),
-            summary=summary,
-            parameters=_parameters_of(self.function),
+            summary=summary_of(self.function),
+            parameters=keywords_of(self.function, 2, Parameters),
             start=self,
             presets={"standard": Preset("As many evaluations as GES", budget)},
             signal=self.signal or "signal",
@@ -58,22 +58,31 @@ class FunctionAlgorithm:
         )
 
 
-def _parameters_of(function: Callable[..., object]) -> type[Parameters]:
+def require_name(name: str, what: str) -> None:
+    if not re.fullmatch(r"[^\W\d][\w.+-]{0,39}", name):
+        raise InputError(f"{quoted(name)} cannot name {what}", "Use letters, digits and -.")
+
+
+def summary_of(function: Callable[..., object]) -> str:
+    return (inspect.getdoc(function) or "A plug-in").splitlines()[0].rstrip(".")
+
+
+def keywords_of(function: Callable[..., object], skipped: int, base: type[Base]) -> type[Base]:
+    """A model of the function's parameters after the first so many."""
     given = list(inspect.signature(function).parameters.values())
-    if len(given) < 2:
-        raise InputError("an algorithm takes an instance and an rng", "Write def f(instance, rng).")
+    taken = _TAKEN if base is Parameters else dir(base)
     fields: dict[str, Any] = {}
-    for keyword in given[2:]:
+    for keyword in given[skipped:]:
         if keyword.kind in (keyword.VAR_POSITIONAL, keyword.VAR_KEYWORD):
             continue
-        if keyword.name in _TAKEN or keyword.name.startswith(("_", "model_")):
+        if keyword.name in taken or keyword.name.startswith(("_", "model_")):
             raise InputError(f"a parameter cannot be named {keyword.name}", "Rename it.")
         if keyword.default is keyword.empty:
             raise InputError(
                 f"the parameter {keyword.name} needs a default", f"Write {keyword.name}: int = 1."
             )
         fields[keyword.name] = _field(keyword, _annotation_of(keyword, function))
-    model = create_model("Parameters", __base__=Parameters, **fields)
+    model = create_model("Parameters", __base__=base, **fields)
     model.parse({name: field.default for name, (_, field) in fields.items()})
     return model
 

@@ -42,7 +42,7 @@ from gestui.solvers.operators.notes import (
 )
 from gestui.solvers.operators.pool import Pool, better, finish, log
 from gestui.solvers.parameters import Parameters, parameter
-from gestui.solvers.problems.base import Problem, ProblemArrays
+from gestui.solvers.problems.base import INFEASIBLE_COST, Problem, ProblemArrays
 from gestui.solvers.search import PoolSearch
 
 
@@ -100,6 +100,8 @@ def anneal(arrays: ProblemArrays, pool: Pool, gsa: Schedule, rows: Floats) -> in
             successes += better(cost, pool.cost[current])
             if better(pool.cost[current], cost):
                 step = cost - pool.cost[current]
+                if step > INFEASIBLE_COST / 2:  # it would swamp the mean step
+                    continue
                 state["worse_steps"] += 1
                 state["mean_step"] += (step - state["mean_step"]) / state["worse_steps"]
                 heat = max(state["temperature"] * state["mean_step"], 1e-300)

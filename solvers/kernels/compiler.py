@@ -9,6 +9,7 @@ from typing import Any
 
 import numba
 from filelock import FileLock, Timeout
+from llvmlite import ir
 from numba.core.typing.templates import infer_global
 from numba.extending import intrinsic, overload
 
@@ -100,8 +101,8 @@ def _register_new_kernels() -> None:
 
 def _register(kernel: Kernel) -> object:
     """It is compiled once, where Numba would do so again for each constant and integer width."""
-    if kernel.body is registry.count_trailing_zeros:
-        return overload(kernel.function, jit_options=_inlined(OPTIONS))(_lowest_bit)
+    if kernel.body in _INSTRUCTIONS:
+        return overload(kernel.function, jit_options=_inlined(OPTIONS))(_INSTRUCTIONS[kernel.body])
     compiled = numba.njit(kernel.body, forceinline=kernel.is_inlined, **CALLEE_OPTIONS)
     template = compiled.get_call_template
 
@@ -135,3 +136,22 @@ def _count_trailing_zeros(typing_context: Any, word: Any) -> Any:
 
 def _lowest_bit(word):  # type: ignore[no-untyped-def]  # Numba compares the signatures
     return lambda word: _count_trailing_zeros(word)
+
+
+@intrinsic
+def _call_through_pointer(typing_context: Any, address: Any, count: Any, items: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        function = ir.FunctionType(ir.DoubleType(), [ir.IntType(64), ir.IntType(64)])
+        return builder.call(builder.inttoptr(arguments[0], function.as_pointer()), arguments[1:])
+
+    return numba.float64(numba.int64, numba.int64, numba.int64), generate
+
+
+def _call(address, count, items):  # type: ignore[no-untyped-def]
+    return lambda address, count, items: _call_through_pointer(address, count, items)
+
+
+_INSTRUCTIONS: dict[Function, Function] = {
+    registry.count_trailing_zeros: _lowest_bit,
+    registry.call_through_pointer: _call,
+}

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from gestui.instances import float_scale
 from gestui.instances.code_keys import key_of
 
 _CODEGEN_SETTINGS = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "BOUNDSCHECK", "DEBUGINFO")
@@ -18,6 +19,7 @@ _CODEGEN_SETTINGS = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "BOUNDSCHE
 def of_our_sources() -> str:
     """All solver sources, since Numba checks only the caller's file. It imports no Numba."""
     sources = sorted(Path(__file__).parent.parent.rglob("*.py"))
+    sources.append(Path(float_scale.__file__))  # kernels call it
     for package in ("numba", "llvmlite"):
         found = find_spec(package)
         sources += Path(found.origin).parent.glob("_version.py") if found and found.origin else []

@@ -22,6 +22,11 @@ hooks: dict[Function, Function] = {}
 implementations: dict[tuple[Function, type], Function] = {}
 
 
+def call_through_pointer(address: int, count: int, items: int) -> float:
+    """As a kernel's body, it stands for a call of the C function at that address."""
+    raise NotImplementedError
+
+
 def count_trailing_zeros(word: int) -> int:
     """As a kernel's body, it stands for the processor's instruction of this name."""
     raise NotImplementedError

@@ -3,6 +3,7 @@
 from gestui.instances.model import Instance, inherited
 from gestui.solvers.problems import batching, colouring, constrained, machines, packing  # noqa: F401
 from gestui.solvers.problems.base import PROBLEMS, Problem
+from gestui.solvers.problems.grouping.problem import Grouping  # noqa: F401
 
 
 def problem_class(problem: str) -> type[Problem[Instance]]:

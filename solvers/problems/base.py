@@ -5,7 +5,7 @@ most connected. A solution is `group_of`, an array from item to group.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
@@ -22,6 +22,7 @@ Kind = TypeVar("Kind", bound=Instance, covariant=True)
 ProblemArrays = tuple[object, ...]
 """A problem's data and work space, as a NamedTuple whose type picks the hooks."""
 Groups = Sequence[Sequence[int]]
+INFEASIBLE_COST = 1e300  # and more, for a solution that breaks a rule of a user's problem
 PROBLEMS: dict[str, type["Problem[Instance]"]] = {}
 
 
@@ -149,6 +150,28 @@ class Problem(ABC, Generic[Kind]):
         if not np.array_equal(np.sort(groups.items), np.arange(self.size)):
             raise InfeasibleError("an item is missing, or placed twice")
         return self.objective_of(groups)
+
+    def confirmed(self, groups: Groups, objective: int, claimed: int) -> int:
+        """The objective of a solution, given what the check and what the search say."""
+        if claimed != objective:
+            raise InfeasibleError(f"the search claims {claimed} for a solution of {objective}")
+        return objective
+
+    def group_costs(self, groups: Groups) -> list[float]:
+        """Where the groups' costs cannot be worked out again from a stored instance."""
+        return []
+
+    def heed(self, interruption: Callable[[], str | None]) -> None:
+        """A problem that calls a user's code asks this now and then whether to give up."""
+
+    def has_given_up(self) -> bool:
+        """Ask after every call of a kernel. It raises what went wrong in a user's code."""
+        return False
+
+    @classmethod
+    def sample(cls, items: int) -> Instance | None:
+        """An instance to warm up on, for a problem that has no generator."""
+        return None
 
     def check_part(self, groups: Groups) -> None:  # most problems need no check
         """Raise InfeasibleError if groups that may lack items are unsafe for `complete`."""

@@ -1,0 +1,200 @@
+"""A user's own problem, as a search sees it, and the check of its solutions in plain Python."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from gestui.instances.errors import InputError
+from gestui.instances.float_scale import FLOATS, INFEASIBLE, rank_of, tidy
+from gestui.instances.grouping import GroupingInstance
+from gestui.solvers.kernels.arrays import Ints, indices, integers
+from gestui.solvers.problems.base import INFEASIBLE_COST, Cost, Groups, InfeasibleError, Problem
+from gestui.solvers.problems.grouping.asking import Memory
+from gestui.solvers.problems.grouping.hooks import GroupingArrays
+from gestui.solvers.problems.grouping.oracle import Oracle, runs_compiled
+from gestui.solvers.problems.grouping.roster import Roster, infeasible_cost, with_tie_break
+
+# A compiled cost is so quick that only a table within the processor's cache is quicker.
+REMEMBERED = {False: 1 << 20, True: 1 << 15}
+MOST_REMEMBERED_HERE = 200_000
+TOLERANCE = 1e-9  # of the costs' magnitudes; sums in two orders differ by far less
+
+
+class Grouping(Problem[GroupingInstance]):
+    name = "grouping"
+    traits = frozenset({"cost function", "open groups"})
+    shuffles_after_mutation = True
+
+    def __init__(self, instance: GroupingInstance) -> None:
+        super().__init__(instance)
+        self._labelled = instance
+        self._prices: dict[tuple[int, ...], float] = {}
+        self._confirmed: set[tuple[int, ...]] = set()
+
+    @classmethod
+    def sample(cls, items: int) -> GroupingInstance:
+        return GroupingInstance(items=items, cost=lambda group: (sum(group) - 50.0) ** 2)
+
+    @cached_property
+    def oracle(self) -> Oracle:
+        return Oracle(self._labelled)
+
+    @property
+    def group_count(self) -> int:
+        return self.instance.groups or 0
+
+    @property
+    def building_steps(self) -> int:
+        return 10 * self.size * (self.group_count or math.isqrt(self.size))
+
+    def heed(self, interruption: Callable[[], str | None]) -> None:
+        self.oracle.interruption = interruption
+
+    def has_given_up(self) -> bool:
+        return self.oracle.has_given_up()
+
+    def reinsertion_order(self) -> Ints:
+        """Items whose cost alone is far from zero tend to be the hard ones, so they go first."""
+        alone = []
+        for item in range(self.size):
+            self.oracle.raise_if_stopped()
+            alone.append(self.price_of((item,)))
+            if alone[-1] == math.inf:
+                cause = f"item {self._labelled.label(item)} fits in no group, not even alone"
+                raise InputError(
+                    cause, "Leave it out, or change `fits`.", source=self._labelled.name
+                )
+        return np.argsort(-np.abs(alone), kind="stable")
+
+    def arrays(self, first_fit: bool, exponent: float) -> GroupingArrays:
+        return GroupingArrays(self.new_roster(), self.order.astype(np.int32), first_fit)
+
+    def new_roster(self) -> Roster:
+        groups = self.group_count or self.size + 1
+        least, most = np.array(self.instance.size_ranges).T
+        marks = np.random.RandomState(0).randint(1, 2**63, self.size, np.int64)
+        return Roster(
+            fixed_groups=self.group_count,
+            line=self.oracle.line,
+            memory=self._memory,
+            item_mark=np.append(marks, 0),
+            group_of=indices(self.size),
+            following=indices(self.size),
+            first=indices(groups),
+            size=integers(groups),
+            least=np.resize(least, groups).astype(np.int64),
+            most=np.resize(most, groups).astype(np.int64),
+            mark=integers(groups),
+            price=np.zeros(groups),
+        )
+
+    @cached_property
+    def _memory(self) -> Memory:
+        size = REMEMBERED[runs_compiled(self.instance)]
+        return Memory(integers(size), np.zeros(size))
+
+    def numbered(self, group_of: Ints) -> Ints:
+        """Where the number of groups is free, their numbers get no gaps."""
+        if self.group_count:
+            return group_of.copy()
+        return np.unique(group_of, return_inverse=True)[1].astype(np.int32)
+
+    def lower_bound(self) -> int:
+        return self.instance.claimed_bound or 0
+
+    def price_of(self, group: tuple[int, ...]) -> float:
+        """Its cost, or infinity if it does not fit. The items ascend."""
+        if group not in self._prices:
+            if len(self._prices) > MOST_REMEMBERED_HERE:
+                self._prices.clear()
+                self._confirmed.clear()
+            self._prices[group] = self.oracle.price(list(group)) if group else 0.0
+        return self._prices[group]
+
+    def group_costs(self, groups: Groups) -> list[float]:
+        return [self.price_of(group) for group in _sorted(groups)]
+
+    def scored(self, groups: Groups) -> tuple[float, int]:
+        """What the hook `evaluate` gives."""
+        groups = [*groups, *[()] * (self.group_count - len(groups))]
+        prices = self.group_costs(groups)
+        ranges = self.instance.size_ranges * (1 if self.group_count else len(groups))
+        faults = 0
+        for group, price, (least, most) in zip(groups, prices, ranges):
+            faults += max(0, least - len(group), len(group) - most)
+            faults += len(group) if price == math.inf else 0
+        if faults:
+            return infeasible_cost(faults), INFEASIBLE + faults
+        total = math.fsum(prices)
+        if self.instance.objective is None:
+            return total, rank_of(total)
+        objective = self.oracle.objective([list(g) for g in sorted(_sorted(groups)) if g])
+        return with_tie_break(objective, total), rank_of(objective)
+
+    def objective_of(self, groups: Groups) -> int:
+        if not self.group_count and not all(map(len, groups)):
+            raise InfeasibleError("a group is empty")
+        return self.scored(groups)[1]
+
+    def cost_of(self, groups: Groups) -> float:
+        return self.scored(self.without_empty(groups))[0]
+
+    def confirmed(self, groups: Groups, objective: int, claimed: int) -> int:
+        """The search's own figure stands, if it differs only by the order of adding."""
+        self._ask_once_more(groups)
+        if objective < INFEASIBLE and claimed < INFEASIBLE:
+            value = FLOATS.value(objective)
+            magnitude = abs(value)
+            if self.instance.objective is None:
+                magnitude = sum(map(abs, self.group_costs(groups)))
+            if abs(value - FLOATS.value(claimed)) <= TOLERANCE * magnitude:
+                return self._within_claim(claimed, TOLERANCE * magnitude)
+        elif objective == claimed:
+            return objective
+        what = f"one grouping came to {FLOATS.number(claimed)} and then {FLOATS.number(objective)}"
+        raise self.oracle.changeable(self.instance.objective, what)
+
+    def _ask_once_more(self, groups: Groups) -> None:
+        for group in _sorted(groups):
+            if group and group not in self._confirmed:
+                first = self.price_of(group)
+                second = self.oracle.price(list(group))
+                if not math.isclose(first, second, rel_tol=TOLERANCE):
+                    both = f"{tidy(first)} and then {tidy(second)}"
+                    function = self.instance.fits if math.inf in (first, second) else None
+                    what = "fits changed its mind on" if function else f"cost gave {both} for"
+                    raise self.oracle.changeable(function, f"{what} {self.oracle.named(group)}")
+                self._confirmed.add(group)
+
+    def _within_claim(self, objective: int, margin: float) -> int:
+        claim = self.instance.lower_bound
+        if claim is not None and FLOATS.value(objective) < claim - margin:
+            cause = f"lower_bound is {tidy(claim)}, but a grouping has {FLOATS.number(objective)}"
+            raise InputError(cause, "Lower it, or leave it out.", source=self._labelled.name)
+        return max(objective, self.lower_bound())
+
+    def shortage(self, groups: Groups, objective: int) -> str:
+        if objective < INFEASIBLE:
+            return ""
+        for group, price in zip(groups, self.group_costs(groups)):
+            if price == math.inf:
+                return f"{self.oracle.named(group)} does not fit"
+        return "a group has too few or too many items"
+
+    def fitness(self, cost: Cost) -> Cost:
+        return np.where(np.less(cost, INFEASIBLE_COST), cost, np.nan)[()]  # type: ignore[return-value]
+
+
+class FixedGrouping(Grouping):
+    name = "grouping-fixed"
+    traits = frozenset({"cost function"})
+
+    @classmethod
+    def sample(cls, items: int) -> GroupingInstance:
+        return GroupingInstance(items=items, cost=super().sample(items).cost, groups=3)
+
+
+def _sorted(groups: Groups) -> list[tuple[int, ...]]:
+    return [tuple(sorted(map(int, group))) for group in groups]
