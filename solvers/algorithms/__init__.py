@@ -6,6 +6,6 @@ from gestui.solvers.algorithms.base import ALGORITHMS, Algorithm
 # isort: off
 from gestui.solvers.algorithms.ges import family  # noqa: F401
 from gestui.solvers.algorithms.ges_plus import search  # noqa: F401
-from gestui.solvers.algorithms import gga, gpso, greedy, gsa, gts  # noqa: F401
+from gestui.solvers.algorithms import gga, gpso, greedy, gsa, gts, anneal  # noqa: F401
 
 __all__ = ["ALGORITHMS", "Algorithm"]

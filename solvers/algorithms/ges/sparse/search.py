@@ -1,4 +1,4 @@
-"""The sparse GES as a search: its start, and how an iteration is shown in the lab."""
+"""The sparse GES as a search: with how an iteration is shown in the lab."""
 
 from dataclasses import replace
 
@@ -6,95 +6,23 @@ import numpy as np
 
 from gestui.instances.model import Instance
 from gestui.solvers.algorithms.ges.parameters import GesParameters
-from gestui.solvers.algorithms.ges.sparse import bins, rules
-from gestui.solvers.algorithms.ges.sparse.batches import new_batches
-from gestui.solvers.algorithms.ges.sparse.draft import MOST_TOUCHED, new_changes, new_draft
-from gestui.solvers.algorithms.ges.sparse.grouping import new_grouping, renumbered
-from gestui.solvers.algorithms.ges.sparse.loop import NOISE, evolve_sparsely
-from gestui.solvers.algorithms.ges.sparse.offspring import SparseGes
-from gestui.solvers.algorithms.ges.success_rule import new_success_rule
-from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Record, Stream, record
+from gestui.solvers.algorithms.ges.sparse import rules
+from gestui.solvers.algorithms.ges.sparse.loop import NOISE
+from gestui.solvers.algorithms.ges.sparse.walk import Walk
+from gestui.solvers.kernels.arrays import Floats, Ints
 from gestui.solvers.lineage import Inheritance
-from gestui.solvers.operators.variation import drawn_values, new_kept_table
-from gestui.solvers.problems.base import Problem
+from gestui.solvers.operators.variation import drawn_values
+from gestui.solvers.problems.base import Problem, as_groups
 from gestui.solvers.problems.batching import Batching
-from gestui.solvers.problems.capacity import CapacityProblem
+from gestui.solvers.problems.grouping.problem import Grouping
 from gestui.solvers.problems.packing import Packing
 from gestui.solvers.search import PoolSearch, Trial
 
 
 def supports(problem: Problem[Instance], parameters: GesParameters) -> bool:
-    is_ours = problem.has_rules_of(Packing) or problem.has_rules_of(Batching)
+    has_rules_of = problem.has_rules_of
+    is_ours = has_rules_of(Packing) or has_rules_of(Batching) or has_rules_of(Grouping)
     return is_ours and parameters.parents == 1 and parameters.selection == "plus"
-
-
-def _new_state(objective: int, energy: float) -> Record:
-    state = record(
-        objective=np.int64,  # of the parent
-        energy=np.float64,
-        best=np.int64,
-        best_energy=np.float64,
-        target=np.int64,
-        built=np.int64,
-        rank_change=np.int64,  # of the last iteration's fittest offspring
-        objective_change=np.int64,
-        energy_change=np.float64,
-        survived=np.bool_,
-    )
-    state["objective"] = state["best"] = objective
-    state["energy"] = state["best_energy"] = energy
-    state["target"] = NONE
-    return state
-
-
-class Walk:
-    """The state of a sparse GES, from any starting solution."""
-
-    def __init__(
-        self, problem: Problem[Instance], parameters: GesParameters, start: Ints, stream: Stream
-    ) -> None:
-        assert isinstance(problem, CapacityProblem)
-        sizes, capacity = problem.padded()
-        times = problem.times() if isinstance(problem, Batching) else np.ones_like(sizes)
-        grouping = new_grouping(sizes, times, capacity, start)
-        groups = int(start.max()) + 1
-        # Items are numbered longest first, so each group's first item sets its time.
-        objective = int(times[grouping.first[:groups]].sum())
-        latest = new_changes()
-        draft = new_draft(len(sizes), latest)
-        self.parent: rules.Parent
-        if isinstance(problem, Batching):
-            self.parent = new_batches(grouping, draft)
-            tolerance = parameters.tolerance
-            energy = 0.0  # only its changes matter
-        else:
-            self.parent = bins.Bins(grouping, draft, parameters.exponent)
-            tolerance = parameters.tolerance * bins.TOLERANCE
-            fills = 1.0 - grouping.room[:groups] / capacity
-            energy = -(fills**parameters.exponent).sum()
-        self.ges = SparseGes(
-            offspring=parameters.offspring,
-            law=parameters.law,
-            greedy_rate=parameters.greedy_rate,
-            # In a large instance successes come easily for long, and need few groups.
-            groups_per_alpha=min(1.0, 1000 / problem.size) ** 0.3,
-            first_fit=parameters.fit == "first",
-            replaces=parameters.replacement,
-            tolerance=tolerance,
-            table=new_kept_table(),
-            rule=new_success_rule(parameters, most_alpha=MOST_TOUCHED / 2),
-            latest=latest,
-            fittest=new_changes() if parameters.offspring > 1 else latest,
-            stream=stream,
-            state=_new_state(objective, energy),
-        )
-        self.state = self.ges.state[0]
-
-    def run(self, rows: Floats) -> int:
-        return evolve_sparsely(self.parent, self.ges, rows)
-
-    def best(self) -> Ints:
-        return renumbered(self.parent.grouping.best)
 
 
 class SparseGesSearch(PoolSearch):
@@ -115,7 +43,7 @@ class SparseGesSearch(PoolSearch):
         return float(self.walk.ges.rule.state["alpha"][0])
 
     def iterate(self, rows: Floats) -> int:
-        self._before = self.walk.parent.grouping.group_of.copy() if len(rows) == 1 else None
+        self._before = self.walk.present() if len(rows) == 1 else None
         self._alpha_before = self.first_signal()
         ran = self.walk.run(rows)
         self.tally["built"] = 1 + self.walk.state["built"]
@@ -123,7 +51,7 @@ class SparseGesSearch(PoolSearch):
         return ran
 
     def best(self) -> Ints:
-        return self.problem.in_input_order(self.walk.best())
+        return self.walk.best()
 
     def explained_trial(self) -> Trial | None:
         if self.trial is None:
@@ -132,14 +60,15 @@ class SparseGesSearch(PoolSearch):
         changes = self.walk.ges.fittest
         touched = changes.state[0]["touched"]
         # The walk's own numbers for its groups have gaps.
-        numbers, parent, kept = np.unique(self._before, return_inverse=True, return_counts=True)
+        numbers = np.union1d(self._before, np.arange(self.problem.group_count))
+        parent = np.searchsorted(numbers, self._before)
+        kept = np.bincount(parent, minlength=len(numbers))
         groups = np.searchsorted(numbers, changes.groups[:touched])
         kept[groups] = changes.kept[:touched]
         draws = np.full(len(numbers), np.nan)
         draws[groups] = drawn_values(self.walk.ges.law, self._alpha_before, changes.draws[:touched])
         is_greedy = np.zeros(len(numbers), np.bool_)
         is_greedy[groups] = changes.is_greedy[:touched]
-        parent = self.problem.in_input_order(parent)
         lineage = Inheritance(parent, draws, kept, is_greedy, is_sparse=True)
         return replace(self.trial, lineage=lineage)
 
@@ -148,22 +77,26 @@ class SparseGesSearch(PoolSearch):
         assert self._before is not None
         changes = self.walk.ges.fittest
         touched, used, moves = changes.state[0].tolist()
-        fresh = len(self.walk.parent.grouping.first) + np.arange(used - touched)
+        fresh = self._before.max() + 1 + np.arange(used - touched)
         groups = np.append(changes.groups[:touched], fresh)
         group_of = self._before.copy()
         reinserted = np.zeros(len(group_of), np.bool_)
-        for item, place in zip(changes.items[:moves].tolist(), changes.places[:moves].tolist()):
+        items = self.walk.position_of[changes.items[:moves]]
+        for item, place in zip(items.tolist(), changes.places[:moves].tolist()):
             group_of[item] = groups[place]
             reinserted[item] = True
+        group_of = self.walk.numbered(group_of)
         return Trial(
-            group_of=self.problem.in_input_order(renumbered(group_of)),
-            reinserted=self.problem.in_input_order(reinserted),
-            fitness=self.problem.fitness(self._trial_cost()),
+            group_of=group_of,
+            reinserted=reinserted,
+            fitness=self.problem.fitness(self._trial_cost(group_of)),
             previous_fitness=self.problem.fitness(self._previous_cost),
             verdict=self._verdict(),
         )
 
-    def _trial_cost(self) -> float:
+    def _trial_cost(self, group_of: Ints) -> float:
+        if isinstance(self.problem, Grouping):  # whose energy is not in the units of its cost
+            return self.problem.cost_of(as_groups(group_of, self.problem.group_count))
         state = self.walk.state
         objective = int(state["objective"])
         energy = float(state["energy"])
