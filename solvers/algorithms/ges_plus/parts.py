@@ -5,6 +5,7 @@ the one that is listed first goes first.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from gestui.instances.model import Instance
@@ -14,12 +15,14 @@ from gestui.solvers.algorithms.ges_plus.local import (
     machine_annealing,
     overload,
     preferences,
+    regrouping,
+    swaps,
     tabu_colouring,
 )
 from gestui.solvers.algorithms.ges_plus.parameters import GesPlusParameters
 from gestui.solvers.algorithms.ges_plus.portfolio import Part, Portfolio
 from gestui.solvers.effort import Steps
-from gestui.solvers.exact import colouring, makespan, subsets
+from gestui.solvers.exact import colouring, makespan, partitions, subsets
 from gestui.solvers.exact.covering import prove as covering
 from gestui.solvers.exact.packing import prove as packing
 from gestui.solvers.exact.stock import prove as stock
@@ -28,6 +31,7 @@ from gestui.solvers.problems.base import Problem
 from gestui.solvers.problems.batching import Batching
 from gestui.solvers.problems.colouring import Colouring
 from gestui.solvers.problems.constrained import Constrained
+from gestui.solvers.problems.grouping.problem import Grouping
 from gestui.solvers.problems.machines import Machines
 from gestui.solvers.problems.packing import Packing
 
@@ -59,6 +63,14 @@ def _has_no_search(problem: Problem[Instance]) -> bool:
     return not any(part.supports(problem) for part in _SEARCHES)
 
 
+def _has_objective(problem: Problem[Instance]) -> bool:
+    return isinstance(problem, Grouping) and problem.instance.has_objective
+
+
+def _has_free_number(problem: Problem[Instance]) -> bool:
+    return isinstance(problem, Grouping) and not problem.group_count
+
+
 def _covering_lp(kind: type[Problem[Any]], share: float) -> Part:
     return Part(
         activity="solving LPs",
@@ -87,6 +99,9 @@ _SEARCHES = [
     _search("annealing", machine_annealing.rebalance, _rules_of(Machines)),
     _search("placing loose vertices", tabu_colouring.place_loose, _rules_of(Colouring), share=0.4),
     _search("removing conflicts", colour_crossing.remove_conflicts, _rules_of(Colouring)),
+    _search("annealing", partial(swaps.anneal, by_objective=False), _rules_of(Grouping)),
+    _search("annealing on the objective", partial(swaps.anneal, by_objective=True), _has_objective),
+    _search("regrouping", regrouping.regroup, _has_free_number, share=0.5),
 ]
 PARTS = [
     *_SEARCHES,
@@ -106,6 +121,13 @@ PARTS = [
         activity="trying all subsets",
         run=lambda incumbent, parameters: subsets.solve_exactly(incumbent),
         supports=subsets.supports,
+        is_switched_on=lambda parameters: parameters.exact,
+        delay=AT_ONCE,
+    ),
+    Part(
+        activity="trying all partitions",
+        run=lambda incumbent, parameters: partitions.solve_exactly(incumbent),
+        supports=partitions.supports,
         is_switched_on=lambda parameters: parameters.exact,
         delay=AT_ONCE,
     ),

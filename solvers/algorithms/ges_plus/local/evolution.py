@@ -4,7 +4,7 @@ import numpy as np
 
 from gestui.solvers.algorithms.ges.paper import GesSearch
 from gestui.solvers.algorithms.ges.parameters import PRESETS, GesParameters
-from gestui.solvers.algorithms.ges.sparse.search import Walk
+from gestui.solvers.algorithms.ges.sparse.walk import Walk
 from gestui.solvers.effort import Steps
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels.arrays import NONE
@@ -35,7 +35,7 @@ def evolve_sparsely(incumbent: Incumbent) -> Steps:
             incumbent.evaluations += offspring
             effort = EFFORT_PER_CALL + offspring * alpha * EFFORT_PER_TOUCHED_GROUP
             if walk.state["best"] < incumbent.objective:
-                incumbent.offer(walk.best())
+                incumbent.offer(walk.best()[incumbent.problem.order])
                 effort += items * EFFORT_PER_OFFERED_ITEM
             yield effort
 
