@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         StockInstance,
     )
     from gestui.instances.errors import InputError
+    from gestui.instances.grouping import GroupingInstance
     from gestui.instances.model import (
         BatchingInstance,
         ColouringInstance,
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
         MachinesInstance,
         PackingInstance,
     )
-    from gestui.runs.plugins import algorithm
+    from gestui.runs.plugins import algorithm, problem
 
 __all__ = [
     "BatchingInstance",
@@ -32,6 +33,7 @@ __all__ = [
     "Comparison",
     "ConstrainedBatchingInstance",
     "ConstrainedPackingInstance",
+    "GroupingInstance",
     "InputError",
     "Instance",
     "MachinesInstance",
@@ -44,11 +46,14 @@ __all__ = [
     "compare",
     "load",
     "load_all",
+    "problem",
     "solve",
 ]
 
 _HOMES = {
     "Comparison": "gestui.api.results",
+    "GroupingInstance": "gestui.instances.grouping",
+    "problem": "gestui.runs.plugins",
     "InputError": "gestui.instances.errors",
     "algorithm": "gestui.runs.plugins",
     "Result": "gestui.api.results",

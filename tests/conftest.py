@@ -7,8 +7,6 @@ from hypothesis import HealthCheck, settings
 
 from gestui.runs import warm_up
 from gestui.runs.cores import usable_cores
-from gestui.solvers.algorithms import ALGORITHMS
-from gestui.solvers.problems import PROBLEMS
 
 settings.register_profile(
     "quick",
@@ -46,8 +44,7 @@ def pytest_itemcollected(item):
 def pytest_sessionstart(session):
     """Compiles on all cores before any test, so that none runs interpreted by chance."""
     if not hasattr(session.config, "workerinput"):
-        every = (warm_up.WarmUp(p, a) for p in PROBLEMS for a in ALGORITHMS)
-        workers = warm_up.start_workers(warm_up.needed(every), usable_cores())
+        workers = warm_up.start_workers(warm_up.needed(warm_up.everything()), usable_cores())
         warm_up.wait_for(workers, threading.Event())
 
 

@@ -28,12 +28,13 @@ Files = str | PathLike[str] | Iterable[str | PathLike[str]]
 Source = str | PathLike[str] | Instance | Iterable[object]
 
 
-def load_all(source: Source, **options: Any) -> list[Instance]:
+def load_all(source: Source, *, plugin: Files = (), **options: Any) -> list[Instance]:
     """Read every instance in a source.
 
     Args:
         source: A file, folder or zip; a catalogue name or pattern; a list of sizes or records; a
             dict of columns; an array, a data frame or a networkx graph; or an instance.
+        plugin: A Python file of problems to load first, or several; `problem=` then names one.
         **options: The reading options of the command line, such as `capacity`, `kerf`, `machines`,
             `stock`, `limit` and `size_column`. docs/formats.md and docs/cutting.md explain them.
 
@@ -43,7 +44,12 @@ def load_all(source: Source, **options: Any) -> list[Instance]:
     Raises:
         InputError: The source cannot be read, or could be read in two ways.
     """
+    _load_plugins(plugin)
     reading = ReadOptions.of(options)
+    if reading.problem:
+        plugins.load_installed()
+        if not isinstance(source, str | PathLike):
+            raise InputError("a problem reads files", "Give a path, or leave problem= out.")
     if isinstance(source, Instance):
         return [adjust(source, reading)]
     if isinstance(source, str | PathLike):
@@ -87,7 +93,7 @@ def solve(
             seconds. With none given, the algorithm has its preset's budget.
         params: Values by parameter name or symbol, and perhaps a `preset` and a `label`.
         store: Whether to keep the run in the store.
-        plugin: A Python file of algorithms to load first, or several.
+        plugin: A Python file of algorithms or problems to load first, or several.
         **options: The reading options of `load`.
 
     Returns:
@@ -135,7 +141,7 @@ def compare(
         scheduler: The address of a Dask scheduler to send the runs to.
         name: The experiment's title in lists and reports.
         fresh: Whether to run again what the store holds already.
-        plugin: A Python file of algorithms to load first, or several.
+        plugin: A Python file of algorithms or problems to load first, or several.
         **options: The reading options of `load`.
 
     Returns:

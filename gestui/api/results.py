@@ -13,7 +13,8 @@ class Result(result.Result):
     """What one run found.
 
     Attributes:
-        objective, lower_bound: Bins, price, makespan or colours, in the user's units.
+        objective, lower_bound: Bins, price, makespan or colours, in the user's units. For a
+            problem of your own, the bound may be your claim, or None.
         optimal: Whether the objective equals a bound that this run computed.
         groups: Lists of zero-based positions in the instance.
         stock: The length of each group's bar, or None if the instance has no stock.

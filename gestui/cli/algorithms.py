@@ -33,11 +33,20 @@ def algorithms(
         output.say(f"Could not load {failure}")
     described = [_describe(find_algorithm(name)) for name in names or ALGORITHMS]
     if not (as_json or names):
-        rows = ([d["name"], " ".join(d["problems"]), d["summary"]] for d in described)
-        output.print_table(["name", "problems", "summary"], rows, (0, 1, 2))
+        rows = ([d["name"], d["summary"], _problems_text(d["problems"])] for d in described)
+        output.print_table(["name", "summary", "problems"], rows, (0, 1, 2))
         return
     for description in described:
         output.print_json(description) if as_json else _print(description)
+
+
+def _problems_text(problems: list[str]) -> str:
+    from gestui.solvers.problems import PROBLEMS
+
+    others = [problem for problem in PROBLEMS if problem not in problems]
+    if len(others) >= len(problems):
+        return ", ".join(problems)
+    return f"all but {', '.join(others)}" if others else "all"
 
 
 def _describe(method: "Algorithm") -> dict[str, Any]:

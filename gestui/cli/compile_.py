@@ -20,10 +20,8 @@ def compile_(jobs: options.Jobs = None) -> None:
     """
     from gestui.runs import warm_up
     from gestui.runs.cores import job_count
-    from gestui.solvers.algorithms import ALGORITHMS
     from gestui.solvers.kernels import cache
     from gestui.solvers.kernels.interpreter import is_jit_disabled
-    from gestui.solvers.problems import PROBLEMS
 
     if is_jit_disabled():
         raise InputError("NUMBA_DISABLE_JIT forbids compiling", "Unset it.")
@@ -32,7 +30,7 @@ def compile_(jobs: options.Jobs = None) -> None:
         raise InputError("it cannot be written", remedy, source=str(cache.location()))
 
     def lacking() -> list[warm_up.WarmUp]:
-        return warm_up.needed(warm_up.WarmUp(p, a) for p in PROBLEMS for a in ALGORITHMS)
+        return warm_up.needed(warm_up.everything())
 
     count = job_count(jobs)
     total = max(1, len(lacking()))

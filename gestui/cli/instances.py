@@ -12,6 +12,7 @@ def instances(
     reading: ReadOptions,
     targets: Annotated[list[str] | None, options.targets_argument()] = None,
     as_json: options.Json = False,
+    plugins: options.Plugins = None,
 ) -> None:
     """List the catalogue, or show how files are read.
 
@@ -22,18 +23,21 @@ def instances(
       gestui instances cuts.csv --capacity 2400 --json
     """
     from gestui.instances.published import published, reference_note
+    from gestui.runs.result import bound_value
     from gestui.solvers.problems import problem_for
     from gestui.store.home import catalogue
 
+    options.load_plugins(plugins)
     if targets:
         found = options.load_targets(targets, reading, lenient=True)
     else:
         found = [entry.load() for entry in catalogue().entries().values()]
     rows = []
     for instance in found:
-        bound = instance.objective_scale.value(problem_for(instance).lower_bound())
+        bound = bound_value(instance, problem_for(instance).lower_bound())
+        shown = "-" if bound is None else bound
         rows.append(
-            [instance.name, instance.problem, instance.summary(), bound, reference_note(instance)]
+            [instance.name, instance.problem, instance.summary(), shown, reference_note(instance)]
         )
         if instance.columns_used and not as_json:
             output.say(f"{instance.name}: Read with {instance.columns_used}.")

@@ -63,7 +63,9 @@ Scheduler = Annotated[
 Plugins = Annotated[
     list[Path] | None,
     typer.Option(
-        "--plugin", metavar="FILE.py", help="Load your own algorithms; see docs/plugins.md."
+        "--plugin",
+        metavar="FILE.py",
+        help="Load your own algorithms or problems; see docs/plugins.md.",
     ),
 ]
 
@@ -72,11 +74,12 @@ def load_plugins(files: list[Path] | None, tell: Callable[[str], None] = say) ->
     """A file that fails is told of, and the work goes on with the algorithms that there are."""
     from gestui.runs import plugins
 
+    marks = "@gestui.algorithm or @gestui.problem"
     for file in files or []:
         try:
             with prints_to_standard_error():
                 if not plugins.load_file(file):
-                    tell(f"{file} declares no algorithm; mark one with @gestui.algorithm.")
+                    tell(f"{file} declares no algorithm or problem; mark one with {marks}.")
         except InputError as error:
             tell(f"Could not load {error}")
 
@@ -90,10 +93,15 @@ def load_targets(
     """
     from gestui.instances.doubts import sentences
     from gestui.instances.loading import load_instances
+    from gestui.instances.user_problems import USER_PROBLEMS
     from gestui.store.home import catalogue
 
     skipped = say if lenient else None
-    found = [i for target in targets for i in load_instances(target, reading, catalogue(), skipped)]
+    if USER_PROBLEMS and not reading.problem:
+        say(f"To read it as your own problem, add `--problem {next(iter(USER_PROBLEMS))}`.")
+    with prints_to_standard_error():
+        loaded = [load_instances(target, reading, catalogue(), skipped) for target in targets]
+    found = [instance for instances in loaded for instance in instances]
     for instance in found:
         doubts = sentences(instance.doubts) if tells_doubts else []
         for notice in (*instance.notices, *doubts):

@@ -52,6 +52,7 @@ _GROUPS = {
         "hidden_rows": ("read|skip", "What to do with a workbook's hidden and filtered rows."),
     },
     "The file": {
+        "problem": ("NAME[:KEY=VALUE,...]", "Read it as a problem of your own, from --plugin."),
         "format": ("NAME", f"Overrule the layout that is recognised: {', '.join(FORMATS)}."),
         "separator": ("CHAR", "What separates cells: a character, tab or space."),
         "decimal": ("point|comma", "The decimal mark."),
@@ -82,6 +83,10 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(**values: Any) -> None:
         reading = ReadOptions(**{name: _last(name, values.pop(name)) for name in _HEADING_OF})
+        if reading.problem:
+            from gestui.runs.plugins import load_installed
+
+            load_installed()
         command(reading=reading, **values)
 
     parameters = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]

@@ -1,5 +1,6 @@
 """gestui solve"""
 
+import math
 import shutil
 from dataclasses import replace
 from itertools import islice
@@ -138,7 +139,9 @@ def _reading(live: "LiveRun") -> output.Reading:
         return f"{name}: starting", None
     best = snapshot.trace["objective"][-1]
     bound = snapshot.trace["lower_bound"][-1]
-    words = f"{name}: best {best:.10g}, bound {bound:.10g}"
+    words = f"{name}: none feasible yet" if math.isnan(best) else f"{name}: best {best:.10g}"
+    if not math.isnan(bound):
+        words += f", bound {bound:.10g}"
     if snapshot.is_interpreted:
         words += "; slow until the solver is compiled, which happens once"
     return words, snapshot.share

@@ -48,7 +48,7 @@ class Cluster:
                 while not control.stop.is_set():
                     threads = self._threads(client)
                     for cell, spec in islice(cells, max(0, 4 * threads + 8 - len(running))):
-                        task = pickle.dumps((token, *shipping.packed(spec)))
+                        task = pickle.dumps((token, shipping.packed(spec)))
                         running[client.submit(run_there, __version__, task, pure=False)] = (
                             cell,
                             spec,
@@ -148,14 +148,14 @@ def _worker_functions() -> tuple[Callable[[str, bytes], Any], Callable[[str], No
 
 def serve(task: bytes) -> bytes:
     """Carries out one run, on a worker."""
-    token, spec, plugin = pickle.loads(task)
+    token, parcel = pickle.loads(task)
 
     def is_stopping() -> bool:
         return token in stopped_experiments
 
     try:
         with cancelling_on(is_stopping):
-            outcome = carry_out(shipping.unpacked(spec, plugin), is_stopping)
+            outcome = carry_out(shipping.unpacked(parcel), is_stopping)
     except Cancelled:
         outcome = "stopped"
     # The client has the instance already.

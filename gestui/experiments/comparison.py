@@ -31,8 +31,8 @@ class Summary:
     best: float
     mean: float
     deviation: float | None  # of the sample; None for a single run
-    lower_bound: float
-    gap_percent: float
+    lower_bound: float | None
+    gap_percent: float | None
     optima: int
     seconds: float
     optimum_known: bool
@@ -51,7 +51,7 @@ class Comparison:
         self.store = store
         self.titles = [setup.title for setup in experiment.setups]
         self.rows: dict[int, RunRow] = {}
-        self.bounds: list[float] = [0] * len(experiment.instances)
+        self.bounds: list[float] = [-math.inf] * len(experiment.instances)
         """By instance: the best that the store knows; with `own_bounds`, that of these runs."""
         self.lowest: list[float] = [math.inf] * len(experiment.instances)
         self.version = 0
@@ -79,16 +79,28 @@ class Comparison:
             self.raise_bound(place, instance.objective_scale.value(known.scaled_bound))
             self._lowest_known[place] = known.lowest
 
+    def bound(self, instance: int) -> float | None:
+        return self.bounds[instance] if math.isfinite(self.bounds[instance]) else None
+
+    def is_claimed(self, instance: int) -> bool:
+        """Whether its bound is only what the user says."""
+        claim = self.experiment.instances[instance].claimed_bound
+        scale = self.experiment.instances[instance].objective_scale
+        return claim is not None and scale.value(claim) == self.bounds[instance]
+
     def optimum(self, instance: int) -> float | None:
         """The bound if some solution meets it, or else a published optimum."""
         is_met = self.bounds[instance] in (self.lowest[instance], self._lowest_known[instance])
+        if self.is_claimed(instance):
+            return None
         return self.bounds[instance] if is_met else self._optima[instance]
 
     def add(self, row: RunRow) -> None:
         assert row.cell is not None
         if row.error is None:
             instance = self.experiment.position(row.cell)[0]
-            self.raise_bound(instance, row.lower_bound)
+            if row.lower_bound is not None:
+                self.raise_bound(instance, row.lower_bound)
             self.lowest[instance] = min(self.lowest[instance], row.objective)
         self.rows[row.cell] = row
         self.version += 1
@@ -120,7 +132,7 @@ class Comparison:
         if not runs:
             return None
         values = [run.objective for run in runs]
-        bound = self.bounds[instance]
+        bound = self.bound(instance)
         mean = fmean(values)
         squares = math.fsum((value - mean) ** 2 for value in values)
         return Summary(
@@ -161,7 +173,7 @@ class Comparison:
                     budget_caveat(self.experiment, self.finished_rows()),
                 )
             if paired:  # relative values keep a large instance from outweighing a small one
-                samples.append([fmean(values) / (lowest or 1) for values in zip(*paired)])
+                samples.append([fmean(values) / (abs(lowest) or 1) for values in zip(*paired)])
         return judge(
             self.titles, samples, "instance", budget_caveat(self.experiment, self.finished_rows())
         )

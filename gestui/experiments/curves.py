@@ -1,5 +1,6 @@
 """An experiment's two plots: how the gap closes, and how many runs reach the target."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +31,17 @@ class Curves:
         self.comparison = comparison
         self._steps: dict[int, dict[str, Floats]] = {}
 
+    @property
+    def has_bounds(self) -> bool:
+        """If not, gaps are to the best value that any run found."""
+        comparison = self.comparison
+        pairs = zip(comparison.bounds, comparison.lowest)
+        return all(math.isfinite(bound) for bound, lowest in pairs if math.isfinite(lowest))
+
+    @property
+    def reference(self) -> str:
+        return "the bound" if self.has_bounds else "the best found"
+
     def along(self, axis: str, only: int | None = None) -> list[Curve]:
         """The target is the best value that any run found on the instance."""
         comparison = self.comparison
@@ -51,16 +63,17 @@ class Curves:
         for place, (instance, steps) in enumerate(runs):
             latest = np.searchsorted(steps[axis], x, side="right") - 1
             values = np.where(latest < 0, np.nan, steps["objective"][latest])  # none yet
-            bound = self.comparison.bounds[instance]
-            gaps[place] = 100 * (values - bound) / (bound or 1)
-            reached += values <= self.comparison.lowest[instance] * (1 + 1e-14)
+            lowest = self.comparison.lowest[instance]
+            reference = self.comparison.bounds[instance] if self.has_bounds else lowest
+            gaps[place] = 100 * (values - reference) / (abs(reference) or 1)
+            reached += values <= lowest + 1e-14 * abs(lowest)
         quartiles = np.percentile(gaps, [25, 75], axis=0)
         return Curve(title, x, gaps.mean(axis=0), quartiles, reached / len(runs))
 
     def _read(self, run: int) -> dict[str, Floats]:
         if run not in self._steps:
             trace = self.comparison.store.trace(run)
-            keep = np.diff(trace["objective"], prepend=np.inf) != 0
+            keep = np.diff(np.nan_to_num(trace["objective"]), prepend=np.inf) != 0
             keep[-1] = True
             self._steps[run] = {name: trace[name][keep] for name in (*AXES, "objective")}
         return self._steps[run]

@@ -44,7 +44,7 @@ class Threads:
         if not self.is_count_stated and any(wanted.is_plain_python for wanted in warm_ups):
             self.jobs = 1  # it holds the GIL, and runs beside it would seem slower than they are
         runs = [wanted for wanted in warm_ups if not wanted.is_for_bounds]
-        if all(wanted.runs_elsewhere for wanted in runs) and any(
+        if all(wanted.suits_helpers for wanted in runs) and any(
             ALGORITHMS[wanted.algorithm].is_partly_python for wanted in runs
         ):
             self._for_helpers = runs

@@ -10,6 +10,7 @@ from gestui.instances.limits import require_at_most
 from gestui.instances.loading import with_distinct_names
 from gestui.instances.model import Instance
 from gestui.instances.scalars import as_builtin
+from gestui.instances.user_problems import with_its_code
 from gestui.runs.plugins import revision_of
 from gestui.runs.spec import RunSpec, Setup, with_distinct_titles
 from gestui.solvers.budget import Budget
@@ -70,6 +71,8 @@ class Experiment:
         return self.setups[setup].spec(self.instances[instance], self.seeds[seed], self.budget)
 
     def require_unchanged_plugins(self) -> None:
+        for instance in self.instances:
+            with_its_code(instance)
         for setup in self.setups:
             if setup.revision != revision_of(setup.method):
                 cause = f"{setup.algorithm} was edited since this experiment began"

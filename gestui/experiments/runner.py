@@ -15,9 +15,13 @@ from gestui.experiments.strong_bound import (
     has_strong_bound,
     work_out_bounds,
 )
+from gestui.instances.grouping import GroupingInstance
+from gestui.instances.model import Instance
+from gestui.instances.user_problems import with_its_code
 from gestui.runs.spec import RunSpec, Setup
 from gestui.runs.warm_up import WarmUp
 from gestui.solvers.algorithms import ALGORITHMS
+from gestui.solvers.problems.grouping.oracle import runs_compiled
 from gestui.store.rows import RunRow
 from gestui.store.runs import ExperimentMoved, Store
 
@@ -119,8 +123,9 @@ class ExperimentRunner:
     def _warm_ups(self) -> list[WarmUp]:
         experiment = self.comparison.experiment
         problems = list(dict.fromkeys(instance.problem for instance in experiment.instances))
+        has_python_cost = any(map(_has_python_cost, experiment.instances))
         wanted = [
-            WarmUp(p, setup.algorithm, _loop_choices(setup))
+            WarmUp(p, setup.algorithm, _loop_choices(setup), has_python_cost=has_python_cost)
             for p in problems
             for setup in experiment.setups
         ]
@@ -138,6 +143,13 @@ class ExperimentRunner:
             return None
         each = (time.monotonic() - self._began) / (self._ended_here - 1)
         return each * runs_left
+
+
+def _has_python_cost(instance: Instance) -> bool:
+    instance = with_its_code(instance)
+    if not isinstance(instance, GroupingInstance):
+        return False
+    return instance.has_objective or not runs_compiled(instance)
 
 
 def _loop_choices(setup: Setup) -> tuple[tuple[str, object], ...]:

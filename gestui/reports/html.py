@@ -122,16 +122,18 @@ def _plots(comparison: Comparison) -> str:
     )
     curves = Curves(comparison)
     axes = dict.fromkeys([fair_axis(s.algorithm for s in comparison.experiment.setups), "seconds"])
-    images = "".join(_figure(curves.along(axis), axis, style) for axis in axes)
+    images = "".join(_figure(curves.along(axis), axis, style, curves.reference) for axis in axes)
     note = (
-        "Left: the mean gap to the bound over all runs, on a logarithmic scale, with the middle "
-        "half shaded. "
+        f"Left: the mean gap to {curves.reference} over all runs, on a logarithmic scale, with "
+        "the middle half shaded. "
         "Right: the share of runs that have reached the best value found on their instance."
     )
     return f"<p class=legend>{legend}</p>{images}<p>{note}</p>"
 
 
-def _figure(curves: list[Curve], axis: str, style: dict[str, tuple[str, str]]) -> str:
+def _figure(
+    curves: list[Curve], axis: str, style: dict[str, tuple[str, str]], reference: str
+) -> str:
     figure = Figure(figsize=(10, 3.2), layout="constrained")
     gap, reached = figure.subplots(1, 2, sharex=True)
     for curve in curves:
@@ -140,7 +142,7 @@ def _figure(curves: list[Curve], axis: str, style: dict[str, tuple[str, str]]) -
         gap.fill_between(curve.x, low, high, color=colour, alpha=0.15, linewidth=0, step="post")
         gap.step(curve.x, curve.mean, dash, color=colour, where="post")
         reached.step(curve.x, 100 * curve.reached, dash, color=colour, where="post")
-    for plot, name in ((gap, "gap to the bound, %"), (reached, "runs at the target, %")):
+    for plot, name in ((gap, f"gap to {reference}, %"), (reached, "runs at the target, %")):
         plot.set(xlabel=axis, ylabel=name, xscale="log" if curves else "linear")
         plot.grid(alpha=0.25)
         plot.spines[["top", "right"]].set_visible(False)

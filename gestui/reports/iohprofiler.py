@@ -58,7 +58,7 @@ def _improvements(result: Result) -> list[tuple[int, float]]:
     """One row for each evaluation count at which the best value fell, and one for the last."""
     evaluations = result.trace["evaluations"]
     objective = result.trace["objective"]
-    is_last_of_its_count = np.diff(evaluations, append=np.inf) > 0
+    is_last_of_its_count = (np.diff(evaluations, append=np.inf) > 0) & np.isfinite(objective)
     evaluations = evaluations[is_last_of_its_count]
     objective = objective[is_last_of_its_count]
     kept = np.diff(objective, prepend=np.inf) < 0

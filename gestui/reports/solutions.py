@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import IO
 
-from gestui.instances.model import SizedInstance
+from gestui.instances.model import Instance, SizedInstance
 from gestui.instances.published import reference_note
 from gestui.reports import records
 from gestui.reports.layouts import layout_of
-from gestui.runs.result import Result, gap_percent
+from gestui.runs.result import Result, bound_text, gap_of, is_proven
 from gestui.runs.text import counted, duration, printable
 
 STOP_REASONS = {
@@ -28,13 +28,9 @@ STOP_REASONS = {
 
 def headline(result: Result) -> list[str]:
     instance = result.instance
-    scale = result.instance.objective_scale
-    objective = result.solution.objective
     bound = max(result.scaled_bound, result.known_bound)
-    gap = f"lower bound {scale.text(bound)}, gap {gap_percent(objective, bound):.3g}%"
-    proof = ", ".join(
-        filter(None, ["optimal" if objective == bound else gap, reference_note(instance)])
-    )
+    standing = _standing(instance, result.solution.objective, bound)
+    proof = ", ".join(filter(None, [standing, reference_note(instance)]))
     stored = f"; run {result.run}" if result.run else ""
     effort = f"{counted(result.iterations, 'iteration')} in {duration(result.seconds)}"
     if result.interpreted:
@@ -48,6 +44,14 @@ def headline(result: Result) -> list[str]:
         printable(f"{layout_of(instance, result.solution).summary()} ({proof})"),
         printable(f"{result.spec.label}, seed {result.seed}, {ending}: {effort}{stored}"),
     ]
+
+
+def _standing(instance: Instance, objective: int, bound: int) -> str:
+    if is_proven(instance, objective, bound):
+        return "optimal"
+    words = bound_text(instance, bound, "lower bound")
+    gap = gap_of(instance, objective, bound)
+    return words if gap is None else f"{words}, gap {gap:.3g}%"
 
 
 def drawing(result: Result, width: int, with_contents: bool) -> Iterator[str]:
@@ -64,7 +68,7 @@ def drawing(result: Result, width: int, with_contents: bool) -> Iterator[str]:
             spans = layout.line(row, width)
             group = int(layout.rows[row][0])
             yield printable("".join(text for text, _ in spans)).rstrip()
-            if with_contents:
+            if with_contents and not layout.lists_all(group, width):
                 words = f"{layout.contents(group, None)}; {layout.group_text(group)}"
                 yield " " * len(spans[0][0]) + printable(words)
     if layout.legend():

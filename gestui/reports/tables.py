@@ -1,5 +1,6 @@
 """An experiment's table for papers: Markdown and LaTeX."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -25,7 +26,7 @@ class Measure:
 
 
 def _means(summaries: Sequence[Summary]) -> list[str]:
-    most = 2 if max((s.mean for s in summaries), default=0) >= 10 else 4
+    most = 2 if max((abs(s.mean) for s in summaries), default=0) >= 10 else 4
     spreads = [s.deviation for s in summaries if s.deviation is not None]
     decimals = decimals_for([*(s.mean for s in summaries), *spreads], most)
     width = len(f"{max(spreads, default=0):.{decimals}f}")
@@ -40,6 +41,11 @@ def _means(summaries: Sequence[Summary]) -> list[str]:
     return texts
 
 
+def _mean_gap(summaries: Sequence[Summary]) -> str:
+    gaps = [summary.gap_percent for summary in summaries if summary.gap_percent is not None]
+    return f"{fmean(gaps):.2f}%" if len(gaps) == len(summaries) else "none"
+
+
 def _hits(hits: int, runs: int) -> str:
     """Where no optimum is known, zero hits would be no finding."""
     return f"{hits}/{runs}" if runs else "unknown"
@@ -49,7 +55,8 @@ MEASURES = {
     "mean ± deviation": Measure(lambda s: s.mean, _means),
     "best": Measure(lambda s: s.best, lambda some: numbers([s.best for s in some])),
     "gap to the bound": Measure(
-        lambda s: s.gap_percent, lambda some: [f"{s.gap_percent:.2f}%" for s in some]
+        lambda s: s.mean if s.gap_percent is None else s.gap_percent,
+        lambda some: [_mean_gap([s]) for s in some],
     ),
     "optima hit": Measure(
         lambda s: -s.optima / s.runs,
@@ -70,7 +77,7 @@ def totals(grid: Grid) -> list[dict[str, str]]:
     times = iter(durations([fmean(s.seconds for s in column) for column in columns if column]))
     return [
         {
-            "gap to the bound": f"{fmean(s.gap_percent for s in column):.2f}%",
+            "gap to the bound": _mean_gap(column),
             "optima hit": _hits(
                 sum(s.optima for s in column), sum(s.runs for s in column if s.optimum_known)
             ),
@@ -87,7 +94,8 @@ def cells(comparison: Comparison) -> tuple[list[str], list[list[Cell]], list[lis
     grid = comparison.grid()
     body = []
     texts = grid_texts(grid, "mean ± deviation")
-    bounds = numbers(comparison.bounds)
+    known = iter(numbers([bound for bound in comparison.bounds if math.isfinite(bound)]))
+    bounds = [next(known) if math.isfinite(bound) else "-" for bound in comparison.bounds]
     for instance, bound, row, row_texts in zip(
         comparison.experiment.instances, bounds, grid, texts
     ):
@@ -125,6 +133,10 @@ def _proofs(comparison: Comparison) -> str:
     proven = sum(comparison.optimum(instance) is not None for instance in range(count))
     if proven == count:
         return ""
+    if any(map(comparison.is_claimed, range(count))):
+        return " The bounds are your own claims."
+    if all(comparison.bound(instance) is None for instance in range(count)):
+        return " There is no bound, and so no gap."
     if not proven:
         return " No optimum is known, so the gaps may overstate."
     return f" The optimum is known for {proven} of {count} instances; hits count only those."

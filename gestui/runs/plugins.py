@@ -1,4 +1,4 @@
-"""Users' own algorithms. Code is loaded from a named file or an installed entry point, only."""
+"""Users' algorithms and problems. Code is loaded only from a named file or an entry point."""
 
 import contextlib
 import sys
@@ -14,8 +14,16 @@ from typing import TypeVar, overload
 from gestui.instances import code_keys
 from gestui.instances.code_keys import is_ours
 from gestui.instances.errors import InputError, unknown
+from gestui.instances.user_problems import USER_PROBLEMS
+from gestui.runs.declared_problem import DeclaredProblem
 from gestui.solvers.algorithms import ALGORITHMS, Algorithm
-from gestui.solvers.algorithms.from_function import FunctionAlgorithm
+from gestui.solvers.algorithms.from_function import (
+    FunctionAlgorithm,
+    keywords_of,
+    require_name,
+    summary_of,
+)
+from gestui.solvers.parameters import Model
 from gestui.solvers.user_code import described, place_of
 
 ENTRY_POINTS = "gestui.plugins"
@@ -25,8 +33,9 @@ _lock = threading.RLock()
 _files: dict[Path, list[str]] = {}
 """Each file that was asked for, with the modules of the user's that it imported."""
 _origins: dict[str, Path] = {}
-_declared: list[Algorithm] | None = None
-"""While a file loads, its algorithms wait here, so that a broken file changes nothing."""
+_problem_origins: dict[str, Path] = {}
+_declared: list[Algorithm | DeclaredProblem] | None = None
+"""While a file loads, what it declares waits here, so that a broken file changes nothing."""
 
 
 @overload
@@ -70,10 +79,66 @@ def algorithm(
         if method.name in ALGORITHMS and not is_plugin(ALGORITHMS[method.name]):
             raise InputError(f"{method.name} is the name of a built-in algorithm", "Pick another.")
         method = replace(method, source=code_keys.of_source_file(function))
-        ALGORITHMS.update({method.name: method}) if _declared is None else _declared.append(method)
+        _declare(method)
         return function
 
     return declare
+
+
+@overload
+def problem(name: Function) -> Function: ...
+
+
+@overload
+def problem(name: str = "") -> Callable[[Function], Function]: ...
+
+
+def problem(name: str | Function = "") -> Function | Callable[[Function], Function]:
+    """Make a function a problem that `--problem NAME` reads files with.
+
+    The function takes a `pathlib.Path` and returns a `GroupingInstance`. Its further parameters,
+    which need defaults, are set as `--problem NAME:KEY=VALUE` and in the lab's form. Its
+    docstring's first line is its summary.
+
+    Args:
+        name: How it is picked. By default, the function's name.
+
+    Returns:
+        A decorator, which leaves the function as it is.
+
+    Raises:
+        InputError: The name is no plain word, or a parameter cannot be in a form.
+    """
+    if not isinstance(name, str):
+        return problem()(name)
+    given = name
+
+    def declare(function: Function) -> Function:
+        require_name(given or function.__name__, "a problem")
+        declared = DeclaredProblem(
+            name=(given or function.__name__).lower(),
+            summary=summary_of(function),
+            function=function,
+            parameters=keywords_of(function, 1, Model),
+            source=code_keys.of_source_file(function),
+        )
+        _declare(declared)
+        return function
+
+    return declare
+
+
+def _declare(thing: Algorithm | DeclaredProblem) -> None:
+    if _declared is not None:
+        _declared.append(thing)
+    elif isinstance(thing, Algorithm):
+        ALGORITHMS[thing.name] = thing
+    else:
+        USER_PROBLEMS[thing.name] = thing
+
+
+def _origins_of(thing: Algorithm | DeclaredProblem) -> dict[str, Path]:
+    return _origins if isinstance(thing, Algorithm) else _problem_origins
 
 
 def is_plugin(method: Algorithm) -> bool:
@@ -98,7 +163,7 @@ def find_algorithm(name: str) -> Algorithm:
 
 
 def load_file(path: str | PathLike[str]) -> list[str]:
-    """Run a file, afresh if it ran before, and return the names of its algorithms.
+    """Run a file, afresh if it ran before, and return the names of all that it declares.
 
     Raises InputError with the user's line if it fails. What it declared earlier then stays.
     """
@@ -115,17 +180,23 @@ def load_file(path: str | PathLike[str]) -> list[str]:
             module.__file__ = str(file)
             sys.modules[module.__name__] = module
             exec(compile(source, file, "exec", dont_inherit=True), vars(module))
-        for name in [name for name, origin in _origins.items() if origin == file]:
-            del _origins[name]
-            ALGORITHMS.pop(name, None)
-        ALGORITHMS.update({method.name: method for method in found})
-        _origins.update({method.name: file for method in found})
-    return [method.name for method in found]
+        for origins, registry in ((_origins, ALGORITHMS), (_problem_origins, USER_PROBLEMS)):
+            for name in [name for name, origin in origins.items() if origin == file]:
+                del origins[name]
+                registry.pop(name, None)
+        for thing in found:
+            _declare(thing)
+            _origins_of(thing)[thing.name] = file
+    return [thing.name for thing in found]
 
 
 def file_of(algorithm: str) -> Path | None:
     """The plug-in file that declared it, if one did."""
     return _origins.get(algorithm)
+
+
+def file_of_problem(problem: str) -> Path | None:
+    return _problem_origins.get(problem.partition(":")[0].strip().lower())
 
 
 def loaded_files() -> list[Path]:
@@ -146,15 +217,15 @@ def load_installed() -> tuple[InputError, ...]:
                     algorithm(point.name)(loaded)
         except InputError as error:
             failures.append(error)
-        else:  # a file that the user named goes before what is installed
-            ALGORITHMS.update(
-                {method.name: method for method in found if method.name not in _origins}
-            )
+        else:
+            for thing in found:
+                if thing.name not in _origins_of(thing):  # a file that the user named goes first
+                    _declare(thing)
     return tuple(failures)
 
 
 @contextlib.contextmanager
-def _declaring(shown: str) -> Iterator[list[Algorithm]]:
+def _declaring(shown: str) -> Iterator[list[Algorithm | DeclaredProblem]]:
     global _declared
     outer = _declared
     _declared = []

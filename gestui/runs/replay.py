@@ -46,6 +46,8 @@ class ReplayingRunner(Runner):
         is_plugin = self.spec.method.is_plain_python
         if is_plugin and self.stop_reason == "stopped":
             return False  # it may have been stopped for hanging
+        if self.problem.has_given_up():
+            return False  # its last slice was cut short, and so cannot be repeated
         if not self.awaits_compiler:  # single iterations cost a few times more than a batch
             is_quick = self.seconds < INSTANT_SECONDS and not self.is_interpreted
             return was_paced and is_quick and not is_plugin and self.stop_reason != "time"

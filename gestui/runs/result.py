@@ -1,5 +1,6 @@
 """A checked solution, and the result of a run."""
 
+import math
 import platform
 import sys
 from collections.abc import Sequence
@@ -25,7 +26,9 @@ class Solution:
     groups: list[list[int]]
     objective: int  # scaled, as the instance's numbers are
     shortage: str = ""
-    """The bars that it needs and the stock lacks. A search may pass through such solutions."""
+    """Why it is no answer yet, such as the bars that the stock lacks. A search may go on."""
+    costs: Sequence[float] = ()
+    """By group, for a user's own problem."""
 
     @classmethod
     def checked(cls, problem: Problem[Instance], group_of: Ints, claimed: int | None) -> "Solution":
@@ -35,9 +38,10 @@ class Solution:
         with without_garbage_collection():
             groups = as_groups(group_of, count)
             objective = problem.check(groups)
-        if claimed not in (None, objective):
-            raise InfeasibleError(f"the search claims {claimed} for a solution of {objective}")
-        return cls(group_of, groups, objective, problem.shortage(groups, objective))
+        if claimed is not None:
+            objective = problem.confirmed(groups, objective, claimed)
+        shortage = problem.shortage(groups, objective)
+        return cls(group_of, groups, objective, shortage, problem.group_costs(groups))
 
     @property
     def group_count(self) -> int:
@@ -93,12 +97,12 @@ class Result:
         return self.instance.objective_scale.value(self.solution.objective)
 
     @property
-    def lower_bound(self) -> int | float:
-        return self.instance.objective_scale.value(self.scaled_bound)
+    def lower_bound(self) -> int | float | None:
+        return bound_value(self.instance, self.scaled_bound)
 
     @property
     def optimal(self) -> bool:
-        return self.solution.objective == self.scaled_bound
+        return is_proven(self.instance, self.solution.objective, self.scaled_bound)
 
     @property
     def groups(self) -> list[list[int]]:
@@ -145,8 +149,34 @@ class Result:
         return {"run": self.run, "instance": self.instance.name, **fields}
 
 
-def gap_percent(objective: float, bound: float) -> float:
-    return 100 * (objective - bound) / bound if bound else 0.0
+def bound_value(instance: Instance, scaled_bound: int) -> int | float | None:
+    """In the user's units. A user's own problem may have no bound."""
+    value = instance.objective_scale.value(scaled_bound)
+    return value if math.isfinite(value) else None
+
+
+def is_proven(instance: Instance, objective: int, scaled_bound: int) -> bool:
+    """A user's claim is no proof."""
+    return objective == scaled_bound != instance.claimed_bound
+
+
+def bound_text(instance: Instance, scaled_bound: int, word: str = "bound") -> str:
+    if bound_value(instance, scaled_bound) is None:
+        return "no bound"
+    whose = "your " if scaled_bound == instance.claimed_bound else ""
+    return f"{whose}{word} {instance.objective_scale.text(scaled_bound)}"
+
+
+def gap_percent(objective: float, bound: float | None) -> float | None:
+    """None without a bound, and above a bound of zero."""
+    if objective == bound:
+        return 0.0
+    return 100 * (objective - bound) / abs(bound) if bound else None
+
+
+def gap_of(instance: Instance, objective: int, scaled_bound: int) -> float | None:
+    value = instance.objective_scale.value(objective)
+    return gap_percent(value, bound_value(instance, scaled_bound))
 
 
 def versions(is_interpreted: bool = False) -> dict[str, str]:

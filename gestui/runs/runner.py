@@ -7,12 +7,14 @@ from functools import partial
 import numpy as np
 
 from gestui.instances.errors import InputError
+from gestui.instances.grouping import GroupingInstance
+from gestui.instances.user_problems import with_its_code
 from gestui.runs.plugins import revision_of
 from gestui.runs.result import Result, Solution, versions
 from gestui.runs.spec import RunSpec
 from gestui.runs.trace import Recorder
 from gestui.solvers.kernels.arrays import Floats
-from gestui.solvers.kernels.watch import compile_watch
+from gestui.solvers.kernels.watch import Cancelled, compile_watch
 from gestui.solvers.operators.pool import NOISE
 from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.base import InfeasibleError
@@ -26,13 +28,17 @@ MOST_INTERPRETED = 300_000  # steps for one solution; past this, the compiler is
 
 class ShortageError(InputError):
     def __init__(self, spec: RunSpec, missing: str, is_proven: bool) -> None:
-        if is_proven:
-            cause = "there is too little stock"
-            remedy = "Add bars with --stock."
+        if isinstance(spec.instance, GroupingInstance):
+            cause = "no feasible grouping " + ("exists" if is_proven else "was found")
+            cause += f": in the nearest one, {missing}"
+            remedy = "Allow more groups, or other sizes"
         else:
-            cause = "no plan was found within the stock"
-            remedy = "Add bars with --stock, or give ges-plus more time."
-        cause += f": the best plan is short of {missing}"
+            cause = (
+                "there is too little stock" if is_proven else "no plan was found within the stock"
+            )
+            cause += f": the best plan is short of {missing}"
+            remedy = "Add bars with --stock"
+        remedy += "." if is_proven else ", or give ges-plus more time."
         super().__init__(cause, remedy, source=spec.instance.name)
 
 
@@ -59,7 +65,8 @@ class Runner:
         method = spec.method
         parameters = method.parameters.parse(spec.params)
         began = _clock()
-        self.problem = problem_for(spec.instance)
+        self.problem = problem_for(with_its_code(spec.instance))
+        self.problem.heed(partial(_interruption, self._is_stopping, np.inf))
         compile_watch().begin(
             self._may_interpret and self.problem.building_steps <= MOST_INTERPRETED
         )
@@ -106,12 +113,18 @@ class Runner:
             self._is_stopping,
             began - before + (self.spec.budget.time_limit or np.inf),
         )
+        if self.has_solution:  # until then, no time limit may cut it short
+            self.problem.heed(self.search.interruption)
         if self.is_ready:
             rows = self.search.advance(min(most, self._slice_length()))
         else:
             self.is_ready = self.search.prepare()
-            self.has_solution = True
             rows = self.search.first_row()
+        if self.problem.has_given_up():  # the slice's readings are then false, but not its best
+            if not self.has_solution:
+                raise Cancelled("stopped before the first solution")
+            rows = rows[-1:]
+        self.has_solution = True
         # A paced slice is so short that waiting for the screen's thread would outweigh it.
         self.seconds += min(_clock() - began, time.thread_time() - busy if paced else np.inf)
         self.stop_reason = self._reason_to_stop()
@@ -166,7 +179,8 @@ class Runner:
         """Raises ShortageError if the best solution so far needs more stock than there is."""
         solution = self.solution()
         if solution.shortage:
-            raise ShortageError(self.spec, solution.shortage, self.search.is_infeasible)
+            is_proven = self.search.is_infeasible or self.search.is_solved
+            raise ShortageError(self.spec, solution.shortage, is_proven)
         return Result(
             self.spec,
             solution,
@@ -219,13 +233,19 @@ class Runner:
     def _record(self, rows: Floats, began: float) -> None:
         evaluations, objective, cost, signal, success_rate, bound = rows.T
         steps = np.arange(1, len(rows) + 1)
-        unit = self.spec.instance.objective_scale.denominator
-        # The clock is read once a slice, and the time is spread evenly over its iterations.
-        seconds = np.round(began + (self.seconds - began) / len(rows) * steps, 6)
-        iteration = self.search.iterations - len(rows) + steps
-        fitness = self.problem.fitness(cost)
-        columns = iteration, evaluations, seconds, objective / unit, fitness, signal, success_rate
-        self.recorder.add(np.array([*columns, bound / unit]))
+        scale = self.spec.instance.objective_scale
+        columns = [
+            self.search.iterations - len(rows) + steps,
+            evaluations,
+            # The clock is read once a slice, and the time is spread evenly over its iterations.
+            np.round(began + (self.seconds - began) / len(rows) * steps, 6),
+            scale.values(objective),
+            self.problem.fitness(cost),
+            signal,
+            success_rate,
+            scale.values(bound),
+        ]
+        self.recorder.add(np.array(columns))
 
 
 def _interruption(is_stopping: Callable[[], bool], deadline: float) -> str | None:

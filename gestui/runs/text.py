@@ -1,5 +1,6 @@
 """Users' text and numbers, as they are shown."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -43,6 +44,8 @@ def counted(count: int, word: str) -> str:
 
 
 def number(value: float, decimals: int = 6) -> str:
+    if not math.isfinite(value):
+        return "-"
     return (
         f"{value:.{decimals}f}".rstrip("0").rstrip(".") if value != int(value) else str(int(value))
     )
@@ -56,7 +59,7 @@ def decimals_for(values: Sequence[float], most: int = 6) -> int:
 def numbers(values: Sequence[float], most: int = 6) -> list[str]:
     """With the same decimals, so that they line up in a column."""
     decimals = decimals_for(values, most)
-    return [f"{value:.{decimals}f}" for value in values]
+    return [f"{value:.{decimals}f}" if math.isfinite(value) else "-" for value in values]
 
 
 def durations(seconds: Sequence[float]) -> list[str]:

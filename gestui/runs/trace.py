@@ -81,6 +81,6 @@ class Recorder:
             return values.copy()
         stride = 1 << ((int(values[0, -1]) - 1) // FULL_LENGTH).bit_length()
         keep = values[0].astype(np.int64) & (stride - 1) == 0
-        keep[1:] |= np.diff(values[_WATCHED]).any(axis=0)
+        keep[1:] |= np.diff(np.nan_to_num(values[_WATCHED])).any(axis=0)
         keep[-1] = True
         return values[:, keep]

@@ -2,17 +2,18 @@
 
 import threading
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from gestui.instances.code_keys import is_ours
 from gestui.instances.generators import FAMILIES
+from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import KINDS
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.solvers.kernels import cache
 from gestui.solvers.kernels.background import Worker
 from gestui.solvers.kernels.interpreter import is_jit_disabled
 from gestui.solvers.kernels.watch import compile_watch
-from gestui.solvers.problems import problem_for
+from gestui.solvers.problems import PROBLEMS, problem_class, problem_for
 
 ITEMS = 30
 LOW_PRIORITY = 19
@@ -27,15 +28,20 @@ class WarmUp:
     values: tuple[tuple[str, object], ...] = ()
     is_for_bounds: bool = False  # and so for no cell of an experiment
 
+    has_python_cost: bool = field(default=False, compare=False)
+
     def __call__(self) -> None:
         if not cache.is_done(self.name):
             self.run()
 
     def run(self) -> None:
-        family = next(family for family in FAMILIES.values() if family.problem == self.problem)
+        instance = problem_class(self.problem).sample(ITEMS)
+        if instance is None:
+            family = next(family for family in FAMILIES.values() if family.problem == self.problem)
+            instance = family.make(ITEMS, 1)
         method = ALGORITHMS[self.algorithm]
         parameters = method.parameters.parse({"stop_at_bound": False, **dict(self.values)})
-        search = method.start(problem_for(family.make(ITEMS, 1)), parameters, 1)
+        search = method.start(problem_for(instance), parameters, 1)
         while not search.prepare():
             pass
         search.warm_up()
@@ -64,7 +70,19 @@ class WarmUp:
 
     @property
     def is_plain_python(self) -> bool:
-        return self.algorithm in ALGORITHMS and ALGORITHMS[self.algorithm].is_plain_python
+        method = ALGORITHMS.get(self.algorithm)
+        return self.has_python_cost or (method is not None and method.is_plain_python)
+
+    @property
+    def suits_helpers(self) -> bool:
+        """Whether its real runs can go to other processes, which get no code of the user's."""
+        return self.runs_elsewhere and not issubclass(KINDS[self.problem], GroupingInstance)
+
+
+def everything() -> list[WarmUp]:
+    """Each algorithm on each problem. Other problems get the sparse GES by way of ges-plus."""
+    usual = [WarmUp(problem, algorithm) for problem in PROBLEMS for algorithm in ALGORITHMS]
+    return [*usual, WarmUp(GroupingInstance.problem, "ges", (("mutation", "sparse"),))]
 
 
 def needed(warm_ups: Iterable[WarmUp]) -> list[WarmUp]:

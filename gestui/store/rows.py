@@ -40,6 +40,12 @@ class RunRow:
         silent = self.stop_reason == "running" and time.time() - self.updated > SILENT_SECONDS
         return "interrupted" if silent else self.stop_reason
 
+    @property
+    def is_known_optimal(self) -> bool:
+        if self.problem.startswith("grouping"):  # whose bound may be only the user's claim
+            return bool(self.optimal)
+        return self.objective is not None and self.objective == self.best_bound
+
     def to_dict(self) -> dict[str, Any]:
         values = {"run": self.id, **asdict(self), "stop_reason": self.status}
         return {k: v for k, v in values.items() if k not in ("id", "cell")} | {
@@ -50,19 +56,19 @@ class RunRow:
 def cells_of(rows: Sequence[RunRow]) -> list[tuple[str, ...]]:
     """Each row's text under ROW_TITLES. A column's numbers have the same decimals."""
     solved = [row for row in rows if row.objective is not None]
-    figures = zip(
-        numbers([row.objective for row in solved], most=3),
-        numbers([row.best_bound for row in solved], most=3),
-        durations([row.seconds for row in solved]),
-    )
-    return [
-        (
-            *(str(row.id), row.instance, row.label, str(row.seed)),
-            *(("-",) * 3 if row.objective is None else next(figures)),
-            "optimal"
-            if row.objective is not None and row.objective == row.best_bound
-            else row.status,
-            time.strftime("%Y-%m-%d %H:%M", time.localtime(row.updated)),
-        )
-        for row in rows
-    ]
+    objectives = iter(numbers([row.objective for row in solved], most=3))
+    bounds = iter(numbers([row.best_bound for row in solved if row.best_bound is not None], most=3))
+    times = iter(durations([row.seconds for row in solved]))
+    cells: list[tuple[str, ...]] = []
+    for row in rows:
+        figures = ("-", "-", "-")
+        if row.objective is not None:
+            figures = (
+                next(objectives),
+                "-" if row.best_bound is None else next(bounds),
+                next(times),
+            )
+        ending = "optimal" if row.is_known_optimal else row.status
+        when = time.strftime("%Y-%m-%d %H:%M", time.localtime(row.updated))
+        cells.append((str(row.id), row.instance, row.label, str(row.seed), *figures, ending, when))
+    return cells

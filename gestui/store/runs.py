@@ -14,14 +14,16 @@ import numpy as np
 
 from gestui.instances import codec
 from gestui.instances.errors import InputError
+from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import Instance
 from gestui.runs.keeper import StoreError
 from gestui.runs.result import Result, Solution, versions
 from gestui.runs.spec import RunSpec
 from gestui.runs.trace import Trace
 from gestui.solvers.budget import Budget
+from gestui.solvers.kernels.arrays import Ints
 from gestui.solvers.problems import problem_for
-from gestui.solvers.problems.base import InfeasibleError
+from gestui.solvers.problems.base import InfeasibleError, as_groups
 from gestui.store.database import Database, tried_again
 from gestui.store.home import home
 from gestui.store.rows import RunRow
@@ -39,7 +41,8 @@ class Known:
     """The longest that a strong bound was worked for."""
 
 
-_BEST_BOUND = "max(lower_bound, coalesce((SELECT bound FROM bounds WHERE digest = runs.digest), 0))"
+_KNOWN_BOUND = "(SELECT bound FROM bounds WHERE digest = runs.digest)"
+_BEST_BOUND = f"coalesce(max(lower_bound, {_KNOWN_BOUND}), lower_bound, {_KNOWN_BOUND})"
 _ROW = ", ".join(column.name for column in fields(RunRow)).replace("best_bound", _BEST_BOUND)
 _SEARCHED = "(instance || ' ' || label || ' ' || algorithm || ' ' || problem || ' ' || stop_reason)"
 
@@ -177,9 +180,10 @@ class Store:
         row = self.row(run)
         spec = self.spec(run)
         bound, used = self._details(run, "scaled_bound, versions")
+        extras = self._extras(run)
         try:
             group_of = np.frombuffer(zlib.decompress(self._unpackable(run, "solution")), "<i4")
-            solution = Solution.checked(problem_for(spec.instance), group_of, None)
+            solution = _solution_of(spec.instance, group_of, extras)
             trace = self.trace(run)
         except (zlib.error, InfeasibleError):
             raise InputError(f"run {run} is damaged", "Repeat it from the Runs tab.") from None
@@ -195,7 +199,7 @@ class Store:
             run=run,
             versions=json.loads(used),
             known_bound=self.known(spec.instance).scaled_bound,
-            stored_doubts=self._extras(run).get("doubts", []),
+            stored_doubts=extras.get("doubts", []),
         )
 
     @tried_again
@@ -252,7 +256,19 @@ class Store:
         return bytes(data)
 
 
+def _solution_of(instance: Instance, group_of: Ints, extras: dict[str, Any]) -> Solution:
+    """A user's own problem was checked when it was stored, since that takes the user's code."""
+    if not isinstance(instance, GroupingInstance):
+        return Solution.checked(problem_for(instance), group_of, None)
+    if "costs" not in extras or len(group_of) != len(instance):
+        raise InfeasibleError("its costs are lost")
+    groups = as_groups(group_of, len(extras["costs"]))
+    return Solution(group_of, groups, extras["objective"], costs=extras["costs"])
+
+
 def _raise_bound(sql: sqlite3.Connection, result: Result, seconds: float) -> None:
+    if result.lower_bound is None:
+        return
     figures = result.scaled_bound, result.lower_bound, result.objective, seconds
     sql.execute(
         """INSERT INTO bounds VALUES (?, ?, ?, ?, ?) ON CONFLICT (digest) DO UPDATE SET
@@ -265,8 +281,13 @@ def _raise_bound(sql: sqlite3.Connection, result: Result, seconds: float) -> Non
 
 
 def _keep_extras(sql: sqlite3.Connection, run: int, result: Result) -> None:
-    if doubts := result.doubts:
-        sql.execute("INSERT INTO extras VALUES (?, ?)", (run, json.dumps({"doubts": doubts})))
+    facts: dict[str, object] = {}
+    if result.doubts:
+        facts["doubts"] = result.doubts
+    if result.solution.costs:
+        facts |= {"costs": result.solution.costs, "objective": result.solution.objective}
+    if facts:
+        sql.execute("INSERT INTO extras VALUES (?, ?)", (run, json.dumps(facts)))
 
 
 def keep_instance(sql: sqlite3.Connection, instance: Instance) -> None:

@@ -50,7 +50,8 @@ CREATE {} TABLE bounds (
     seconds REAL NOT NULL
 );
 INSERT INTO bounds SELECT digest, max(scaled_bound), max(lower_bound), min(objective), 0
-    FROM runs JOIN details ON run = id WHERE scaled_bound IS NOT NULL GROUP BY digest;
+    FROM runs JOIN details ON run = id WHERE lower_bound + scaled_bound IS NOT NULL
+    GROUP BY digest;
 """
 # What later releases keep of a run, as a JSON object. Releases 1.0 and 1.1 ignore it.
 EXTRAS = """

@@ -2,6 +2,7 @@ import sys
 
 import pytest
 
+from gestui.instances.user_problems import USER_PROBLEMS
 from gestui.runs import plugins
 from gestui.solvers.algorithms import ALGORITHMS
 
@@ -16,5 +17,6 @@ def no_plugin_stays(monkeypatch):
     for names in plugins._files.values():
         for name in names:
             sys.modules.pop(name, None)
+    USER_PROBLEMS.clear()
     ALGORITHMS.clear()
     ALGORITHMS.update(before)

@@ -1,7 +1,14 @@
 """One layout a problem, drawn by the TUI, the terminal and the reports alike."""
 
 from gestui.instances.model import Instance, inherited
-from gestui.reports.layouts import batching, colouring, constrained, machines, packing  # noqa: F401
+from gestui.reports.layouts import (  # noqa: F401
+    batching,
+    colouring,
+    constrained,
+    grouping,
+    machines,
+    packing,
+)
 from gestui.reports.layouts.base import LAYOUTS, Layout
 from gestui.runs.result import Solution
 from gestui.solvers.kernels.arrays import Flags

@@ -211,6 +211,10 @@ class Layout(ABC, Generic[Kind]):
             parts.append(f"and {more:,} more")
         return ", ".join(parts) or "nothing"
 
+    def lists_all(self, group: int, width: int) -> bool:
+        """Whether a row of this width says all that `contents` would."""
+        return False
+
     def marked_text(self, item: int) -> str:
         return f"+{self.item_text(item)}" if self.is_reinserted(item) else self.item_text(item)
 

@@ -1,0 +1,73 @@
+"""A user's own groups: each one's cost, and its items by name."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from gestui.instances.float_scale import tidy
+from gestui.instances.grouping import GroupingInstance
+from gestui.reports.layouts.base import Facts, Layout, Shape, Span
+from gestui.runs.text import counted, fitted, printable
+from gestui.solvers.kernels.arrays import Ints
+
+ROW_HEAD = 8  # the most cells that a row's number takes
+
+
+class GroupingLayout(Layout[GroupingInstance]):
+    problem = "grouping"
+    narrowest = 80
+
+    @property
+    def keeps_group_order(self) -> bool:  # type: ignore[override]
+        return bool(self.instance.groups)
+
+    @cached_property
+    def _costs(self) -> list[str]:
+        return [f"{cost:.6g}" if cost < math.inf else "unfit" for cost in self.solution.costs]
+
+    @cached_property
+    def shape(self) -> Shape:
+        """Where sizes are limited, the places that are left show as free."""
+        room = self.counts.astype(float)
+        if self.instance.sizes:
+            most = np.resize([most for _, most in self.instance.size_ranges], len(room))
+            room = np.maximum(room, np.where(most < len(self.instance), most, 0))
+        return Shape(
+            heights=np.ones(len(self.instance)),
+            room=room,
+            top_label=f"{room.max():.0f}"[:4],
+            figure_name="cost",
+            figures=np.nan_to_num(self.solution.costs, posinf=0.0),
+            free_word="free places" if (room > self.counts).any() else "",
+        )
+
+    def group_order(self) -> Ints:
+        if self.instance.groups:
+            return np.arange(self.solution.group_count)
+        return np.argsort(-self.counts, kind="stable")
+
+    def draw(self, group: int, width: int) -> list[Span]:
+        cost = f"cost {self._costs[group]:>{max(map(len, self._costs))}}  "[:width]
+        names = ", ".join(map(self.marked_text, self.members(group)[:width])) or "empty"
+        return [(cost, "note"), (fitted(names, width - len(cost)), "other-item")]
+
+    def lists_all(self, group: int, width: int) -> bool:
+        row = "".join(text for text, _ in self.draw(group, width - ROW_HEAD))
+        return self.contents(group, None) in row
+
+    def facts(self, group: int) -> Facts:
+        return {"cost": tidy(self.solution.costs[group]), "size": int(self.counts[group])}
+
+    def item_facts(self, item: int) -> Facts:
+        return {}
+
+    def group_text(self, group: int) -> str:
+        return f"{super().group_text(group)}, cost {self._costs[group]}"
+
+    def summary(self) -> str:
+        if self.solution.shortage:
+            return f"not yet feasible: {printable(self.solution.shortage)}"
+        objective = self.instance.objective_scale.text(self.solution.objective)
+        groups = counted(int(np.count_nonzero(self.counts)), "group")
+        return f"{groups}, {self.instance.objective_word} {objective}"
