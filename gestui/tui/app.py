@@ -109,7 +109,7 @@ class GestuiApp(App[None]):
     async def on_plugins_reloaded(self, message: PluginsReloaded) -> None:
         for screen in (self.lab, self.compare):
             await screen.drop_what_is_gone()
-        self.lab.tell(f"Reloaded {', '.join(message.names) or 'no algorithm'}.")
+        self.lab.tell(f"Reloaded {', '.join(message.names) or 'nothing'}.")
 
     async def on_open_runs(self, message: OpenRuns) -> None:
         await self.action_tab(self.lab.tab)

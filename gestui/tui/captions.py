@@ -8,7 +8,7 @@ from gestui.instances.model import Instance
 from gestui.reports.layouts import layout_of
 from gestui.reports.solutions import STOP_REASONS
 from gestui.runs.live_run import Snapshot
-from gestui.runs.result import Solution
+from gestui.runs.result import Solution, is_proven
 from gestui.runs.rewind import Rewind
 from gestui.runs.spec import RunSpec
 from gestui.runs.text import counted
@@ -46,7 +46,7 @@ def caption_for(shown: ShownRun, bound: int) -> str:
     summary = _summary(spec.instance, snapshot.solution)
     alpha = _alpha(spec, snapshot.trace)
     if snapshot.state == "done":
-        return _ending(shown, summary, is_optimal=snapshot.solution.objective == bound)
+        return _ending(shown, summary, is_proven(spec.instance, snapshot.solution.objective, bound))
     if snapshot.state == "paused":
         return f"Paused at {summary}. Space goes on; {_STEP_KEYS} {alpha}"
     doing = f" is {snapshot.note}" if snapshot.note else ""

@@ -4,7 +4,7 @@ import shlex
 
 from gestui.experiments.plan import Origin
 from gestui.runs.live_run import LiveRun
-from gestui.runs.plugins import file_of
+from gestui.runs.plugins import file_of, file_of_problem
 from gestui.runs.spec import Setup, value_text
 from gestui.solvers.budget import Budget
 
@@ -16,7 +16,9 @@ def solve_command(live: LiveRun, origin: Origin | None) -> str:
     spec = live.spec
     setup = Setup.repeating(spec)
     words = ["gestui", "solve", *(origin.arguments() if origin else [UNNAMED])]
-    if plugin := file_of(spec.algorithm):
+    problem = origin and origin.options.problem
+    plugins = [file_of_problem(problem) if problem else None, file_of(spec.algorithm)]
+    for plugin in dict.fromkeys(filter(None, plugins)):
         words += ["--plugin", str(plugin)]
     words += ["-a", spec.algorithm]
     if setup.preset:

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 from gestui.experiments.experiment import USUAL_SEEDS
 from gestui.instances.errors import InputError
 from gestui.instances.model import Instance
+from gestui.instances.user_problems import USER_PROBLEMS
+from gestui.runs.declared_problem import DeclaredProblem, setting_texts
 from gestui.runs.plugins import find_algorithm
 from gestui.runs.spec import RunSpec, Setup, sweep, value_text
 from gestui.solvers.algorithms import ALGORITHMS, Algorithm
 from gestui.solvers.budget import Budget
-from gestui.solvers.parameters import ParameterError, parameter
+from gestui.solvers.parameters import Parameter, ParameterError, parameter
 
 
 class LabSettings(Budget):
@@ -43,6 +45,39 @@ def settings_texts(budget: Budget, seed: int) -> dict[str, str]:
 
 def budget_in(settings: Budget) -> Budget:
     return Budget.of(settings.iterations, settings.evaluations, settings.time_limit)
+
+
+class ProblemForm:
+    """The parameters of a user's own problem, from and to the text of --problem."""
+
+    def __init__(self, problem: str) -> None:
+        name, _, settings = problem.partition(":")
+        self.name = name.strip().lower()
+        self.texts = setting_texts(settings)
+        self.last_edited = ""
+        self.error: InputError | None = None
+        """Why the instance could not be read with these values."""
+
+    @property
+    def summary(self) -> str:
+        return str(getattr(USER_PROBLEMS.get(self.name), "summary", ""))
+
+    def parameters(self) -> list[Parameter]:
+        declared = USER_PROBLEMS.get(self.name)
+        if not isinstance(declared, DeclaredProblem):
+            return []
+        return list(declared.parameters.describe().values())
+
+    def edit(self, name: str, text: str) -> None:
+        self.texts[name] = text.strip()
+        self.last_edited = name
+
+    @property
+    def option(self) -> str:
+        """After a reload, a parameter may be gone."""
+        known = [p.name for p in self.parameters() if p.name in self.texts]
+        settings = ",".join(f"{name}={self.texts[name]}" for name in known)
+        return f"{self.name}:{settings}" if settings else self.name
 
 
 @dataclass(eq=False)

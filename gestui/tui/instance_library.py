@@ -8,6 +8,7 @@ from pathlib import Path
 from gestui.experiments.plan import Origin
 from gestui.instances import codec
 from gestui.instances.errors import InputError
+from gestui.instances.grouping import GroupingInstance
 from gestui.instances.loading import distinct
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
@@ -35,6 +36,16 @@ class Pick:
         if self._loaded is None:
             self._loaded = self.load()
         return self._loaded
+
+    @property
+    def user_problem(self) -> str | None:
+        return self.origin.options.problem if self.origin else None
+
+    def read_again(self, problem: str) -> "Pick":
+        """By a user's problem, with these settings."""
+        assert self.origin
+        origin = Origin(self.origin.target, ReadOptions(problem=problem))
+        return Pick.of(origin.load()[0], origin, self.name)
 
     def with_stock(self, stock: tuple[str, ...]) -> "Pick":
         origin = self.origin and replace(
@@ -112,6 +123,8 @@ class InstanceLibrary:
         def target_of(instance: Instance) -> str:
             if len(instances) == 1:
                 return origin.target
+            if isinstance(instance, GroupingInstance):
+                return instance.made_from[1]
             return instance.name if by_name else f"{origin.target}:{instance.name}"
 
         for instance, name in zip(instances, names[len(self.opened) :]):
@@ -122,8 +135,11 @@ class InstanceLibrary:
         return picks
 
     def restocked(self, picks: Sequence[Pick], stock: tuple[str, ...]) -> list[Pick]:
+        return self.replaced([pick.with_stock(stock) for pick in picks])
+
+    def replaced(self, picks: Sequence[Pick]) -> list[Pick]:
         """Each takes the place of its namesake among the opened instances."""
-        changed = {pick.name: pick.with_stock(stock) for pick in picks}
+        changed = {pick.name: pick for pick in picks}
         self.opened = [pick for pick in self.opened if pick.name not in changed]
         self.opened += changed.values()
         return list(changed.values())
@@ -135,7 +151,7 @@ class InstanceLibrary:
             try:
                 instances = self.read(origin)
             except InputError as error:
-                if not error.names_an_option or not is_one_file(origin):
+                if options.problem or not error.names_an_option or not is_one_file(origin):
                     raise
                 unread.append(origin)
                 continue

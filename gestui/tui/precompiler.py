@@ -30,13 +30,10 @@ class Precompiler:
                 self._workers = warm_up.start_workers(
                     warm_up.needed([*listed, *later]), 1, LOW_PRIORITY
                 )
-        for ready in (
-            listed_one
-            for listed_one in listed
-            if listed_one not in self._loaded and cache.is_done(listed_one.name)
-        ):
-            self._loaded.add(ready)
-            threading.Thread(target=_load, args=[ready], daemon=True).start()
+        for wanted in listed:
+            if wanted not in self._loaded and cache.is_done(wanted.name):
+                self._loaded.add(wanted)
+                threading.Thread(target=_load, args=[wanted], daemon=True).start()
 
     def stop(self) -> None:
         for worker in self._workers:

@@ -16,6 +16,7 @@ from textual.widget import Widget
 from gestui.experiments.plan import Origin
 from gestui.instances.errors import InputError
 from gestui.runs.live_run import FULL_SPEED, LiveRun
+from gestui.runs.result import bound_text
 from gestui.runs.rewind import Rewind
 from gestui.runs.spec import RunSpec, Setup
 from gestui.solvers.algorithms.ges.parameters import GesParameters
@@ -104,6 +105,10 @@ class LabScreen(SetupTab):
             self.action_clear()
         if (is_own := bool(instance.columns_used)) != self._is_own_table:
             await self._suit_defaults_to(is_own)
+        self.redraw()
+
+    def after_new_instances(self) -> None:
+        self.lab_runs.clear()
         self.redraw()
 
     async def _suit_defaults_to(self, is_own_table: bool) -> None:
@@ -200,9 +205,9 @@ class LabScreen(SetupTab):
         shown = self.run_list.current
         if shown is None:
             is_set_to_solve = [form.algorithm for form in self.setup.list.forms] == ["ges-plus"]
-            own = self._is_own_table and is_set_to_solve
+            is_own = self._is_own_table and is_set_to_solve
             return super().explanation() or (
-                captions.WELCOME_TO_OWN_TABLE if own else captions.WELCOME
+                captions.WELCOME_TO_OWN_TABLE if is_own else captions.WELCOME
             )
         is_urgent = (
             shown.snapshot.state in ("compiling", "failed") and not self.setup.has_focus_within
@@ -370,9 +375,7 @@ class LabScreen(SetupTab):
 
         def show(bound: int) -> None:
             bound = self.lab_runs.raise_bound(instance, bound)
-            self.tell(
-                f"The strong bound of {instance.name} is {instance.objective_scale.text(bound)}."
-            )
+            self.tell(f"{instance.name} has {bound_text(instance, bound, 'strong bound')}.")
             self.redraw()
 
         self.tell("Computing the strong bound, which takes up to ten seconds.")

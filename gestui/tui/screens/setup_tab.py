@@ -140,6 +140,31 @@ class SetupTab(TabScreen):
     async def action_reset_form(self) -> None:
         await self.setup.form.reset()
 
+    def on_parameter_form_problem_edited(self) -> None:
+        """The instances are read again. The form stays as it is, since someone is typing there."""
+        form = self.setup.form
+        problem = form.problem
+        if problem is None:
+            return
+        try:
+            picks = [
+                pick.read_again(problem.option) if pick.user_problem else pick
+                for pick in self.setup.picks
+            ]
+        except InputError as error:
+            problem.error = error
+            problem.last_edited = problem.last_edited or next(iter(problem.texts), "")
+        else:
+            problem.error = None
+            self.library.replaced([pick for pick in picks if pick.user_problem])
+            self.setup.card.show(picks)
+            self.setup.list.problems = {pick.problem for pick in picks}
+            self.after_new_instances()
+        form.validate()
+
+    def after_new_instances(self) -> None:
+        self.redraw()
+
     def action_reload_plugins(self) -> None:
         def reload() -> list[str]:
             return [name for file in plugins.loaded_files() for name in plugins.load_file(file)]
@@ -156,7 +181,10 @@ class SetupTab(TabScreen):
             known = form.method.parameters.model_fields
             form.texts = {name: text for name, text in form.texts.items() if name in known}
         if self.is_mounted:
+            self.on_parameter_form_problem_edited()
             await self.setup.set_forms(forms or [SetupForm("ges")])
+            if (problem := self.setup.form.problem) and problem.error:
+                self.tell(problem.error, "error")
 
     def action_toggle_setup(self) -> None:
         self.setup.display = not self.setup.display

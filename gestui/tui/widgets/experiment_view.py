@@ -111,9 +111,8 @@ class ExperimentView(Vertical):
                 ),
             )
         finally:  # the runs get most of the time
-            self._not_before = time.monotonic() + is_working * min(
-                3.0, 4 * (time.monotonic() - began)
-            )
+            rest = min(3.0, 4 * (time.monotonic() - began)) if is_working else 0.0
+            self._not_before = time.monotonic() + rest
 
     def _show(self, update: Update) -> None:
         appearance = appearance_of(self)
@@ -129,7 +128,9 @@ class ExperimentView(Vertical):
             appearance.text(f"Critical difference: {critical_difference.LEGEND}.", appearance.muted)
         ]
         lines = [appearance.text(headline, "bold"), *map(appearance.text, details)]
-        self.verdict.update(Text("\n").join([lines[0], *ranks, *lines[1:], *legend * bool(ranks)]))
+        self.verdict.update(
+            Text("\n").join([lines[0], *ranks, *lines[1:], *(legend if ranks else [])])
+        )
         self._plot(
             [(update.comparison.titles.index(curve.title), curve) for curve in update.curves]
         )
@@ -145,5 +146,7 @@ class ExperimentView(Vertical):
             spreads += [Line(curve.x, y, colour, ".", dotted=True) for y in curve.quartiles]
             means.append(Line(curve.x, curve.mean, colour, marker))
             shares.append(Line(curve.x, np.round(100 * curve.reached), colour, marker))
-        self.convergence.plot("Mean gap, %", spreads + means, self.axis, trend="falls")
+        has_bounds = self._curves is None or self._curves.has_bounds
+        title = "Mean gap, %" if has_bounds else "Above the best found, %"
+        self.convergence.plot(title, spreads + means, self.axis, trend="falls")
         self.reached.plot("Runs at target, %", shares, self.axis)

@@ -12,6 +12,7 @@ from textual.widget import Widget
 from gestui.instances.errors import InputError
 from gestui.instances.model import Instance
 from gestui.instances.published import reference_note
+from gestui.runs.result import bound_text
 from gestui.runs.text import counted, number
 from gestui.solvers.problems import problem_for
 from gestui.tui.appearance import appearance_of
@@ -53,7 +54,7 @@ class Preview(Widget):
             appearance.text(f"{self.picks[0].name}\n", "bold"), appearance.text(facts)
         )
         used = len(lines.wrap(self.app.console, max(1, self.size.width)))
-        if (spare := min(8, self.size.height - used - 1)) < 1:
+        if (spare := min(8, self.size.height - used - 1)) < 1 or not len(instance.profile()):
             return lines
         return lines + self._histogram(instance, spare)
 
@@ -98,5 +99,5 @@ class InstanceCard(Preview, can_focus=True):
 
 @lru_cache(8)
 def _bound_text(instance: Instance, known: int) -> str:
-    bound = instance.objective_scale.text(max(known, problem_for(instance).lower_bound()))
-    return ", ".join(filter(None, [f"bound {bound}", reference_note(instance)]))
+    bound = bound_text(instance, max(known, problem_for(instance).lower_bound()))
+    return ", ".join(filter(None, [bound, reference_note(instance)]))

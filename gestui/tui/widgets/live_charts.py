@@ -116,7 +116,8 @@ class LiveCharts(Container):
                 title = instance.objective_word.capitalize()
             else:
                 is_rising = problem_class(instance.problem).maximises_fitness
-            title += f" {_reading(lead, column):.6g}"
+            if np.isfinite(latest := _reading(lead, column)):
+                title += f" {latest:.6g}"
             # A fitness that rises is no measure of the objective, so the bound has no place there.
             if bound and not is_rising:
                 level = instance.objective_scale.value(bound)

@@ -25,6 +25,7 @@ _SET_ON_THE_TABLE = ("_column", "skip_rows", "keep_rows")
 class OptionFields(Container):
     def __init__(self, options: ReadOptions) -> None:
         names = dict.fromkeys([*_BLANKS, *vars(options)])
+        del names["problem"]  # whose function reads the file by itself
         self.fields = {name: _field(name, getattr(options, name)) for name in names}
         super().__init__(*self.fields.values())
         self.shows_all = False

@@ -15,10 +15,11 @@ from gestui.runs.spec import Setup, value_text
 from gestui.solvers.budget import Budget
 from gestui.solvers.parameters import Parameter, ParameterError
 from gestui.tui.appearance import appearance_of
-from gestui.tui.form_values import SetupForm
+from gestui.tui.form_values import ProblemForm, SetupForm
 from gestui.tui.widgets.fields import Field
 
 AUTO = "auto"
+OF_PROBLEM = "problem:"  # before the key of such a field
 _SHORT_NAMES = {"success_threshold": "threshold", "stop_at_bound": "stop at bound"}
 _SHORT_NAMES |= {"alpha_min": "floor", "temperature_min": "floor"}
 
@@ -43,6 +44,9 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
     class Changed(Message):
         pass
 
+    class ProblemEdited(Message):
+        pass
+
     def __init__(self, form: SetupForm, settings: type[Budget], sweeps: bool) -> None:
         super().__init__()
         self.edited = form
@@ -50,11 +54,13 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
         self.sweeps = sweeps
         self.settings_texts: dict[str, str] = {}
         self.instance: Instance | None = None
+        self.problem: ProblemForm | None = None
         self._unfolded = False
 
     def compose(self) -> ComposeResult:
         form = self.edited
         method = form.method
+        yield from self._problem_fields()
         preset = Setup(form.algorithm, preset=form.preset).preset_for(self.instance)
         if len(method.presets) > 1:
             meaning = f"{preset}: {method.presets[preset].description}. "
@@ -89,6 +95,19 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
                 p.name != "scheduler",
             )
 
+    def _problem_fields(self) -> ComposeResult:
+        if self.problem and (described := self.problem.parameters()):
+            yield Static(appearance_of(self).text(f"of {self.problem.name}"), classes="rule")
+            for p in described:
+                label = p.name.replace("_", " ")
+                meaning = f"{p.name}: {p.meaning or self.problem.summary + '.'} ({p.allowed})"
+                text = self.problem.texts.get(p.name, value_text(p.default))
+                is_numeric = p.allowed != "text"
+                yield Field(
+                    OF_PROBLEM + p.name, label, text, meaning, p.choices, p.blank, is_numeric
+                )
+            yield Static(f"of {self.edited.algorithm}", classes="rule", markup=False)
+
     def _fields(
         self, some: Iterable[Parameter], texts: dict[str, str], sweeps: bool
     ) -> ComposeResult:
@@ -99,7 +118,7 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
             label = f"{symbol:<3} {name}" if symbol else name
             if spelled:
                 label = p.name
-            ranged = "" if p.choices else f" ({p.allowed}{'; commas sweep' * sweeps})"
+            ranged = "" if p.choices else f" ({p.allowed}{'; commas sweep' if sweeps else ''})"
             choices = [*p.choices, ",".join(p.choices)] if sweeps and p.choices else p.choices
             meaning = f"{p.symbol or p.name}: {p.meaning}{ranged}"
             yield Field(
@@ -135,6 +154,9 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
             self.edited.preset = None if value == AUTO else value
             self.edited.texts = {}
             await self.rebuild()
+        elif self.problem and key.startswith(OF_PROBLEM):
+            self.problem.edit(key.removeprefix(OF_PROBLEM), value)
+            self.post_message(self.ProblemEdited())
         elif key in self.model.model_fields:
             self.settings_texts[key] = value
         else:
@@ -149,6 +171,8 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
                 self.model.parse({key: text})
             except ParameterError as error:
                 errors[key] = error
+        if self.problem and self.problem.error:
+            errors[OF_PROBLEM + self.problem.last_edited] = self.problem.error
         for field in self.query(Field):
             field.complain(str(errors.get(field.key, "")))
         self._mark_changes()

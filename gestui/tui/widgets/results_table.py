@@ -168,5 +168,5 @@ class ResultsTable(CursorView):
         figures = ", ".join(
             f"{name.split()[0]} {measure.texts([summary])[0]}" for name, measure in MEASURES.items()
         )
-        bound = number(summary.lower_bound)
+        bound = "none" if summary.lower_bound is None else number(summary.lower_bound)
         return f"{summary.algorithm} on {summary.instance}: {figures}, bound {bound}."

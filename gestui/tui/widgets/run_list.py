@@ -6,7 +6,7 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 
 from gestui.runs.live_run import Snapshot
-from gestui.runs.result import gap_percent
+from gestui.runs.result import gap_of, is_proven
 from gestui.runs.text import durations, fitted, numbers, shortened
 from gestui.runs.trace import COLUMNS
 from gestui.tui.appearance import appearance_of
@@ -70,8 +70,12 @@ class RunList(CursorView):
     def _gap(self, run: ShownRun, snapshot: Snapshot) -> str:
         assert snapshot.solution
         objective = snapshot.solution.objective
-        bound = self.lab_runs.bound_of(run.live.spec.instance)
-        return "optimal" if objective == bound else f"+{gap_percent(objective, bound):.1f}%"
+        instance = run.live.spec.instance
+        bound = self.lab_runs.bound_of(instance)
+        if is_proven(instance, objective, bound):
+            return "optimal"
+        gap = None if snapshot.solution.shortage else gap_of(instance, objective, bound)
+        return "" if gap is None else f"+{gap:.1f}%"
 
     def draw(self, index: int, width: int) -> Cells:
         appearance = appearance_of(self)

@@ -13,7 +13,7 @@ from gestui.runs.spec import RunSpec, Setup, with_distinct_titles
 from gestui.solvers.algorithms.ges.parameters import GesParameters
 from gestui.solvers.budget import Budget
 from gestui.tui.appearance import appearance_of
-from gestui.tui.form_values import LabSettings, SetupForm, budget_in
+from gestui.tui.form_values import LabSettings, ProblemForm, SetupForm, budget_in
 from gestui.tui.instance_library import Pick
 from gestui.tui.widgets.cursor_view import Cells, CursorView
 from gestui.tui.widgets.density import Density
@@ -82,6 +82,8 @@ class SetupPanel(Vertical):
     def _note_picks(self) -> None:
         self.list.problems = {pick.problem for pick in self.picks}
         self.form.instance = self.picks[0].instance if self.picks else None
+        problem = self.picks[0].user_problem if self.picks else None
+        self.form.problem = ProblemForm(problem) if problem else None
 
     async def set_forms(
         self, forms: Sequence[SetupForm], settings: dict[str, str] | None = None

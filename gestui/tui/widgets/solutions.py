@@ -9,6 +9,7 @@ from textual.containers import Horizontal
 from gestui.instances.model import Instance
 from gestui.reports.layouts import layout_of
 from gestui.runs.live_run import Snapshot
+from gestui.runs.result import bound_text
 from gestui.tui.lab_runs import LabRuns, ShownRun
 from gestui.tui.pictures.canvas import most_columns
 from gestui.tui.pictures.steps import step_scene
@@ -122,9 +123,9 @@ class Solutions(Horizontal):
             figure = "too little stock"
         if self.second.display:
             return f"{spec.label} · {figure}"
-        bound = scale.number(self.lab_runs.bound_of(spec.instance))
+        bound = bound_text(spec.instance, self.lab_runs.bound_of(spec.instance))
         name = "Start" if snapshot.state == "ready" else "Best"
-        return f"{name} · {figure}, bound {bound} · {spec.label}"
+        return f"{name} · {figure}, {bound} · {spec.label}"
 
     def _folds_for(self, instance: Instance) -> bool:
         if self._folds is not None:
