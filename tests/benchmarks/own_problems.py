@@ -1,0 +1,86 @@
+"""Problems given only as a cost function, through the public contract alone.
+
+Give `diverse ITEMS plain|compiled [ALGORITHM...]` or `cliques [ALGORITHM...]`.
+"""
+
+import csv
+import sys
+from statistics import fmean
+
+import numba
+import numpy as np
+
+import gestui
+from gestui.runs.spec import parse_setups
+from tests.benchmarks.common import head, public, row, solve
+
+
+def pair_cost(weights, is_compiled):
+    """Minus the sum of the weights of all pairs in a group."""
+    if is_compiled:
+
+        @numba.njit
+        def cost(group):
+            total = 0.0
+            for first in range(len(group)):
+                for second in range(first):
+                    total -= weights[group[first], group[second]]
+            return total
+
+        return cost
+    rows = weights.tolist()
+    return lambda group: -sum(rows[i][j] for n, i in enumerate(group) for j in group[:n])
+
+
+def read_diverse(path, is_compiled):
+    first, *lines = path.read_text().splitlines()
+    items, _, _, *limits = first.split()
+    weights = np.zeros((int(items), int(items)))
+    for one, other, distance in filter(None, map(str.split, lines)):
+        weights[int(one), int(other)] = float(distance)
+    sizes = np.array(limits, int).reshape(-1, 2)
+    cost = pair_cost(weights + weights.T, is_compiled)
+    return gestui.GroupingInstance(items=int(items), cost=cost, sizes=sizes)
+
+
+def read_cliques(path):
+    items, *upper = map(int, path.read_text().split())
+    weights = np.zeros((items, items))
+    weights[np.triu_indices(items, 1)] = upper
+    return gestui.GroupingInstance(items=items, cost=pair_cost(weights + weights.T, True))
+
+
+def listed(folder, table):
+    with public(folder, table).open() as file:
+        return {name: float(value) for name, value in list(csv.reader(file))[1:]}
+
+
+def most_weight(instance, algorithm, seconds):
+    (setup,) = parse_setups([algorithm], {})
+    params = {"preset": setup.preset, **setup.values}
+    return -solve(instance, setup.algorithm, time_limit=seconds, params=params).objective
+
+
+def diverse(items, form, *algorithms):
+    references = listed("diverse", "references.csv")
+    names = [name for name in references if f"_n{items}_" in name]
+    instances = [read_diverse(public("diverse", f"{n}.txt"), form == "compiled") for n in names]
+    head("% short at 10 s", *names, "mean")
+    for algorithm in algorithms or ["ges-plus"]:
+        found = [most_weight(instance, algorithm, 10) for instance in instances]
+        short = [100 * (1 - weight / references[name]) for weight, name in zip(found, names)]
+        row(algorithm, *short, fmean(short))
+
+
+def cliques(*algorithms):
+    optima = listed("cliques", "optima.csv")
+    instances = {name: read_cliques(public("cliques", f"{name}.txt")) for name in optima}
+    head("at 2 s", f"optima of {len(optima)}", "missed")
+    for algorithm in algorithms or ["ges-plus"]:
+        found = {name: most_weight(instances[name], algorithm, 2) for name in optima}
+        missed = [f"{n} by {optima[n] - found[n]:g}" for n in optima if found[n] < optima[n]]
+        row(algorithm, len(optima) - len(missed), ", ".join(missed))
+
+
+if __name__ == "__main__":
+    {"diverse": diverse, "cliques": cliques}[sys.argv[1]](*sys.argv[2:])
