@@ -13,6 +13,8 @@ INTRODUCTION = """# API reference
 example. These names keep working in later releases; other modules under `gestui.` are internal.
 """
 SECTION = re.compile(r"^(Args|Attributes|Returns|Raises):\n", re.MULTILINE)
+INTERNAL_ARGUMENTS = {"self", "notices", "doubts", "columns_used"}
+INTERNAL_ARGUMENTS |= {"has_objective", "revision", "revised", "made_from"}
 METHODS = {
     "Result": ["to_dict", "export"],
     "Comparison": ["table", "verdict", "results", "to_dict", "export"],
@@ -45,7 +47,7 @@ def signature(name: str, thing: object) -> str:
     plain = [
         parameter.replace(annotation=parameter.empty)
         for parameter in inspect.signature(thing).parameters.values()
-        if parameter.name not in ("self", "notices", "doubts", "columns_used")
+        if parameter.name not in INTERNAL_ARGUMENTS
     ]
     text = re.sub(r"Scale\(denominator=1, .*?\)", "WHOLE", str(inspect.Signature(plain)))
     return f"`{name}{text}`"

@@ -22,8 +22,8 @@ def test_the_commands(page, capsys):
     lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
     lines += [f"gestui compare {write('plan.toml', plan)}" for plan in blocks(page, "toml")]
     for table in blocks(page, "csv"):
-        write("cuts.csv", table)
-    if page.name == "plugins.md":
+        write("people.csv" if page.name == "problems.md" else "cuts.csv", table)
+    if page.name in ("plugins.md", "problems.md"):
         write("mine.py", blocks(page, "python")[0])
     for line in lines:
         words = shlex.split(line)[1:]
