@@ -46,9 +46,8 @@ class Catalogue:
         entries = self.entries()
         if pattern in entries:
             return [entries[pattern]]
-        generated = re.fullmatch(r"(.+)-n(\d{3,18})-(\d{2,18})", pattern)
-        if generated and generated[1] in FAMILIES:  # any size and seed, not only those listed
-            return [_generated(FAMILIES[generated[1]], int(generated[2]), int(generated[3]))]
+        if recipe := recipe_of(pattern):  # any size and seed, not only those listed
+            return [_generated(*recipe)]
         return [e for name, e in entries.items() if fnmatchcase(name.lower(), pattern.lower())]
 
     def add(self, instances: list[Instance]) -> list[str]:
@@ -82,6 +81,14 @@ class Catalogue:
         entry = Entry(instance.name, instance.problem, "imported", partial(_load, path))
         taken[instance.name.lower()] = entry
         return instance.name
+
+
+def recipe_of(name: str) -> tuple[Family, int, int] | None:
+    """The family, the count of items and the seed, if it is the name of a generated instance."""
+    parts = re.fullmatch(r"(.+)-n(\d{3,18})-(\d{2,18})", name)
+    if not parts or parts[1] not in FAMILIES:
+        return None
+    return FAMILIES[parts[1]], int(parts[2]), int(parts[3])
 
 
 @cache

@@ -60,6 +60,10 @@ class Search(ABC):
     @abstractmethod
     def objective(self) -> int: ...
 
+    def cpu_seconds_elsewhere(self) -> float:
+        """What another thread has spent on this search."""
+        return 0.0
+
     @property
     def is_solved(self) -> bool:
         """Whether nothing better can exist."""

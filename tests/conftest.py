@@ -1,12 +1,15 @@
 import os
+import sys
 import threading
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gestui.runs import warm_up
+from gestui.instances.user_problems import USER_PROBLEMS
+from gestui.runs import plugins, warm_up
 from gestui.runs.cores import usable_cores
+from gestui.solvers.algorithms import ALGORITHMS
 
 settings.register_profile(
     "quick",
@@ -62,3 +65,18 @@ def public():
     if not PUBLIC:
         pytest.skip("GESTUI_BENCHMARKS names no folder")
     return PUBLIC
+
+
+@pytest.fixture(autouse=True)
+def no_plugin_stays(monkeypatch):
+    before = dict(ALGORITHMS)
+    monkeypatch.setattr(plugins, "_files", {})
+    monkeypatch.setattr(plugins, "_origins", {})
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    yield
+    for names in plugins._files.values():
+        for name in names:
+            sys.modules.pop(name, None)
+    USER_PROBLEMS.clear()
+    ALGORITHMS.clear()
+    ALGORITHMS.update(before)

@@ -78,6 +78,7 @@ def solve(
     iterations: int | None = None,
     evaluations: int | None = None,
     time_limit: float | None = None,
+    cpu_limit: float | None = None,
     params: Mapping[str, object] | None = None,
     store: bool = True,
     plugin: Files = (),
@@ -89,8 +90,9 @@ def solve(
         instance: Any source that `load` takes.
         algorithm: Its name; `gestui algorithms` lists them.
         seed: With no time limit, the same seed gives the same result.
-        iterations, evaluations, time_limit: The first limit reached ends the run; the last is in
-            seconds. With none given, the algorithm has its preset's budget.
+        iterations, evaluations, time_limit, cpu_limit: The first limit reached ends the run. The
+            last two are in seconds, by the clock and on a core. With none, the algorithm has its
+            preset's budget.
         params: Values by parameter name or symbol, and perhaps a `preset` and a `label`.
         store: Whether to keep the run in the store.
         plugin: A Python file of algorithms or problems to load first, or several.
@@ -104,7 +106,7 @@ def solve(
         RuntimeError: A plug-in raised an exception, or gave an infeasible answer.
     """
     _load_plugins(plugin)
-    budget = Budget.of(iterations, evaluations, time_limit)
+    budget = Budget.of(iterations, evaluations, time_limit, cpu_limit)
     setup = Setup.of(algorithm, params or {})
     spec = setup.spec(load(instance, **options), as_builtin(seed), budget)
     with Store() if store else nullcontext() as runs:
@@ -123,6 +125,7 @@ def compare(
     iterations: int | None = None,
     evaluations: int | None = None,
     time_limit: float | None = None,
+    cpu_limit: float | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     name: str = "",
@@ -136,7 +139,7 @@ def compare(
         instances: Any source that `load_all` takes, or a list of such.
         algorithms: Names, or dicts such as `{"name": "ges", "alpha0": [2, 8]}`; a list sweeps.
         seeds: A count, for the seeds from 1 up to it; or the seeds themselves.
-        iterations, evaluations, time_limit: The budget of each run, as for `solve`.
+        iterations, evaluations, time_limit, cpu_limit: The budget of each run, as for `solve`.
         jobs: How many runs go at once; by default, one a core.
         scheduler: The address of a Dask scheduler to send the runs to.
         name: The experiment's title in lists and reports.
@@ -156,7 +159,7 @@ def compare(
     loaded = [instance for source in sources for instance in load_all(source, **options)]
     entries = [algorithms] if isinstance(algorithms, str) else algorithms
     setups = [setup for entry in entries for setup in setups_from(entry)]
-    budget = Budget.of(iterations, evaluations, time_limit)
+    budget = Budget.of(iterations, evaluations, time_limit, cpu_limit)
     experiment = Experiment.of(loaded, setups, seeds, budget, name)
     executor = executor_for(as_builtin(jobs), scheduler)
     with Store() as store:

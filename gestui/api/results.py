@@ -20,7 +20,8 @@ class Result(result.Result):
         stock: The length of each group's bar, or None if the instance has no stock.
         left_out: The positions of oversize items that were skipped.
         doubts: Sentences on where the file may have been read wrongly, with options to mend that.
-        iterations, evaluations, seconds, stop_reason, interpreted: The effort, and how it ended.
+        iterations, evaluations, seconds, cpu_seconds: The effort.
+        stop_reason, interpreted: How it ended, and whether that was before it was compiled.
         instance, problem, algorithm, params, seed: What was run.
         run: Its number in the store, or None.
         trace: Its course; `trace["objective"]` is an array with a value for each kept iteration.

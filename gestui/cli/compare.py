@@ -1,5 +1,6 @@
 """gestui compare"""
 
+import shlex
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -15,6 +16,8 @@ from gestui.runs.text import printable
 
 if TYPE_CHECKING:
     from gestui.experiments.comparison import Comparison
+    from gestui.experiments.experiment import Experiment
+    from gestui.store.runs import Store
 
 
 @with_reading_options
@@ -30,6 +33,7 @@ def compare(
     iterations: options.Iterations = None,
     evaluations: options.Evaluations = None,
     time_limit: options.TimeLimit = None,
+    cpu_limit: options.CpuLimit = None,
     assignments: Annotated[
         list[str] | None,
         typer.Option(
@@ -53,6 +57,12 @@ def compare(
     ] = None,
     resume: Annotated[
         int | None, typer.Option(metavar="NUMBER", help="Go on with, or show, a stored experiment.")
+    ] = None,
+    follow_up: Annotated[
+        int | None,
+        typer.Option(
+            metavar="NUMBER", help="Settle that experiment by a new test, on fresh samples."
+        ),
     ] = None,
     fresh: options.Fresh = False,
     force: options.Force = False,
@@ -82,16 +92,21 @@ def compare(
     for path, what in files:
         exports.check_target(path, what, exports.EXPERIMENT_FORMATS, force)
     executor = executor_for(jobs, scheduler)
-    budget = Budget.of(iterations, evaluations, time_limit)
+    budget = Budget.of(iterations, evaluations, time_limit, cpu_limit)
     options.load_plugins(plugins)
     setups = parse_setups(algorithms or [], parse_assignments(assignments or []))
     with output.open_store() as store:
+        has_settings = targets or setups or seeds or not budget.is_open
         if resume is not None:
-            if targets or setups or seeds or fresh or not budget.is_open:
+            if has_settings or fresh or follow_up is not None:
                 raise InputError(
                     "--resume takes the experiment as it is", "Leave its settings out."
                 )
             runner = ExperimentRunner(store, storage.recall(store, resume), resume)
+        elif follow_up is not None:
+            if has_settings:
+                raise InputError("--follow-up keeps the first one's settings", "Leave them out.")
+            runner = ExperimentRunner.of(store, _follow_up_of(store, follow_up), fresh)
         elif targets and len(targets) == 1 and targets[0].lower().endswith(".toml"):
             plan = read_plan(Path(targets[0]))
             plan = replace(
@@ -112,14 +127,36 @@ def compare(
                 runner.strengthen_bounds()
         for path, what in files:
             exports.export_comparison(comparison, path, what, force)
-        output.print_json(comparison.to_dict()) if as_json else _print(comparison)
+        if as_json:
+            output.print_json(comparison.to_dict())
+        else:
+            _print(comparison, plugins or [])
     raise typer.Exit(1 if comparison.failures() else 0)
 
 
-def _print(comparison: "Comparison") -> None:
+def _follow_up_of(store: "Store", number: int) -> "Experiment":
+    from gestui.experiments import storage
+    from gestui.experiments.comparison import Comparison
+    from gestui.experiments.follow_up import follow_up
+
+    first = storage.recall(store, number)
+    if offer := follow_up(first, Comparison(first, number, store).judgement()):
+        return offer.experiment()
+    cause = f"experiment {number} has no open lead, or no family with more instances"
+    raise InputError(cause, f"See its verdict with: gestui compare --resume {number}")
+
+
+def _print(comparison: "Comparison", plugins: list[Path]) -> None:
+    from gestui.experiments.follow_up import follow_up
     from gestui.reports import tables
 
     head, body, foot = tables.cells(comparison)
     output.print_table(head, ([text for text, _ in row] for row in body + foot))
     print(f"\nExperiment {comparison.number}. {tables.caption(comparison)}\n")
-    print("\n".join(map(printable, comparison.judgement().sentences)))
+    verdict = comparison.judgement()
+    print("\n".join(map(printable, verdict.sentences)))
+    if offer := follow_up(comparison.experiment, verdict):
+        words = ["gestui", "compare", "--follow-up", str(comparison.number)]
+        for plugin in plugins:
+            words += ["--plugin", str(plugin)]
+        print(printable(f"For that test, on {offer.description}: {shlex.join(words)}"))

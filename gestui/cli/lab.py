@@ -27,6 +27,7 @@ def lab(
     iterations: options.Iterations = None,
     evaluations: options.Evaluations = None,
     time_limit: options.TimeLimit = None,
+    cpu_limit: options.CpuLimit = None,
     ascii_only: Annotated[
         bool, typer.Option("--ascii", envvar="GESTUI_ASCII", help="Draw with ASCII only.")
     ] = False,
@@ -53,7 +54,7 @@ def lab(
     library.notices += [f"Could not load {failure}" for failure in load_installed()]
     unread = library.open_all(targets or [], reading)
     forms = _forms(algorithms or [], assignments or [], library)
-    budget = Budget.of(iterations, evaluations, time_limit)
+    budget = Budget.of(iterations, evaluations, time_limit, cpu_limit)
     if targets or forms or seed is not None or not budget.is_open:
         settings = settings_texts(budget, 1 if seed is None else seed)
         LabSettings.parse(settings)

@@ -39,6 +39,10 @@ TimeLimit = Annotated[
     float | None,
     typer.Option(metavar="S", help="Stop after S seconds. Any limit lifts the preset's limits."),
 ]
+CpuLimit = Annotated[
+    float | None,
+    typer.Option(metavar="S", help="Stop after S seconds on a core; fair also on a busy machine."),
+]
 Assignments = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter, the preset or the label."),

@@ -32,6 +32,7 @@ def solve(
     iterations: options.Iterations = None,
     evaluations: options.Evaluations = None,
     time_limit: options.TimeLimit = None,
+    cpu_limit: options.CpuLimit = None,
     assignments: options.Assignments = None,
     as_json: options.Json = False,
     out: Annotated[
@@ -77,7 +78,7 @@ def solve(
         raise InputError("the solution and the offcuts need a file each", source=str(out))
     for what, path in files.items():
         exports.check_target(path, what, exports.RUN_FORMATS, force)
-    budget = Budget.of(iterations, evaluations, time_limit)
+    budget = Budget.of(iterations, evaluations, time_limit, cpu_limit)
     specs = [
         setup.spec(instance, seed, budget)
         for instance in options.load_targets(targets, reading, tells_doubts=False)

@@ -7,7 +7,8 @@ from statistics import fmean
 from typing import Any
 
 from gestui.experiments.experiment import Experiment
-from gestui.experiments.fairness import budget_caveat
+from gestui.experiments.fairness import caveats
+from gestui.experiments.follow_up import follow_up
 from gestui.experiments.verdict import Verdict, judge
 from gestui.instances.published import published
 from gestui.runs.result import gap_percent
@@ -18,6 +19,7 @@ from gestui.version import __version__
 RESULT_FIELDS = (
     *("run", "instance", "algorithm", "seed", "problem", "objective", "lower_bound", "optimal"),
     *("iterations", "evaluations", "seconds", "stop_reason", "error", "value", "dimension"),
+    "cpu_seconds",
 )
 
 
@@ -37,6 +39,7 @@ class Summary:
     seconds: float
     optimum_known: bool
     """If not, `optima` is 0 for want of a proof, and says nothing of the runs."""
+    cpu_seconds: float | None = None
 
 
 class Comparison:
@@ -134,6 +137,7 @@ class Comparison:
         values = [run.objective for run in runs]
         bound = self.bound(instance)
         mean = fmean(values)
+        cpu_seconds = [run.cpu_seconds for run in runs if run.cpu_seconds is not None]
         squares = math.fsum((value - mean) ** 2 for value in values)
         return Summary(
             instance=self.experiment.instances[instance].name,
@@ -147,6 +151,7 @@ class Comparison:
             optima=values.count(self.optimum(instance)),
             seconds=fmean(run.seconds for run in runs),
             optimum_known=self.optimum(instance) is not None,
+            cpu_seconds=fmean(cpu_seconds) if cpu_seconds else None,
         )
 
     def grid(self) -> list[list[Summary | None]]:
@@ -155,34 +160,32 @@ class Comparison:
 
     def judgement(self) -> Verdict:
         """Only instances, or seeds, that every algorithm has finished are compared."""
-        setups = range(len(self.titles))
-        seeds = range(len(self.experiment.seeds))
+        warnings = caveats(self.experiment, self.finished_rows())
+        if len(self.lowest) == 1:
+            return judge(self.titles, self._paired(0), "seed", warnings)
+        # Relative values keep a large instance from outweighing a small one.
+        is_relative = 0 not in self.lowest
         samples = []
         for instance, lowest in enumerate(self.lowest):
-            cells = [[self.experiment.cell(instance, setup, k) for setup in setups] for k in seeds]
-            paired = [
-                [self.rows[c].objective for c in row]
-                for row in cells
-                if all(map(self.has_result, row))
-            ]
-            if len(self.lowest) == 1:
-                return judge(
-                    self.titles,
-                    paired,
-                    "seed",
-                    budget_caveat(self.experiment, self.finished_rows()),
-                )
-            if paired:  # relative values keep a large instance from outweighing a small one
-                samples.append([fmean(values) / (abs(lowest) or 1) for values in zip(*paired)])
-        return judge(
-            self.titles, samples, "instance", budget_caveat(self.experiment, self.finished_rows())
-        )
+            if paired := self._paired(instance):
+                unit = abs(lowest) / 100 if is_relative else 1
+                samples.append([fmean(values) / unit for values in zip(*paired)])
+        return judge(self.titles, samples, "instance", warnings, "%" if is_relative else "")
+
+    def _paired(self, instance: int) -> list[list[float]]:
+        """For each seed that all have finished, each algorithm's objective."""
+        paired = []
+        for seed in range(len(self.experiment.seeds)):
+            cells = [self.experiment.cell(instance, s, seed) for s in range(len(self.titles))]
+            if all(map(self.has_result, cells)):
+                paired.append([self.rows[cell].objective for cell in cells])
+        return paired
 
     def table(self) -> list[dict[str, Any]]:
         """A dict for each instance and algorithm that has a finished run.
 
         Its keys are instance, algorithm, runs, best, mean, deviation, lower_bound, gap_percent,
-        optima, optimum_known and seconds.
+        optima, optimum_known, seconds and cpu_seconds.
         """
         return [asdict(summary) for row in self.grid() for summary in row if summary]
 
@@ -204,6 +207,7 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `gestui compare --json` prints."""
+        verdict = self.judgement()
         return {
             "experiment": self.number,
             "algorithms": self.titles,
@@ -212,6 +216,11 @@ class Comparison:
             "finished": self.finished,
             "failed": len(self.failures()),
             "table": self.table(),
-            "verdict": asdict(self.judgement()),
+            "verdict": asdict(verdict),
+            "follow_up": self._follow_up_fields(verdict),
             "runs": list(self.records()),
         }
+
+    def _follow_up_fields(self, verdict: Verdict) -> dict[str, object] | None:
+        offer = follow_up(self.experiment, verdict)
+        return {"instances": offer.names, "seeds": offer.seeds} if offer else None

@@ -84,6 +84,6 @@ class Experiment:
             "instances": list(map(codec.digest, self.instances)),
             "setups": [setup.stored() for setup in self.setups],
             "seeds": self.seeds,
-            "budget": self.budget.model_dump(),
+            "budget": self.budget.stored(),
         }
         return json.dumps(parts)

@@ -1,10 +1,12 @@
 """Whether algorithms had the same chance, and along which axis they can be compared."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
 from gestui.experiments.experiment import Experiment
+from gestui.runs.cores import lacked_a_core
 from gestui.runs.text import duration
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.store.rows import RunRow
@@ -25,7 +27,39 @@ def fair_axis(algorithms: Iterable[str]) -> str:
     return "seconds" if len(kinds) > 1 else "evaluations"
 
 
-def budget_caveat(experiment: Experiment, rows: Sequence[RunRow]) -> Caveat | None:
+def core_shares(rows: Sequence[RunRow]) -> str:
+    """If some algorithm's runs had no core to themselves, how much of one each had."""
+    seconds: dict[str, float] = defaultdict(float)
+    cpu_seconds: dict[str, float] = defaultdict(float)
+    for row in rows:
+        if row.cpu_seconds is not None and row.seconds:
+            seconds[row.label] += row.seconds
+            cpu_seconds[row.label] += row.cpu_seconds
+    if not any(lacked_a_core(seconds[title], cpu_seconds[title]) for title in seconds):
+        return ""
+    shares = {title: min(1, cpu_seconds[title] / seconds[title]) for title in seconds}
+    return ", ".join(f"{title} {share:.0%}" for title, share in shares.items())
+
+
+def caveats(experiment: Experiment, rows: Sequence[RunRow]) -> list[Caveat]:
+    return list(filter(None, [_budget_caveat(experiment, rows), _core_caveat(experiment, rows)]))
+
+
+def _core_caveat(experiment: Experiment, rows: Sequence[RunRow]) -> Caveat | None:
+    """Waiting for a core changes a result only where the clock ended the run."""
+    budget = experiment.budget
+    if budget.cpu_limit and not budget.time_limit:
+        return None
+    if not (shares := core_shares([row for row in rows if row.stop_reason == "time"])):
+        return None
+    sentence = (
+        f"Runs did not have a core to themselves, so the time limit gave them less work: {shares} "
+        "of a core. Set a CPU limit instead, or use fewer jobs."
+    )
+    return Caveat(", on shared cores", sentence)
+
+
+def _budget_caveat(experiment: Experiment, rows: Sequence[RunRow]) -> Caveat | None:
     """A run that ends at its bound, or has nothing left to try, says nothing of its budget."""
     spent: dict[str, list[RunRow]] = {setup.title: [] for setup in experiment.setups}
     for row in rows:
@@ -39,7 +73,7 @@ def budget_caveat(experiment: Experiment, rows: Sequence[RunRow]) -> Caveat | No
     by_time = fair_axis(runs[0].algorithm for runs in spent.values()) == "seconds"
     if endings == {"time"}:
         seconds = [fmean(row.seconds for row in runs) for runs in spent.values()]
-        is_equal = experiment.budget.time_limit is not None or _is_even(seconds)
+        is_equal = not experiment.budget.is_open or _is_even(seconds)
     else:
         is_equal = not by_time and (endings == {"evaluations"} or _is_even(evaluations.values()))
     if is_equal:

@@ -115,7 +115,7 @@ class ExperimentRunner:
         experiment = self.comparison.experiment
         method = ALGORITHMS.get(row.algorithm)
         if row.stop_reason == "time":
-            return float(row.seconds)
+            return float(row.cpu_seconds or row.seconds)
         items = len(experiment.instances[experiment.position(row.cell or 0)[0]])
         is_whole = method is not None and not method.counts_moves
         return float(row.evaluations * (items * ITEM_SECONDS if is_whole else MOVE_SECONDS))

@@ -15,7 +15,7 @@ Record = dict[str, Any]
 TRACE_FIELDS = (
     *("run", "instance", "algorithm", "seed", "iteration", "evaluations", "seconds", "objective"),
     *("fitness", "alpha", "success_rate", "lower_bound", "signal", "signal_name", "value"),
-    "dimension",
+    *("dimension", "cpu_seconds"),
 )
 
 
@@ -32,9 +32,12 @@ def trace_records(results: Iterable[Result]) -> Iterator[Record]:
             "dimension": len(result.instance),
         }
         for values in result.trace.values.T.tolist():
-            record = shared | dict(zip(COLUMNS, map(_plain, values)))
+            record: Record = shared | dict(zip(COLUMNS, map(_plain, values)))
             record["alpha"] = record["signal"] if signal == "alpha" else None
             record["value"] = record["objective"]
+            if result.cpu_seconds is not None and result.seconds:  # known only for the whole run
+                share = result.cpu_seconds / result.seconds
+                record["cpu_seconds"] = round(share * record["seconds"], 6)
             yield record
 
 

@@ -10,6 +10,7 @@ from gestui.instances.model import Instance, SizedInstance
 from gestui.instances.published import reference_note
 from gestui.reports import records
 from gestui.reports.layouts import layout_of
+from gestui.runs.cores import lacked_a_core
 from gestui.runs.result import Result, bound_text, gap_of, is_proven
 from gestui.runs.text import counted, duration, printable
 
@@ -35,6 +36,8 @@ def headline(result: Result) -> list[str]:
     effort = f"{counted(result.iterations, 'iteration')} in {duration(result.seconds)}"
     if result.interpreted:
         effort += ", interpreted"
+    elif result.cpu_seconds is not None and lacked_a_core(result.seconds, result.cpu_seconds):
+        effort += f", of which only {duration(result.cpu_seconds)} on a core"
     ending = STOP_REASONS[result.stop_reason]
     total = f", total {instance.total()}" if instance.total() else ""
     reading = [printable(f"read with {instance.columns_used}")] if instance.columns_used else []

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from gestui.experiments.comparison import Comparison, Summary
+from gestui.experiments.fairness import core_shares
 from gestui.runs.text import counted, decimals_for, durations, number, numbers, printable
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -51,6 +52,11 @@ def _hits(hits: int, runs: int) -> str:
     return f"{hits}/{runs}" if runs else "unknown"
 
 
+def _cpu_times(summaries: Sequence[Summary]) -> list[str]:
+    texts = durations([summary.cpu_seconds or 0.0 for summary in summaries])
+    return ["unknown" if s.cpu_seconds is None else text for s, text in zip(summaries, texts)]
+
+
 MEASURES = {
     "mean ± deviation": Measure(lambda s: s.mean, _means),
     "best": Measure(lambda s: s.best, lambda some: numbers([s.best for s in some])),
@@ -63,6 +69,7 @@ MEASURES = {
         lambda some: [_hits(s.optima, s.runs if s.optimum_known else 0) for s in some],
     ),
     "time": Measure(lambda s: s.seconds, lambda some: durations([s.seconds for s in some])),
+    "CPU time": Measure(lambda s: s.cpu_seconds or s.seconds, _cpu_times),
 }
 
 
@@ -75,6 +82,7 @@ def totals(grid: Grid) -> list[dict[str, str]]:
     """Each algorithm over all instances. Hits count only where the optimum is known."""
     columns = [[summary for summary in column if summary] for column in zip(*grid)]
     times = iter(durations([fmean(s.seconds for s in column) for column in columns if column]))
+    cpu_times = iter(_mean_cpu_times([column for column in columns if column]))
     return [
         {
             "gap to the bound": _mean_gap(column),
@@ -82,11 +90,18 @@ def totals(grid: Grid) -> list[dict[str, str]]:
                 sum(s.optima for s in column), sum(s.runs for s in column if s.optimum_known)
             ),
             "time": next(times),
+            "CPU time": next(cpu_times),
         }
         if column
-        else dict.fromkeys(("gap to the bound", "optima hit", "time"), "-")
+        else dict.fromkeys(("gap to the bound", "optima hit", "time", "CPU time"), "-")
         for column in columns
     ]
+
+
+def _mean_cpu_times(columns: Sequence[Sequence[Summary]]) -> list[str]:
+    known = [[s.cpu_seconds for s in column if s.cpu_seconds is not None] for column in columns]
+    texts = durations([fmean(seconds or [0]) for seconds in known])
+    return [text if seconds else "unknown" for seconds, text in zip(known, texts)]
 
 
 def cells(comparison: Comparison) -> tuple[list[str], list[list[Cell]], list[list[Cell]]]:
@@ -105,6 +120,8 @@ def cells(comparison: Comparison) -> tuple[list[str], list[list[Cell]], list[lis
         body.append([(instance.name, False), (bound if means else "-", False), *values])
     sums = totals(grid)
     names = {"gap to the bound": "mean gap", "optima hit": "optima hit", "time": "mean time"}
+    if core_shares(comparison.finished_rows()):
+        names["CPU time"] = "mean CPU time"
     foot = [[name, "", *(total[key] for total in sums)] for key, name in names.items()]
     return (
         ["instance", "bound", *comparison.titles],
@@ -125,7 +142,14 @@ def caption(comparison: Comparison) -> str:
     if comparison.finished < len(experiment):
         done = f" Only {comparison.finished} of {len(experiment)} runs are finished."
     seeds = counted(len(experiment.seeds), "seed")
-    return f"Objective, mean ± deviation over {seeds}. Budget: {budget}.{done}{_proofs(comparison)}"
+    notes = done + _proofs(comparison) + core_note(comparison)
+    return f"Objective, mean ± deviation over {seeds}. Budget: {budget}.{notes}"
+
+
+def core_note(comparison: Comparison) -> str:
+    if not (shares := core_shares(comparison.finished_rows())):
+        return ""
+    return f" Runs did not have a core to themselves ({shares} of one), so go by CPU time."
 
 
 def _proofs(comparison: Comparison) -> str:

@@ -5,6 +5,9 @@ import threading
 
 from gestui.instances.errors import InputError
 
+FAIR_SHARE = 0.8
+LEAST_WAIT = 0.05  # seconds; some systems count processor time in steps of 0.016
+
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -30,3 +33,8 @@ class FairSemaphore:
 
     def __exit__(self, *details: object) -> None:
         self._seats.release()
+
+
+def lacked_a_core(seconds: float, cpu_seconds: float) -> bool:
+    """Whether so much of the time went into waiting that it says little of the algorithm."""
+    return cpu_seconds < FAIR_SHARE * seconds and seconds - cpu_seconds > LEAST_WAIT

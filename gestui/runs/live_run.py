@@ -247,8 +247,8 @@ class LiveRun:
         ):
             return
         trial = runner.trial() if self._shows_trial else None
-        seconds = 0 if runner.awaits_compiler else runner.seconds
-        share = self.spec.budget.share_used(search.iterations, search.evaluations, seconds)
+        seconds = (0, 0) if runner.awaits_compiler else (runner.seconds, runner.cpu_seconds)
+        share = self.spec.budget.share_used(search.iterations, search.evaluations, *seconds)
         solution = runner.solution() if self.shows_solutions else None
         bound = search.lower_bound
         self.snapshot = Snapshot(

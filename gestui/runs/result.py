@@ -68,6 +68,8 @@ class Result:
     """What other runs have proved for the instance. Summaries show it; the fields below do not."""
     stored_doubts: Sequence[str] | None = None
     """For a run from the store, whose instance no longer knows of its file."""
+    cpu_seconds: float | None = None
+    """Releases 1.0 and 1.1 did not record it."""
 
     def __repr__(self) -> str:
         return f"<Result {self.algorithm} on {self.instance.name!r}: {self.objective}>"
@@ -142,7 +144,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that `gestui solve --json` prints."""
         names = "problem algorithm seed params objective lower_bound optimal groups iterations"
-        names += " evaluations seconds stop_reason interpreted left_out doubts"
+        names += " evaluations seconds stop_reason interpreted left_out doubts cpu_seconds"
         fields = {name: getattr(self, name) for name in names.split()}
         if stock := self.stock:
             fields["stock"] = stock

@@ -1,8 +1,8 @@
 """Drives one search in slices, within its budget."""
 
-import time
+import threading
+import weakref
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from gestui.solvers.kernels.watch import Cancelled, compile_watch
 from gestui.solvers.operators.pool import NOISE
 from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.base import InfeasibleError
-from gestui.solvers.search import Trial
+from gestui.solvers.search import Search, Trial
 
 SLICE_SECONDS = 0.02
 CHECKING_SECONDS = 1e-6  # an item
@@ -61,17 +61,20 @@ class Runner:
 
     def _begin(self) -> None:
         spec = self.spec
+        is_stopping = self._is_stopping
         self.recorder = Recorder()
         method = spec.method
         parameters = method.parameters.parse(spec.params)
         began = _clock()
+        cpu_began = _cpu_clock()
         self.problem = problem_for(with_its_code(spec.instance))
-        self.problem.heed(partial(_interruption, self._is_stopping, np.inf))
+        self.problem.heed(lambda: "stopped" if is_stopping() else None)
         compile_watch().begin(
             self._may_interpret and self.problem.building_steps <= MOST_INTERPRETED
         )
         self.search = method.start(self.problem, parameters, spec.seed)
         self.seconds = _clock() - began
+        self.cpu_seconds = _cpu_clock() - cpu_began
         self.stop_reason: str | None = None
         self.has_solution = self.is_ready = False
         self._stops_at_bound = parameters.stop_at_bound
@@ -105,14 +108,10 @@ class Runner:
             most = 1
         began = _clock()
         before = self.seconds
-        busy = time.thread_time()
+        cpu_began = _cpu_clock_of(self.search)
         if self.spec.method.is_plain_python:  # it works in another thread, which this one awaits
             paced = False
-        self.search.interruption = partial(  # type: ignore[method-assign]
-            _interruption,
-            self._is_stopping,
-            began - before + (self.spec.budget.time_limit or np.inf),
-        )
+        self.search.interruption = self._interruption(began, cpu_began)  # type: ignore[method-assign]
         if self.has_solution:  # until then, no time limit may cut it short
             self.problem.heed(self.search.interruption)
         if self.is_ready:
@@ -126,7 +125,9 @@ class Runner:
             rows = rows[-1:]
         self.has_solution = True
         # A paced slice is so short that waiting for the screen's thread would outweigh it.
-        self.seconds += min(_clock() - began, time.thread_time() - busy if paced else np.inf)
+        busy = max(0.0, _cpu_clock_of(self.search) - cpu_began)
+        self.seconds += min(_clock() - began, busy if paced else np.inf)
+        self.cpu_seconds += busy
         self.stop_reason = self._reason_to_stop()
         if self.stop_reason:
             self.search.close()
@@ -136,6 +137,25 @@ class Runner:
             self._iteration_seconds = max(1e-7, (self.seconds - before) / len(rows))
         if self.is_ready or self.stop_reason:
             self._record(rows, before)
+
+    def _interruption(self, began: float, cpu_began: float) -> Callable[[], str | None]:
+        """For a slice that begins now. The search holds it, so it holds the search only weakly."""
+        budget = self.spec.budget
+        deadline = began + (budget.time_limit or np.inf) - self.seconds
+        cpu_deadline = cpu_began + (budget.cpu_limit or np.inf) - self.cpu_seconds
+        is_stopping = self._is_stopping
+        search = weakref.proxy(self.search)
+        thread = threading.get_ident()
+
+        def interruption() -> str | None:
+            if is_stopping():
+                return "stopped"
+            is_late = _clock() >= deadline
+            if budget.cpu_limit and threading.get_ident() == thread:
+                is_late = is_late or _cpu_clock_of(search) >= cpu_deadline
+            return "time" if is_late and not compile_watch().missing else None
+
+        return interruption
 
     def stop(self) -> None:
         if not self.has_solution:
@@ -191,6 +211,7 @@ class Runner:
             self.stop_reason or "running",
             self.recorder.final(),
             versions=versions(self.is_interpreted) | self._revision,
+            cpu_seconds=round(self.cpu_seconds, 6),
         )
 
     def _iterations_left(self) -> tuple[float, float]:
@@ -207,26 +228,29 @@ class Runner:
             return by_iterations, min(1, left)
         return by_iterations, left // search.evaluations_per_iteration
 
+    def _seconds_left(self) -> float:
+        """By the nearer of the limits on time and on processor time."""
+        budget = self.spec.budget
+        checking = CHECKING_SECONDS * self.problem.size if self.problem.size > 100_000 else 0.0
+        pairs = [(budget.time_limit, self.seconds), (budget.cpu_limit, self.cpu_seconds)]
+        left = [max(0.92 * limit, limit - checking) - used for limit, used in pairs if limit]
+        return min(left) if left and not self.awaits_compiler else np.inf
+
     def _slice_length(self) -> int:
         if self.search.evaluations_per_iteration is None:
             return 1  # its iterations differ too much in length to be planned
-        seconds = SLICE_SECONDS
-        if self.spec.budget.time_limit is not None and not self.awaits_compiler:
-            seconds = min(seconds, (self.spec.budget.time_limit - self.seconds) / 2)
+        seconds = min(SLICE_SECONDS, self._seconds_left() / 2)
         return int(max(1, min(seconds / self._iteration_seconds, *self._iterations_left())))
 
     def _reason_to_stop(self) -> str | None:
         search = self.search
-        limit = self.spec.budget.time_limit
-        if limit is not None and self.problem.size > 100_000:  # leave time to check the answer
-            limit = max(0.92 * limit, limit - CHECKING_SECONDS * self.problem.size)
         by_iterations, by_evaluations = self._iterations_left()
         reasons = {
             "bound": self._stops_at_bound and search.is_solved,
             "finished": search.finished,
             "iterations": by_iterations <= 0 and self.is_ready,
             "evaluations": by_evaluations <= 0,
-            "time": limit is not None and self.seconds >= limit and not self.awaits_compiler,
+            "time": self._seconds_left() <= 0,
         }
         return next((reason for reason, holds in reasons.items() if holds), None)
 
@@ -248,12 +272,13 @@ class Runner:
         self.recorder.add(np.array(columns))
 
 
-def _interruption(is_stopping: Callable[[], bool], deadline: float) -> str | None:
-    if is_stopping():
-        return "stopped"
-    is_late = _clock() >= deadline and not compile_watch().missing
-    return "time" if is_late else None
-
-
 def _clock() -> float:
     return compile_watch().clock()
+
+
+def _cpu_clock() -> float:
+    return compile_watch().cpu_clock()
+
+
+def _cpu_clock_of(search: Search) -> float:
+    return _cpu_clock() + search.cpu_seconds_elsewhere()

@@ -34,6 +34,7 @@ class RunRow:
     cell: int | None
     best_bound: Any = field(compare=False)
     """The best that is known for its instance, from any run."""
+    cpu_seconds: float | None = None
 
     @property
     def status(self) -> str:

@@ -43,7 +43,9 @@ class Known:
 
 _KNOWN_BOUND = "(SELECT bound FROM bounds WHERE digest = runs.digest)"
 _BEST_BOUND = f"coalesce(max(lower_bound, {_KNOWN_BOUND}), lower_bound, {_KNOWN_BOUND})"
-_ROW = ", ".join(column.name for column in fields(RunRow)).replace("best_bound", _BEST_BOUND)
+_CPU_SECONDS = "(SELECT json_extract(facts, '$.cpu_seconds') FROM extras WHERE run = runs.id)"
+_DERIVED = {"best_bound": _BEST_BOUND, "cpu_seconds": _CPU_SECONDS}
+_ROW = ", ".join(_DERIVED.get(column.name, column.name) for column in fields(RunRow))
 _SEARCHED = "(instance || ' ' || label || ' ' || algorithm || ' ' || problem || ' ' || stop_reason)"
 
 
@@ -137,7 +139,7 @@ class Store:
             marks = ", ".join("?" * len(row))
             insert = f"INSERT OR REPLACE INTO runs ({', '.join(row)}) VALUES ({marks})"
             run = int(sql.execute(insert, list(row.values())).lastrowid or 0)
-            settings = json.dumps(spec.params), spec.budget.model_dump_json()
+            settings = json.dumps(spec.params), json.dumps(spec.budget.stored())
             sql.execute(
                 "INSERT INTO details VALUES (?, ?, ?, ?, ?, ?, ?)", (run, *settings, *details)
             )
@@ -200,6 +202,7 @@ class Store:
             versions=json.loads(used),
             known_bound=self.known(spec.instance).scaled_bound,
             stored_doubts=extras.get("doubts", []),
+            cpu_seconds=row.cpu_seconds,
         )
 
     @tried_again
@@ -281,13 +284,12 @@ def _raise_bound(sql: sqlite3.Connection, result: Result, seconds: float) -> Non
 
 
 def _keep_extras(sql: sqlite3.Connection, run: int, result: Result) -> None:
-    facts: dict[str, object] = {}
+    facts: dict[str, object] = {"cpu_seconds": result.cpu_seconds}
     if result.doubts:
         facts["doubts"] = result.doubts
     if result.solution.costs:
         facts |= {"costs": result.solution.costs, "objective": result.solution.objective}
-    if facts:
-        sql.execute("INSERT INTO extras VALUES (?, ?)", (run, json.dumps(facts)))
+    sql.execute("INSERT INTO extras VALUES (?, ?)", (run, json.dumps(facts)))
 
 
 def keep_instance(sql: sqlite3.Connection, instance: Instance) -> None:

@@ -44,7 +44,9 @@ def settings_texts(budget: Budget, seed: int) -> dict[str, str]:
 
 
 def budget_in(settings: Budget) -> Budget:
-    return Budget.of(settings.iterations, settings.evaluations, settings.time_limit)
+    return Budget.of(
+        settings.iterations, settings.evaluations, settings.time_limit, settings.cpu_limit
+    )
 
 
 class ProblemForm:

@@ -73,6 +73,9 @@ class FunctionSearch(Search):
         assert self._best
         return self._best.objective
 
+    def cpu_seconds_elsewhere(self) -> float:
+        return self._thread.cpu_seconds()
+
     def prepare(self) -> bool:
         self._first_row = self._rows(1)
         if self._best is None:
@@ -135,6 +138,9 @@ class _FunctionThread:
         self._orders: queue.SimpleQueue[int] = queue.SimpleQueue()
         self._batches: queue.SimpleQueue[list[_Evaluation] | Exception] = queue.SimpleQueue()
         self._is_busy = False
+        self._ordered_at = 0.0
+        self._cpu_seconds = 0.0
+        self._cpu_seconds_when_ordered = 0.0
         self._thread = threading.Thread(
             target=self._serve, args=[compile_watch()], name="gestui-algorithm", daemon=True
         )
@@ -143,6 +149,8 @@ class _FunctionThread:
     def batch(self, count: int, interruption: Callable[[], str | None]) -> list[_Evaluation]:
         """From one to `count` evaluations; none if the function ends or is interrupted."""
         self._is_busy = True
+        self._ordered_at = compile_watch().clock()
+        self._cpu_seconds_when_ordered = self._cpu_seconds
         self._orders.put(count)
         while True:
             try:
@@ -155,6 +163,12 @@ class _FunctionThread:
             if isinstance(answer, Exception):
                 raise answer
             return answer
+
+    def cpu_seconds(self) -> float:
+        """Not every system lets one thread read another's time, so an open batch counts in full."""
+        if not self._is_busy:
+            return self._cpu_seconds
+        return self._cpu_seconds_when_ordered + compile_watch().clock() - self._ordered_at
 
     def close(self) -> None:
         """A function that is busy gets an exception, so that it does not go on using a core."""
@@ -191,6 +205,7 @@ class _FunctionThread:
                 except Exception as error:
                     self._batches.put(error)
                     return
+                self._cpu_seconds = time.thread_time()
                 self._batches.put(batch)
 
     def _evaluations(self) -> Iterator[_Evaluation]:

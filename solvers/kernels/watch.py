@@ -15,6 +15,7 @@ class Cancelled(Exception):
 class CompileWatch:
     def __init__(self) -> None:
         self._seconds = 0.0
+        self._cpu_seconds = 0.0
         self._paused_since: float | None = None
         self.on_wait: Callable[[], None] | None = None
         """Called often while the thread waits for the compiler. It may raise Cancelled."""
@@ -33,13 +34,19 @@ class CompileWatch:
         """It stands still during compiling and loading, which are no part of solving time."""
         return (self._paused_since or time.perf_counter()) - self._seconds
 
+    def cpu_clock(self) -> float:
+        """The processor time of this thread, less compiling and loading."""
+        return time.thread_time() - self._cpu_seconds
+
     @contextmanager
     def setting_up(self) -> Iterator[None]:
         began = self._paused_since = time.perf_counter()
+        cpu_began = time.thread_time()
         try:
             yield
         finally:
             self._seconds = self._seconds + time.perf_counter() - began
+            self._cpu_seconds += time.thread_time() - cpu_began
             self._paused_since = None
 
     def report_wait(self) -> None:

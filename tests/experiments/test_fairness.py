@@ -1,6 +1,7 @@
 """A comparison never misleads: bounds, budgets and the export for IOHanalyzer."""
 
 import json
+import time
 import zipfile
 
 import pytest
@@ -73,3 +74,34 @@ def test_the_export_for_iohanalyzer_has_one_row_an_evaluation_count_and_the_fina
                 assert (counts[-1], values[-1]) == (run["evals"], run["best"]["y"])
                 finals.append(values[-1])
     assert sorted(finals) == sorted(result.objective for result in comparison.results())
+
+
+def waits_half_of_the_time(instance, rng):
+    groups = gestui.parts.reinsert(instance)
+    while True:
+        time.sleep(0.002)
+        until = time.thread_time() + 0.002
+        while time.thread_time() < until:
+            pass
+        yield groups
+
+
+@pytest.mark.parametrize("limit", ["time_limit", "cpu_limit"])
+def test_runs_without_a_core_of_their_own_are_told_of(limit, monkeypatch):
+    monkeypatch.setattr("gestui.runs.cores.LEAST_WAIT", 0.01)
+    gestui.algorithm("waits")(waits_half_of_the_time)
+    comparison = gestui.compare(NAME, ["waits", "bfd"], seeds=1, **{limit: 0.1})
+    waiting, _ = comparison.results()
+    assert waiting.stop_reason == "time"
+    assert 0 < waiting.cpu_seconds < 0.8 * waiting.seconds
+    assert (waiting.cpu_seconds >= 0.1) == (limit == "cpu_limit")
+    assert ("on shared cores" in comparison.verdict()) == (limit == "time_limit")
+    assert "did not have a core to themselves" in tables.caption(comparison)
+    assert comparison.to_dict()["runs"][0]["cpu_seconds"] == waiting.cpu_seconds
+
+
+def test_a_cpu_limit_ends_a_compiled_run_and_is_stored(capsys):
+    (record,) = command(capsys, "solve", NAME, "-a", "ges", "--cpu-limit", 0.05, "--json").objects
+    assert (record["stop_reason"], record["cpu_seconds"] >= 0.05) == ("time", True)
+    with Store() as store:
+        assert store.spec(1).budget.cpu_limit == 0.05

@@ -82,3 +82,25 @@ def test_no_winner_and_no_nan_where_nothing_can_be_said(titles, samples, words):
     assert words in " ".join(verdict.sentences)
     assert not any(pair.winner for pair in verdict.pairs)
     assert "nan" not in json.dumps(asdict(verdict)).lower()
+
+
+def test_the_size_of_a_difference_has_students_interval():
+    values = np.random.RandomState(3).normal([101, 100], 1, (15, 2))
+    verdict = judge("ab", values.tolist(), "instance", difference_unit="%")
+    low, high = stats.ttest_rel(values[:, 1], values[:, 0]).confidence_interval()
+    assert verdict.pairs[0].interval == pytest.approx((low, high))
+    assert f"(95% interval {-high:.2g}% to {-low:.2g}%)" in verdict.sentences[1]
+
+
+def test_a_new_test_of_the_suggested_size_usually_finds_a_lead_that_is_as_it_looked():
+    random = np.random.RandomState(1)
+    leads = np.array([3, 2, 2, 1, 1, 0, 0, -1, -1, -2.5])
+    needed = judge("ab", [[0, lead] for lead in leads], "instance").samples_needed
+    tests = (judge("ab", [[0, d] for d in random.choice(leads, needed)], "x") for _ in range(100))
+    assert 70 <= sum(test.pairs[0].winner == "a" for test in tests) <= 95
+
+
+def test_nothing_is_suggested_once_there_is_a_winner_or_where_there_is_no_lead():
+    assert judge("ab", [[1, 2]] * 9, "seed").samples_needed is None
+    level = judge("ab", [[1, 2], [2, 1]] * 5, "seed")
+    assert (level.samples_needed, "they look level" in level.sentences[-1]) == (None, True)

@@ -5,3 +5,4 @@ import pytest
 def stopped_clock(request, monkeypatch):
     if "snapshot" in request.fixturenames:
         monkeypatch.setattr("gestui.runs.runner._clock", lambda: 0.0)
+        monkeypatch.setattr("gestui.runs.runner._cpu_clock", lambda: 0.0)

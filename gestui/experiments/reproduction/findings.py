@@ -113,7 +113,9 @@ class Findings:
         claims.append(Claim(worst, mean["gga3"] > max(mean["gga1"], mean["gga2"]), evidence))
         pair = bins[:, [ALGORITHMS.index("ges"), ALGORITHMS.index("gpso")]]
         verdict = judge(["ges", "gpso"], pair.tolist(), "instance")
-        return [*claims, Claim(level, verdict.pairs[0].winner is None, verdict.sentences[-1])]
+        headline, *details = verdict.sentences
+        evidence = details[0] if details else headline
+        return [*claims, Claim(level, verdict.pairs[0].winner is None, evidence)]
 
     @staticmethod
     def _named(values: Any) -> dict[str, float]:

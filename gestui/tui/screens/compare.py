@@ -13,6 +13,7 @@ from textual.widget import Widget
 from gestui.experiments import storage
 from gestui.experiments.executors import Executor, executor_for
 from gestui.experiments.experiment import Experiment
+from gestui.experiments.follow_up import follow_up
 from gestui.experiments.plan import Origin, Plan, read_plan, write_plan
 from gestui.experiments.runner import ExperimentRunner
 from gestui.instances.errors import InputError
@@ -56,6 +57,9 @@ class CompareScreen(SetupTab):
             "Bound",
             False,
             tooltip="Work out stronger bounds, ten seconds each",
+        ),
+        Binding(
+            "n", "follow_up", "New test", False, tooltip="Set up the test that would settle it"
         ),
         Binding("f", "save_plan", "Save", tooltip="Save the experiment as a TOML file"),
         Binding("l", "load", "Load", tooltip="Load a TOML file, or a stored experiment"),
@@ -116,8 +120,7 @@ class CompareScreen(SetupTab):
         self.top_bar.say(status)
 
     async def action_start(self, fresh: bool = False) -> None:
-        if self.is_working:
-            self.tell("An experiment is running. Press x to stop it first.")
+        if self._is_busy():
             return
         try:
             setups, settings = await self.setup.read()
@@ -210,6 +213,31 @@ class CompareScreen(SetupTab):
                 runner.control.stop.clear()
             self.in_background(runner.strengthen_bounds, lambda _: self.tell("The bounds are in."))
 
+    def action_follow_up(self) -> None:
+        runner = self._finished_runs()
+        if runner is None or self._is_busy():
+            return
+        offer = follow_up(runner.comparison.experiment, runner.comparison.judgement())
+        if offer is None:
+            self.tell("No lead is open, or these instances have no family with more.")
+            return
+
+        def prepare() -> tuple[list[Pick], Experiment]:
+            experiment = offer.experiment()
+            if not offer.recipes:
+                return [self.library.pick_of(experiment.instances[0])], experiment
+            return [
+                Pick.of(fresh, Origin(fresh.name)) for fresh in experiment.instances
+            ], experiment
+
+        self.in_background(prepare, self._adopt)
+        self.tell(f"The new test has {offer.description}. Press r to run it.")
+
+    def _is_busy(self) -> bool:
+        if self.is_working:
+            self.tell("An experiment is running. Press x to stop it first.")
+        return self.is_working
+
     def action_export(self) -> None:
         from gestui.tui.screens.export_dialog import ExportDialog
 
@@ -245,9 +273,7 @@ class CompareScreen(SetupTab):
             if answer is not None:
                 self.in_background(partial(self._read, answer), self._adopt)
 
-        if self.is_working:
-            self.tell("An experiment is running. Press x to stop it first.")
-        else:
+        if not self._is_busy():
             self.app.push_screen(ExperimentPicker(self.store), load)
 
     def _read(self, source: int | Path) -> tuple[list[Pick], Plan | Experiment]:

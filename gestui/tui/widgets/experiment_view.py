@@ -13,6 +13,7 @@ from textual.widgets import Static
 from gestui.experiments.comparison import Comparison, Summary
 from gestui.experiments.curves import AXES, Curve, Curves
 from gestui.experiments.fairness import fair_axis
+from gestui.experiments.follow_up import follow_up
 from gestui.experiments.verdict import Verdict
 from gestui.instances.errors import InputError
 from gestui.reports import critical_difference
@@ -94,6 +95,8 @@ class ExperimentView(Vertical):
             sentences = list(verdict.sentences)
             if comparison.finished < len(comparison.experiment):
                 sentences[0] = f"So far: {sentences[0]}"
+            elif offer := follow_up(comparison.experiment, verdict):
+                sentences[0] += f" Press n for a new test on {offer.description}."
             sentences += [f"Run {row.id} failed: {row.error}" for row in comparison.failures()[:5]]
             try:
                 curves = self._curves.along(self.axis, only)

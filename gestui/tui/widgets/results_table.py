@@ -7,11 +7,12 @@ from textual import events
 from textual.binding import Binding, BindingType
 
 from gestui.experiments.comparison import Comparison, Summary
-from gestui.reports.tables import MEASURES, grid_texts, totals
+from gestui.reports.tables import MEASURES, core_note, grid_texts, totals
 from gestui.runs.text import fitted, number, shortened
 from gestui.tui.appearance import appearance_of
 from gestui.tui.widgets.cursor_view import Cells, CursorView
 
+BEST_MARK = " A * marks a row's best."
 _MEASURE_NAMES = list(MEASURES)
 
 
@@ -35,6 +36,7 @@ class ResultsTable(CursorView):
         self._grid: list[list[Summary | None]] = []
         self._texts: list[list[str | None]] = []
         self._totals: list[dict[str, str]] = []
+        self._core_note = ""
         self._order: list[int] = []
         self._sort: tuple[int, bool] | None = None  # column, descending
         self._name_width = self._cell_width = 10
@@ -51,6 +53,7 @@ class ResultsTable(CursorView):
         self.comparison = comparison
         self._grid = grid
         self._totals = totals(grid)
+        self._core_note = core_note(comparison)
         self._arrange()
 
     def next_measure(self) -> None:
@@ -80,7 +83,8 @@ class ResultsTable(CursorView):
             11, *(len(appearance.words(t)) for t in texts + [t[:26] + "    " for t in titles])
         )
         self._name_width = max(13, *(len(i.name) for i in self.comparison.experiment.instances))
-        self.border_title = appearance.text(f"Results · {self.measure}")
+        warning = " · on shared cores" if self._core_note else ""
+        self.border_title = appearance.text(f"Results · {self.measure}{warning}")
         self.set_count(len(self._grid) + 1)
 
     def action_sideways(self, step: int) -> None:
@@ -161,7 +165,7 @@ class ResultsTable(CursorView):
                 f"{name} {text}" for name, text in self._totals[self.column].items()
             )
             title = self.comparison.titles[self.column]
-            return f"{title} on all instances: {figures}. A * marks a row's best."
+            return f"{title} on all instances: {figures}.{self._core_note or BEST_MARK}"
         summary = self._grid[self.instance][self.column]
         if summary is None:
             return "No run of this cell has ended yet."
