@@ -29,7 +29,7 @@ def surface(capsys):
     """Every public name, by where it stands."""
     found = {"gestui": gestui.__all__, "algorithms": list(ALGORITHMS)}
     for name in gestui.__all__:
-        if name not in ("Result", "Comparison", "InputError", "parts"):
+        if name not in ("Result", "Comparison", "Tuning", "InputError", "parts"):
             found[f"gestui.{name}()"] = list(inspect.signature(getattr(gestui, name)).parameters)
     found["gestui.parts"] = parts.__all__
     for name in set(parts.__all__) - {"InfeasibleError"}:

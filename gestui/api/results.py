@@ -1,12 +1,19 @@
 """Results as the API hands them out. They add writing files to those of the layers below."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from gestui.experiments import comparison
-from gestui.reports import exports
+from gestui.experiments.curves import Curves
+from gestui.instances.errors import unknown
+from gestui.reports import exports, records, solutions
 from gestui.runs import result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Result(result.Result):
@@ -43,18 +50,65 @@ class Result(result.Result):
         Args:
             path: The file to write.
             what: `solution`, as .csv, .json or .txt, or for packing as a cut plan in .html or
-                .xlsx; `trace`, as .csv or .jsonl; or `offcuts`, as a .csv file of stock.
+                .xlsx; `trace`, as .csv or .jsonl; or `offcuts`, as a .csv file of stock. A name
+                that ends in .pdf, .svg or .png gets the `chart`.
             overwrite: Whether a file that exists may be replaced.
             min_offcut: The shortest offcut to list.
 
         Raises:
             InputError: The format is unknown, or the file exists or cannot be written.
         """
+        if what == "solution" and exports.is_figure(Path(path)):
+            what = "chart"
         exports.export_runs([self], Path(path), what, overwrite, min_offcut)
+
+    def figure(self) -> "Figure":
+        """The chart of its fitness, α and success rate, as a Matplotlib figure."""
+        from gestui.reports.figures.of_runs import chart
+
+        return chart([self])
+
+    def to_frame(self, what: str = "trace") -> Any:
+        """A pandas data frame with the columns of the CSV export. It needs pandas.
+
+        Args:
+            what: `trace`, with a row an iteration; or `solution`, with a row an item.
+        """
+        rows = {"trace": records.trace_records([self]), "solution": solutions.item_records(self)}
+        return _frame(rows, what)
+
+    def _repr_html_(self) -> str:
+        from gestui.reports.html import run_summary
+
+        return run_summary(self)
 
 
 class Comparison(comparison.Comparison):
-    """An experiment's results: see `table`, `verdict`, `results`, `to_dict` and `export`."""
+    """An experiment's results. In a notebook it shows its table, its verdict and a chart."""
+
+    def __repr__(self) -> str:
+        return f"<Comparison {self.number} of {self.titles}: {self.judgement().sentences[0]}>"
+
+    def _repr_html_(self) -> str:
+        from gestui.reports.html import comparison_summary
+
+        return comparison_summary(self)
+
+    def figure(self, name: str = "gap") -> "Figure":
+        """One figure of the report, as a Matplotlib figure. docs/experiments.md lists the names."""
+        from gestui.reports.figures.of_experiments import draw
+
+        return draw(Curves(self), name)
+
+    def to_frame(self, what: str = "results") -> Any:
+        """A pandas data frame. It needs pandas.
+
+        Args:
+            what: `results`, with a row a run; `table`, as `table` gives it; or `trace`.
+        """
+        results = (self.store.result(row.id) for row in self.finished_rows())
+        traces = records.trace_records(results)
+        return _frame({"results": self.records(), "table": self.table(), "trace": traces}, what)
 
     def results(self) -> list[Result]:
         """Every finished run, with its solution and trace."""
@@ -68,10 +122,23 @@ class Comparison(comparison.Comparison):
         Args:
             path: The file to write.
             what: `results`, as .csv, .jsonl, .md, .tex or .html; or `trace`, as .csv, .jsonl, or
-                .zip for IOHanalyzer.
+                .zip for IOHanalyzer; or the name of a figure, as .pdf, .svg or .png. With such an
+                extension and no name, it is `gap`.
             overwrite: Whether a file that exists may be replaced.
 
         Raises:
             InputError: The format is unknown, or the file exists or cannot be written.
         """
+        if what == "results" and exports.is_figure(Path(path)):
+            what = "gap"
         exports.export_comparison(self, Path(path), what, overwrite)
+
+
+def _frame(rows: Mapping[str, Iterable[records.Record]], what: str) -> Any:
+    if what not in rows:
+        raise unknown("data frame", what, rows)
+    try:
+        import pandas
+    except ImportError:
+        raise ImportError("to_frame needs pandas. Install it with: pip install pandas") from None
+    return pandas.DataFrame(list(rows[what]))

@@ -10,8 +10,9 @@ import typer
 from gestui.cli import options, output
 from gestui.cli.experiment_progress import run_with_progress
 from gestui.cli.reading_options import with_reading_options
-from gestui.instances.errors import InputError
+from gestui.instances.errors import InputError, unknown
 from gestui.instances.options import ReadOptions
+from gestui.reports.figures import OF_EXPERIMENTS
 from gestui.runs.text import printable
 
 if TYPE_CHECKING:
@@ -46,7 +47,16 @@ def compare(
     outs: Annotated[
         list[Path] | None,
         typer.Option(
-            "--output", "-o", metavar="FILE", help="Write .csv, .jsonl, .md, .tex or .html."
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write .csv, .jsonl, .md, .tex or .html; or a figure, as .pdf, .svg or .png.",
+        ),
+    ] = None,
+    figures: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--figure", metavar="NAME", help=f"Which one -o draws: {', '.join(OF_EXPERIMENTS)}."
         ),
     ] = None,
     traces: Annotated[
@@ -77,6 +87,7 @@ def compare(
     Examples:
       gestui compare "batch-sm-me-n100-*" -a ges -a gga3 -a gpso --evaluations 6600 -o table.tex
       gestui compare "pack-hardlike-*" -a ges --set alpha0=2,8,32 --seeds 10 -o report.html
+      gestui compare "pack-hardlike-*" -a ges --set alpha0=2,8,32 --figure sweep -o sweep.pdf
       gestui compare experiment.toml --scheduler tcp://127.0.0.1:8786
     """
     from gestui.experiments import storage
@@ -88,7 +99,7 @@ def compare(
     from gestui.runs.spec import parse_assignments, parse_setups
     from gestui.solvers.budget import Budget
 
-    files = [(path, "results") for path in outs or []] + ([(traces, "trace")] if traces else [])
+    files = _files(outs or [], figures or [], traces)
     for path, what in files:
         exports.check_target(path, what, exports.EXPERIMENT_FORMATS, force)
     executor = executor_for(jobs, scheduler)
@@ -125,13 +136,31 @@ def compare(
         if strong_bound:
             with output.progress(lambda: ("computing strong bounds", None)):
                 runner.strengthen_bounds()
-        for path, what in files:
-            exports.export_comparison(comparison, path, what, force)
         if as_json:
             output.print_json(comparison.to_dict())
         else:
             _print(comparison, plugins or [])
+        for path, what in files:
+            exports.export_comparison(comparison, path, what, force)
     raise typer.Exit(1 if comparison.failures() else 0)
+
+
+def _files(outs: list[Path], figures: list[str], traces: Path | None) -> list[tuple[Path, str]]:
+    """Each with what it is to hold. The names of figures go to their files in turn."""
+    from gestui.reports.exports import is_figure
+
+    for name in figures:
+        if name not in OF_EXPERIMENTS:
+            raise unknown("figure", name, OF_EXPERIMENTS)
+    pictures = list(filter(is_figure, outs))
+    if pictures and len(figures) <= 1:  # one figure, perhaps in several formats
+        figures = (figures or ["gap"]) * len(pictures)
+    if len(figures) != len(pictures):
+        raise InputError("each --figure needs its own file", "Add -o FILE.pdf, .svg or .png.")
+    files = [(path, "results") for path in outs if not is_figure(path)]
+    if traces:
+        files.append((traces, "trace"))
+    return [*files, *zip(pictures, figures)]
 
 
 def _follow_up_of(store: "Store", number: int) -> "Experiment":

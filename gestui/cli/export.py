@@ -19,7 +19,12 @@ def export(
     ],
     out: Annotated[
         Path,
-        typer.Option("--output", "-o", metavar="FILE", help="The trace as .csv or .jsonl."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="The trace as .csv or .jsonl; or its chart as .pdf, .svg or .png.",
+        ),
     ],
     solution: Annotated[
         bool,
@@ -40,6 +45,7 @@ def export(
     Examples:
       gestui export last -o trace.csv
       gestui export 1-2 -o traces.jsonl
+      gestui export last -o chart.pdf
       gestui export last --solution -o bins.csv
     """
     from gestui.reports import exports
@@ -48,6 +54,8 @@ def export(
     what = "solution" if is_solution else "trace"
     if offcuts:
         what = "offcuts"
+    elif exports.is_figure(out) and not solution:
+        what = "chart"
     with output.open_store() as store:
         numbers = [number for word in runs for number in _numbers(word, store)]
         exports.export_runs(map(store.result, dict.fromkeys(numbers)), out, what, force, min_offcut)

@@ -29,19 +29,28 @@ def reproduce(
     scheduler: options.Scheduler = None,
     fresh: options.Fresh = False,
     as_json: options.Json = False,
+    out: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Draw Figure 6: .pdf, .svg or .png."),
+    ] = None,
+    force: options.Force = False,
 ) -> None:
     """Run the paper's experiments, and print our figures beside its own.
 
     \b
     Examples:
-      gestui reproduce --quick
+      gestui reproduce --quick -o figure6.pdf
       gestui reproduce benchmarks/bpplib
     """
     from gestui.experiments.executors import executor_for
     from gestui.experiments.reproduction import design, paper
     from gestui.experiments.reproduction.findings import Findings
     from gestui.experiments.runner import ExperimentRunner
+    from gestui.reports import exports
+    from gestui.reports.figures import FORMATS
 
+    if out:
+        exports.check_target(out, "figure", {"figure": FORMATS}, force)
     executor = executor_for(jobs, scheduler)
     public = design.public_instances(folder)
     if len(public) < len(paper.BINS):
@@ -67,6 +76,12 @@ def reproduce(
         output.print_json({"algorithms": paper.ALGORITHMS, **fields})
     else:
         _print(findings, quick)
+    if out:
+        from gestui.reports.figures.of_experiments import times_by_size
+
+        exports.write_figure(times_by_size(findings.batching()), out, force)
+    else:
+        output.say("To draw Figure 6, add `-o figure6.pdf`. The runs are stored, so that is quick.")
 
 
 def _print(findings: "Findings", quick: bool) -> None:

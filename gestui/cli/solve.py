@@ -41,7 +41,8 @@ def solve(
             "--output",
             "-o",
             metavar="FILE",
-            help="Write the solution: .csv, .json or .txt; or a cut plan, .html or .xlsx.",
+            help="Write the solution: .csv, .json or .txt; a cut plan, .html or .xlsx; "
+            "or the chart of the run, .pdf, .svg or .png.",
         ),
     ] = None,
     offcuts: Annotated[
@@ -71,7 +72,8 @@ def solve(
     setup, *swept = parse_setups([algorithm], parse_assignments(assignments or []))
     if swept:
         raise InputError("solve takes one value for each parameter", "Sweep with: gestui compare")
-    files = {what: path for what, path in (("solution", out), ("offcuts", offcuts)) if path}
+    main = "chart" if out and exports.is_figure(out) else "solution"
+    files = {what: path for what, path in ((main, out), ("offcuts", offcuts)) if path}
     if min_offcut is not None and not offcuts:
         raise InputError("--min-offcut is for a file of offcuts", "Ask for one with --offcuts.")
     if out and out == offcuts:

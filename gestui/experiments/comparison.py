@@ -12,6 +12,7 @@ from gestui.experiments.follow_up import follow_up
 from gestui.experiments.verdict import Verdict, judge
 from gestui.instances.published import published
 from gestui.runs.result import gap_percent
+from gestui.runs.spec import parameter_columns
 from gestui.store.rows import RunRow
 from gestui.store.runs import Store
 from gestui.version import __version__
@@ -19,7 +20,7 @@ from gestui.version import __version__
 RESULT_FIELDS = (
     *("run", "instance", "algorithm", "seed", "problem", "objective", "lower_bound", "optimal"),
     *("iterations", "evaluations", "seconds", "stop_reason", "error", "value", "dimension"),
-    "cpu_seconds",
+    *("cpu_seconds", "method"),
 )
 
 
@@ -194,8 +195,9 @@ class Comparison:
         return "\n".join(self.judgement().sentences)
 
     def records(self) -> Iterator[dict[str, object]]:
-        """The RESULT_FIELDS of each run, failed ones too."""
+        """The RESULT_FIELDS and the parameters of each run, failed ones too."""
         experiment = self.experiment
+        parameters = self.store.parameters(self.number)
         for cell, row in sorted(self.rows.copy().items()):
             yield {name: getattr(row, name, None) for name in RESULT_FIELDS} | {
                 "run": row.id,
@@ -203,6 +205,8 @@ class Comparison:
                 "optimal": None if row.error else bool(row.optimal),
                 "value": row.objective,
                 "dimension": len(experiment.instances[experiment.position(cell)[0]]),
+                "method": row.algorithm,
+                **parameter_columns(parameters.get(row.id, {}), RESULT_FIELDS),
             }
 
     def to_dict(self) -> dict[str, Any]:

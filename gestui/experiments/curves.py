@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from gestui.solvers.kernels.arrays import Floats
 AXES = ("evaluations", "seconds", "iteration")
 POINTS = 80
 MOST_RUNS = 2000  # of one algorithm; beyond, an even sample is drawn
+Values = TypeVar("Values", float, Floats)
 _EARLIEST = {"evaluations": 1.0, "seconds": 1e-4, "iteration": 1.0}
 
 
@@ -42,6 +44,11 @@ class Curves:
     def reference(self) -> str:
         return "the bound" if self.has_bounds else "the best found"
 
+    def gap(self, instance: int, values: Values) -> Values:
+        """In per cent of the reference."""
+        references = self.comparison.bounds if self.has_bounds else self.comparison.lowest
+        return 100 * (values - references[instance]) / (abs(references[instance]) or 1)
+
     def along(self, axis: str, only: int | None = None) -> list[Curve]:
         """The target is the best value that any run found on the instance."""
         comparison = self.comparison
@@ -64,8 +71,7 @@ class Curves:
             latest = np.searchsorted(steps[axis], x, side="right") - 1
             values = np.where(latest < 0, np.nan, steps["objective"][latest])  # none yet
             lowest = self.comparison.lowest[instance]
-            reference = self.comparison.bounds[instance] if self.has_bounds else lowest
-            gaps[place] = 100 * (values - reference) / (abs(reference) or 1)
+            gaps[place] = self.gap(instance, values)
             reached += values <= lowest + 1e-14 * abs(lowest)
         quartiles = np.percentile(gaps, [25, 75], axis=0)
         return Curve(title, x, gaps.mean(axis=0), quartiles, reached / len(runs))

@@ -17,6 +17,7 @@ from gestui.solvers.budget import Budget
 
 MOST_RUNS = 5_000_000
 USUAL_SEEDS = 5
+SEEDS_FOR_ONE_INSTANCE = 15  # each seed is then a sample, and five could never name a winner
 
 
 @dataclass(frozen=True)

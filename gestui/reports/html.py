@@ -1,30 +1,23 @@
 """One self-contained HTML page: verdict, tables, plots, layouts, settings and versions."""
 
 import base64
-import io
-import math
 import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
 from itertools import islice, starmap
 
-import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gestui.experiments.comparison import Comparison
-from gestui.experiments.curves import Curve, Curves
-from gestui.experiments.fairness import fair_axis
-from gestui.experiments.verdict import Verdict
-from gestui.reports import critical_difference, solutions, tables
+from gestui.experiments.curves import Curves
+from gestui.reports import critical_difference, figures, solutions, tables
+from gestui.reports.figures import of_experiments, of_runs, style
+from gestui.runs.result import Result
 from gestui.runs.spec import value_text
 from gestui.runs.text import printable
 from gestui.solvers.algorithms import ALGORITHMS
 
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#8a5cd6")
-DASHES = ("-", "--", ":", "-.")
-SMALLEST_GAP = 0.01  # per cent; below this, the plot's scale is linear
 MOST_LAYOUTS = 60
 MOST_LAYOUT_LINES = 200
 
@@ -37,17 +30,16 @@ def report(comparison: Comparison) -> str:
     sections = [
         f"<h1>{title}</h1><p class=headline>{_text(headline)}</p>",
         f"<ul>{''.join(f'<li>{_text(sentence)}</li>' for sentence in details)}</ul>",
-        _ranks(verdict),
         f"<h2>Results</h2><p>{_text(tables.caption(comparison))}</p>{_table(head, body, foot)}",
         _all_measures(comparison),
         _failures(comparison),
-        f"<h2>Progress</h2>{_plots(comparison)}",
+        f"<h2>Figures</h2>{_figures(comparison)}",
         f"<h2>Best solutions</h2>{_layouts(comparison)}",
         f"<h2>Settings</h2>{_settings(comparison)}",
     ]
-    style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
+    sheet = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
     meta = '<meta charset=utf-8><meta name=viewport content="width=device-width, initial-scale=1">'
-    page = f"<head>{meta}<title>{title}</title><style>{style}</style></head>"
+    page = f"<head>{meta}<title>{title}</title><style>{sheet}</style></head>"
     return (
         f"<!doctype html>\n<html lang=en>{page}<body>\n"
         + "\n".join(sections)
@@ -59,11 +51,20 @@ def _text(text: object) -> str:
     return escape(printable(str(text)))
 
 
-def _ranks(verdict: Verdict) -> str:
-    if len(verdict.mean_ranks) < 2:
-        return ""
-    note = f"By {critical_difference.LEGEND}."
-    return f"<h2>Critical-difference diagram</h2>{critical_difference.as_svg(verdict)}<p>{note}</p>"
+def comparison_summary(comparison: Comparison) -> str:
+    """For a notebook."""
+    sentences = [tables.caption(comparison), *comparison.judgement().sentences]
+    parts = [_table(*tables.cells(comparison)), f"<p>{'<br>'.join(map(_text, sentences))}</p>"]
+    if comparison.finished:
+        gap = of_experiments.draw(Curves(comparison), "gap")
+        parts.append(image(gap, figures.OF_EXPERIMENTS["gap"]))
+    return "".join(parts)
+
+
+def run_summary(result: Result) -> str:
+    """For a notebook."""
+    lines = "<br>".join(map(_text, [*solutions.headline(result), *result.doubts]))
+    return f"<p>{lines}</p>{image(of_runs.chart([result]), 'The course of the run')}"
 
 
 def _cell(text: str) -> str:
@@ -108,72 +109,24 @@ def _failures(comparison: Comparison) -> str:
     return f"<h2>Failed runs</h2>{table}" if rows else ""
 
 
-def _plots(comparison: Comparison) -> str:
-    colour = {title: place % len(COLOURS) for place, title in enumerate(comparison.titles)}
-    style = {
-        title: (COLOURS[colour[title]], DASHES[place // len(COLOURS) % len(DASHES)])
-        for place, title in enumerate(comparison.titles)
-    }
-    # The legend is HTML, so that labels in any script stay text.
-    legend = "".join(
-        f'<span><i style="border-top: 3px {"solid" if dash == "-" else "dashed"} {shade}"></i>'
-        f"{_text(title)}</span>"
-        for title, (shade, dash) in style.items()
-    )
+def _figures(comparison: Comparison) -> str:
     curves = Curves(comparison)
-    axes = dict.fromkeys([fair_axis(s.algorithm for s in comparison.experiment.setups), "seconds"])
-    images = "".join(_figure(curves.along(axis), axis, style, curves.reference) for axis in axes)
-    note = (
-        f"Left: the mean gap to {curves.reference} over all runs, on a logarithmic scale, with "
-        "the middle half shaded. "
-        "Right: the share of runs that have reached the best value found on their instance."
-    )
-    return f"<p class=legend>{legend}</p>{images}<p>{note}</p>"
+    parts = []
+    for name in of_experiments.names_for(comparison):
+        words = figures.OF_EXPERIMENTS[name]
+        if name == "ranks":
+            words += f", by {critical_difference.LEGEND}"
+        elif name in ("gap", "gap-time"):
+            words += ", with the middle half of the runs shaded"
+        picture = image(of_experiments.draw(curves, name), words)
+        parts.append(f"<figure>{picture}<figcaption><b>{name}.</b> {words}.</figcaption></figure>")
+    command = f"gestui compare --resume {comparison.number} --figure gap -o gap.pdf"
+    return f"<div class=figures>{''.join(parts)}</div><p>To export one: <code>{command}</code></p>"
 
 
-def _figure(
-    curves: list[Curve], axis: str, style: dict[str, tuple[str, str]], reference: str
-) -> str:
-    figure = Figure(figsize=(10, 3.2), layout="constrained")
-    gap, reached = figure.subplots(1, 2, sharex=True)
-    for curve in curves:
-        colour, dash = style[curve.title]
-        low, high = curve.quartiles
-        gap.fill_between(curve.x, low, high, color=colour, alpha=0.15, linewidth=0, step="post")
-        gap.step(curve.x, curve.mean, dash, color=colour, where="post")
-        reached.step(curve.x, 100 * curve.reached, dash, color=colour, where="post")
-    for plot, name in ((gap, f"gap to {reference}, %"), (reached, "runs at the target, %")):
-        plot.set(xlabel=axis, ylabel=name, xscale="log" if curves else "linear")
-        plot.grid(alpha=0.25)
-        plot.spines[["top", "right"]].set_visible(False)
-    reached.set_ylim(-3, 103)
-    _magnify_small_gaps(gap, curves)
-    svg = io.BytesIO()
-    figure.savefig(svg, format="svg", metadata={"Date": None})
-    data = base64.b64encode(svg.getvalue()).decode()
-    return (
-        f'<img alt="Gap and runs at the target, by {axis}" src="data:image/svg+xml;base64,{data}">'
-    )
-
-
-def _magnify_small_gaps(plot: Axes, curves: list[Curve]) -> None:
-    """A logarithmic scale, on which 0.5% and 0.7% lie apart though the runs start at 30%."""
-    gaps = np.array([(curve.mean, *curve.quartiles) for curve in curves])
-    positive = gaps[gaps > 0]
-    if not len(positive):
-        return
-    least = max(positive.min(), SMALLEST_GAP)
-    powers = range(math.floor(math.log10(least)), math.ceil(math.log10(positive.max())) + 1)
-    ticks = [digit * 10.0**power for power in powers for digit in (1, 2, 5)]
-    has_zero = (gaps < least).any()
-    if has_zero:  # which a logarithm cannot show, so the scale ends in a short linear piece
-        plot.set_yscale("symlog", linthresh=least, linscale=0.3)
-        ticks = [0.0, *(tick for tick in ticks if tick >= least)]
-    else:
-        plot.set_yscale("log")
-    plot.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
-    plot.set_yticks([], minor=True)
-    plot.set_ylim(-0.2 * least if has_zero else least / 1.2, 1.2 * positive.max())
+def image(figure: Figure, description: str) -> str:
+    data = base64.b64encode(style.as_bytes(figure, ".svg")).decode()
+    return f'<img alt="{_text(description)}" src="data:image/svg+xml;base64,{data}">'
 
 
 def _layouts(comparison: Comparison) -> str:

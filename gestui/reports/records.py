@@ -3,10 +3,11 @@
 import csv
 import json
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import IO, Any
 
 from gestui.runs.result import Result
+from gestui.runs.spec import parameter_columns
 from gestui.runs.text import printable
 from gestui.runs.trace import COLUMNS
 from gestui.solvers.algorithms import ALGORITHMS
@@ -17,6 +18,12 @@ TRACE_FIELDS = (
     *("fitness", "alpha", "success_rate", "lower_bound", "signal", "signal_name", "value"),
     *("dimension", "cpu_seconds"),
 )
+
+
+def trace_fields(parameters: Iterable[Mapping[str, Any]]) -> list[str]:
+    """For runs with these parameters."""
+    names = (name for params in parameters for name in parameter_columns(params, TRACE_FIELDS))
+    return [*TRACE_FIELDS, *dict.fromkeys(names)]
 
 
 def trace_records(results: Iterable[Result]) -> Iterator[Record]:
@@ -30,6 +37,7 @@ def trace_records(results: Iterable[Result]) -> Iterator[Record]:
             "seed": result.seed,
             "signal_name": signal or None,
             "dimension": len(result.instance),
+            **parameter_columns(result.params, TRACE_FIELDS),
         }
         for values in result.trace.values.T.tolist():
             record: Record = shared | dict(zip(COLUMNS, map(_plain, values)))

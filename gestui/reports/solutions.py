@@ -103,9 +103,9 @@ def write_json(file: IO[str], results: Sequence[Result]) -> None:
 
 def write_csv(file: IO[str], results: Sequence[Result]) -> None:
     """A row an item."""
-    fields = {name: None for result in results for name in next(_item_records(result))}
+    fields = {name: None for result in results for name in next(item_records(result))}
     fields |= {"left_out": None} if any(result.left_out for result in results) else {}
-    rows = (record for result in results for record in _item_records(result))
+    rows = (record for result in results for record in item_records(result))
     records.write(file, rows, list(fields), ".csv")
 
 
@@ -123,7 +123,7 @@ def _patterns(result: Result) -> dict[str, object]:
     return {"units": layout.units(), "patterns": patterns}
 
 
-def _item_records(result: Result) -> Iterator[records.Record]:
+def item_records(result: Result) -> Iterator[records.Record]:
     instance = result.instance
     layout = layout_of(result.instance, result.solution, fold=True)
     units = {f"{name}_unit": unit for name, unit in layout.units().items() if unit}

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -134,6 +134,11 @@ def value_text(value: object) -> str:
     if value is None:
         return ""
     return value if isinstance(value, str) else str(value).lower()
+
+
+def parameter_columns(params: Mapping[str, Any], taken: Container[str]) -> dict[str, Any]:
+    """A plug-in may name a parameter like a column that an export has already."""
+    return {f"param_{name}" if name in taken else name: value for name, value in params.items()}
 
 
 def parse_assignments(assignments: Sequence[str]) -> dict[str, list[str]]:

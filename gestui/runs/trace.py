@@ -18,6 +18,7 @@ COLUMNS = (
     "lower_bound",
 )
 FULL_LENGTH = 8192  # iterations that are all kept
+ROLLING_ITERATIONS = 120  # over which charts average the success rate
 _WATCHED = [COLUMNS.index("objective"), COLUMNS.index("lower_bound")]
 
 
@@ -84,3 +85,12 @@ class Recorder:
         keep[1:] |= np.diff(np.nan_to_num(values[_WATCHED])).any(axis=0)
         keep[-1] = True
         return values[:, keep]
+
+
+def rolling_mean(values: Floats, length: int) -> Floats:
+    known = np.isfinite(values)
+    sums = np.cumsum(np.where(known, values, 0.0))
+    counts = np.cumsum(known)
+    sums[length:] = sums[length:] - sums[:-length]
+    counts[length:] = counts[length:] - counts[:-length]
+    return np.where(counts > 0, np.maximum(sums, 0) / np.maximum(counts, 1), np.nan)

@@ -10,6 +10,8 @@ from scipy import stats
 from gestui.experiments.signed_rank import signed_rank_p
 from gestui.experiments.verdict import judge
 from gestui.reports import critical_difference
+from gestui.reports.figures import style
+from gestui.reports.figures.ranks import diagram
 
 
 def test_the_tests_are_scipys_with_holms_correction():
@@ -56,9 +58,9 @@ def test_the_critical_difference_diagram_joins_those_that_are_not_told_apart():
         ("<b> 1.55", "┘  "),
         ("c   3.45", "  ┐"),
     ]
-    drawing = ElementTree.fromstring(critical_difference.as_svg(verdict))
-    assert "<b> (1.55)" in [text.text for text in drawing.iter("text")]
-    assert len(drawing.findall("path[@class='clique']")) == 2
+    drawing = ElementTree.fromstring(style.as_bytes(diagram(verdict), ".svg"))
+    assert "<b> (1.55)" in drawing.itertext()
+    assert sum(part.get("id", "").startswith("clique") for part in drawing.iter()) == 2
 
 
 def test_wins_ties_losses_and_effect():

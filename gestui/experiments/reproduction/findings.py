@@ -45,6 +45,9 @@ class Findings:
         batching = [self._batching(table, name) for table, name in enumerate(LARGEST_JOB, 2)]
         return [*batching, *map(self._packing, self.sets), *map(self._timing, LARGEST_JOB)]
 
+    def batching(self) -> dict[str, Comparison]:
+        return {name.upper(): self.comparisons[name] for name in LARGEST_JOB}
+
     def missing(self) -> list[str]:
         return [name.upper() for name in PACKING_SETS if name not in self.sets]
 

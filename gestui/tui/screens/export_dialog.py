@@ -16,6 +16,7 @@ from gestui.experiments.comparison import Comparison
 from gestui.instances.errors import InputError
 from gestui.instances.model import PackingInstance
 from gestui.reports.exports import export_comparison, export_runs
+from gestui.reports.figures import OF_EXPERIMENTS
 from gestui.runs.result import Result
 from gestui.runs.text import fitted
 from gestui.tui.appearance import appearance_of
@@ -29,6 +30,7 @@ _OF_RUNS = (
     ("solution", ".txt", "Solution as text: the layout or cut list, to print"),
     ("solution", ".csv", "Solution as CSV, a row an item"),
     ("solution", ".json", "Solution as JSON"),
+    ("chart", ".pdf", "Figure: the charts, for a paper"),
 )
 _OF_PACKINGS = (
     ("solution", ".html", "Cut plan as a page to print"),
@@ -44,6 +46,7 @@ _OF_EXPERIMENTS = (
     ("trace", ".zip", "All traces for IOHanalyzer, in its own format"),
     ("trace", ".csv", "All traces as CSV"),
     ("trace", ".jsonl", "All traces as JSON Lines"),
+    *((name, ".pdf", f"Figure: {words.lower()}") for name, words in OF_EXPERIMENTS.items()),
 )
 
 
@@ -93,7 +96,8 @@ class ExportDialog(ListDialog[None]):
         is_packing = all(isinstance(result.instance, PackingInstance) for result in results)
         kinds = _OF_RUNS + _OF_PACKINGS if is_packing else _OF_RUNS
         for what, suffix, description in sorted(kinds, key=lambda o: named and o[0] == "trace"):
-            chosen = results[:1] if offers_first_alone and what != "trace" else results
+            is_of_one = offers_first_alone and what not in ("trace", "chart")
+            chosen = results[:1] if is_of_one else results
             scope = ""
             if len(chosen) > 1:
                 scope = f" (all {len(chosen)} runs)"
@@ -123,7 +127,7 @@ class ExportDialog(ListDialog[None]):
     def on_mount(self) -> None:
         self.list.styles.height = len(self.list.offers) + 2
         self.list.set_count(len(self.list.offers))
-        self.say("A name without a folder goes into the working folder.")
+        self.say("A bare name goes into the working folder. A .pdf may also be .svg or .png.")
 
     def on_cursor_view_moved(self) -> None:
         name = self.list.offers[self.list.cursor].file_name

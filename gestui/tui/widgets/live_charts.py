@@ -12,16 +12,15 @@ from textual.containers import Container
 
 from gestui.experiments.curves import AXES
 from gestui.experiments.fairness import fair_axis
+from gestui.runs.trace import ROLLING_ITERATIONS, rolling_mean
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.solvers.algorithms.ges.parameters import GesParameters
-from gestui.solvers.kernels.arrays import Floats
 from gestui.solvers.problems import problem_class
 from gestui.tui.appearance import appearance_of
 from gestui.tui.lab_runs import ShownRun
 from gestui.tui.raster import Line
 from gestui.tui.widgets.chart import Chart
 
-ROLLING_ITERATIONS = 120
 NARROW = 28  # cells; such a chart gets a shorter title
 _SIGNALS = {"alpha": "α", "diversity": "Diversity", "velocity": "Velocity"}
 
@@ -184,12 +183,3 @@ def _reading(run: ShownRun, column: str) -> float:
 def _signal_of(run: ShownRun) -> str:
     method = ALGORITHMS.get(run.live.spec.algorithm)
     return method.signal if method else ""
-
-
-def rolling_mean(values: Floats, length: int) -> Floats:
-    known = np.isfinite(values)
-    sums = np.cumsum(np.where(known, values, 0.0))
-    counts = np.cumsum(known)
-    sums[length:] = sums[length:] - sums[:-length]
-    counts[length:] = counts[length:] - counts[:-length]
-    return np.where(counts > 0, np.maximum(sums, 0) / np.maximum(counts, 1), np.nan)
