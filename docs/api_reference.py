@@ -16,8 +16,9 @@ SECTION = re.compile(r"^(Args|Attributes|Returns|Raises):\n", re.MULTILINE)
 INTERNAL_ARGUMENTS = {"self", "notices", "doubts", "columns_used"}
 INTERNAL_ARGUMENTS |= {"has_objective", "revision", "revised", "made_from"}
 METHODS = {
-    "Result": ["to_dict", "export"],
-    "Comparison": ["table", "verdict", "results", "to_dict", "export"],
+    "Tuning": ["to_dict"],
+    "Result": ["to_dict", "to_frame", "figure", "export"],
+    "Comparison": ["table", "verdict", "results", "to_dict", "to_frame", "figure", "export"],
 }
 
 

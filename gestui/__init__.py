@@ -7,8 +7,9 @@ from gestui.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from gestui import parts as parts
-    from gestui.api.functions import compare, load, load_all, solve
+    from gestui.api.functions import compare, load, load_all, solve, tune
     from gestui.api.results import Comparison, Result
+    from gestui.experiments.tuning.outcome import Tuning
     from gestui.instances.constrained import (
         ConstrainedBatchingInstance,
         ConstrainedPackingInstance,
@@ -42,12 +43,14 @@ __all__ = [
     "Result",
     "Stock",
     "StockInstance",
+    "Tuning",
     "algorithm",
     "compare",
     "load",
     "load_all",
     "problem",
     "solve",
+    "tune",
 ]
 
 _HOMES = {
@@ -57,6 +60,7 @@ _HOMES = {
     "InputError": "gestui.instances.errors",
     "algorithm": "gestui.runs.plugins",
     "Result": "gestui.api.results",
+    "Tuning": "gestui.experiments.tuning.outcome",
 }
 _HOMES |= {
     name: "gestui.instances.constrained"

@@ -1,15 +1,19 @@
-"""Loading, solving and comparing, from Python."""
+"""Loading, solving, comparing and tuning, from Python."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 from os import PathLike, fspath
 from typing import Any
 from warnings import warn
 
 from gestui.api.results import Comparison, Result
+from gestui.experiments import tuning
 from gestui.experiments.executors import executor_for
 from gestui.experiments.experiment import USUAL_SEEDS, Experiment
 from gestui.experiments.runner import ExperimentRunner
+from gestui.experiments.tuning.outcome import Tuning
+from gestui.experiments.tuning.tuner import Tuner, TuningPlan
 from gestui.instances.errors import InputError
 from gestui.instances.loading import load_instances
 from gestui.instances.model import Instance
@@ -19,7 +23,7 @@ from gestui.instances.readers.in_memory import read_values, separate_sources
 from gestui.instances.scalars import as_builtin
 from gestui.runs import plugins
 from gestui.runs.live_run import LiveRun
-from gestui.runs.spec import Setup, setups_from
+from gestui.runs.spec import Setup, setups_from, value_text
 from gestui.solvers.budget import Budget
 from gestui.store.home import catalogue
 from gestui.store.runs import Store
@@ -155,8 +159,7 @@ def compare(
             cannot be written, or the scheduler does not answer.
     """
     _load_plugins(plugin)
-    sources = separate_sources(instances, ReadOptions.of(options))
-    loaded = [instance for source in sources for instance in load_all(source, **options)]
+    loaded = _load_many(instances, options)
     entries = [algorithms] if isinstance(algorithms, str) else algorithms
     setups = [setup for entry in entries for setup in setups_from(entry)]
     budget = Budget.of(iterations, evaluations, time_limit, cpu_limit)
@@ -169,6 +172,79 @@ def compare(
         for notice in store.database.notices:
             warn(notice, stacklevel=2)
         return Comparison(experiment, runner.comparison.number, store)
+
+
+def tune(
+    instances: Source | Iterable[Source],
+    algorithm: str | Mapping[str, object] = "ges",
+    *,
+    vary: Mapping[str, object] | Iterable[str] = (),
+    trials: int = tuning.USUAL_TRIALS,
+    seeds: int = tuning.USUAL_SEEDS,
+    seed: int = 1,
+    iterations: int | None = None,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    cpu_limit: float | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    fresh: bool = False,
+    plugin: Files = (),
+    **options: Any,
+) -> Tuning:
+    """Search for better parameters on half of the instances, and judge them on the others.
+
+    Args:
+        instances: As for `compare`. Twelve or more are best.
+        algorithm: The setting to start from: a name, or a dict as for `compare`.
+        vary: By name, a tuple `(low, high)`, a list of choices, or None for the parameter's own
+            limits. Texts as for `--vary` serve too. By default, all parameters vary.
+        trials: How many settings to try.
+        seeds: How often a setting runs on each instance.
+        seed: It decides the split and the search. The same call again resumes.
+        iterations, evaluations, time_limit, cpu_limit: The budget of each run. With none given, it
+            is a quarter of a CPU second.
+        jobs, scheduler, fresh, plugin, **options: As for `compare`.
+
+    Returns:
+        The best setting, and whether it beats the start.
+
+    Raises:
+        InputError: As for `compare`; or a range cannot be used, or every trial failed.
+    """
+    _load_plugins(plugin)
+    if isinstance(vary, Mapping):
+        vary = [_as_vary_text(name, values) for name, values in vary.items()]
+    plan = TuningPlan.of(
+        _load_many(instances, options),
+        setups_from(algorithm),
+        [vary] if isinstance(vary, str) else vary,
+        Budget.of(iterations, evaluations, time_limit, cpu_limit),
+        *map(as_builtin, (trials, seeds, seed)),
+    )
+    with Store() as store:
+        tuner = Tuner(store, plan, fresh)
+        tuner.control.tell = lambda notice: warn(notice, stacklevel=2)
+        found = tuner.work(executor_for(as_builtin(jobs), scheduler))
+        assert found  # only Ctrl-C stops it, and that raises
+        test = found.comparison
+        return replace(found, comparison=Comparison(test.experiment, test.number, store))
+
+
+def _as_vary_text(name: str, values: object) -> str:
+    values = values if isinstance(values, tuple) else as_builtin(values)
+    if not isinstance(values, tuple | list):
+        return f"{name}={value_text(values)}"
+    texts = [value_text(as_builtin(value)) for value in values]
+    is_range = (
+        isinstance(values, tuple) and len(values) == 2 and not isinstance(values[0], str | bool)
+    )
+    return f"{name}={('..' if is_range else ',').join(texts)}"
+
+
+def _load_many(instances: Source | Iterable[Source], options: dict[str, Any]) -> list[Instance]:
+    sources = separate_sources(instances, ReadOptions.of(options))
+    return [instance for source in sources for instance in load_all(source, **options)]
 
 
 def _load_plugins(files: Files) -> None:

@@ -23,6 +23,7 @@ from gestui.cli import (
     reproduce,
     runs,
     solve,
+    tune,
 )
 from gestui.cli.output import say
 from gestui.cli.reading_options import GroupedHelp
@@ -33,6 +34,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "lab": lab.lab,
     "solve": solve.solve,
     "compare": compare.compare,
+    "tune": tune.tune,
     "export": export.export,
     "reproduce": reproduce.reproduce,
     "runs": runs.runs,

@@ -14,6 +14,9 @@ from gestui.store.database import tried_again
 from gestui.store.runs import Store, keep_instance
 from gestui.version import __version__
 
+TRIAL_NAME = "A trial of tuning"
+"""Experiments of this name are not listed, since each tuning makes dozens."""
+
 
 @dataclass(frozen=True)
 class Listing:
@@ -61,9 +64,9 @@ def recall(store: Store, number: int) -> Experiment:
 def listings(store: Store, limit: int = 200) -> list[Listing]:
     query = """SELECT id, definition,
         (SELECT count(*) FROM runs WHERE experiment = experiments.id AND error IS NULL)
-        FROM experiments ORDER BY id DESC LIMIT ?"""
+        FROM experiments WHERE json_extract(definition, '$.name') != ? ORDER BY id DESC LIMIT ?"""
     with store.database.transaction() as sql:
-        rows = sql.execute(query, (limit,)).fetchall()
+        rows = sql.execute(query, (TRIAL_NAME, limit)).fetchall()
     found = []
     for number, definition, finished in rows:
         parts = json.loads(definition)

@@ -7,6 +7,7 @@ import time
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -237,6 +238,14 @@ class Store:
                 for name, version in json.loads(text).items():
                     used.setdefault(name, set()).add(version)
         return {name: sorted(found) for name, found in used.items()}
+
+    @tried_again
+    def parameters(self, experiment: int) -> dict[int, dict[str, Any]]:
+        """By run."""
+        query = "SELECT run, params FROM details JOIN runs ON run = id WHERE experiment = ?"
+        parsed = cache(json.loads)
+        with self.database.transaction() as sql:
+            return {run: parsed(text) for run, text in sql.execute(query, (experiment,))}
 
     @tried_again
     def delete(self, runs: Iterable[int]) -> None:

@@ -17,6 +17,7 @@ from gestui.experiments.plan import Origin
 from gestui.solvers.kernels import background
 from gestui.store.runs import Store
 from gestui.tui.appearance import Appearance, AsciiFilter
+from gestui.tui.form_values import SetupForm
 from gestui.tui.instance_library import InstanceLibrary
 from gestui.tui.opening import Opening, remember
 from gestui.tui.precompiler import Precompiler
@@ -25,7 +26,7 @@ from gestui.tui.screens.dialog import Note
 from gestui.tui.screens.history import HistoryScreen
 from gestui.tui.screens.lab import LabScreen
 from gestui.tui.screens.setup_tab import PluginsReloaded, SetupTab
-from gestui.tui.screens.tab import OpenRuns, ShowHistory, TabScreen
+from gestui.tui.screens.tab import LoadSetup, OpenRuns, ShowHistory, TabScreen
 from gestui.tui.widgets.layout_view import LayoutView
 
 MOST_THREADS = 64  # a paused run holds one
@@ -114,6 +115,11 @@ class GestuiApp(App[None]):
     async def on_open_runs(self, message: OpenRuns) -> None:
         await self.action_tab(self.lab.tab)
         await self.lab.take(message)
+
+    async def on_load_setup(self, message: LoadSetup) -> None:
+        await self.action_tab(self.lab.tab)
+        self.lab.setup.display = True
+        await self.lab.setup.set_forms([*self.lab.setup.list.forms, SetupForm.of(message.setup)])
 
     async def on_show_history(self, message: ShowHistory) -> None:
         await self.action_tab(self.history.tab)

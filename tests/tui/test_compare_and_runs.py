@@ -118,3 +118,27 @@ async def test_the_runs_tab(size, snapshot):
         assert "Delete run 4?" in screen_text(app)
         await pilot.press("y")
         await until(pilot, "Runs: 3")
+
+
+async def test_tuning_leads_to_the_labs_form():
+    async with running("pack-triplet-n060-0[1-8]", size=LARGE) as (app, pilot):
+        await pilot.press("2")
+        await fill(pilot, "evaluations", "60")
+        await pilot.press("escape", "T", *"beta=1..2", "tab", *"3")
+        await until(pilot, "varies 1 parameter on 2 instances")
+        await pilot.press("enter")
+        await until(pilot, "The best of 3 trials")
+        await pilot.press("enter")
+        await until(pilot, lambda: app.screen is app.lab and app.lab.setup.form.edited.texts)
+        assert 1 <= float(app.lab.setup.form.edited.texts["beta"]) <= 2
+
+
+async def test_an_open_verdict_leads_to_a_new_test():
+    async with running("batch-sm-la-n050-0[1-3]", size=LARGE) as (app, pilot):
+        await pilot.press("2")
+        await fill(pilot, "evaluations", "60")
+        await pilot.press("escape", "r")
+        await until(pilot, "Press n for a new test")
+        await pilot.press("n")
+        await until(pilot, lambda: app.compare.setup.picks[0].name == "batch-sm-la-n050-11")
+        assert app.compare.setup.form.settings_texts["evaluations"] == "60"

@@ -12,10 +12,12 @@ from textual.widget import Widget
 
 from gestui.experiments import storage
 from gestui.experiments.executors import Executor, executor_for
-from gestui.experiments.experiment import Experiment
+from gestui.experiments.experiment import SEEDS_FOR_ONE_INSTANCE, Experiment
 from gestui.experiments.follow_up import follow_up
 from gestui.experiments.plan import Origin, Plan, read_plan, write_plan
 from gestui.experiments.runner import ExperimentRunner
+from gestui.experiments.tuning.outcome import Tuning
+from gestui.experiments.tuning.tuner import Tuner, TuningPlan
 from gestui.instances.errors import InputError
 from gestui.runs.spec import value_text
 from gestui.runs.text import duration
@@ -24,7 +26,7 @@ from gestui.store.runs import Store
 from gestui.tui.form_values import ExperimentSettings, SetupForm, budget_in
 from gestui.tui.instance_library import InstanceLibrary, Pick
 from gestui.tui.screens.setup_tab import SETUP_BINDINGS, SetupTab
-from gestui.tui.screens.tab import ShowHistory, TabScreen
+from gestui.tui.screens.tab import LoadSetup, ShowHistory, TabScreen
 from gestui.tui.widgets.cursor_view import CursorView
 from gestui.tui.widgets.experiment_view import ExperimentView
 from gestui.tui.widgets.setup_panel import SetupPanel
@@ -34,7 +36,6 @@ WELCOME = (
     "i picks instances, a adds algorithms, and 2,4,8 in a field sweeps it."
 )
 FIRST_BUDGET = 6600  # evaluations, which is what the paper gives GES
-SEEDS_FOR_ONE_INSTANCE = 15  # each seed is then a sample, and five could never name a winner
 
 
 class CompareScreen(SetupTab):
@@ -61,6 +62,7 @@ class CompareScreen(SetupTab):
         Binding(
             "n", "follow_up", "New test", False, tooltip="Set up the test that would settle it"
         ),
+        Binding("T", "tune", "Tune", tooltip="Tune the algorithm that the form shows"),
         Binding("f", "save_plan", "Save", tooltip="Save the experiment as a TOML file"),
         Binding("l", "load", "Load", tooltip="Load a TOML file, or a stored experiment"),
         *SETUP_BINDINGS[:-1],
@@ -76,6 +78,7 @@ class CompareScreen(SetupTab):
         self.setup.form.settings_texts["evaluations"] = str(FIRST_BUDGET)
         self.view = ExperimentView()
         self.runner: ExperimentRunner | None = None
+        self.tuner: Tuner | None = None  # while it is at work
         self.is_working = False
         self._title = ""
         self._listed_seeds: Sequence[int] = ()
@@ -98,6 +101,9 @@ class CompareScreen(SetupTab):
         return super().explanation() or WELCOME
 
     def update_panels(self) -> None:
+        if tuner := self.tuner:
+            self.top_bar.say(f"tuning · {tuner.progress()}")
+            return
         runner = self.runner
         if runner is None:
             self.top_bar.say("starting" if self.is_working else "")
@@ -164,8 +170,8 @@ class CompareScreen(SetupTab):
         return self._listed_seeds if len(self._listed_seeds) == count else count
 
     def action_stop(self) -> None:
-        if self.runner:
-            self.runner.control.stop.set()
+        for worker in filter(None, [self.runner, self.tuner]):
+            worker.control.stop.set()
 
     def action_switch_measure(self) -> None:
         self.view.table.next_measure()
@@ -232,6 +238,55 @@ class CompareScreen(SetupTab):
 
         self.in_background(prepare, self._adopt)
         self.tell(f"The new test has {offer.description}. Press r to run it.")
+
+    async def action_tune(self) -> None:
+        from gestui.tui.screens.tune_dialog import Counts, TuneDialog
+
+        if self._is_busy():
+            return
+        try:
+            _, settings = await self.setup.read()
+            executor = executor_for(settings.jobs, settings.scheduler)
+        except InputError as error:
+            self.tell(error, "error")
+            return
+        form = self.setup.form.edited
+
+        def plan_for(vary: list[str], counts: Counts) -> TuningPlan:
+            instances = [pick.instance for pick in self.setup.picks]
+            budget = budget_in(settings)
+            starts = form.setups(sweeps=True)
+            return TuningPlan.of(instances, starts, vary, budget, counts.trials, counts.seeds, 1)
+
+        def start(plan: TuningPlan | None) -> None:
+            if plan:
+                self.is_working = True
+                self.tuner = Tuner(self.store, plan)
+                self.in_background(partial(self._tune, self.tuner, executor), self._show_tuning)
+
+        self.app.push_screen(TuneDialog(form.title, plan_for), start)
+
+    def _tune(self, tuner: Tuner, executor: Executor) -> Tuning | None:
+        tuner.control.tell = self.library.notices.append
+        try:
+            return tuner.work(executor)
+        finally:
+            self.runner = tuner.test_runner or self.runner
+            self.tuner = None
+            self.is_working = False
+
+    def _show_tuning(self, tuning: Tuning | None) -> None:
+        from gestui.tui.screens.tune_dialog import TunedDialog
+
+        if tuning is None:
+            self.tell("Tuning is stopped. With the same settings, it goes on from here.")
+            return
+
+        def load(is_wanted: bool | None) -> None:
+            if is_wanted:
+                self.app.post_message(LoadSetup(tuning.setup))
+
+        self.app.push_screen(TunedDialog(tuning), load)
 
     def _is_busy(self) -> bool:
         if self.is_working:

@@ -15,7 +15,7 @@ from textual.widgets import Footer, Static
 
 from gestui.instances.errors import InputError
 from gestui.runs.result import Result
-from gestui.runs.spec import RunSpec
+from gestui.runs.spec import RunSpec, Setup
 from gestui.store.runs import Store
 from gestui.tui.appearance import appearance_of
 from gestui.tui.instance_library import InstanceLibrary
@@ -33,6 +33,13 @@ class OpenRuns(Message):
     purpose: Literal["show", "load", "repeat"]
     specs: list[RunSpec]
     results: list[Result]
+
+
+@dataclass
+class LoadSetup(Message):
+    """Asks the lab to put a setting into its form."""
+
+    setup: Setup
 
 
 @dataclass

@@ -1,0 +1,116 @@
+import shlex
+from typing import Annotated
+
+import numpy as np
+import pytest
+
+import gestui
+from gestui.experiments.tuning.space import Choices, Range, space_of
+from gestui.runs.spec import Setup
+from gestui.store.runs import Store
+from tests.helpers import command
+
+TRIPLETS = "pack-triplet-n060-*"
+TUNE = ["tune", TRIPLETS, "--vary", "beta=0.1..9", "--vary", "fit", "--evaluations", 60]
+
+
+def one_cost_instances(count, first=0):
+    """Item 0 is alone at a cost of 1, and shares a group for nothing."""
+
+    def cost(group):
+        return 1.0 if list(group) == [0] else 0.0
+
+    names = map(str, range(first, first + count))
+    return [
+        gestui.GroupingInstance(name=n, items=2, cost=cost, objective=lambda groups: len(groups))
+        for n in names
+    ]
+
+
+def coin_tosser():
+    """Its chance of the better answer is `skill`. `noise` only changes its luck."""
+
+    @gestui.algorithm("coin")
+    def coin(
+        instance,
+        rng,
+        skill: Annotated[float, gestui.parts.Range(0, 1)] = 0.5,
+        noise: float = 1.0,
+    ):
+        luck = np.random.default_rng([int(instance.name), rng.integers(1000), hash(noise)])
+        return [[0, 1]] if luck.random() < skill else [[0], [1]]
+
+
+def test_it_finds_a_real_gain_and_the_parameter_that_made_it():
+    coin_tosser()
+    tuning = gestui.tune(one_cost_instances(24), "coin:skill=0.1", trials=14, evaluations=1)
+    assert tuning.improves and tuning.best["skill"] > 0.7
+    assert next(iter(tuning.importance)) == "skill"
+    assert sorted(map(int, tuning.train + tuning.test)) == list(range(24))
+    assert "A gain" in str(tuning) and tuning.comparison.titles == ["tuned", "start"]
+
+
+def test_a_parameter_that_only_changes_the_luck_seldom_seems_a_gain():
+    """The best trial nearly always leads where it was picked. The level for a gain is 2.5%."""
+    coin_tosser()
+    settings = {"vary": {"noise": (1, 9)}, "trials": 4, "seeds": 1, "evaluations": 1}
+    tunings = [
+        gestui.tune(one_cost_instances(28, 28 * n), "coin", seed=n, **settings) for n in range(30)
+    ]
+    assert sum(min(trial.score for trial in tuning.trials) < 0 for tuning in tunings) > 15
+    assert sum(tuning.improves for tuning in tunings) <= 2
+    assert all(("No gain" in str(tuning)) != tuning.improves for tuning in tunings)
+
+
+def test_the_command_resumes_and_prints_a_setting_that_can_be_pasted(capsys):
+    (first,) = command(capsys, *TUNE, "--trials", 3, "--json").objects
+    (longer,) = command(capsys, *TUNE, "--trials", 4, "--json").objects
+    assert longer["trials"][:3] == first["trials"]
+    assert first["trials"][0] == {"values": {"beta": 6, "fit": "best"}, "score": 0}
+    assert (len(first["train"]), len(first["test"])) == (4, 6)
+    with Store() as store:
+        runs = store.count()
+        text = command(capsys, *TUNE, "--trials", 4).out
+        assert store.count() == runs
+    (pasted,) = shlex.split(text.partition(": -a ")[2].splitlines()[0])
+    (run,) = command(capsys, "solve", "pack-triplet-n060-01", "-a", pasted, "--json").objects
+    assert longer["best"].items() <= run["params"].items()
+    assert "trial" not in command(capsys, "runs", "--experiments").out
+
+
+def test_ranges_come_from_the_parameter_model():
+    space = space_of(Setup("ges").parameters(None), [])
+    assert space["greedy_rate"] == Range(0, 1, is_whole=False, is_logarithmic=False)
+    assert space["offspring"] == Range(1, 10_000, is_whole=True, is_logarithmic=True)
+    assert space["replacement"] == Choices((False, True))
+    assert space["exponent"].low > 1 and "stop_at_bound" not in space
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ([TRIPLETS, "--vary", "bta"], "beta"),
+        ([TRIPLETS, "--vary", "beta=9..1"], "two rising numbers"),
+        ([TRIPLETS, "--vary", "R=0..2"], "greedy_rate cannot be"),
+        ([TRIPLETS, "--vary", "fit=best..first"], "no range for fit"),
+        ([TRIPLETS, "-a", "bfd"], "no parameter to tune"),
+        ([TRIPLETS, "-a", "ges:beta=1,2"], "one setting"),
+        ([TRIPLETS, "--trials", 0], "trials cannot be 0"),
+        (["pack-triplet-n060-01"], "two instances or more"),
+    ],
+)
+def test_what_cannot_be_tuned(capsys, words, message):
+    done = command(capsys, "tune", *words)
+    assert (done.status, message in done.err) == (2, True), done.err
+
+
+def test_a_trial_that_fails_ends_no_other():
+    @gestui.algorithm("fragile")
+    def fragile(instance, rng, divisor: int = 1):
+        return [[0, 1]] * (divisor // divisor)
+
+    instances = one_cost_instances(2)
+    tuning = gestui.tune(instances, "fragile", vary={"divisor": [0, 1]}, trials=6)
+    assert tuning.best == {"divisor": 1} and "failed" in str(tuning)
+    with pytest.raises(gestui.InputError, match=r"every trial failed.*ZeroDivisionError"):
+        gestui.tune(instances, "fragile", vary="divisor=0", trials=2)
