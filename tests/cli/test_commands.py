@@ -177,6 +177,7 @@ def test_the_listings(capsys):
         "stock",
         "sbmp-constrained",
         "bpp",
+        "grouping",
     ]
     assert "alpha0 (α⁰) = 8" in command(capsys, "algorithms", "ges").out
 

@@ -33,7 +33,7 @@ def test_kill_9_in_the_middle_of_a_write(capsys):
     command(capsys, *SOLVE)
     preamble = (
         "import os; from gestui.solvers.budget import Budget\n"
-        "Budget.model_dump_json = lambda self: os.kill(os.getpid(), 9)"  # between the two inserts
+        "Budget.stored = lambda self: os.kill(os.getpid(), 9)"  # between the two inserts
     )
     assert run_after(preamble, *SOLVE).returncode == -9
     with Store() as store:

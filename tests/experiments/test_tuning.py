@@ -15,15 +15,10 @@ TUNE = ["tune", TRIPLETS, "--vary", "beta=0.1..9", "--vary", "fit", "--evaluatio
 
 
 def one_cost_instances(count, first=0):
-    """Item 0 is alone at a cost of 1, and shares a group for nothing."""
-
-    def cost(group):
-        return 1.0 if list(group) == [0] else 0.0
-
-    names = map(str, range(first, first + count))
+    """Instances of different sizes, on which each group costs 1."""
     return [
-        gestui.GroupingInstance(name=n, items=2, cost=cost, objective=lambda groups: len(groups))
-        for n in names
+        gestui.GroupingInstance(name=str(n), items=n + 2, cost=lambda group: 1.0)
+        for n in range(first, first + count)
     ]
 
 
@@ -37,8 +32,9 @@ def coin_tosser():
         skill: Annotated[float, gestui.parts.Range(0, 1)] = 0.5,
         noise: float = 1.0,
     ):
-        luck = np.random.default_rng([int(instance.name), rng.integers(1000), hash(noise)])
-        return [[0, 1]] if luck.random() < skill else [[0], [1]]
+        luck = np.random.default_rng([len(instance), rng.integers(1000), hash(noise)])
+        first, *others = range(len(instance))
+        return [[first, *others]] if luck.random() < skill else [[first], others]
 
 
 def test_it_finds_a_real_gain_and_the_parameter_that_made_it():
@@ -55,7 +51,7 @@ def test_a_parameter_that_only_changes_the_luck_seldom_seems_a_gain():
     coin_tosser()
     settings = {"vary": {"noise": (1, 9)}, "trials": 4, "seeds": 1, "evaluations": 1}
     tunings = [
-        gestui.tune(one_cost_instances(28, 28 * n), "coin", seed=n, **settings) for n in range(30)
+        gestui.tune(one_cost_instances(28, 3 * n), "coin", seed=n, **settings) for n in range(30)
     ]
     assert sum(min(trial.score for trial in tuning.trials) < 0 for tuning in tunings) > 15
     assert sum(tuning.improves for tuning in tunings) <= 2
@@ -107,7 +103,7 @@ def test_what_cannot_be_tuned(capsys, words, message):
 def test_a_trial_that_fails_ends_no_other():
     @gestui.algorithm("fragile")
     def fragile(instance, rng, divisor: int = 1):
-        return [[0, 1]] * (divisor // divisor)
+        return [list(range(len(instance)))] * (divisor // divisor)
 
     instances = one_cost_instances(2)
     tuning = gestui.tune(instances, "fragile", vary={"divisor": [0, 1]}, trials=6)

@@ -59,7 +59,7 @@ def test_a_comparison_of_negative_costs_has_a_table_and_a_report():
     assert min(result.objective for result in comparison.results()) == BEST
     comparison.export("report.html")
     page = Path("report.html").read_text(encoding="utf-8")
-    assert "the best found" in page
+    assert "the best value found" in page
     assert "nan" not in page.split("<img")[0].split("</style>")[1]
 
 

@@ -51,7 +51,7 @@ def test_the_commands_write_each_format(comparison, capsys):
     for file in map(Path, ["a.pdf", "a.png", "b.svg", "c.pdf"]):
         assert file.read_bytes().startswith(STARTS[file.suffix])
     assert "its own file" in command(capsys, *resumed, "--figure", "gap").err
-    assert "'gap'" in command(capsys, *resumed, "--figure", "gab", "-o", "d.pdf").err
+    assert "Did you mean gap?" in command(capsys, *resumed, "--figure", "gab", "-o", "d.pdf").err
 
 
 def test_a_sweep_needs_a_swept_parameter():

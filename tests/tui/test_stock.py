@@ -18,7 +18,7 @@ async def test_the_stock_table_from_the_import_dialog_to_the_offcuts():
         await until(pilot, lambda: app.lab.setup.picks[0].problem == "stock")
         (result,) = await run_to_the_end(pilot)
         assert (result.objective, sorted(result.stock)) == (6000, [2400, 2400, 6000])
-        await pilot.press("e", "end", *["down"] * 7)
+        await pilot.press("e", "end", *["down"] * 8)
         await until(pilot, "shortest offcut")
         await pilot.press("tab", *"200", "enter")
         await until(pilot, Path("offcuts-offcuts.csv").exists)

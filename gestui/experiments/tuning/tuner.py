@@ -191,7 +191,9 @@ class Tuner:
 
     def _change(self, measure: str, instance: int, value: float) -> float:
         first = self._references.setdefault((measure, instance), value)
-        return 100 * (value - first) / (abs(first) or 1)
+        # As a share of the first value alone, chance would cost more than it gains.
+        scale = (abs(value) + abs(first)) / 2
+        return 100 * (value - first) / (scale or 1)
 
     def _cost(self, row: RunRow) -> float:
         """By the problem's usual fitness, since a run's own may depend on its parameters."""

@@ -1,8 +1,10 @@
 """The lab's three charts, of one run or of several."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gestui.reports.figures import style
@@ -11,6 +13,7 @@ from gestui.runs.trace import ROLLING_ITERATIONS, rolling_mean
 from gestui.solvers.algorithms import ALGORITHMS
 
 MARKS_A_LINE = 6
+MAGNIFICATION = 200  # of the last steps of the fitness, at most
 
 
 @style.paper_style()
@@ -39,12 +42,36 @@ def chart(results: Sequence[Result]) -> Figure:
             plot.plot(x, y, drawstyle="steps-post", markevery=marks, **style.line_style(place))
         plot.set_ylabel(titles[column])
         plot.ticklabel_format(axis="y", useOffset=False)
+    _magnify_the_end(plots[0], np.concatenate([result.trace["fitness"] for result in results]))
     plots[-1].set_xscale("symlog", linthresh=1, linscale=0.3)  # the start is iteration 0
     plots[-1].xaxis.set_major_formatter(lambda value, place: style.short_number(value))
     plots[-1].set(xlabel=axis, xlim=(-0.1, None))
     figure.align_ylabels()
     style.add_legend(figure, [f"{r.spec.label} on {r.instance.name}" for r in results])
     return figure
+
+
+def _magnify_the_end(plot: Axes, fitness: np.ndarray) -> None:
+    """Scales by the logarithm of the distance to the best, so that late small steps show too."""
+    levels = np.unique(fitness[np.isfinite(fitness)])
+    if len(levels) < 3:
+        return
+    best = levels[0]
+    span = levels[-1] - best
+    unit = max(levels[1] - best, span / MAGNIFICATION)
+
+    def height(value: np.ndarray) -> np.ndarray:
+        return np.arcsinh((value - best) / unit)
+
+    def value_at(place: np.ndarray) -> np.ndarray:
+        return best + unit * np.sinh(place)
+
+    plot.set_yscale("function", functions=(height, value_at))
+    top = height(levels[-1])
+    decimals = max(0, -math.floor(math.log10(unit)))
+    ticks = np.unique(value_at(np.linspace(0, top, 4)).round(decimals))
+    plot.set_yticks(ticks, [f"{tick:.{decimals}f}" for tick in ticks])
+    plot.set_ylim(*value_at(np.array([-0.1, 1.08]) * top))
 
 
 def _signal_name(result: Result) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator
 
 from gestui.runs.text import fitted, printable
 
@@ -89,6 +89,9 @@ def add_legend(figure: Figure, titles: Sequence[str]) -> None:
 
 def use_logarithmic_x(plot: Axes) -> None:
     plot.set_xscale("log")
+    low, high = plot.get_xlim()
+    if high < 100 * low:  # powers of ten alone would be too few to read the scale
+        plot.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     plot.xaxis.set_major_formatter(FuncFormatter(lambda value, place: short_number(value)))
     plot.xaxis.set_minor_formatter(FuncFormatter(lambda value, place: ""))
 

@@ -127,7 +127,7 @@ class ExportDialog(ListDialog[None]):
     def on_mount(self) -> None:
         self.list.styles.height = len(self.list.offers) + 2
         self.list.set_count(len(self.list.offers))
-        self.say("A bare name goes into the working folder. A .pdf may also be .svg or .png.")
+        self.say("A bare name goes into the working folder. Figures: .pdf, .svg or .png")
 
     def on_cursor_view_moved(self) -> None:
         name = self.list.offers[self.list.cursor].file_name
