@@ -5,5 +5,5 @@ covering/   the LP for packing and batching, with cheaper bounds for large insta
 packing/    reduction, and branch and price on pairs of items
 stock/      the LP for several kinds of bar and further limits
 pricing/    the kernels that find good patterns
-subsets.py, makespan.py and colouring.py need no LP of their own.
+subsets.py, machines/ and colouring.py need no LP of their own.
 """

@@ -1,5 +1,6 @@
-"""Hard instances, where a proof is the aim. Give `packing`, `machines`, `colouring` or `small`.
+"""Hard instances, where a proof is the aim.
 
+Give `packing`, `machines`, `colouring`, `small` or `everyday`.
 Further words pick instances by name, and `NAME=false` switches a part of ges-plus off.
 """
 
@@ -80,7 +81,32 @@ def small():
         row(name, sum(r.optimal for r in results), 1000 * max(r.seconds for r in results))
 
 
+def everyday():
+    """Random jobs of 15 to 30 items on three to six machines."""
+    random = np.random.RandomState(1)
+
+    def draw(kind, longest):
+        jobs = random.randint(15, 31)
+        machines = random.randint(3, 7)
+        times = random.randint(longest // 20, longest + 1, jobs)
+        if kind == "speeds":
+            return gestui.load(times, speeds=random.choice([1, 1.25, 1.5, 2, 2.5, 3], machines))
+        if kind == "teams":
+            return gestui.load(times, machines=machines, max_items=-(-jobs // machines))
+        if kind == "unrelated":
+            times = random.randint(longest // 20, longest + 1, (jobs, machines))
+        if kind == "unrelated, alike":
+            times = (times[:, None] * random.uniform(0.8, 1.2, (jobs, machines))).astype(int)
+        return gestui.MachinesInstance(times=times, machines=machines)
+
+    head("at 2 s", "longest job", "proven of 100", "median, ms", "longest, ms")
+    for kind in ("identical", "speeds", "teams", "unrelated", "unrelated, alike"):
+        for longest in (200, 10_000):
+            results = [solve(draw(kind, longest), time_limit=2, params=PARAMS) for _ in range(100)]
+            spent = [1000 * result.seconds for result in results]
+            proven = sum(result.optimal for result in results)
+            row(kind, longest, proven, round(np.median(spent)), round(max(spent)))
+
+
 if __name__ == "__main__":
-    {"packing": packing, "machines": machines, "colouring": colouring, "small": small}[
-        sys.argv[1]
-    ]()
+    {f.__name__: f for f in (packing, machines, colouring, small, everyday)}[sys.argv[1]]()

@@ -22,8 +22,9 @@ from gestui.solvers.algorithms.ges_plus.local import (
 from gestui.solvers.algorithms.ges_plus.parameters import GesPlusParameters
 from gestui.solvers.algorithms.ges_plus.portfolio import Part, Portfolio
 from gestui.solvers.effort import Steps
-from gestui.solvers.exact import colouring, makespan, partitions, subsets
+from gestui.solvers.exact import colouring, partitions, subsets
 from gestui.solvers.exact.covering import prove as covering
+from gestui.solvers.exact.machines import filling, identical, weights
 from gestui.solvers.exact.packing import prove as packing
 from gestui.solvers.exact.stock import prove as stock
 from gestui.solvers.incumbent import Incumbent
@@ -40,6 +41,7 @@ TREE_DELAY = 60.0  # and most others are settled by the LP and its first dive
 LP_HEAD_START = -40.0  # it settles most small instances, even while kernels are still compiling
 PREFERENCE_DELAY = 80.0  # by then the price is usually settled
 AT_ONCE = -1e9
+MOST_IDENTICAL_TO_FILL = 32  # jobs
 Supports = Callable[[Problem[Instance]], bool]
 
 
@@ -88,9 +90,14 @@ def _branches(parameters: GesPlusParameters) -> bool:
     return parameters.lp and parameters.branching
 
 
+def _fills_machines(problem: Problem[Instance]) -> bool:
+    is_better_packed = identical.supports(problem) and problem.size > MOST_IDENTICAL_TO_FILL
+    return weights.supports(problem) and not is_better_packed
+
+
 def _pack_machines(incumbent: Incumbent, parameters: GesPlusParameters) -> Steps:
     """Each question about a makespan is a bin packing, which a whole ges-plus answers."""
-    return makespan.prove(incumbent, lambda bins: Portfolio(PARTS, bins, parameters).steps())
+    return identical.prove(incumbent, lambda bins: Portfolio(PARTS, bins, parameters).steps())
 
 
 _SEARCHES = [
@@ -150,11 +157,19 @@ PARTS = [
     Part(
         activity="packing the machines",
         run=_pack_machines,
-        supports=makespan.supports,
+        supports=identical.supports,
         is_switched_on=lambda parameters: parameters.exact,
         share=3.0,
         delay=LP_DELAY,
         steps_to_first_kernel=0,
+    ),
+    Part(
+        activity="filling the machines",
+        run=lambda incumbent, parameters: filling.prove(incumbent),
+        supports=_fills_machines,
+        is_switched_on=lambda parameters: parameters.exact,
+        share=3.0,
+        steps_to_first_kernel=weights.ROUNDS + 2,
     ),
     Part(
         activity="preferring",
