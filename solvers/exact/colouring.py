@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gestui.solvers.effort import Idle, Steps, Work
+from gestui.solvers.exact.library_calls import call_aside
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels import entry, inline
 from gestui.solvers.kernels.arrays import (
@@ -32,13 +33,13 @@ FIRST_CLIQUE_STEPS = 12
 MOST_CLAUSES = 1_500_000
 WIDEST_GAP = 5  # colours between the clique and the answer, beyond which a refutation is hopeless
 CLAUSES_EACH_STEP = 20_000
-PROPAGATIONS_EACH_STEP = 100_000
+CONFLICTS_EACH_STEP = 200
 MOST_LAYERS = 20  # of vertices that are peeled off
 EFFORT_PER_CLIQUE_STEP = 2.0
 EFFORT_OF_PEELING = 1.0
 EFFORT_PER_PEELED_ARC = 2e-5
 EFFORT_PER_CLAUSE = 6e-4
-EFFORT_PER_SLICE = 0.5
+EFFORT_PER_SLICE = 3.0
 EFFORT_PER_PROPAGATION = 2e-4
 
 
@@ -158,7 +159,8 @@ def _satisfy(
     with compile_watch().setting_up():
         from pysat.solvers import Solver
 
-    with Solver(name="glucose4") as solver:
+    # CaDiCaL ends a slice at once. Glucose goes on until its next restart, which can take seconds.
+    with Solver(name="cadical195") as solver:
         for clauses in formula:
             for first in range(0, len(clauses), CLAUSES_EACH_STEP):
                 solver.append_formula(clauses[first : first + CLAUSES_EACH_STEP].tolist())
@@ -168,9 +170,8 @@ def _satisfy(
         verdict = None
         while verdict is None and is_wanted():
             before = solver.accum_stats()["propagations"]
-            solver.prop_budget(PROPAGATIONS_EACH_STEP)
-            # Expecting an interrupt, it lets go of the GIL and leaves Ctrl-C to us.
-            verdict = solver.solve_limited(expect_interrupt=True)
+            solver.conf_budget(CONFLICTS_EACH_STEP)
+            verdict = call_aside(solver.solve_limited)  # in the main thread, it would seize Ctrl-C
             propagations = solver.accum_stats()["propagations"] - before
             yield EFFORT_PER_SLICE + EFFORT_PER_PROPAGATION * propagations
         return verdict, solver.get_model() if verdict else []

@@ -19,7 +19,7 @@ class CompileWatch:
         self._paused_since: float | None = None
         self.on_wait: Callable[[], None] | None = None
         """Called often while the thread waits for the compiler. It may raise Cancelled."""
-        self.on_missing: Callable[[Request], None] | None = None
+        self.on_missing: Callable[[Request], object] | None = None
         """Gets the first go at an entry that is not in the cache."""
         self.begin(may_interpret=False)
 
@@ -37,6 +37,10 @@ class CompileWatch:
     def cpu_clock(self) -> float:
         """The processor time of this thread, less compiling and loading."""
         return time.thread_time() - self._cpu_seconds
+
+    def add_cpu_seconds(self, seconds: float) -> None:
+        """Counts work that another thread has done for this one."""
+        self._cpu_seconds -= seconds
 
     @contextmanager
     def setting_up(self) -> Iterator[None]:

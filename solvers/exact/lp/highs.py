@@ -1,10 +1,13 @@
 """HiGHS, set up as every LP and MIP here needs it."""
 
+import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from gestui.solvers.effort import Work
+from gestui.solvers.exact.library_calls import call_aside
 from gestui.solvers.kernels.arrays import Floats, Ints
 from gestui.solvers.kernels.watch import compile_watch
 
@@ -26,6 +29,26 @@ def new_highs(**options: object) -> Any:
     for name, value in {"output_flag": False, "parallel": "off", "threads": 1, **options}.items():
         highs.setOptionValue(name, value)
     return highs
+
+
+def run(highs: Any) -> None:
+    """HiGHS keeps its pool of threads between calls, and refuses a call that wants another size.
+
+    So the pool is dropped before our call, in case the caller's own solve left one, and after it.
+    """
+    highs.resetGlobalScheduler(True)
+    try:
+        status = highs.run()
+    finally:
+        highs.resetGlobalScheduler(True)
+    # After numerical trouble there is a model status, and ges-plus goes on with its other parts.
+    if status.name == "kError" and highs.getModelStatus().name == "kNotset":
+        warnings.warn("HiGHS refused to run, so bounds may be weaker.", stacklevel=2)
+
+
+def run_until(highs: Any, interruption: Callable[[], object]) -> None:
+    """A MIP can go for seconds without a callback, but it often looks at its time limit."""
+    call_aside(lambda: run(highs), interruption, lambda: highs.setOptionValue("time_limit", 0.0))
 
 
 def new_simplex(rows: int) -> Any:
@@ -50,7 +73,7 @@ def optimise(highs: Any, strategy: int, lines: int) -> Work[bool]:
     """Returns whether it found an optimum. The LP has about so many rows and columns."""
     highs.setOptionValue("simplex_strategy", strategy)
     for _ in range(MOST_PAUSES):
-        highs.run()
+        run(highs)
         pivots = max(0, highs.getInfoValue("simplex_iteration_count")[1])
         yield lines * (EFFORT_PER_LINE + EFFORT_PER_LINE_AND_PIVOT * pivots) + EFFORT_PER_CALL
         if highs.getModelStatus().name != "kIterationLimit":

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gestui.solvers.exact.lp.highs import add_columns, new_highs
+from gestui.solvers.exact.lp.highs import add_columns, new_highs, run_until
 from gestui.solvers.exact.lp.kinds import Kinds
 from gestui.solvers.exact.stock.order import Order
 from gestui.solvers.incumbent import Incumbent
@@ -26,11 +26,14 @@ EFFORT_OF_NOTHING_TO_GAIN = 1.0
 EFFORT_PER_SOLVE = 5.0
 EFFORT_PER_COLUMN = 0.05
 EFFORT_PER_PIVOT = 0.05
-# These steps can take seconds without asking whether to stop, and gain nothing here.
+# These steps can take seconds without a look at the time limit.
 _INTERRUPTIBLE = {
     "presolve": "off",
     "mip_detect_symmetry": False,
     "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
 }
 
 
@@ -156,8 +159,7 @@ class Recutting:
         if self.seeks_offcut and not self.gains.any():
             return None, True, EFFORT_OF_NOTHING_TO_GAIN
         highs = self._program(nodes)
-        highs.cbMipInterrupt.subscribe(lambda event: incumbent.interruption() and event.interrupt())
-        highs.run()
+        run_until(highs, incumbent.interruption)
         pivots = max(0, highs.getInfoValue("simplex_iteration_count")[1])
         effort = EFFORT_PER_SOLVE + len(self.bars) * EFFORT_PER_COLUMN + pivots * EFFORT_PER_PIVOT
         is_optimal = highs.getModelStatus().name in ("kOptimal", "kInfeasible")
