@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gestui.solvers.kernels import entry
+from gestui.solvers.kernels import brief_entry
 from gestui.solvers.kernels.arrays import NONE, Ints, at
 from gestui.solvers.problems import first_fit_tree
 from gestui.solvers.problems.colouring import Graph
@@ -38,7 +38,7 @@ def dsatur(graph: Graph) -> Ints:
     return work.colour_of
 
 
-@entry
+@brief_entry
 def _colour(graph: Graph, work: Saturation) -> None:
     vertices = len(work.colour_of)
     leaves = first_fit_tree.build(work.tree, work.urgency, vertices, vertices)

@@ -31,6 +31,11 @@ def is_ready(request: Request) -> bool:
     )
 
 
+def has_folder(request: Request) -> bool:
+    """Whether it seems to be ready. To be sure would take LLVM, which is slow to load."""
+    return any((root / _name(request)).is_dir() for root in _roots())
+
+
 def folder_for(request: Request) -> Path:
     """Where its code lies, or else where it is to be written."""
     folders = [_inside(root, request) for root in _roots()]
@@ -95,7 +100,10 @@ def _roots() -> list[Path]:
     root = location() / "kernels" / fingerprint.of_our_sources()
     try:
         root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
+        # On Windows, `tempfile` takes a refusal for a clash of names, and tries on and on.
+        probe = root / f"probe-{os.urandom(8).hex()}"
+        probe.touch()
+        probe.unlink()
     except OSError:
         spare = Path(tempfile.mkdtemp(prefix="gestui-kernels-"))
         atexit.register(shutil.rmtree, spare, ignore_errors=True)

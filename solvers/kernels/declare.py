@@ -62,3 +62,8 @@ def implements(stub: Callable[..., Any], arrays: type) -> Callable[[Function], F
 def entry(function: Function) -> Function:
     """Python may call this kernel. It is compiled once for each type of first argument."""
     return cast(Function, update_wrapper(Entry(function), function))
+
+
+def brief_entry(function: Function) -> Function:
+    """An entry that is brief even in plain Python, as building one solution is. No search is."""
+    return cast(Function, update_wrapper(Entry(function, is_brief=True), function))

@@ -14,6 +14,7 @@ def serve(niceness: int) -> None:
     """Does the jobs that come through standard input. It ends at the first that fails."""
     if niceness and hasattr(os, "nice"):
         os.nice(niceness)
+    met = []
     with contextlib.suppress(EOFError):
         while job := pickle.load(sys.stdin.buffer):
             if isinstance(job, Request):
@@ -23,6 +24,10 @@ def serve(niceness: int) -> None:
                     return
             else:
                 compile_watch().begin(may_interpret=True)
-                # Workers with the same jobs thus share the entries out between them.
-                compile_watch().on_missing = compiler.compile_if_unclaimed
+                # Workers with the same jobs thus share the entries out between them. When a job
+                # comes again, this one waits for those that another process is still compiling.
+                compile_watch().on_missing = (
+                    compiler.load if job in met else compiler.compile_if_unclaimed
+                )
+                met.append(job)
                 job()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gestui.instances.errors import InputError
-from gestui.solvers.kernels import entry, inline, kernel
+from gestui.solvers.kernels import brief_entry, inline, kernel
 from gestui.solvers.kernels.arrays import (
     NONE,
     Flags,
@@ -107,7 +107,7 @@ def finish(arrays: ProblemArrays, pool: Pool, slot: int, groups: int, shuffled: 
     return cost
 
 
-@entry
+@brief_entry
 def settle(arrays: ProblemArrays, pool: Pool, slot: int, groups: int, shuffled: bool) -> float:
     """`finish`, for Python."""
     return finish(arrays, pool, slot, groups, shuffled)

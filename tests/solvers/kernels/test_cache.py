@@ -87,3 +87,18 @@ def test_an_edited_helper_or_constant_of_a_user_is_compiled_again():
             f"@kernel\ndef scaled(n):\n    return n {operator} FACTOR\n",
         )
         assert python("import mine; print(mine.run(5))") == [expected]
+
+
+def test_a_warm_up_is_done_when_its_worker_ends_though_another_process_had_the_entry():
+    program = """
+import threading
+from gestui.runs import warm_up
+from gestui.solvers.kernels.background import Worker
+job = warm_up.WarmUp("machines", "lpt")
+others = [Worker([job]) for _ in range(2)]
+warm_up.wait_for(warm_up.start_workers([job], 1), threading.Event())
+print(job.is_needed)
+for other in others:
+    other.kill()
+"""
+    assert python(program) == ["False"]
