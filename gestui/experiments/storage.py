@@ -4,6 +4,7 @@ import hashlib
 import json
 import time
 from dataclasses import dataclass
+from typing import Any
 
 from gestui.experiments.experiment import Experiment
 from gestui.instances.errors import InputError
@@ -50,7 +51,7 @@ def recall(store: Store, number: int) -> Experiment:
         found = sql.execute(query, (min(abs(number), 2**62),)).fetchone()
     if found is None:
         raise InputError(f"there is no experiment {number}", "See: gestui runs --experiments")
-    parts = json.loads(found[0])
+    parts = _parts_of(store, number, found[0])
     return Experiment(
         tuple(map(store.instance, parts["instances"])),
         tuple(Setup(**setup) for setup in parts["setups"]),
@@ -64,14 +65,22 @@ def recall(store: Store, number: int) -> Experiment:
 def listings(store: Store, limit: int = 200) -> list[Listing]:
     query = """SELECT id, definition,
         (SELECT count(*) FROM runs WHERE experiment = experiments.id AND error IS NULL)
-        FROM experiments WHERE json_extract(definition, '$.name') != ? ORDER BY id DESC LIMIT ?"""
+        FROM experiments WHERE NOT instr(definition, ?) ORDER BY id DESC LIMIT ?"""
     with store.database.transaction() as sql:
-        rows = sql.execute(query, (TRIAL_NAME, limit)).fetchall()
+        rows = sql.execute(query, (json.dumps(TRIAL_NAME), limit)).fetchall()
     found = []
     for number, definition, finished in rows:
-        parts = json.loads(definition)
+        parts = _parts_of(store, number, definition)
         titles = ", ".join(Setup(**setup).title for setup in parts["setups"])
         title = parts["name"] or f"{titles} on {counted(len(parts['instances']), 'instance')}"
         total = len(parts["instances"]) * len(parts["setups"]) * len(parts["seeds"])
         found.append(Listing(number, title, finished, total))
     return found
+
+
+def _parts_of(store: Store, number: int, definition: str) -> Any:
+    try:
+        return json.loads(definition)
+    except json.JSONDecodeError:
+        store.database.suspect("experiments", "id", number)
+        raise InputError(f"experiment {number} is damaged", "Start it again.") from None

@@ -1,5 +1,6 @@
 """The SQLite file, and what happens when it is damaged, too new, shared or not writable."""
 
+import errno
 import sqlite3
 import threading
 import time
@@ -12,6 +13,7 @@ from typing import ParamSpec, TypeVar
 from gestui.runs.keeper import StoreError
 from gestui.runs.text import counted
 from gestui.store import schema
+from gestui.store.backup import Backup, note_changes, take_changes
 from gestui.store.file_system import as_uri, identity, locked, network_kind
 from gestui.store.rescue import rescue
 
@@ -37,6 +39,8 @@ class Database:
         self.path = path
         self.notices: list[str] = []
         self.renewals = 0
+        self._backup = Backup(path)
+        self._has_backup_failed = False
         self._connection: sqlite3.Connection | None = None
         self._file: tuple[int, int] | None = None
         self._lock = threading.RLock()
@@ -51,11 +55,37 @@ class Database:
                     connection.execute("BEGIN IMMEDIATE" if writes else "BEGIN")
                     with connection:
                         yield connection
+                    if writes:
+                        self._back_up(connection)
             except (sqlite3.Error, OSError) as error:
-                raise self._failure(error) from None
+                raise self._failure(error, _is_damage(error)) from None
+
+    def suspect(self, table: str, column: str, key: object) -> None:
+        """For a row that makes no sense. SQLite cannot see damage inside a long value.
+
+        If the backup has the row otherwise, this renews the store and raises StoreRenewed.
+        """
+        with self._lock:
+            if self._backup.differs(table, column, key):
+                raise self._failure(sqlite3.DatabaseError("a row is damaged"), is_damage=True)
+
+    def _back_up(self, connection: sqlite3.Connection) -> None:
+        """A backup that fails must not cost the run. The next program to write catches up."""
+        changes = take_changes(connection)
+        if self._has_backup_failed:
+            return
+        try:
+            self._backup.update(changes)
+        except (sqlite3.Error, OSError) as error:
+            if _is_damage(error):  # in the store, since the backup mends itself
+                self._renew()
+                return
+            self._has_backup_failed = True
+            self.notices.append(f"The store's backup, {self._backup.path}, is behind: {error}.")
 
     def close(self) -> None:
         with self._lock:
+            self._backup.close()
             if self._connection is not None:
                 self._connection.close()
             self._connection = None
@@ -85,6 +115,10 @@ class Database:
         if self._connection is not None:
             return self._connection
         self._read_only_since = None
+        if not self.path.exists():
+            self._backup.discard()  # whoever deleted the store wants its runs gone
+        elif not self.path.stat().st_size and self._backup.path.exists():
+            return self._renew()
         try:
             return self._connect("rwc")
         except sqlite3.DatabaseError as error:
@@ -92,14 +126,16 @@ class Database:
                 raise
             return self._renew()
 
-    def _failure(self, error: sqlite3.Error | OSError) -> StoreError:
+    def _failure(self, error: sqlite3.Error | OSError, is_damage: bool) -> StoreError:
         cause = f"it cannot be used ({getattr(error, 'strerror', None) or error})"
-        if _is_damage(error) and self._read_only_since is None:
+        if is_damage and self._read_only_since is None:
             with suppress(OSError, sqlite3.Error), locked(self.path, BUSY_SECONDS):
                 if identity(self.path) == self._file:  # or else another process has seen to it
                     self._renew()
                 return StoreRenewed(cause, "A new one is begun; try again.", source=str(self.path))
-        remedy = "Free some space there, or point GESTUI_HOME at a writable local folder."
+        remedy = "Point GESTUI_HOME at a writable local folder."
+        if _is_lack_of_space(error):
+            remedy = "Free some space there, or point GESTUI_HOME at another folder."
         return StoreError(cause, remedy, source=str(self.path))
 
     def _connect(self, mode: str) -> sqlite3.Connection:
@@ -137,11 +173,15 @@ class Database:
             if table not in present:
                 script = template.format("" if is_writable else "TEMPORARY")
                 connection.executescript(f"BEGIN; {script} COMMIT;")
+        if is_writable:
+            note_changes(connection)
 
     def _choose_journal(self, connection: sqlite3.Connection, network: str, is_new: bool) -> None:
         """A write-ahead log needs memory that all users of the file share, and so one machine."""
         has_log = connection.execute("PRAGMA journal_mode").fetchone()[0] == "wal"
         if network:
+            if has_log:
+                self._backup.discard()  # it has a log too, and is simply written anew
             connection.executescript("PRAGMA journal_mode = DELETE; PRAGMA locking_mode = NORMAL;")
             if is_new or has_log:
                 self.notices.append(
@@ -163,16 +203,27 @@ class Database:
                 Path(f"{self.path}{ending}").rename(f"{aside}{ending}")
         connection = self._connect("rwc")
         self.renewals += 1
-        runs = rescue(aside, connection)
+        runs = rescue([self._backup.path, aside], connection)
+        take_changes(connection)
+        with suppress(sqlite3.Error, OSError):
+            self._backup.update([], afresh=True)
         self.notices.append(
             f"The store was damaged. It is kept as {aside}, and a new one is begun with the "
-            f"{counted(runs, 'run')} that could still be read."
+            f"{counted(runs, 'run')} that could be read from it or from its backup."
         )
         return connection
 
 
 def _is_damage(error: BaseException) -> bool:
-    return getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGED
+    is_garbled = str(error).startswith("Could not decode to UTF-8")  # we store only valid text
+    return is_garbled or getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGED
+
+
+def _is_lack_of_space(error: BaseException) -> bool:
+    """SQLite reports a spent quota as a failure to write."""
+    code = getattr(error, "sqlite_errorcode", 0)
+    is_full = getattr(error, "errno", 0) in (errno.ENOSPC, errno.EDQUOT)
+    return is_full or code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE)
 
 
 def tried_again(work: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:

@@ -1,5 +1,6 @@
 """What the store must know of the file system that it lies on."""
 
+import errno
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -9,6 +10,7 @@ from urllib.parse import quote
 from filelock import FileLock
 
 MOUNTS = Path("/proc/self/mounts")
+_NO_LOCKS = (errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.ENOSYS)
 _NETWORKED = re.compile(
     r"nfs.*|cifs|smb.*|lustre|gpfs|ceph|beegfs|panfs|wekafs|afs|9p|gfs2|ocfs2|"
     r"fuse\.(sshfs|glusterfs|ceph.*|gcsfuse|s3fs|rclone)"
@@ -53,8 +55,13 @@ def identity(path: Path) -> tuple[int, int] | None:
 def locked(path: Path, seconds: float) -> Iterator[None]:
     """Where the file system has no such locks, SQLite's own must do."""
     lock = FileLock(f"{path}.lock")
-    with suppress(NotImplementedError):
+    try:
         lock.acquire(seconds, poll_interval=0.002)
+    except NotImplementedError:
+        pass
+    except OSError as error:
+        if error.errno not in _NO_LOCKS:
+            raise
     try:
         yield
     finally:

@@ -1,33 +1,38 @@
-"""Copies whatever can still be read from a damaged store into a new one, under the same numbers."""
+"""Copies whatever can still be read from a damaged store and its backup into a new store."""
 
 import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
+from gestui.store import schema
 from gestui.store.file_system import as_uri
 
-TABLES = ("instances", "experiments", "runs", "details", "bounds", "extras")
 LONGEST_GAP = 20_000  # of unreadable row numbers, where the highest is not known
 LOST = "its solution was lost when the store was damaged"
 
 
-def rescue(damaged: Path, new: sqlite3.Connection) -> int:
-    """Returns how many runs are whole. The damaged file is not changed."""
-    mode = "ro" if Path(f"{damaged}-wal").exists() else "ro&immutable=1"
+def rescue(files: Sequence[Path], new: sqlite3.Connection) -> int:
+    """A row comes from the first file that has it. Returns how many runs are whole."""
     new.execute("PRAGMA foreign_keys = OFF")
     new.execute("BEGIN IMMEDIATE")
     with new:
-        address = f"{as_uri(damaged.absolute())}?mode={mode}"
-        with suppress(sqlite3.DatabaseError), closing(sqlite3.connect(address, uri=True)) as old:
-            old.execute("PRAGMA writable_schema = ON")  # so that it reads a file that was cut short
-            for table in TABLES:
-                _copy(old, new, table)
+        for file in files:
+            _copy_file(file, new)
         _mend_links(new)
     new.execute("PRAGMA foreign_keys = ON")
     return int(new.execute("SELECT count(*) FROM runs WHERE error IS NULL").fetchone()[0])
+
+
+def _copy_file(file: Path, new: sqlite3.Connection) -> None:
+    mode = "ro" if Path(f"{file}-wal").exists() else "ro&immutable=1"
+    address = f"{as_uri(file.absolute())}?mode={mode}"
+    with suppress(sqlite3.DatabaseError), closing(sqlite3.connect(address, uri=True)) as old:
+        old.execute("PRAGMA writable_schema = ON")  # so that it reads a file that was cut short
+        for table in schema.NAMES:
+            _copy(old, new, table)
 
 
 def _copy(old: sqlite3.Connection, new: sqlite3.Connection, table: str) -> None:
@@ -42,7 +47,8 @@ def _copy(old: sqlite3.Connection, new: sqlite3.Connection, table: str) -> None:
         with suppress(sqlite3.IntegrityError):
             new.execute(f"INSERT INTO {table} VALUES ({', '.join('?' * len(row))})", row)
     if table in ("runs", "experiments"):  # another process may still use a number that is lost here
-        seen = new.execute(f"SELECT coalesce(max(id), 0) FROM {table}").fetchone()[0]
+        query = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = ?"
+        (seen,) = new.execute(query, (table,)).fetchone()
         new.execute("DELETE FROM sqlite_sequence WHERE name = ?", (table,))
         new.execute("INSERT INTO sqlite_sequence VALUES (?, ?)", (table, max(seen, highest)))
 

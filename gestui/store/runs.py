@@ -5,7 +5,8 @@ import math
 import sqlite3
 import time
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from functools import cache
 from pathlib import Path
@@ -170,26 +171,38 @@ class Store:
             return row
         raise InputError(f"there is no run {run}", "List them with: gestui runs")
 
+    @tried_again
     def spec(self, run: int) -> RunSpec:
         row = self.row(run)
         digest, params, budget = self._details(run, "digest, params, budget")
-        settings = json.loads(params), row.seed, Budget.parse(json.loads(budget))
+        with self._unpacking(run):
+            settings = json.loads(params), row.seed, Budget.parse(json.loads(budget))
         return RunSpec(self.instance(digest), row.algorithm, *settings, row.label)
 
+    @tried_again
     def trace(self, run: int) -> Trace:
-        return Trace.decode(self._unpackable(run, "trace"))
+        with self._unpacking(run):
+            return Trace.decode(self._unpackable(run, "trace"))
 
+    @contextmanager
+    def _unpacking(self, run: int) -> Iterator[None]:
+        try:
+            yield
+        except (zlib.error, json.JSONDecodeError, InfeasibleError):
+            self.database.suspect("details", "run", run)
+            self.database.suspect("extras", "run", run)
+            raise InputError(f"run {run} is damaged", "Repeat it from the Runs tab.") from None
+
+    @tried_again
     def result(self, run: int) -> Result:
         row = self.row(run)
         spec = self.spec(run)
         bound, used = self._details(run, "scaled_bound, versions")
-        extras = self._extras(run)
-        try:
+        with self._unpacking(run):
+            extras = self._extras(run)
             group_of = np.frombuffer(zlib.decompress(self._unpackable(run, "solution")), "<i4")
             solution = _solution_of(spec.instance, group_of, extras)
-            trace = self.trace(run)
-        except (zlib.error, InfeasibleError):
-            raise InputError(f"run {run} is damaged", "Repeat it from the Runs tab.") from None
+        trace = self.trace(run)
         return Result(
             spec=spec,
             solution=solution,
@@ -223,6 +236,7 @@ class Store:
             try:
                 instance = codec.decode(data[0])
             except (zlib.error, TypeError, KeyError):
+                self.database.suspect("instances", "digest", digest)
                 raise InputError(
                     "the stored instance is damaged, or of an unknown problem"
                 ) from None

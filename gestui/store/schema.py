@@ -61,3 +61,8 @@ CREATE {} TABLE extras (
 );
 """
 ADDED_TABLES = {"bounds": BOUNDS, "extras": EXTRAS}
+NAMES = ("instances", "experiments", "runs", "details", *ADDED_TABLES)
+
+
+def all_tables() -> str:
+    return TABLES + "".join(template.format("") for template in ADDED_TABLES.values())

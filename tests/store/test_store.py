@@ -1,11 +1,14 @@
 """A store that is damaged, shared, locked for a while, or on a network."""
 
+import errno
+import shutil
 import sqlite3
 from contextlib import closing, contextmanager
 from dataclasses import replace
-from pathlib import PurePosixPath, PureWindowsPath
+from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import filelock
+import numpy as np
 import pytest
 
 import gestui
@@ -34,10 +37,10 @@ def filled(runs=40):
     return home() / "runs.sqlite"
 
 
-def spoil(path, page):
+def spoil(path, page, filler=b"\xa5"):
     with path.open("r+b") as file:
         file.seek(page * PAGE)
-        file.write(b"\xa5" * PAGE)
+        file.write(filler * PAGE)
 
 
 def whole_runs(store):
@@ -52,22 +55,62 @@ def whole_runs(store):
     return seeds
 
 
-def test_whichever_page_is_damaged_the_other_runs_are_rescued(monkeypatch, tmp_path):
-    healthy = filled().read_bytes()
-    kept = []
-    for page in range(1, len(healthy) // PAGE):
+@pytest.mark.parametrize("filler", [b"\0", b"\xa5"])
+def test_whichever_page_is_damaged_no_run_is_lost(filler, monkeypatch, tmp_path):
+    numbers = np.random.RandomState(1).randint(1, 10**6, 1500)  # so that it fills several pages
+    with Store() as store:
+        store.save(solve(gestui.load(numbers, capacity=10**7), "bfd", seed=0))
+    healthy = filled(12).parent
+    for page in range((healthy / "runs.sqlite").stat().st_size // PAGE):
         monkeypatch.setenv("GESTUI_HOME", str(tmp_path / str(page)))
-        home().mkdir()
-        (path := home() / "runs.sqlite").write_bytes(healthy)
-        spoil(path, page)
+        shutil.copytree(healthy, home())
+        spoil(home() / "runs.sqlite", page, filler)
         with Store() as store:
             whole_runs(store)
             store.save(result_of(99))
-            seeds = whole_runs(store)
-        assert 99 in seeds
-        kept.append(len(seeds) - 1)
-    # Only the few pages that all runs hang on cost more than their own rows.
-    assert sum(count < 25 for count in kept) <= 4 < sum(25 <= count < 40 for count in kept)
+            assert whole_runs(store) == {*range(13), 99}, page
+
+
+def test_without_a_backup_the_rows_of_other_pages_are_rescued():
+    path = filled()
+    Path(f"{path}.backup").unlink()
+    spoil(path, path.stat().st_size // PAGE - 2)
+    with Store() as store:
+        assert 25 <= len(whole_runs(store)) < 40
+
+
+@pytest.mark.parametrize("mishap", ["damaged", "deleted", "behind", "of another store"])
+def test_the_next_write_puts_the_backup_right(mishap):
+    path = filled(3)
+    backup = Path(f"{path}.backup")
+    earlier = backup.read_bytes()
+    if mishap == "of another store":
+        path.unlink()
+        with Store() as store:
+            store.delete([store.save(result_of(7))])
+        filled(3)
+    with Store() as store:
+        store.save(result_of(4))
+    backup.write_bytes(earlier)
+    if mishap == "damaged":
+        spoil(backup, 0)
+    elif mishap == "deleted":
+        backup.unlink()
+    with Store() as store:
+        store.save(result_of(5))
+    spoil(path, 0)
+    with Store() as store:
+        assert sorted(row.seed for row in store.rows()) == [1, 2, 3, 4, 5]
+
+
+def test_the_backup_follows_checkpoints_and_deletions_even_if_the_store_is_emptied():
+    path = filled(3)
+    with Store() as store:
+        store.save(replace(result_of(1), iterations=77), 1)
+        store.delete([2])
+    path.write_bytes(b"")
+    with Store() as store:
+        assert (whole_runs(store), store.result(1).iterations) == ({1, 3}, 77)
 
 
 def test_a_second_process_follows_to_the_new_store_and_leaves_it_alone():
@@ -127,9 +170,12 @@ def test_a_passing_error_at_opening_does_not_leave_it_read_only(monkeypatch):
         assert store.count() == 2
 
 
-def test_a_file_system_without_locks(monkeypatch):
+@pytest.mark.parametrize(
+    "error", [NotImplementedError, OSError(errno.ENOLCK, ""), OSError(errno.EOPNOTSUPP, "")]
+)
+def test_a_file_system_without_locks(error, monkeypatch):
     def unsupported(*arguments, **settings):
-        raise NotImplementedError
+        raise error
 
     monkeypatch.setattr(filelock.FileLock, "acquire", unsupported)
     filled(2)
