@@ -119,7 +119,9 @@ def _figures(comparison: Comparison) -> str:
         elif name in ("gap", "gap-time"):
             words += ", with the middle half of the runs shaded"
         picture = image(of_experiments.draw(curves, name), words)
-        parts.append(f"<figure>{picture}<figcaption><strong>{name}.</strong> {words}.</figcaption></figure>")
+        parts.append(
+            f"<figure>{picture}<figcaption><strong>{name}.</strong> {words}.</figcaption></figure>"
+        )
     command = f"gestui compare --resume {comparison.number} --figure gap -o gap.pdf"
     return f"<div class=figures>{''.join(parts)}</div><p>To export one: <code>{command}</code></p>"
 

@@ -19,7 +19,7 @@ from gestui.experiments.experiment import SEEDS_FOR_ONE_INSTANCE, Experiment
 from gestui.experiments.runner import ExperimentRunner
 from gestui.experiments.storage import TRIAL_NAME
 from gestui.experiments.tuning.outcome import START, TUNED, Trial, Tuning
-from gestui.experiments.tuning.space import Space, space_of
+from gestui.experiments.tuning.space import Choices, Space, space_of
 from gestui.experiments.verdict import FEWEST_DIFFERENCES
 from gestui.instances.errors import InputError
 from gestui.instances.grouping import GroupingInstance
@@ -37,6 +37,8 @@ USUAL_BUDGET = {"cpu_limit": 0.25}  # settings differ too much in their work for
 MOST_TRIALS = 100_000
 FEWEST_FOR_IMPORTANCE = 10  # trials
 FITNESS_WEIGHT = 0.05
+TRIALS_OF_CHOICES = 16
+CHANGED_AT_ONCE = 4
 
 
 @dataclass(frozen=True)
@@ -125,6 +127,7 @@ class Tuner:
             )
         study = self._new_study()
         while len(self.trials) < plan.trials:
+            study.enqueue_trial(self._kept_values())
             trial = study.ask()
             values = {name: axis.suggest(trial, name) for name, axis in plan.space.items()}
             score = self._try(values, executor)
@@ -132,29 +135,50 @@ class Tuner:
                 return None
             study.tell(trial, math.inf if score is None else score)
             self.trials.append(Trial(values, score))
-        ran = [trial for trial in self.trials if trial.score is not None]
-        if not ran:
+        best_trial = self._best_trial()
+        if best_trial is None:
             raise InputError(f"every trial failed: {self._first_failure}")
 
-        best = self._setup_with(min(ran, key=lambda trial: trial.score or 0.0).values)
+        best = self._setup_with(best_trial.values)
         rivals = replace(best, label=TUNED), replace(plan.start, label=START)
         self.test_runner = self._runner_of(replace(plan.test, setups=rivals), own_bounds=False)
         comparison = self.test_runner.work(executor)
         if self.control.stop.is_set():
             return None
         train = [instance.name for instance in plan.train.instances]
-        return Tuning(best, train, self.trials, _importance(study, ran), comparison)
+        return Tuning(best, train, self.trials, _importance(study, self.trials), comparison)
 
     def _new_study(self) -> "optuna.Study":
-        """Its first trial is the starting setting, as far as that lies within the ranges."""
         import optuna
 
         optuna.logging.set_verbosity(optuna.logging.WARNING)
-        study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=self.plan.seed % 2**32))
-        start = self.plan.start.parameters(self.plan.train.instances[0]).model_dump()
-        axes = self.plan.space.items()
-        study.enqueue_trial({n: axis.coded(start[n]) for n, axis in axes if axis.holds(start[n])})
-        return study
+        return optuna.create_study(sampler=optuna.samplers.TPESampler(seed=self.plan.seed % 2**32))
+
+    def _best_trial(self) -> Trial | None:
+        ran = [trial for trial in self.trials if trial.score is not None]
+        return min(ran, key=lambda trial: trial.score or 0.0, default=None)
+
+    def _kept_values(self) -> dict[str, Any]:
+        """What the next trial takes over from the best so far. Optuna picks the rest.
+
+        With many parameters drawn at once, nearly every trial is ruined by one of them. So a few
+        change at a time. Switches and choices go first, since good numbers depend on them.
+        """
+        space = self.plan.space
+        best = self._best_trial()
+        start = self.plan.start.parameters(self.plan.train.instances[0])
+        values = best.values if best else start.model_dump()
+        choices = {name: axis for name, axis in space.items() if isinstance(axis, Choices)}
+        combinations = math.prod(len(axis.values) for axis in choices.values())
+        if not self.trials:
+            free = []
+        elif len(self.trials) < min(combinations, TRIALS_OF_CHOICES):
+            free = list(choices)
+        else:
+            picker = random.Random(f"{self.plan.seed} {len(self.trials)}")
+            free = picker.sample(list(space), min(len(space), CHANGED_AT_ONCE))
+        kept = [name for name in space if name not in free and space[name].holds(values[name])]
+        return {name: space[name].coded(values[name]) for name in kept}
 
     def _setup_with(self, values: dict[str, Any]) -> Setup:
         start = self.plan.start
@@ -201,11 +225,12 @@ class Tuner:
         return problem_for(result.instance).cost_of(result.solution.groups)
 
 
-def _importance(study: "optuna.Study", ran: Sequence[Trial]) -> dict[str, float]:
+def _importance(study: "optuna.Study", trials: Sequence[Trial]) -> dict[str, float]:
     """Empty where there is too little to go by."""
     from optuna import importance
 
-    if len(ran) < FEWEST_FOR_IMPORTANCE or len({trial.score for trial in ran}) < 2:
+    scores = [trial.score for trial in trials if trial.score is not None]
+    if len(scores) < FEWEST_FOR_IMPORTANCE or len(set(scores)) < 2:
         return {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # older releases of Optuna call it experimental
