@@ -5,7 +5,6 @@ import os
 import pickle
 import queue
 import subprocess
-import sys
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -97,12 +96,16 @@ def serve() -> None:
     """A helper's main loop."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a library prints must not get among the answers
+    # On Windows, loading a library such as SciPy looks at standard input, and hangs if another
+    # thread is waiting to read from it. So the questions move to a descriptor of their own.
+    questions = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     messages: queue.Queue[RunSpec | list[WarmUp]] = queue.Queue()
 
     def listen() -> None:
         try:
             while True:
-                messages.put(pickle.load(sys.stdin.buffer))
+                messages.put(pickle.load(questions))
         finally:
             os._exit(0)  # the experiment has ended, perhaps by force, and its run ends with it
 
