@@ -136,10 +136,11 @@ def compare(
         if strong_bound:
             with output.progress(lambda: ("computing strong bounds", None)):
                 runner.strengthen_bounds()
-        if as_json:
-            output.print_json(comparison.to_dict())
-        else:
-            _print(comparison, plugins or [])
+        with output.printing(bool(files)):
+            if as_json:
+                output.print_json(comparison.to_dict())
+            else:
+                _print(comparison, plugins or [])
         for path, what in files:
             exports.export_comparison(comparison, path, what, force)
     raise typer.Exit(1 if comparison.failures() else 0)

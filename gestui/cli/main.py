@@ -3,7 +3,6 @@
 import atexit
 import gc
 import io
-import os
 import sys
 from collections.abc import Callable
 from typing import Annotated
@@ -25,7 +24,7 @@ from gestui.cli import (
     solve,
     tune,
 )
-from gestui.cli.output import say
+from gestui.cli.output import say, silence, terminating_gently
 from gestui.cli.reading_options import GroupedHelp
 from gestui.instances.errors import InputError
 from gestui.version import __version__
@@ -90,7 +89,8 @@ def main(arguments: list[str] | None = None) -> None:
     atexit.register(gc.freeze)  # a last collection of Numba's objects would delay the exit
     try:
         try:
-            app(arguments, prog_name="gestui")
+            with terminating_gently():
+                app(arguments, prog_name="gestui")
         finally:
             sys.stdout.flush()
     except InputError as error:
@@ -100,8 +100,7 @@ def main(arguments: list[str] | None = None) -> None:
         say("gestui: out of memory. Use a smaller instance or population.")
         sys.exit(1)
     except OSError as error:
-        # Python flushes once more at exit, and would complain of the same pipe or disk.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        silence(sys.stdout)
         if not isinstance(error, BrokenPipeError):
             say(f"gestui: {error}")
         sys.exit(1)

@@ -1,12 +1,14 @@
 """Standard output is for results. Notices and progress go to standard error."""
 
 import json
+import os
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, redirect_stdout
-from typing import TYPE_CHECKING
+from types import FrameType
+from typing import TYPE_CHECKING, TextIO
 
 from rich.cells import cell_len
 
@@ -16,11 +18,32 @@ if TYPE_CHECKING:
     from gestui.store.runs import Store
 
 INTERRUPTED = 130
+TERMINATED = 143
 Reading = tuple[str, float | None]  # words, and the share that is done
 
 
 def say(message: str) -> None:
-    print(printable(message), file=sys.stderr)
+    try:
+        print(printable(message), file=sys.stderr)
+    except BrokenPipeError:
+        silence(sys.stderr)
+
+
+def silence(stream: TextIO) -> None:
+    """Python flushes once more at exit, and would complain of the same pipe or disk."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+@contextmanager
+def printing(has_files_to_write: bool) -> Iterator[None]:
+    """A reader that leaves early, as `head` does, must not cost the files."""
+    try:
+        yield
+        sys.stdout.flush()
+    except BrokenPipeError:
+        if not has_files_to_write:
+            raise
+        silence(sys.stdout)
 
 
 def prints_to_standard_error() -> AbstractContextManager[object]:
@@ -87,6 +110,28 @@ def on_interrupt(stop: Callable[[], None]) -> Iterator[threading.Event]:
         yield interrupted
     finally:
         signal.signal(signal.SIGINT, usual)
+
+
+@contextmanager
+def terminating_gently() -> Iterator[None]:
+    """SIGTERM, with which a batch system ends a job, does what Ctrl-C would at that moment."""
+    is_terminated = False
+
+    def handle(number: int, frame: FrameType | None) -> None:
+        nonlocal is_terminated
+        is_terminated = True
+        on_ctrl_c = signal.getsignal(signal.SIGINT)
+        if not callable(on_ctrl_c):  # a background job ignores Ctrl-C
+            raise KeyboardInterrupt
+        on_ctrl_c(number, frame)
+
+    usual = signal.signal(signal.SIGTERM, handle)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+        if is_terminated:
+            sys.exit(TERMINATED)
 
 
 @contextmanager

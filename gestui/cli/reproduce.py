@@ -69,19 +69,26 @@ def reproduce(
     if any(runner.comparison.failures() for runner in runners.values()):
         raise typer.Exit(1)
     findings = Findings({name: runner.comparison for name, runner in runners.items()})
-    if as_json:
-        tables = map(asdict, findings.sheets())
-        claims = map(asdict, findings.claims())
-        fields = {"tables": list(tables), "claims": list(claims), "missing": findings.missing()}
-        output.print_json({"algorithms": paper.ALGORITHMS, **fields})
-    else:
-        _print(findings, quick)
+    with output.printing(out is not None):
+        if as_json:
+            _print_json(findings)
+        else:
+            _print(findings, quick)
     if out:
         from gestui.reports.figures.of_experiments import times_by_size
 
         exports.write_figure(times_by_size(findings.batching()), out, force)
     else:
         output.say("To draw Figure 6, add `-o figure6.pdf`. The runs are stored, so that is quick.")
+
+
+def _print_json(findings: "Findings") -> None:
+    from gestui.experiments.reproduction.paper import ALGORITHMS
+
+    tables = map(asdict, findings.sheets())
+    claims = map(asdict, findings.claims())
+    fields = {"tables": list(tables), "claims": list(claims), "missing": findings.missing()}
+    output.print_json({"algorithms": ALGORITHMS, **fields})
 
 
 def _print(findings: "Findings", quick: bool) -> None:

@@ -101,7 +101,8 @@ def solve(
                 result = replace(result, known_bound=store.known(result.instance).scaled_bound)
                 if files:
                     results.append(result)
-                _print(result, as_json, with_layout=len(specs) == 1)
+                with output.printing(bool(files)):
+                    _print(result, as_json, with_layout=len(specs) == 1)
                 for doubt in result.doubts:
                     output.say(f"{spec.instance.name}: {doubt}")
             if interrupted.is_set():

@@ -1,17 +1,20 @@
 """An experiment's runs on a Dask cluster.
 
-Tasks travel as bytes, inside a function that is sent by value. So the scheduler needs no gestui,
-and a worker with the wrong one can still say so.
+Tasks travel as bytes, with a few lines of source text that unpack them. So the scheduler needs no
+gestui, and a worker with the wrong gestui or Python can still say so. A function would travel as
+bytecode, which crashes any other version of Python.
 """
 
 import logging
 import pickle
 import secrets
-from collections.abc import Callable, Iterator, Sequence
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from gestui.experiments import shipping
 from gestui.experiments.control import POLL_SECONDS, Control, Outcome, Outcomes, carry_out
@@ -29,6 +32,21 @@ CONNECT_SECONDS = 10
 WAITING = "waiting for workers"
 stopped_experiments: set[str] = set()
 """On a worker: the tokens of the experiments whose runs are to end."""
+_ON_THE_WORKER = """
+import sys, distributed
+try:
+    import gestui
+    ours = "gestui " + gestui.__version__
+except (ImportError, AttributeError):
+    ours = "no gestui"
+software = ours + " on Python %d.%d" % sys.version_info[:2]
+outcome = b""
+if software == wanted:
+    from gestui.experiments.cluster import serve
+    outcome = serve(task)
+answer = distributed.get_worker().address, software, outcome
+"""
+_SOFTWARE = f"gestui {__version__} on Python {sys.version_info.major}.{sys.version_info.minor}"
 
 
 @dataclass(frozen=True)
@@ -41,18 +59,13 @@ class Cluster:
     def run(self, cells: Iterator[tuple[int, RunSpec]], control: Control) -> Outcomes:
         control.status = f"connecting to {self.address}"
         token = secrets.token_hex(8)
-        run_there, stop_there = _worker_functions()
         running: dict[distributed.Future, tuple[int, RunSpec]] = {}
         with self._connect() as client:
             try:
                 while not control.stop.is_set():
                     threads = self._threads(client)
                     for cell, spec in islice(cells, max(0, 4 * threads + 8 - len(running))):
-                        task = pickle.dumps((token, shipping.packed(spec)))
-                        running[client.submit(run_there, __version__, task, pure=False)] = (
-                            cell,
-                            spec,
-                        )
+                        running[_submit(client, token, spec)] = cell, spec
                     if not running:
                         return
                     if not threads and control.status != WAITING:
@@ -65,7 +78,7 @@ class Cluster:
                 if running:  # cancelling a task does not end the thread that runs it
                     with suppress(Exception):
                         client.cancel(list(running))
-                        client.run(stop_there, token, on_error="ignore", callback_timeout=5)
+                        client.run(stop_here, token, on_error="ignore", callback_timeout=5)
 
     def _connect(self) -> "distributed.Client":
         try:
@@ -73,9 +86,10 @@ class Cluster:
         except ImportError:
             remedy = 'Install it from the gestui folder with: pip install ".[cluster]"'
             raise InputError("--scheduler needs Dask", remedy) from None
-        logging.getLogger("distributed").setLevel(
-            logging.CRITICAL
-        )  # it would write over the screen
+        # Their tracebacks would cover the screen, and we say what went wrong ourselves.
+        for logger in ("distributed", "distributed.client", "tornado.application"):
+            logging.getLogger(logger).setLevel(logging.CRITICAL + 1)
+        warnings.filterwarnings("ignore", "Mismatched versions")  # we check those that matter
         try:
             return distributed.Client(self.address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -90,6 +104,12 @@ class Cluster:
                 return int(sum(client.nthreads().values()))
         remedy = "Finished runs are stored; start the experiment again to resume."
         raise InputError(f"the scheduler at {self.address} went away", remedy)
+
+
+def _submit(client: "distributed.Client", token: str, spec: RunSpec) -> "distributed.Future":
+    task = pickle.dumps((token, shipping.packed(spec)))
+    names = {"source": _ON_THE_WORKER, "wanted": _SOFTWARE, "task": task}
+    return client.submit(eval, "exec(source) or answer", names, pure=False)
 
 
 def _finished(
@@ -107,43 +127,21 @@ def _finished(
 def _collect(future: "distributed.Future") -> Outcome | None:
     """None if the worker died with the result; the scheduler then runs the cell again."""
     try:
-        worker, version, answer = future.result(timeout=5)
+        worker, software, answer = future.result(timeout=5)
     except TimeoutError:
         return None
     except Exception as error:
         return failure_text(error)
-    if version != __version__:
-        has = f"gestui {version}" if version else "no gestui"
-        remedy = "Install the same version there; finished runs are stored, and will resume."
-        raise InputError(f"the worker at {worker} has {has}, and this is {__version__}", remedy)
+    if software != _SOFTWARE:
+        remedy = "Install the same versions there; finished runs are stored, and will resume."
+        raise InputError(f"the worker at {worker} has {software}, and this is {_SOFTWARE}", remedy)
     outcome: Outcome = pickle.loads(answer)
     return outcome
 
 
-def _worker_functions() -> tuple[Callable[[str, bytes], Any], Callable[[str], None]]:
-    """Nested functions are pickled by value. They must use no name of this module."""
-
-    def run(wanted: str, task: bytes) -> tuple[str, str, bytes]:
-        from importlib import import_module
-
-        worker = import_module("distributed").get_worker().address
-        try:
-            version = getattr(import_module("gestui"), "__version__", "")
-        except ImportError:
-            version = ""
-        serves = version == wanted
-        return (
-            worker,
-            version,
-            import_module("gestui.experiments.cluster").serve(task) if serves else b"",
-        )
-
-    def stop(token: str) -> None:
-        from importlib import import_module
-
-        import_module("gestui.experiments.cluster").stopped_experiments.add(token)
-
-    return run, stop
+def stop_here(token: str) -> None:
+    """Ends an experiment's runs, on a worker."""
+    stopped_experiments.add(token)
 
 
 def serve(task: bytes) -> bytes:

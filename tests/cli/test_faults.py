@@ -8,6 +8,7 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
+import psutil
 import pytest
 
 import gestui
@@ -127,6 +128,27 @@ def test_a_closed_pipe():
     assert done.err == ""
     with Store() as store:
         assert store.count() == 1
+
+
+@posix
+@pytest.mark.parametrize("words", [SOLVE, ("compare", *SOLVE[1:4])], ids=["solve", "compare"])
+def test_a_closed_pipe_does_not_cost_the_file(words):
+    reading, writing = os.pipe()
+    os.close(reading)
+    process = start(*words, "-o", "out.csv", stdout=writing, stderr=writing)
+    os.close(writing)
+    assert process.wait(60) == 0
+    assert "pack-uniform-n030-01" in Path("out.csv").read_text()
+
+
+@posix
+def test_sigterm_ends_the_compilers_too(monkeypatch):
+    monkeypatch.setenv("GESTUI_CACHE", str(Path("cache").absolute()))
+    process = start("compile", "--jobs", 1)
+    wait_until(lambda: any(Path("cache").rglob("*.lock")))
+    (compiler,) = psutil.Process(process.pid).children()
+    process.terminate()
+    assert (finish(process).status, compiler.is_running()) == (143, False)
 
 
 def test_a_locale_without_the_users_letters(monkeypatch):

@@ -21,6 +21,23 @@ QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 BRIEF = ("compare", "pack-uniform-n030-01", "-a", "bfd", "--seeds", 2)
 NO_GESTUI = "sys.modules['gestui'] = None"
+CACHED = """
+import functools
+import gestui
+
+@functools.lru_cache(100)
+def distance_from_two(count):
+    return abs(count - 2)
+
+@gestui.problem("pairs")
+def pairs(path):
+    items = len(path.read_text().split())
+    return gestui.GroupingInstance(items=items, cost=lambda group: distance_from_two(len(group)))
+
+@gestui.algorithm("alone")
+def alone(instance, rng):
+    return [[item] * distance_from_two(1) for item in range(len(instance))]
+"""
 
 
 def free_port():
@@ -58,14 +75,15 @@ def address():
         yield f"tcp://127.0.0.1:{port}"
 
 
-def test_it_says_that_it_waits_and_a_stop_frees_the_worker(address):
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+def test_it_says_that_it_waits_and_a_stop_frees_the_worker(how, address):
     endless = ["compare", "batch-sm-me-n100-01", "-a", "ges", "--time-limit", 1000]
     process = start(*endless, "--scheduler", address)
     assert "no workers yet" in process.stderr.readline()
     with worker(address), distributed.Client(address, set_as_default=False) as client:
         wait_until(lambda: any("advance" in str(own) for own in client.call_stack().values()))
-        process.send_signal(signal.SIGINT)
-        assert finish(process).status == 130
+        process.send_signal(how)
+        assert finish(process).status == 128 + how
         after = start(*BRIEF, "--scheduler", address)
         assert after.wait(60) == 0
     with Store() as store:
@@ -117,3 +135,24 @@ def test_the_slurm_recipe_lets_in_only_those_with_its_key():
         write("go", "")
         status = job.wait(120)
     assert (status, Path("report.html").exists(), keys.exists()) == (0, True, False)
+
+
+def test_cached_functions_and_a_problem_of_ones_own_reach_the_worker(address):
+    write("mine.py", CACHED)
+    write("sizes.txt", "1 2 3 4")
+    own = ["sizes.txt", "--plugin", "mine.py", "--problem", "pairs", "-a", "anneal", "-a", "alone"]
+    with worker(address):
+        done = finish(start("compare", *own, "--iterations", 30, "--json", "--scheduler", address))
+    assert done.status == 0, done.err
+    objectives = {run["algorithm"]: run["objective"] for run in done.objects[0]["runs"]}
+    assert objectives == {"anneal": 0, "alone": 4}
+
+
+def test_a_scheduler_that_dies_gets_one_line():
+    endless = ["compare", "batch-sm-me-n100-01", "-a", "ges", "--time-limit", 1000]
+    with dask("scheduler", "--port", port := free_port()):
+        wait_until(lambda: is_open(port))
+        process = start(*endless, "--scheduler", f"tcp://127.0.0.1:{port}")
+        assert "no workers yet" in process.stderr.readline()
+    done = finish(process)
+    assert (done.status, len(done.err.splitlines()), "went away" in done.err) == (2, 1, True)
