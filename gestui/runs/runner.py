@@ -22,6 +22,7 @@ from gestui.solvers.search import Search, Trial
 
 SLICE_SECONDS = 0.02
 CHECKING_SECONDS = 1e-6  # an item
+FEW_ITEMS = 250
 LONGEST_SLICE = 8192  # iterations
 MOST_INTERPRETED = 300_000  # steps for one solution; past this, the compiler is done sooner
 
@@ -73,6 +74,8 @@ class Runner:
             self._may_interpret and self.problem.building_steps <= MOST_INTERPRETED
         )
         self.search = method.start(self.problem, parameters, spec.seed)
+        goes_step_by_step = self.search.evaluations_per_iteration is None
+        compile_watch().has_short_steps = goes_step_by_step and self.problem.size <= FEW_ITEMS
         self.seconds = _clock() - began
         self.cpu_seconds = _cpu_clock() - cpu_began
         self.stop_reason: str | None = None

@@ -12,7 +12,9 @@ from gestui.solvers.kernels.request import Request
 from gestui.solvers.kernels.watch import Cancelled, compile_watch
 
 POLL_SECONDS = 0.05
-SPARING_SECONDS = 0.06  # loading Numba takes several times as long
+# How long a process may interpret to spare loading Numba, which takes several times as long.
+SPARING_FOR_SHORT_STEPS = 0.15
+SPARING_FOR_BRIEF_ENTRIES = 0.03
 
 
 class Entry:
@@ -36,10 +38,13 @@ class Entry:
 
     def _spares_loading(self, arguments: tuple[object, ...]) -> bool:
         """A small job is done in plain Python before Numba could load its compiled code."""
-        if not self._is_brief or "numba" in sys.modules or is_jit_disabled():
-            return False
         watch = compile_watch()
-        if not watch.may_interpret or Entry._spared_seconds > SPARING_SECONDS:
+        if "numba" in sys.modules or is_jit_disabled() or not watch.may_interpret:
+            return False
+        allowed = SPARING_FOR_BRIEF_ENTRIES if self._is_brief else 0.0
+        if watch.has_short_steps:
+            allowed = SPARING_FOR_SHORT_STEPS
+        if Entry._spared_seconds >= allowed:
             return False
         with watch.setting_up():
             request = Request.of(self.function, arguments)

@@ -27,6 +27,8 @@ class CompileWatch:
         """Starts a run. With `may_interpret`, a kernel that is not compiled yet is not awaited."""
         self.may_interpret = may_interpret
         self.has_interpreted = False
+        self.has_short_steps = False
+        """Whether every call of a kernel in this run is brief, even in plain Python."""
         self.missing: dict[tuple[object, type], Request] = {}
         """The kernels that this run interprets for want of their compiled code."""
 

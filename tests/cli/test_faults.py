@@ -95,7 +95,7 @@ def test_a_corrupt_store_is_kept_aside(kept, capsys):
     damaged = path.read_bytes()[:kept].ljust(path.stat().st_size, b"\xa5")
     path.write_bytes(damaged)
     done = command(capsys, *SOLVE)
-    assert (done.objects[0]["run"], "The store was damaged" in done.err) == (1, True)
+    assert (done.objects[0]["run"], "The store was damaged" in done.err) == (2, True)
     assert [file.read_bytes() for file in home().glob("*.corrupt-*")] == [damaged]
 
 

@@ -169,6 +169,7 @@ PARTS = [
         supports=_fills_machines,
         is_switched_on=lambda parameters: parameters.exact,
         share=3.0,
+        delay_for_few_items=LP_HEAD_START,
         steps_to_first_kernel=weights.ROUNDS + 2,
     ),
     Part(

@@ -22,6 +22,7 @@ from gestui.solvers.problems.machines import Machines
 
 MOST = 56  # jobs, and machines: a set of jobs and a machine's number share one word
 SEEN_SLOTS = 1_048_573  # a prime
+FIRST_NODES = 2000
 NODES_PER_STEP = 50_000
 EFFORT_PER_NODE = 2e-5
 NO_TIME = 1 << 62
@@ -58,12 +59,14 @@ def prove(incumbent: Incumbent) -> Steps:
     yield 0.1
     if max(problem.size, problem.group_count) > MOST:
         return
+    nodes = 0
     while not incumbent.is_solved:
         to_beat = incumbent.objective
         machines, filling = _new_filling(weighted, problem.most_jobs, to_beat - 1)
         outcome = OPEN
         while outcome == OPEN and incumbent.objective == to_beat:
-            outcome = search(filling, NODES_PER_STEP)
+            nodes = min(NODES_PER_STEP, nodes + FIRST_NODES)  # so that a start in Python is brisk
+            outcome = search(filling, nodes)
             if outcome == FITS:
                 incumbent.offer(machines[_places(filling)])
             elif outcome == IMPOSSIBLE:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gestui.solvers.kernels import brief_entry, compiled_as, inline
+from gestui.solvers.kernels import compiled_as, entry, inline
 from gestui.solvers.kernels.arrays import Flags, Floats, Ints, at, fill, integers
 
 MOST_CELLS = 40_000_000
@@ -58,7 +58,7 @@ def effort_of(table: Knapsack, bundles: int) -> float:
     return EFFORT_PER_TABLE + EFFORT_PER_CELL * (bundles * capacity)
 
 
-@brief_entry
+@entry
 def fill_table(table: Knapsack, prices: Floats, demand: Ints) -> int:
     """Solve the knapsack for these prices, and return the number of bundles."""
     capacity = table.value.shape[1] - 1
@@ -109,7 +109,7 @@ def _take_the_better(
     np.maximum(value, without, out=np.asarray(best))
 
 
-@brief_entry
+@entry
 def trace_patterns(table: Knapsack, leaders: Ints, rooms: Ints, patterns: Ints) -> None:
     """For each leading bundle and its room, write its best pattern into a row of `patterns`."""
     for row in range(len(leaders)):

@@ -52,7 +52,7 @@ def test_first_runs_are_replayed_and_share_the_cache_which_mends_itself_and_move
     assert python(ask, NUMBA_CPU_FEATURES="-avx") == ["True"]
     assert {path: path.stat().st_mtime_ns for path in Path("cache").rglob("*.nb?")} == before
 
-    (compiled,) = Path("cache").rglob("*settle*.nbc")
+    (compiled,) = Path("cache").rglob("*evolve*.nbc")
     content = compiled.read_bytes()
     compiled.write_bytes(content[:2000] + b"\xcc" * 4000 + content[6000:])
     assert finish(start(*GRAPH, "--time-limit", 0.05)).objects[0]["interpreted"] is False

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.helpers import INPUTS
+from tests.helpers import DATA, INPUTS
 from tests.solvers.kernels.test_cache import python
 
 
@@ -12,6 +12,7 @@ from tests.solvers.kernels.test_cache import python
         f"{str(INPUTS / 'cut-list.csv')!r}, capacity=2400, kerf=6",
         "[7, 6, 6, 5, 4, 4, 4, 3, 3, 2], capacity=11",
         "[7, 6, 6, 5, 4, 4, 4, 3, 3, 2], machines=3",
+        f"{str(DATA / 'edges' / 'teams15.csv')!r}, machines=5, max_items=3",
     ],
 )
 def test_a_small_job_does_not_wait_for_its_compiled_code_to_load(job):
