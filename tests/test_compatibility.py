@@ -17,6 +17,7 @@ from gestui import parts
 from gestui.cli.main import app
 from gestui.instances import codec
 from gestui.instances.options import ReadOptions
+from gestui.reports.figures import OF_EXPERIMENTS
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.store.home import home
 from gestui.store.runs import Store
@@ -65,6 +66,11 @@ def surface(capsys):
     command(capsys, *words, "-o", "cuts.csv", "--offcuts", "offcuts.csv")
     for name in ("cuts.csv", "offcuts.csv"):
         found[f"columns of {name}"] = Path(name).read_text().splitlines()[0].split(",")
+    tuned = command(capsys, "tune", "pack-uniform-n030-0[12]", "--trials", 1, "--json")
+    found["JSON of tune"] = list(tuned.objects[0])
+    found["figures"] = list(OF_EXPERIMENTS)
+    for kind in (gestui.Result, gestui.Comparison, gestui.Tuning):
+        found[f"methods of {kind.__name__}"] = [name for name in vars(kind) if name[0] != "_"]
     found["reading options"] = list(vars(ReadOptions()))
     found["problems"] = command(capsys, "algorithms", "ges", "--json").objects[0]["problems"]
     return found
@@ -130,9 +136,13 @@ def test_a_user_may_have_instances_and_solvers_of_their_own():
     ).split() == ["True", "2"]
 
 
-def test_what_release_1_0_wrote_opens_whole_and_resumes(capsys):
-    """tests/data/release-1.0 holds its home folder, with an experiment that was cut off."""
-    shutil.copytree(DATA / "release-1.0", ".", dirs_exist_ok=True)
+@pytest.mark.parametrize(("release", "stored"), [("1.0", 5), ("1.1", 7)])
+def test_what_a_release_wrote_opens_whole_and_resumes(release, stored, capsys):
+    """Its folder in tests/data holds a home, with an experiment that was cut off."""
+    shutil.copytree(DATA / f"release-{release}", ".", dirs_exist_ok=True)
+    plugins = []
+    if Path("plugin.txt").exists():
+        plugins = ["--plugin", Path("plugin.txt").rename("mine.py")]
     expected = json.loads(Path("expected.json").read_text(encoding="utf-8"))
     for name, summary in expected["catalogue"].items():
         assert (gestui.load(name).summary(), codec.digest(gestui.load(name))) == tuple(summary)
@@ -140,8 +150,9 @@ def test_what_release_1_0_wrote_opens_whole_and_resumes(capsys):
         for fields in expected["runs"]:
             found = store.result(fields["run"]).to_dict()
             assert {name: found[name] for name in fields} == fields
-    done = command(capsys, "compare", "experiment.toml", "--json")
-    assert "5 of 12 runs are in the store already" in done.err and "gestui 1.0.0" in done.err
+    done = command(capsys, "compare", "experiment.toml", "--json", *plugins)
+    assert f"{stored} of 12 runs are in the store already" in done.err
+    assert f"gestui {release}.0" in done.err
     assert [run["objective"] for run in done.objects[0]["runs"]] == expected["objectives"]
 
 
