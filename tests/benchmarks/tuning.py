@@ -1,4 +1,4 @@
-"""Tuning and fair time. Give `triplets [SEED]`, `false-gains` or `crowded`."""
+"""Tuning and fair time. Give `triplets [SEED [ITEMS]]`, `false-gains` or `crowded`."""
 
 import os
 import sys
@@ -7,14 +7,16 @@ import time
 from statistics import fmean
 
 import gestui
+from gestui.instances.generators import FAMILIES
 from tests.benchmarks.common import head, row
 from tests.experiments.test_tuning import coin_tosser, one_cost_instances
 
 
-def triplets(seed=1):
+def triplets(seed=1, items=249):
     """From the paper's defaults, with every default of `tune`."""
+    instances = [FAMILIES["pack-triplet"].make(int(items), number) for number in range(1, 25)]
     started = time.perf_counter()
-    tuning = gestui.tune(["pack-triplet-n060-*", "pack-triplet-n120-*"], "ges", seed=int(seed))
+    tuning = gestui.tune(instances, "ges", seed=int(seed))
     print(tuning)
     head("on held-out instances", "optima", "runs")
     for title in tuning.comparison.titles:
@@ -23,12 +25,13 @@ def triplets(seed=1):
     print(f"{time.perf_counter() - started:.0f} s in all")
 
 
-def false_gains(count=400):
+def false_gains(count=300):
     """The tuned parameter changes only the luck, so every gain is false."""
     coin_tosser()
-    settings = {"vary": {"noise": (1, 9)}, "trials": 8, "seeds": 1, "evaluations": 1, "jobs": 1}
+    settings = {"vary": {"noise": (1, 9)}, "trials": 6, "seeds": 1, "evaluations": 1, "jobs": 1}
     tunings = [
-        gestui.tune(one_cost_instances(40, n), "coin", seed=n, **settings) for n in range(count)
+        gestui.tune(one_cost_instances(40, n % 10), "coin", seed=n, **settings)
+        for n in range(count)
     ]
     leads = sum(min(trial.score for trial in tuning.trials) < 0 for tuning in tunings)
     head("tunings", "led where it was picked", "called a gain")
