@@ -6,7 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -118,7 +118,8 @@ def test_the_slurm_recipe_lets_in_only_those_with_its_key():
     port = free_port()
     path = f"{Path('bin').absolute()}{os.pathsep}{os.environ['PATH']}"
     settings = {"PATH": path, "PORT": str(port), "PYTHONPATH": str(ROOT)}
-    job = subprocess.Popen(["bash", "-c", script], env=os.environ | settings, **QUIET)
+    environment = os.environ | settings
+    job = subprocess.Popen(["bash", "-c", script], env=environment, process_group=0, **QUIET)
     try:
         wait_until(lambda: is_open(port))
         (keys,) = Path().glob("tmp.*")
@@ -134,6 +135,8 @@ def test_the_slurm_recipe_lets_in_only_those_with_its_key():
     finally:
         write("go", "")
         status = job.wait(120)
+        with suppress(ProcessLookupError):  # as SLURM does with what a job leaves behind
+            os.killpg(job.pid, signal.SIGKILL)
     assert (status, Path("report.html").exists(), keys.exists()) == (0, True, False)
 
 
