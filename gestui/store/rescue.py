@@ -55,6 +55,9 @@ def _copy(old: sqlite3.Connection, new: sqlite3.Connection, table: str) -> None:
 
 def _readable_rows(old: sqlite3.Connection, table: str, highest: int) -> Iterator[tuple[Any, ...]]:
     """One by one, since a scan would end at the first damaged page."""
+    with suppress(sqlite3.DatabaseError):
+        if old.execute(f"SELECT 1 FROM {table} LIMIT 1").fetchone() is None:
+            return  # the table is whole, and empty
     number = 0
     last = 0
     while (number := number + 1) <= (highest or last + LONGEST_GAP):
