@@ -66,7 +66,8 @@ def surface(capsys):
     command(capsys, *words, "-o", "cuts.csv", "--offcuts", "offcuts.csv")
     for name in ("cuts.csv", "offcuts.csv"):
         found[f"columns of {name}"] = Path(name).read_text().splitlines()[0].split(",")
-    tuned = command(capsys, "tune", "pack-uniform-n030-0[12]", "--trials", 1, "--json")
+    words = ["tune", "pack-uniform-n030-0[12]", "--trials", 1, "--evaluations", 30]
+    tuned = command(capsys, *words, "--json")
     found["JSON of tune"] = list(tuned.objects[0])
     found["figures"] = list(OF_EXPERIMENTS)
     for kind in (gestui.Result, gestui.Comparison, gestui.Tuning):

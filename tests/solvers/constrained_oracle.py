@@ -3,6 +3,7 @@
 import itertools
 import random
 from collections import Counter
+from functools import cache
 
 import gestui
 from tests.solvers.oracle import partitions
@@ -99,6 +100,7 @@ def value(instance, groups):
     return min((choice[:2] for choice in valued_choices(instance, groups)), default=None)
 
 
+@cache
 def best(instance):
     values = (value(instance, groups) for groups in partitions(list(range(len(instance)))))
     return min(filter(None, values), default=None)

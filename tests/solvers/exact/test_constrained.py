@@ -2,6 +2,7 @@
 
 import itertools
 import os
+from functools import cache
 
 import numpy as np
 import pytest
@@ -21,8 +22,9 @@ from tests.solvers import constrained_oracle as oracle
 JOBS = int(os.environ.get("GESTUI_TEST_JOBS", "150"))
 
 
+@cache
 def jobs(count, most=7):
-    return filter(None, (oracle.drawn(seed, most) for seed in range(count)))
+    return list(filter(None, (oracle.drawn(seed, most) for seed in range(count))))
 
 
 def test_ges_plus_finds_the_best_price_and_the_best_preference():

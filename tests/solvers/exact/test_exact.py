@@ -44,7 +44,8 @@ def fewest_bins(sizes, capacity):
     @cache
     def best(left):
         options = [] if left else [(0, capacity + 1)]
-        for place, size in enumerate(left):
+        for size in set(left):
+            place = left.index(size)
             bins, load = best(left[:place] + left[place + 1 :])
             options.append((bins, load + size) if load + size <= capacity else (bins + 1, size))
         return min(options)
