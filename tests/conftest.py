@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 import threading
@@ -20,6 +21,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+gc.set_threshold(100_000)  # as the command does; it saves a twentieth of the time
 PUBLIC = os.environ.get("GESTUI_BENCHMARKS") and Path(os.environ["GESTUI_BENCHMARKS"]).absolute()
 
 QUICK = (

@@ -1,6 +1,7 @@
 """The main loop of a process that compiles for another."""
 
 import contextlib
+import gc
 import os
 import pickle
 import sys
@@ -14,6 +15,7 @@ def serve(niceness: int) -> None:
     """Does the jobs that come through standard input. It ends at the first that fails."""
     if niceness and hasattr(os, "nice"):
         os.nice(niceness)
+    gc.set_threshold(100_000)  # Numba makes many objects, and keeps most of them
     met = []
     with contextlib.suppress(EOFError):
         while job := pickle.load(sys.stdin.buffer):
