@@ -178,7 +178,7 @@ def _time_keys(title, target, objective_word):
     down = "\x1b[B"
     presses = {
         "`v`": [("v", objective_word), ("v", "Fitness")],
-        "another run": [(down, "· gpso"), ("\x1b[A", "· gga1")],  # this redraws every panel
+        "another run": [(down, "· gpso"), ("\x1b[A", "· gga1")],  # until its solution shows
     }
     with terminal(*words) as type_and_wait:
         type_and_wait("", "Press r to run")

@@ -147,8 +147,10 @@ class Canvas:
     def _segments(self, cells: Sequence[Cell]) -> Iterator[Segment]:
         """Neighbours of one style share a segment, since the cost of a redraw is by the segment."""
         if self._pitch == 1:
-            for style, alike in groupby(cells, key=lambda cell: cell[1]):
-                yield Segment("".join(character for character, _ in alike), style)
+            # Equal styles are one object, and comparing those is far quicker.
+            for _, alike in groupby(cells, key=lambda cell: id(cell[1])):
+                characters, styles = zip(*alike)
+                yield Segment("".join(characters), styles[0])
             return
         for character, style in cells:
             yield Segment(character * (self._pitch - 1), style)

@@ -47,6 +47,7 @@ from gestui.tui.widgets.solutions import Solutions
 
 REST_PER_FRAME = 3  # times as long as the frame took
 LONGEST_REST = 0.25  # seconds
+CHARTS_LAG = 0.02  # seconds, in which the frame with the solution begins
 
 
 class LabScreen(SetupTab):
@@ -152,9 +153,9 @@ class LabScreen(SetupTab):
         self.call_after_refresh(self._rest_after_frame, time.monotonic())
         self._show_runs(runs)
         if is_racing and is_asked_for:  # the solution answers the key, and the charts follow
-            self.call_after_refresh(self._show_charts, runs)
+            self.set_timer(CHARTS_LAG, self._show_charts)
         else:
-            self._show_charts(runs)
+            self._show_charts()
 
     def _rest_after_frame(self, began: float) -> None:
         """A key waits for the frame that is being drawn, so slow frames must be few."""
@@ -183,7 +184,8 @@ class LabScreen(SetupTab):
         if is_step or not (focused and focused.rewind):
             self._stage.set_class(is_step, "-stepping")
 
-    def _show_charts(self, runs: Sequence[ShownRun]) -> None:
+    def _show_charts(self) -> None:
+        runs = self.lab_runs.runs or self._start()
         focused = self.run_list.current or next(iter(runs), None)
         bound = self.lab_runs.bound_of(focused.live.spec.instance) if focused else 0
         self.charts.show(runs, focused, bound)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from rich.segment import Segment
+from rich.style import Style
 from rich.text import Text
 from textual import events
 from textual.strip import Strip
@@ -12,7 +13,7 @@ from gestui.instances.model import Instance
 from gestui.reports.layouts.base import Layout
 from gestui.solvers.kernels.arrays import NONE
 from gestui.tui.appearance import appearance_of
-from gestui.tui.pictures.canvas import CHANGED_MARK, Canvas, Spot, most_columns
+from gestui.tui.pictures.canvas import CHANGED_MARK, Canvas, Spot, TextLine, most_columns
 from gestui.tui.pictures.inks import Inks
 from gestui.tui.pictures.overview import overview
 from gestui.tui.pictures.scene import Scene
@@ -103,8 +104,7 @@ class SolutionView(LayoutView):
         if self._strips is None:
             lines = self.canvas.lines(self.spot if self.has_focus else None)
             self._strips = [
-                Strip(Segment.apply_style(line, plain)).adjust_cell_length(width, plain)
-                for line in lines
+                _on_panel(line, plain).adjust_cell_length(width, plain) for line in lines
             ]
         return self._strips[y] if y < len(self._strips) else Strip.blank(width, plain)
 
@@ -163,3 +163,12 @@ class SolutionView(LayoutView):
         if self.canvas is None:
             return super().selection()
         return self.canvas.pictures[self.spot.picture].describe(self.spot.place)
+
+
+def _on_panel(line: TextLine, panel: Style) -> Strip:
+    """Most cells have both their colours, and adding the panel's style to those is slow."""
+    segments = []
+    for segment in line:
+        has_colours = segment.style and segment.style.bgcolor
+        segments.append(segment if has_colours else Segment(segment.text, panel + segment.style))
+    return Strip(segments)
