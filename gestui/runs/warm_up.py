@@ -80,9 +80,14 @@ class WarmUp:
 
 
 def everything() -> list[WarmUp]:
-    """Each algorithm on each problem. Other problems get the sparse GES by way of ges-plus."""
-    usual = [WarmUp(problem, algorithm) for problem in PROBLEMS for algorithm in ALGORITHMS]
-    return [*usual, WarmUp(GroupingInstance.problem, "ges", (("mutation", "sparse"),))]
+    """Each algorithm on each problem, and the loops that GES has for its options."""
+    warm_ups = []
+    for problem in PROBLEMS:
+        warm_ups += [WarmUp(problem, algorithm) for algorithm in ALGORITHMS]
+        warm_ups.append(WarmUp(problem, "ges", (("parents", 2),)))
+    # Other problems get the sparse GES by way of ges-plus.
+    warm_ups.append(WarmUp(GroupingInstance.problem, "ges", (("mutation", "sparse"),)))
+    return warm_ups
 
 
 def needed(warm_ups: Iterable[WarmUp]) -> list[WarmUp]:
