@@ -18,6 +18,7 @@ from gestui.solvers.kernels import background
 from gestui.store.runs import Store
 from gestui.tui.appearance import Appearance, AsciiFilter
 from gestui.tui.form_values import SetupForm
+from gestui.tui.hangup import outliving_the_terminal
 from gestui.tui.instance_library import InstanceLibrary
 from gestui.tui.opening import Opening, remember
 from gestui.tui.precompiler import Precompiler
@@ -141,7 +142,8 @@ def launch(
     if hasattr(signal, "SIGHUP"):  # the terminal's window was closed
         signal.signal(signal.SIGHUP, lambda *details: app.exit())
     try:
-        app.run()
+        with outliving_the_terminal():
+            app.run()
     finally:
         app.on_unmount()
         app.remember_lab()
