@@ -121,6 +121,10 @@ def _lengths(survey: Survey, sizes: list[int], unnamed: list[int], account: Acco
     numbers = numbers or [column for column in unnamed if survey.numeric == [column]]
     if not numbers:
         remedy = "Head its columns length, and perhaps count, price and material."
+        partly = [column for column in unnamed if any(map(is_quantity, survey.cells[column]))]
+        if partly:
+            pieces = [survey.advice("size", column) for column in partly]
+            remedy = f"Name it, as in {any_of(pieces)}."
         raise InputError("no column of the stock holds its lengths", remedy)
     with_comma = next((cell for cell in survey.cells[numbers[0]] if "," in cell), None)
     if with_comma and not survey.header.stated and not survey.options.decimal:

@@ -60,6 +60,12 @@ def test_the_first_advice_of_a_refusal_gives_an_answer(content, options):
     assert followed.result, followed.message
 
 
+def test_a_stock_file_with_an_unknown_header_and_bad_cells_is_mended_in_two_steps():
+    write("yard.csv", "Tyc,price\n6000,28\nabc,19\nn/a,17\n3000,2\n")
+    parts = write("a.csv", "length\n2500\n")
+    assert (2, 1) in answers(parts, "--stock yard.csv", steps=2)
+
+
 def test_a_file_that_lists_stock_is_offered_as_the_stock():
     content = "Parts\nlength,qty\n500,3\n\nStock\nlength,price\n1000,2\n1600,3\n"
     assert answers(write("a b.csv", content), "") == [None, (3, 3)]
