@@ -1,9 +1,11 @@
 """What a run is doing, in words."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
+from gestui.instances.advice import advice, advice_in, any_of
 from gestui.instances.model import Instance
 from gestui.reports.layouts import layout_of
 from gestui.reports.solutions import STOP_REASONS
@@ -54,12 +56,21 @@ def caption_for(shown: ShownRun, bound: int) -> str:
     return f"{spec.label}{doing}: {summary}. {_INTERPRETED if is_slow else alpha}"
 
 
+def _in_doubt(doubts: Sequence[str]) -> str:
+    """The options come first, since a small terminal cuts the reasons off."""
+    reasons = " ".join(doubts)
+    pieces = [advice(*words) for words in advice_in(reasons)]
+    if not pieces:
+        return reasons
+    return f"In doubt: the file may need {any_of(pieces)}. {reasons}"
+
+
 def _ending(shown: ShownRun, summary: str, is_optimal: bool) -> str:
     live = shown.live
     proof = ", which is optimal" if is_optimal else ""
     kept = live.warning or (f"Stored as run {live.result.run}." if live.result else "")
     if live.result and live.result.doubts:
-        return f"{summary[:1].upper()}{summary[1:]}. {' '.join(live.result.doubts)}"
+        return f"{summary[:1].upper()}{summary[1:]}. {_in_doubt(live.result.doubts)}"
     keys = ["e to export"]
     if shown.can_rewind:
         keys.append("> for its successes")

@@ -62,6 +62,7 @@ async def test_a_doubt_that_is_left_open_stands_beside_the_result():
         await settle(pilot)
         await run_to_the_end(pilot)
         assert "A bin mixes '12' and '16'" in app.lab.explanation()
+        assert "may need `--material-column Dia`" in " ".join(screen_text(app).split())
 
 
 @pytest.mark.parametrize(

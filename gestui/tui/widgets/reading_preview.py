@@ -1,5 +1,6 @@
 """A file as it was read: each column under its role, and each row that gave no item marked."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 from typing import ClassVar
@@ -9,6 +10,7 @@ from rich.text import Text
 from textual.binding import Binding, BindingType
 from textual.message import Message
 from textual.widgets import DataTable
+from textual.widgets.data_table import RowKey
 
 from gestui.instances.readers.account import Account
 from gestui.instances.readers.grid import column_of
@@ -96,8 +98,11 @@ class ReadingPreview(DataTable[Text]):
             self.add_row(*cells, label=self._label(row))
         self.scroll_to(*top, animate=False)
         self.move_cursor(row=cursor.row, column=cursor.column)
-        # DataTable adds the row labels when idle, and keeps what it may have drawn before that.
-        self.call_after_refresh(self.notify_style_update)
+
+    def _update_dimensions(self, new_rows: Iterable[RowKey]) -> None:
+        """DataTable adds the row labels here, when idle, and keeps what it has drawn before."""
+        super()._update_dimensions(new_rows)
+        self.notify_style_update()  # which drops those lines
 
     def _heading(self, column: int, width: int) -> Text:
         appearance = appearance_of(self)
