@@ -35,6 +35,7 @@ WELCOME = (
     "Press r to compare: instances × algorithms × seeds, on one budget. "
     "i picks instances, a adds algorithms, and 2,4,8 in a field sweeps it."
 )
+TUNING_HINT = "Below 0% beats the starting setting. Press x to stop; the trials are kept."
 FIRST_BUDGET = 6600  # evaluations, which is what the paper gives GES
 
 
@@ -98,6 +99,8 @@ class CompareScreen(SetupTab):
         self.view.outdate()
 
     def explanation(self) -> str:
+        if tuner := self.tuner:
+            return f"Tuning: {tuner.progress()}. {TUNING_HINT}"
         return super().explanation() or WELCOME
 
     def update_panels(self) -> None:

@@ -49,7 +49,7 @@ class TuneDialog(Dialog[TuningPlan]):
         except InputError as error:
             self.say(error, wrong=True)
             return None
-        limits = [f"{n.replace('_', ' ')} {value_text(v)}" for n, v in plan.train.budget if v]
+        limits = [f"{n.replace('_', ' ')} = {value_text(v)}" for n, v in plan.train.budget if v]
         self.say(
             f"It varies {counted(len(plan.space), 'parameter')} on "
             f"{counted(len(plan.train.instances), 'instance')}, and judges the best setting on "
