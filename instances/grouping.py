@@ -141,7 +141,10 @@ class GroupingInstance(Instance):
     def size_ranges(self) -> list[tuple[int, int]]:
         """The least and the most items of each group; one pair, if their number is free."""
         sizes: Any = self.sizes or (1, len(self))
-        return list(sizes) if isinstance(sizes[0], tuple) else [sizes] * (self.groups or 1)
+        if isinstance(sizes[0], tuple):
+            return list(sizes)
+        count = self.groups or 1
+        return [sizes] * count
 
     @property
     def objective_scale(self) -> Scale:

@@ -13,7 +13,7 @@ from gestui.solvers.problems.base import Problem
 from gestui.solvers.search import Search
 
 TRAITS = {
-    "open groups": "it creates and dissolves whole groups, so their number must be free",
+    "open groups": "it needs the number of groups to be free",
     "sizes": "it needs items with sizes and a capacity",
     "machines": "it schedules jobs on machines",
     "graph": "it colours graphs",

@@ -129,8 +129,13 @@ def search(filling: Filling, most_nodes: int) -> int:
         nodes += 1
         depth -= 1
         branch = filling.stack[depth]
-        machine, position, left, room = branch[0], branch[1], branch[2], branch[3]
-        seats, slack, skipped = branch[4], branch[5], branch[6]
+        machine = branch[0]
+        position = branch[1]
+        left = branch[2]
+        room = branch[3]
+        seats = branch[4]
+        slack = branch[5]
+        skipped = branch[6]
         if not left:
             filling.left[machine + 1] = 0
             state["nodes"] = nodes
@@ -145,13 +150,17 @@ def search(filling: Filling, most_nodes: int) -> int:
 
         job = filling.jobs[machine, position]
         time = filling.times[machine, job]
+        # One branch skips this job and its equals, which then need a later machine.
         after = position + 1
         while after < count and filling.kind[filling.jobs[machine, after]] == filling.kind[job]:
             after += 1
         loss = (after - position) * (filling.least[machine + 1, job] - filling.least[machine, job])
-        if loss <= slack and (position or not filling.is_like_the_rest[machine]):
+        must_take = position == 0 and filling.is_like_the_rest[machine]
+        if loss <= slack and not must_take:
             _push(filling, depth, machine, after, left, room, seats, slack - loss, time)
             depth += 1
+
+        # The other takes it. That one is pushed last, and so is tried first.
         slack -= time * filling.weight[machine] - filling.least[machine, job]
         if time <= room and slack >= 0:
             left ^= 1 << job
@@ -202,7 +211,7 @@ def _can_be_filled(
 @kernel
 def _open_machine(filling: Filling, depth: int, machine: int, left: int) -> int:
     """Pushes the first branch for these jobs, unless they cannot fit. Returns the new depth."""
-    key = left * 64 + machine
+    key = left * 64 + machine  # the same jobs for the same machines would only fail again
     if machine == len(filling.capacity) or filling.seen[key % SEEN_SLOTS] == key:
         return depth
     filling.seen[key % SEEN_SLOTS] = key
