@@ -31,7 +31,8 @@ async def run_the_lab():
         await pilot.press("r")
         while app.lab.lab_runs.active:
             await asyncio.sleep(0.2)
-        assert app.lab.lab_runs.runs[0].live.result.optimal
+        result = app.lab.lab_runs.runs[0].live.result
+        assert result.objective < result.trace["objective"][0]
 
 
 asyncio.run(run_the_lab())

@@ -145,7 +145,7 @@ def test_the_strong_bound_shrinks_the_gap_of_another_algorithm(capsys):
         ("solve pack-uniform-n030-01 -o plan.doc", "End the name in .csv or .json or .txt"),
         (
             "solve machines-speeds-n040-01 -a gga1",
-            "gga1 does not apply to parallel machines: it creates",
+            "gga1 does not apply to parallel machines: it needs the number of groups",
         ),
         ("compare graph-dense-n060-01 -a ges -a ffd", "ffd does not apply to graph colouring"),
         ("compare pack-uniform-n030-01", "at least one algorithm"),
