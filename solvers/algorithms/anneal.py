@@ -42,6 +42,7 @@ from gestui.solvers.search import PoolSearch
 
 STEERING = 0.02  # the share by which the temperature falls when a worse move is taken
 FAULT_TEMPERATURE = 0.3  # until a feasible grouping is found, faults are annealed at this
+HOPELESS = 20  # times the temperature; a move that is worse still is not worth a random draw
 MOVE_SHARE = 0.3  # of the proposals, where sizes allow a move; the others are swaps
 OPENING_SHARE = 0.2  # of the moves, where the number of groups is free
 
@@ -101,7 +102,7 @@ def anneal(roster: Roster, annealer: Annealer, rows: Floats) -> int:
 
 @inline
 def _try_a_move(roster: Roster, annealer: Annealer, share_taken: float) -> bool:
-    """Returns whether it brought a gain."""
+    """Propose a move, and make it if annealing takes it. Returns whether it brought a gain."""
     state = annealer.state[0]
     item, target, partner = _propose(roster, annealer.stream)
     home = roster.group_of[at(item)]
@@ -167,16 +168,17 @@ def _tolerated(stream: Stream, temperature: float) -> float:
 
 @inline
 def _is_taken(annealer: Annealer, change: float, share_taken: float) -> bool:
+    """Decide on a move, and steer the temperature towards taking that share of the worse ones."""
     state = annealer.state[0]
-    if change <= NOISE * abs(state["total"] if not annealer.goes_by_objective else state["cost"]):
+    present = state["cost"] if annealer.goes_by_objective else state["total"]
+    if change <= NOISE * abs(present):
         return True
     if not state["temperature"]:
         state["temperature"] = share_taken * change
     state["temperature"] *= 1.0 + STEERING * share_taken
-    # Beyond twenty times the temperature the chance is too small to be worth a logarithm.
-    if change > 20 * state["temperature"] or change > _tolerated(
-        annealer.stream, state["temperature"]
-    ):
+    if change > HOPELESS * state["temperature"]:
+        return False
+    if change > _tolerated(annealer.stream, state["temperature"]):
         return False
     state["temperature"] /= 1.0 + STEERING
     return True
@@ -198,7 +200,7 @@ def _cost_after(roster: Roster, item: int, target: int, partner: int, total: flo
 
 @inline
 def _note_solution(roster: Roster, annealer: Annealer) -> None:
-    """It is summed afresh, so that no rounding error builds up."""
+    """Score the grouping and keep it if it is the best. A fresh sum lets no rounding build up."""
     state = annealer.state[0]
     faults, total = totals(roster, len(roster.first))
     cost, objective = judged(roster, faults, total)

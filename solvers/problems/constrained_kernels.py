@@ -15,8 +15,8 @@ from gestui.solvers.problems import base, first_fit_tree
 NO_PREFERENCE, OFFCUT, PATTERNS = range(3)
 SCAN_WINDOW = 256  # groups with room that an item looks at
 MOST_LOT_CHANCE = 0.5  # the chance that a group is lent a bar by lot
-MOST_DISPLACING = 32
-SIGNATURES = 1 << 40
+MOST_DISPLACING = 32  # loose items that may try to replace a packed one
+SIGNATURES = 1 << 40  # so many that two patterns hardly ever have the same sum
 
 
 class Supply(NamedTuple):
@@ -80,6 +80,8 @@ def complete(arrays: BinArrays, group_of: Ints, groups: int, loose: Ints, count:
     lot_chance = 0.0
     if not is_baseline:  # which is plain best fit decreasing
         lot_chance = MOST_LOT_CHANCE * uniform(arrays.stream) * uniform(arrays.stream)
+
+    # Once ranked, the groups of each material stand together.
     _rank(arrays, groups)
     first = 0
     inherited = groups
@@ -269,11 +271,14 @@ def evaluate(arrays: BinArrays, groups: int) -> tuple[float, int]:
         share = _fill(arrays, group, room)
         fills += share * share if arrays.exponent == 2.0 else share**arrays.exponent
         longest_offcut = max(longest_offcut, room - load)
-        if place + 1 == groups or arrays.group_material[arrays.ranked[place + 1]] != material:
+        is_last = place + 1 == groups
+        if is_last or arrays.group_material[arrays.ranked[place + 1]] != material:
             offcuts += longest_offcut / (supply.longest[material] + 1)
             longest_offcut = 0
         if arrays.preference == PATTERNS:
-            patterns += _is_new(arrays.seen, 2 * groups, arrays.pattern[group] + bar + material)
+            pattern = arrays.pattern[group] + bar + material
+            if _is_new(arrays.seen, 2 * groups, pattern):
+                patterns += 1
 
     if arrays.preference == OFFCUT:
         reward = offcuts / len(supply.longest)
@@ -286,7 +291,7 @@ def evaluate(arrays: BinArrays, groups: int) -> tuple[float, int]:
 
 @inline
 def _cheapest_bar(supply: Supply, material: int, load: int) -> int:
-    """Of those that are left and hold the load. If there is none, the end of the material's."""
+    """The cheapest bar that is left and holds the load; else the number past the material's."""
     bar = supply.start[material]
     while bar < supply.start[material + 1] and not (supply.left[bar] and supply.room[bar] >= load):
         bar += 1
@@ -295,6 +300,7 @@ def _cheapest_bar(supply: Supply, material: int, load: int) -> int:
 
 @inline
 def _fill(arrays: BinArrays, group: int, room: int) -> float:
+    """How full the group is on a bar with that room, as the mean over all limits."""
     share = arrays.load[group, 0] / room
     for dimension in range(1, len(arrays.limits)):
         share += arrays.load[group, dimension] * arrays.weight[dimension]
@@ -314,7 +320,7 @@ def _is_new(table: Ints, size: int, key: int) -> bool:
 
 @implements(base.fullness, BinArrays)
 def fullness(arrays: BinArrays, group: int) -> float:
-    """Of the shortest bar that holds the group."""
+    """How full the group is on the shortest bar that holds it."""
     supply = arrays.supply
     material = arrays.group_material[group]
     room = supply.longest[material]
@@ -346,6 +352,7 @@ def displace(arrays: BinArrays, group_of: Ints, groups: int) -> None:
 
 @inline
 def _may_replace(arrays: BinArrays, group: int, item: int, other: int) -> bool:
+    """Whether the item fits in the other's place, and fills the group better."""
     material = arrays.material[item]
     gain = 0.0
     fits = material == arrays.material[other] and arrays.times[item] <= arrays.duration[group]

@@ -26,6 +26,15 @@ EFFORT_PER_CELL = 5e-7
 FIRST_PACE = 0.1
 LEAST_PACE = 2e-4
 PATIENCE = 60  # rounds with no gain, before the pace falls
+SPEEDING_UP = 1.1
+SLOWING_DOWN = 0.8
+CELLS_PER_JOB = 100  # what a round costs for each job, beside its table
+LEAST_REACH = 0.02  # of a job's time, so that the price of a tiny job moves too
+LEAST_GAP = 1e-3  # of the bound, so that steps do not vanish near the objective
+# The newest slope's weight in the direction starts at the first, and falls to the least.
+FIRST_WEIGHT = 0.03
+LEAST_WEIGHT = 0.01
+ROUNDS_TO_HALVE_WEIGHT = 300
 
 
 class Leaders(NamedTuple):
@@ -48,13 +57,13 @@ def suits(covering: Covering) -> bool:
 
 
 def bound_by_prices(incumbent: Incumbent, covering: Covering) -> Steps:
-    """It ends when the prices have settled."""
+    """Raise the incumbent's bound by better and better prices, until they have settled."""
     leaders = _new_leaders(covering)
     cells = leaders.first_taken.size
-    rounds_per_step = 1 + CELLS_PER_STEP // (cells + 100 * len(leaders.sizes))
+    rounds_per_step = 1 + CELLS_PER_STEP // (cells + CELLS_PER_JOB * len(leaders.sizes))
     prices = leaders.times * leaders.sizes / covering.capacity
     # A dear job's price must move further than a cheap one's.
-    reach = leaders.times * (leaders.sizes / covering.capacity + 0.02)
+    reach = leaders.times * (leaders.sizes / covering.capacity + LEAST_REACH)
 
     def report() -> None:
         incumbent.prove(math.ceil(best - ROUNDING * (prices.sum() + leaders.times.sum())))
@@ -66,24 +75,24 @@ def bound_by_prices(incumbent: Incumbent, covering: Covering) -> Steps:
     rounds = 0
     while pace > LEAST_PACE:
         stride = reach * direction
-        gap = max(incumbent.objective - best, 1e-3 * best)
+        gap = max(incumbent.objective - best, LEAST_GAP * best)
         length = pace * gap / max(float(direction @ stride), 1e-9)
         trial = np.maximum(0.0, prices + length * stride)
         bound = relax(leaders, trial)
         slope = 1.0 - leaders.covered
         if bound > best:
             if direction @ (reach * slope) >= 0:  # it could have gone further
-                pace *= 1.1
+                pace *= SPEEDING_UP
             best = bound
             prices = trial
             failures = 0
         else:
             failures += 1
         if failures == PATIENCE:
-            pace *= 0.8
+            pace *= SLOWING_DOWN
             failures = 0
         # The direction is a running mean of the slopes, which smooths their zigzag.
-        weight = max(0.01, 0.03 / (1 + rounds / 300))
+        weight = max(LEAST_WEIGHT, FIRST_WEIGHT / (1 + rounds / ROUNDS_TO_HALVE_WEIGHT))
         direction += weight * (slope - direction)
         rounds += 1
         if rounds % rounds_per_step == 0:

@@ -138,6 +138,7 @@ class PairTree:
         self.master.drop(suspects[patterns[suspects] @ node.sizes > self.capacity])
 
     def _offer_rounded(self, branch: _Branch, solution: Fractional) -> None:
+        """Offer the bins that the LP uses more than half, as the start of a packing."""
         bins = []
         for row in np.argsort(-solution.shares, kind="stable").tolist():
             if solution.shares[row] <= 0.5:
@@ -150,7 +151,7 @@ class PairTree:
     def _children(
         self, branch: _Branch, solution: Fractional, visited: int
     ) -> list[_Branch | _Closing]:
-        """For the stack. None if no two items share a bin, or no row is free for a merged kind."""
+        """What goes on the stack: nothing if no two items share a bin, or no row is free."""
         pair = self._pair_to_split(branch, solution)
         if pair is None:
             return []
@@ -181,6 +182,7 @@ class PairTree:
         fractions = np.abs(counts - np.rint(counts))
         sizes = (branch.node.sizes[ones] + branch.node.sizes[others]) / self.capacity
         noise = self.random.uniform(0.8, 1, len(ones))
+        # Where all counts are whole, the tiny term still lets size and luck decide.
         merit = (fractions + 1e-9) * sizes**self._leaning * noise
         for place in np.flatnonzero(fractions > WHOLE).tolist():
             pair = frozenset((branch.contents[ones[place]], branch.contents[others[place]]))
@@ -202,8 +204,14 @@ def _merged(
     contents[row] = tuple(sorted(branch.contents[one] + branch.contents[other]))
 
     # The new kind takes over the conflicts of both its parts, and none of the row's former kind.
-    foes = {a if b in pair else b for a, b in node.conflicts if a in pair or b in pair} - {row}
-    conflicts = {each for each in node.conflicts if row not in each} | {(row, foe) for foe in foes}
+    foes = set()
+    for first, second in node.conflicts:
+        if second in pair:
+            foes.add(first)
+        elif first in pair:
+            foes.add(second)
+    conflicts = {conflict for conflict in node.conflicts if row not in conflict}
+    conflicts |= {(row, foe) for foe in foes - {row}}
 
     seeds = patterns.copy()
     has_both = holds_both(seeds, one, other)

@@ -40,6 +40,7 @@ MOST_DRAWN_FROM = 6  # a group lets go of a share of so many of its items at mos
 MOST_PARTNERS = 24  # of a group's items, that are tried for an exchange
 TOLERANCE = 18.0  # times the parameter, in typical steps to a worse offspring
 STEP_MEMORY = 500  # offspring
+ANY_FAULTS = 1 << 62  # more than any move can bring
 
 
 class Costed(NamedTuple):
@@ -113,17 +114,22 @@ def _make_offspring(parent: Costed, ges: SparseGes, alpha: float) -> tuple[int, 
         total_change += cost
     cost, objective = judged(roster, state["faults"] + fault_change, state["total"] + total_change)
 
-    for step in range(changes.state[0]["moves"] - 1, -1, -1):
-        move(roster, changes.items[step], parent.homes[step])
-    for place in range(changes.state[0]["used"]):
-        roster.price[changes.groups[place]] = parent.old_prices[place]
+    _undo(parent, changes)
     energy_change = _in_typical_steps(parent, cost, fault_change)
     return fault_change, energy_change, objective - ges.state[0]["objective"]
 
 
 @inline
+def _undo(parent: Costed, changes: Changes) -> None:
+    for step in range(changes.state[0]["moves"] - 1, -1, -1):
+        move(parent.roster, changes.items[step], parent.homes[step])
+    for place in range(changes.state[0]["used"]):
+        parent.roster.price[changes.groups[place]] = parent.old_prices[place]
+
+
+@inline
 def _choose_groups(parent: Costed, ges: SparseGes, alpha: float) -> None:
-    """Any will do. Where their number is free, a further place is a new group."""
+    """Touch groups at random. Where their number is free, an empty one is on offer too."""
     roster = parent.roster
     changes = ges.latest
     items = len(roster.group_of)
@@ -170,10 +176,13 @@ def _let_go(parent: Costed, ges: SparseGes, alpha: float) -> int:
 def _reinsert(
     parent: Costed, changes: Changes, item: int, must_leave: bool, exchanges: bool
 ) -> tuple[int, float]:
-    """Returns the changes in faults and in cost."""
+    """Make the item's best move or exchange. Returns the changes in faults and in cost."""
     roster = parent.roster
     home = roster.group_of[item]
-    least = (1 << 62, math.inf) if must_leave else (0, -NOISE * abs(parent.state[0]["total"]))
+    # Changes are compared by their faults first, and then by their cost.
+    any_change = (ANY_FAULTS, math.inf)
+    any_gain = (0, -NOISE * abs(parent.state[0]["total"]))
+    least = any_change if must_leave else any_gain
     chosen = NONE
     chosen_partner = NONE
     home_place = 0
@@ -182,8 +191,9 @@ def _reinsert(
         if group == home:
             home_place = place
             continue
+        partners = min(roster.size[group], MOST_PARTNERS) if exchanges else 0
         partner = NONE  # first a plain move, and then an exchange with each of the group's items
-        for _ in range(1 + min(roster.size[group], MOST_PARTNERS) if exchanges else 1):
+        for _ in range(1 + partners):
             if partner != NONE or _may_move(roster, home, group):
                 change = _change_by(roster, item, group, partner)
                 if change < least:
@@ -240,7 +250,9 @@ def _in_typical_steps(parent: Costed, cost: float, fault_change: int) -> float:
     if change > 0:
         state["worse_steps"] = min(state["worse_steps"] + 1, STEP_MEMORY)
         state["log_step"] += (math.log(change) - state["log_step"]) / state["worse_steps"]
-    return change / math.exp(state["log_step"]) if state["worse_steps"] else -1.0
+    if not state["worse_steps"]:
+        return -1.0  # a gain, with no unit to measure it in yet
+    return change / math.exp(state["log_step"])
 
 
 @implements(rules.adopt, Costed)

@@ -16,7 +16,7 @@ HIGHEST_CHARGE = 0.02  # on an item's size, as a share of the capacity
 
 @inline
 def loosen(draft: Draft, grouping: Grouping, item: int) -> None:
-    """The loose items stay in ascending order of size."""
+    """Add the item to the loose ones, which stay in ascending order of size."""
     position = draft.state[0]["loose"]
     size = grouping.sizes[at(item)]
     draft.state[0]["loose"] += 1
@@ -105,8 +105,9 @@ def reinsert_with_replacement(parent: Parent) -> None:
     draft = parent.draft
     waiting = 0
     for place in range(draft.changes.state[0]["touched"]):
-        draft.waiting[at(waiting)] = place
-        waiting += draft.item_count[place] > 0
+        if draft.item_count[place]:
+            draft.waiting[at(waiting)] = place
+            waiting += 1
     while draft.state[0]["loose"]:
         place = rules.next_to_refill(parent, waiting)
         if place == NONE:
@@ -144,6 +145,7 @@ def _best_swap(parent: Parent, place: int) -> tuple[int, int, int, int]:
     _value_loose_items(draft, grouping)
     most_gain = 0.0
     swap = (NONE, NONE, NONE, NONE)
+    # NONE is -1, so these loops also try taking out one item, or none.
     for one in range(NONE, draft.held_count[place]):
         for two in range(NONE, max(one, 0)):
             if not rules.may_leave(parent, place, one, two):
@@ -174,6 +176,7 @@ def _best_swap(parent: Parent, place: int) -> tuple[int, int, int, int]:
 
 @inline
 def _value_loose_items(draft: Draft, grouping: Grouping) -> None:
+    """Note each loose item's worth, and which one is worth most up to each position."""
     best = 0
     for position in range(draft.state[0]["loose"]):
         draft.worth[position] = _worth(draft, grouping, draft.loose[position])

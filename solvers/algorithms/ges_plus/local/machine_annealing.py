@@ -32,7 +32,8 @@ LISTING_CHANCE = 0.7  # below one, so that the best swap differs from move to mo
 HOTTEST = 0.1  # in mean job times
 COLDEST = 0.0001
 FIRST_ROUND = 30  # steps
-LOAD_CHARGE = 0.03
+LOAD_CHARGE = 0.03  # for load below the target, beside 1 for load above it
+FULLEST_GIVES_EVERY = 4  # moves; in the others, any machine gives
 EFFORT_PER_MOVE = 2e-3
 # An offer is a set of up to two jobs that a machine could hand over. These are its fields.
 FIRST_JOB, SECOND_JOB, TIME_HERE, TIME_THERE, JOBS = OFFER = range(5)
@@ -108,10 +109,12 @@ def anneal(arrays: MachinesArrays, schedule: Schedule, temperature: float, moves
             if schedule.load[fullest] <= state["target"]:
                 state["target"] = schedule.load[fullest] - 1
                 copy(schedule.machine_of, schedule.best, len(schedule.best))
-        giver = fullest if move % 4 == 0 else below(schedule.stream, machines)
+        giver = fullest
+        if move % FULLEST_GIVES_EVERY:
+            giver = below(schedule.stream, machines)
         taker = below(schedule.stream, machines)
-        if giver != taker:
-            improving_moves += _exchange(arrays, schedule, giver, taker, temperature)
+        if giver != taker and _exchange(arrays, schedule, giver, taker, temperature):
+            improving_moves += 1
     return improving_moves
 
 
@@ -147,9 +150,8 @@ def _exchange(
                 best_out = out
                 best_back = back
 
-    change = (
-        least - _energy(schedule, schedule.load[giver]) - _energy(schedule, schedule.load[taker])
-    )
+    change = least - _energy(schedule, schedule.load[giver])
+    change -= _energy(schedule, schedule.load[taker])
     if change >= -temperature * math.log(1.0 - uniform(schedule.stream)):
         return False
     _hand_over(arrays, schedule, offers[GIVER][best_out], taker)

@@ -26,9 +26,10 @@ PATIENCE = (2, 8, 2, 30, 2, 8, 2, 120)  # steps for one choice of bars: mostly f
 PATIENCE_IN_A_WINDOW = 8
 CHOICES_TRIED = 300  # each swaps up to three bars for up to three others
 MOST_MOVED = 12  # of an overloaded bar's items, tried in one move
-GROWTH = 0.1
+GROWTH = 0.1  # of a weight, each time that no move helps
 FLAT_CHARGE = 0.02  # for any overload at all, as a share of the limit
-HEAVIEST = 1e6
+HEAVIEST = 1e6  # a weight that passes this starts again at 1
+SLACK_WITHOUT_A_BAR = 100.0  # so that a group for which the stock has no bar is nearly always drawn
 EFFORT_PER_CHOICE = 0.5
 EFFORT_PER_ITEM = 2e-4
 EFFORT_PER_CALL = 0.05
@@ -93,15 +94,16 @@ def unload(incumbent: Incumbent) -> Steps:
 
 def _window(problem: Constrained, loads: Ints, rooms: Ints, random: np.random.RandomState) -> Ints:
     """All groups of a small plan. Of a large one some, and rather those with room or no bar."""
-    slack = np.where(rooms > 0, 1 - loads[:, 0] / np.maximum(rooms, 1), 100.0)
+    slack = np.where(rooms > 0, 1 - loads[:, 0] / np.maximum(rooms, 1), SLACK_WITHOUT_A_BAR)
     slack += (1 - loads / problem.limits)[:, 1:].sum(axis=1)
+    # The highest of these lots are a sample without repeats, weighted by slack.
     lots = np.log(random.random_sample(len(loads))) / (slack + 0.01 * slack.mean() + 1e-9)
     groups = max(4, WINDOW_ITEMS * len(loads) // problem.size)
     return np.argsort(-lots, kind="stable")[:groups]
 
 
 def _ranks_by_fullness(problem: Constrained, types: BarTypes, loads: Ints, window: Ints) -> Ints:
-    """By group. Only those of the window get a rank."""
+    """Each group's rank, the fullest first. Only those of the window get one."""
     has_lengths = len(types.room) > 1
     fullness = loads[window, 0] if has_lengths else (loads[window] / problem.limits).sum(axis=1)
     ranks = np.empty(len(loads), np.int64)
@@ -133,11 +135,13 @@ def _cheaper_rooms(
     np.subtract.at(counts, (choices, dropped), np.arange(3) <= choices % 3)
     np.add.at(counts, (choices, added), np.arange(3) < choices % 4)
 
-    is_good = (counts >= 0).all(axis=1) & (counts[:, :-1] <= stocked).all(axis=1)
-    is_good &= (counts - present) @ price.astype(float) < 0
-    is_good &= counts @ room >= sizes[:, 0].sum()
-    is_good &= np.where(counts > 0, room, 0).max(axis=1) >= sizes[:, 0].max()
-    is_good &= (counts.sum(axis=1)[:, None] * problem.limits >= sizes.sum(axis=0)).all(axis=1)
+    is_in_stock = (counts >= 0).all(axis=1) & (counts[:, :-1] <= stocked).all(axis=1)
+    is_cheaper = (counts - present) @ price.astype(float) < 0
+    holds_the_length = counts @ room >= sizes[:, 0].sum()
+    holds_the_longest = np.where(counts > 0, room, 0).max(axis=1) >= sizes[:, 0].max()
+    offered = counts.sum(axis=1)[:, None] * problem.limits
+    holds_the_rest = (offered >= sizes.sum(axis=0)).all(axis=1)
+    is_good = is_in_stock & is_cheaper & holds_the_length & holds_the_longest & holds_the_rest
     if not is_good.any():
         return None
     roomiest = np.argmax(np.where(is_good, counts @ room + 1, 0))
@@ -168,18 +172,25 @@ def descend(work: Bars, moves: int) -> int:
     for move in range(moves):
         count = 0
         for bar in range(len(work.charge)):
-            work.overloaded[count] = bar
-            count += work.charge[bar] > 0
+            if work.charge[bar] > 0:
+                work.overloaded[count] = bar
+                count += 1
         if count == 0:
             return move
         bar = work.overloaded[below(work.stream, count)]
         if not _improve(work, bar):
-            for dimension in range(len(work.share)):
-                if work.excess[bar, dimension] > 0:
-                    heavier = work.weight[bar, dimension] * (1 + GROWTH) + GROWTH
-                    work.weight[bar, dimension] = heavier if heavier < HEAVIEST else 1.0
-            work.charge[bar] = _charge(work, bar, NONE, NONE)
+            _raise_weights(work, bar)
     return moves
+
+
+@inline
+def _raise_weights(work: Bars, bar: int) -> None:
+    """The bar's overloaded limits count for more, so that some move out of it soon pays."""
+    for dimension in range(len(work.share)):
+        if work.excess[bar, dimension] > 0:
+            heavier = work.weight[bar, dimension] * (1 + GROWTH) + GROWTH
+            work.weight[bar, dimension] = heavier if heavier < HEAVIEST else 1.0
+    work.charge[bar] = _charge(work, bar, NONE, NONE)
 
 
 @inline

@@ -1,10 +1,15 @@
 """Tabu search that removes conflicts from a colouring (after Hertz and de Werra).
 
+A vertex is troubled while a neighbour has its colour. Each move gives a troubled vertex the colour
+that removes most conflicts, and bans its return for a while. The troubled vertices stand in a list,
+and a vertex's place is its position there.
+
 It is laid out for dense graphs, where nearly all time goes into two loops. Moving a vertex changes
 two rows of `pressure`, which is a vector operation. Choosing a move reads the rows of `choices`,
 which only the vertices in conflict have, and in which a forbidden colour looks very crowded.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +35,14 @@ LANES = 32  # rows are padded to a multiple of this
 RING = 1024  # of moves; no colour is forbidden for longer
 DENSE_FROM = 0.04  # of all pairs being edges
 MOST_DENSE_VERTICES = 8000
+# A ban lasts up to so many moves by lot, and six more for every ten troubled vertices.
+RANDOM_TENURE = 10
+TENURE_PER_TEN_TROUBLED = 6
+# The kernel counts its work in steps, so that it can return in time without a clock.
+WORK_PER_MOVE = 100
+WORK_PER_VERTEX = 8  # that is looked at singly
+COLOURS_PER_WORK = 8  # of a row of choices
+VERTICES_PER_WORK = 4  # of a row of the matrix
 
 
 class Conflicts(NamedTuple):
@@ -61,14 +74,14 @@ def adjacency(graph: Graph) -> Ints:
 
 def new_conflicts(graph: Graph, adjacent: Ints, colours: int, stream: Stream) -> Conflicts:
     vertices = len(graph.start) - 1
-    counts = dict.fromkeys(("troubled", "moves", "conflicts", "fewest"), np.int64)
+    padded_colours = math.ceil(colours / LANES) * LANES
     return Conflicts(
         graph=graph,
         adjacent=adjacent,
         colour_of=indices(vertices),
         best=indices(vertices),
         pressure=np.zeros((colours, vertices), np.int16),
-        choices=np.full((vertices, -(-colours // LANES) * LANES), 2 * FORBIDDEN, np.int16),
+        choices=np.full((vertices, padded_colours), 2 * FORBIDDEN, np.int16),
         least=indices(vertices),
         tabu_until=indices(vertices, colours),
         troubled=indices(vertices),
@@ -77,7 +90,7 @@ def new_conflicts(graph: Graph, adjacent: Ints, colours: int, stream: Stream) ->
         next_expiring=indices(RING),
         banned=indices(RING, 2),
         stream=stream,
-        state=record(**counts),
+        state=record(troubled=np.int64, moves=np.int64, conflicts=np.int64, fewest=np.int64),
     )
 
 
@@ -89,19 +102,21 @@ def restart(tabu: Conflicts, colour_of: Ints) -> None:
     tabu.pressure[:] = 0
     tabu.tabu_until[:] = 0
     tabu.first_expiring[:] = NONE
-    tabu.state["moves"] = tabu.state["troubled"] = 0
+    tabu.state["moves"] = 0
+    tabu.state["troubled"] = 0
 
 
 @entry
 def resolve_conflicts(tabu: Conflicts, work: int, most_moves: int) -> int:
-    """Returns the work that is left."""
+    """Move until no conflict, work or move is left. Returns the work that is left."""
     state = tabu.state[0]
     vertices = len(tabu.colour_of)
     if state["moves"] == 0:
         _count_conflicts(tabu)
     while state["conflicts"] and work > 0 and state["moves"] < most_moves:
         state["moves"] += 1
-        work -= 100 + state["troubled"] * (8 + tabu.choices.shape[1] // 8)
+        work_per_row = WORK_PER_VERTEX + tabu.choices.shape[1] // COLOURS_PER_WORK
+        work -= WORK_PER_MOVE + state["troubled"] * work_per_row
         _lift_bans(tabu)
         vertex, colour, change = _best_move(tabu)
         if vertex == NONE:
@@ -181,7 +196,7 @@ def _rate(tabu: Conflicts, place: int, vertex: int) -> None:
 
 @inline
 def _recolour(tabu: Conflicts, vertex: int, colour: int) -> int:
-    """Returns the work done."""
+    """Give the vertex its new colour, and return the work that this took."""
     old = tabu.colour_of[vertex]
     _leave(tabu, vertex)
     _ban(tabu, vertex, old)
@@ -207,7 +222,7 @@ def _tell_neighbours_by_list(tabu: Conflicts, vertex: int, old: int, colour: int
             _pass_on(tabu, tabu.place[at(other)], old, colour)
         elif tabu.colour_of[at(other)] == colour:
             _review(tabu, other)
-    return 8 * (graph.start[vertex + 1] - graph.start[vertex])
+    return WORK_PER_VERTEX * (graph.start[vertex + 1] - graph.start[vertex])
 
 
 @inline
@@ -239,7 +254,7 @@ def _tell_neighbours_by_matrix(tabu: Conflicts, vertex: int, old: int, colour: i
                     _review(tabu, other)
         unfound -= in_block
         first += BLOCK
-    return vertices // 4
+    return vertices // VERTICES_PER_WORK
 
 
 @inline
@@ -291,7 +306,9 @@ def _leave(tabu: Conflicts, vertex: int) -> None:
 def _ban(tabu: Conflicts, vertex: int, colour: int) -> None:
     """The vertex may not return to this colour for a while; the longer, the more are in trouble."""
     state = tabu.state[0]
-    tenure = min(RING - 1, 1 + below(tabu.stream, 10) + 6 * (state["troubled"] + 1) // 10)
+    by_lot = 1 + below(tabu.stream, RANDOM_TENURE)
+    by_trouble = TENURE_PER_TEN_TROUBLED * (state["troubled"] + 1) // 10
+    tenure = min(RING - 1, by_lot + by_trouble)
     now = state["moves"] % RING
     end = (state["moves"] + tenure) % RING
     tabu.tabu_until[vertex, colour] = state["moves"] + tenure
@@ -303,7 +320,7 @@ def _ban(tabu: Conflicts, vertex: int, colour: int) -> None:
 
 @inline
 def _lift_bans(tabu: Conflicts) -> None:
-    """Those that end with this move."""
+    """Lift the bans that end with this move."""
     now = tabu.state[0]["moves"] % RING
     ban = tabu.first_expiring[now]
     tabu.first_expiring[now] = NONE
