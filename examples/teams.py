@@ -4,6 +4,7 @@ gestui solve examples/class.csv --plugin examples/teams.py --problem teams:size=
 """
 
 import csv
+import math
 from collections import Counter
 from statistics import fmean
 
@@ -40,6 +41,6 @@ def teams(path, size: int = 4, parting: float = 10.0):
         parted = sum(one in team and other not in team for one, other in together)
         return unevenness + repeats + parting * parted
 
-    count = -(-len(students) // size)  # rounded up
+    count = math.ceil(len(students) / size)
     sizes = (len(students) // count, size)
     return gestui.GroupingInstance(items=names, cost=cost, fits=fits, groups=count, sizes=sizes)

@@ -181,8 +181,10 @@ def diversity(cost: Floats) -> float:
     for slot in range(len(cost) - 1):
         twins = 0
         for earlier in range(slot):
-            twins += cost[earlier] == cost[slot]
-        distinct += twins == 0
+            if cost[earlier] == cost[slot]:
+                twins += 1
+        if twins == 0:
+            distinct += 1
     return distinct / (len(cost) - 1)
 
 

@@ -138,7 +138,8 @@ def move(arrays: ProblemArrays, pool: Pool, swarm: Swarm, particle: int) -> floa
         size = members.start[group + 1] - members.start[group]
         members.kept[group] = int((1.0 - velocity[group]) * size)
         velocity[survivors] = velocity[group]
-        survivors += (members.kept[group] > 0) | fixed
+        if members.kept[group] > 0 or fixed:
+            survivors += 1
     position = pool.group_of[particle]
     rate = swarm.greedy_rate
     groups = hand_down(members, pool.groups[particle], fixed, rate, position, pool.stream)

@@ -53,5 +53,6 @@ def fill(target: Array, count: int, value: float) -> None:
 def is_ascending(values: Ints, count: int) -> bool:
     descents = 0
     for position in range(count - 1):
-        descents += values[at(position + 1)] < values[position]
+        if values[at(position + 1)] < values[position]:
+            descents += 1
     return descents == 0

@@ -12,7 +12,8 @@ def crossing_sites(stream: Stream, groups: int) -> tuple[int, int]:
     """Two different sites among the groups + 1 that lie between and around the groups."""
     one = below(stream, groups + 1)
     other = below(stream, groups)
-    other += other >= one
+    if other >= one:
+        other += 1
     return min(one, other), max(one, other)
 
 

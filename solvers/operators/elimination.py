@@ -35,10 +35,12 @@ def eliminate(
     for group in range(groups):
         goes = (uniform(pool.stream) < rate) | (group == emptiest)
         renumber[group] = NONE if goes else 0
-        gone += goes
+        if goes:
+            gone += 1
     while gone < min(FEWEST_ELIMINATED, groups):
         group = below(pool.stream, groups)
-        gone += renumber[group] != NONE
+        if renumber[group] != NONE:
+            gone += 1
         renumber[group] = NONE
     kept = 0
     for group in range(groups):

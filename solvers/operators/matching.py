@@ -83,7 +83,8 @@ def _list_edges(work: Matching, members: Members, rows: int, other: Ints, column
         for place in range(members.start[row], members.start[row + 1]):
             column = other[members.items[place]]
             work.edge_column[edges] = column
-            edges += work.shared[column] == 0
+            if work.shared[column] == 0:  # else the next one overwrites it
+                edges += 1
             work.shared[column] += 1
         work.edge_start[row + 1] = edges
         for edge in range(work.edge_start[row], edges):
@@ -149,8 +150,9 @@ def _relax(work: Matching, row: int, radius: float, reached: int, is_new: bool) 
         # Rounding must not make a matched row's slack negative, or a path could loop.
         distance = radius + (slack if is_new else max(slack, 0.0))
         if distance < work.distance[column]:
-            work.reached[reached] = column
-            reached += work.distance[column] == np.inf
+            if work.distance[column] == np.inf:
+                work.reached[reached] = column
+                reached += 1
             work.distance[column] = distance
             work.came_from[column] = row
     return reached

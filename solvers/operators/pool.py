@@ -82,6 +82,7 @@ def finish(arrays: ProblemArrays, pool: Pool, slot: int, groups: int, shuffled: 
     group_of = pool.group_of[slot]
     count = 0
     for item in range(len(group_of)):
+        # Every item is written and only loose ones are counted, which spares a mispredicted branch.
         pool.loose[at(count)] = item
         count += group_of[item] == NONE
     if shuffled:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gestui.instances.division import divide_up
 from gestui.instances.model import BatchingInstance
 from gestui.solvers.kernels import implements, inline, kernel
 from gestui.solvers.kernels.arrays import (
@@ -85,7 +86,7 @@ def splitting_bound(sizes: Ints, capacity: int, times: Ints) -> int:
         return int(times[0])
     least, second_least = np.partition(sizes, 1)[:2]
     alone = sizes + np.where(sizes == least, second_least, least) > capacity
-    batches = np.maximum(1, -(-np.cumsum(sizes[~alone]) // capacity))
+    batches = np.maximum(1, divide_up(np.cumsum(sizes[~alone]), capacity))
     return int(times[alone].sum() + np.diff(batches, prepend=0) @ times[~alone])
 
 
@@ -111,7 +112,8 @@ def _measure_durations(arrays: BatchingArrays, group_of: Ints, groups: int) -> N
     for job in range(len(group_of)):
         batch = group_of[job]
         arrays.queue[queued] = batch
-        queued += arrays.duration[batch] == NONE
+        if arrays.duration[batch] == NONE:  # else the next one overwrites it
+            queued += 1
         arrays.duration[batch] = max(arrays.duration[batch], arrays.times[job])
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from gestui.instances.division import divide_up
 from gestui.instances.model import SizedInstance
 from gestui.solvers.kernels import inline, kernel
 from gestui.solvers.kernels.arrays import (
@@ -102,5 +103,5 @@ def martello_toth_bound(sizes: Ints, capacity: int) -> int:
     first_small = np.maximum(first_small - 1, 0)
     first_alone = np.searchsorted(ascending, capacity - thresholds, side="right")
     shared = totals[first_alone] - totals[first_small]
-    bounds = len(sizes) - first_alone + -(-shared // capacity)
+    bounds = len(sizes) - first_alone + divide_up(shared, capacity)
     return max(1, len(sizes) - first_large, int(bounds.max()))

@@ -44,7 +44,9 @@ def first_with_room(tree: Ints, leaves: int, size: int) -> int:
         return NONE
     node = 1
     while node < leaves:
-        node = 2 * node + (tree[2 * node] < size)
+        node *= 2
+        if tree[node] < size:  # the left child has no room
+            node += 1
     return node - leaves
 
 
@@ -61,5 +63,7 @@ def next_with_room(tree: Ints, leaves: int, start: int, size: int) -> int:
             return NONE
         node += 1
     while node < leaves:
-        node = 2 * node + (tree[2 * node] < size)
+        node *= 2
+        if tree[node] < size:  # the left child has no room
+            node += 1
     return node - leaves

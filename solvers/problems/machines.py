@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gestui.instances.division import divide_up
 from gestui.instances.model import MachinesInstance
 from gestui.solvers.kernels import implements, inline
 from gestui.solvers.kernels.arrays import (
@@ -91,11 +92,11 @@ class Machines(base.Problem[MachinesInstance]):
             each, spare = divmod(self.size, machines)
             jobs = spare * (each + 1)
             shortest = int(totals[-1] - totals[self.size - jobs])
-            bound = max(bound, -(-shortest // max(spare, 1)) * int(slowness[0]))
+            bound = max(bound, divide_up(shortest, max(spare, 1)) * int(slowness[0]))
         # A makespan is some machine's load, so it is a multiple of that machine's unit.
         step = max(1, int(np.gcd.reduce(self.instance.times, axis=None)))
         units = {step * factor for factor in slowness.tolist()}
-        return min(-(-bound // unit) * unit for unit in units)
+        return min(divide_up(bound, unit) * unit for unit in units)
 
     def objective_of(self, groups: base.Groups) -> int:
         if len(groups) > self.instance.machines:
@@ -124,7 +125,7 @@ def _total_speed(slowness: Ints) -> Fraction:
     if len(pairs) <= 100:
         return sum((Fraction(count, factor) for count, factor in pairs), Fraction(0))
     unit = 1 << 128
-    return Fraction(sum(-(-count * unit // factor) for count, factor in pairs), unit)
+    return Fraction(sum(divide_up(count * unit, factor) for count, factor in pairs), unit)
 
 
 @inline

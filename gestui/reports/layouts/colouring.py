@@ -3,6 +3,7 @@
 import numpy as np
 from rich.cells import cell_len
 
+from gestui.instances.division import divide_up
 from gestui.instances.model import ColouringInstance
 from gestui.reports.layouts.base import Facts, Layout, Span
 from gestui.runs.text import fitted
@@ -21,7 +22,7 @@ class ColouringLayout(Layout[ColouringInstance]):
         cells = max(1, width // 6)
         size = int(self.counts[group])
         largest = int(self.counts.max())
-        filled = -(-size * cells // largest)
+        filled = divide_up(size * cells, largest)
         count = f" {size:>{len(str(largest))}} "
         spans = [("#" * filled, "item"), ("." * (cells - filled), "free"), (count, "note")]
         left = width - cells - len(count)

@@ -10,6 +10,7 @@ import numpy as np
 from rich.segment import Segment
 from rich.style import Style
 
+from gestui.instances.division import divide_up
 from gestui.runs.text import counted, fitted, number
 from gestui.solvers.kernels.arrays import NONE, Flags, Floats
 from gestui.tui.appearance import Appearance
@@ -80,7 +81,7 @@ class Canvas:
         return place * self._count // self._places
 
     def _first_place(self, column: int) -> int:
-        return -(-column * self._places // self._count)
+        return divide_up(column * self._places, self._count)
 
     def lines(self, selected: Spot | None) -> list[TextLine]:
         above = [self._text_above(picture) for picture in self.pictures]
@@ -199,7 +200,7 @@ class Canvas:
         widest = max(map(len, texts))
         if widest < self._pitch:
             return "".join(map(self._centred, texts))
-        stride = -(-(widest + 1) // self._pitch)
+        stride = divide_up(widest + 1, self._pitch)
         line = "".join(text.ljust(stride * self._pitch) for text in texts[::stride])
         room = most_columns(self._width)
         if len(line.rstrip()) > room:  # a number that is cut would be another number

@@ -14,6 +14,7 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
+from gestui.instances.division import divide_up
 from gestui.tui.appearance import appearance_of
 
 Cells = Sequence[tuple[str, str]]  # text and style
@@ -61,7 +62,7 @@ class CursorView(ScrollView, can_focus=True):
     def set_count(self, count: int) -> None:
         self.count = count
         self.cursor = max(0, min(self.cursor, count - 1))
-        self.virtual_size = Size(1, -(-count // self.columns) + self.header_rows)
+        self.virtual_size = Size(1, divide_up(count, self.columns) + self.header_rows)
         self.refresh()
 
     def move_to(self, index: int) -> None:

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from gestui.instances.division import divide_up
 from gestui.instances.model import BatchingInstance, Instance
 from gestui.solvers.algorithms.base import (
     Preset,
@@ -149,5 +150,5 @@ PRESETS = {
 def preset_by_job_size(instance: Instance) -> str:
     if not isinstance(instance, BatchingInstance):
         return "packing"
-    quarters = -(-4 * int(instance.sizes.max()) // instance.capacity)
+    quarters = divide_up(4 * int(instance.sizes.max()), instance.capacity)
     return ("sm", "sm", "sm-me", "sm-rl", "sm-la")[quarters]

@@ -23,7 +23,8 @@ class SuccessRule(NamedTuple):
 def apply_success_rule(rule: SuccessRule, is_success: bool) -> None:
     """After every G iterations, α rises if G_s / G has reached P_s, and otherwise falls."""
     state = rule.state[0]
-    state["successes"] += is_success
+    if is_success:
+        state["successes"] += 1
     state["iterations"] += 1
     if state["iterations"] == rule.window:
         if state["successes"] >= rule.successes_needed:

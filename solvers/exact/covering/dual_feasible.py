@@ -7,6 +7,7 @@ Martello and Toth's L2, and those of Fekete and Schepers.
 
 import numpy as np
 
+from gestui.instances.division import divide_up
 from gestui.solvers.exact.covering.model import Covering
 from gestui.solvers.kernels.arrays import Flags, Ints
 
@@ -23,14 +24,14 @@ def fewest_groups(covering: Covering, demand: Ints, functions: int) -> Ints:
 
     def needed(worth: Ints | Flags, of_a_group: int) -> Ints:
         from_each_kind_on = np.cumsum((worth * demand)[::-1])[::-1]
-        return -(-from_each_kind_on[first_kinds] // of_a_group)
+        return divide_up(from_each_kind_on[first_kinds], of_a_group)
 
     fewest = needed(2 * sizes > capacity, 1)
 
     # Items below a threshold count for nothing, and those that leave less room fill a whole group.
     thresholds = np.unique(np.append(0, np.minimum(sizes, capacity - sizes + 1)))
     thresholds = thresholds[2 * thresholds <= capacity]
-    stride = -(-len(thresholds) // functions)
+    stride = divide_up(len(thresholds), functions)
     for threshold in thresholds[::stride]:
         worth = np.where(sizes >= threshold, sizes, 0)
         worth[sizes > capacity - threshold] = capacity

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gestui.instances.division import divide_up
 from gestui.instances.model import Instance, PackingInstance
 from gestui.solvers.effort import Steps, Work
 from gestui.solvers.incumbent import Incumbent
@@ -36,7 +37,7 @@ def prove(incumbent: Incumbent, pack: Packer) -> Steps:
     patience = FIRST_PATIENCE
     asks_halfway = False
     while not incumbent.is_solved:
-        lowest = -(-incumbent.lower_bound // unit)
+        lowest = divide_up(incumbent.lower_bound, unit)
         highest = incumbent.objective // unit - 1
         makespan = (lowest + highest) // 2 if asks_halfway else highest
         is_decided = yield from _decide(incumbent, pack, times, makespan, unit, patience)

@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gestui.instances.division import divide_up
 from gestui.solvers.effort import Steps, Work
 from gestui.solvers.exact.lp.dive import Diver, Partial
 from gestui.solvers.exact.lp.formulation import Priced
@@ -85,7 +86,7 @@ class CountTree:
         return int(self.prices @ bars) * self.step
 
     def _cutoff_in_steps(self) -> int:
-        return -(-self.cutoff() // self.step)
+        return divide_up(self.cutoff(), self.step)
 
     def _cover(
         self, priced: Priced, fewest: Ints, most: Ints, bound: int, below: int

@@ -86,8 +86,9 @@ def _ask_price(line: Line, following: Ints, item: int, leaving: int, entering: i
         line.message[at(count)] = item
         count += item != leaving  # else the next one overwrites it
         item = following[at(item)]
-    line.message[at(count)] = entering
-    count += entering != NONE
+    if entering != NONE:
+        line.message[at(count)] = entering
+        count += 1
     return ask(line, line.price_address, count)
 
 
