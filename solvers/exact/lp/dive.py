@@ -7,7 +7,7 @@ nothing, and whatever it finds is scored anew by the incumbent.
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -111,16 +111,17 @@ class Diver:
         patterns = np.minimum(solution.patterns, here.rest.demand)
         merit = np.minimum(solution.shares, 1.0) + NOISE * self.random.random(len(patterns))
         merit += self.formulation.urgency(patterns)
-        allowed = [
-            Copies(patterns[row], int(solution.types[row]), int(solution.shares[row] + TOLERANCE))
-            for row in np.argsort(-merit, kind="stable")
-            if patterns[row].any() and patterns[row].tobytes() not in setbacks
-        ]
-        whole = [copies for copies in allowed if copies.count]
+        ranked = np.argsort(-merit, kind="stable")
+        useful = ranked[patterns[ranked].any(axis=1)].tolist()
+        allowed = [row for row in useful if patterns[row].tobytes() not in setbacks]
+
+        counts = (solution.shares + TOLERANCE).astype(np.int64).tolist()
+        types = solution.types.tolist()
+        whole = [Copies(patterns[row], types[row], counts[row]) for row in allowed if counts[row]]
         if whole and not self.formulation.dive_style.always_fixes_a_fraction:
             return whole
-        fractions = [replace(copies, count=1) for copies in allowed if not copies.count]
-        return whole + fractions[:1]
+        fractions = [row for row in allowed if not counts[row]]
+        return whole + [Copies(patterns[row], types[row], 1) for row in fractions[:1]]
 
     def extend(self, partial: Partial, chosen: Iterable[Copies]) -> Partial:
         """With these groups fixed too, as far as their items and their types are still left."""
