@@ -20,7 +20,7 @@ from gestui.solvers.exact.packing.formulation import (
     one_type,
 )
 from gestui.solvers.exact.packing.reduction import Reduced
-from gestui.solvers.kernels.arrays import Ints
+from gestui.solvers.kernels.arrays import Floats, Ints
 
 SPARE_ROWS = 30  # for merged kinds
 WHOLE = 1e-6  # a count this near to a whole number is one
@@ -172,9 +172,7 @@ class PairTree:
 
     def _pair_to_split(self, branch: _Branch, solution: Fractional) -> tuple[int, int] | None:
         """Two rows that share a fractional number of bins; rather ones that have served well."""
-        present = (solution.patterns > 0).astype(np.float64)
-        together = np.triu(present.T @ (present * solution.shares[:, None]), 1)
-        np.fill_diagonal(together, solution.shares @ (solution.patterns > 1))
+        together = shared_bins(solution.patterns, solution.shares)
         ones, others = np.nonzero(together > WHOLE)
         if not len(ones):
             return None
@@ -189,6 +187,25 @@ class PairTree:
             merit[place] += 2 * self._success.get(pair, 0.0)
         chosen = int(np.argmax(merit))
         return int(ones[chosen]), int(others[chosen])
+
+
+def shared_bins(patterns: Ints, shares: Floats) -> Floats:
+    """[one, other], for one <= other: in how many of the LP's bins two such items lie together.
+
+    A matrix product would be shorter, but NumPy spreads those over every core.
+    """
+    width = patterns.shape[1]
+    together = np.zeros((width, width))
+    rows, kinds = np.nonzero(patterns)  # by pattern, and within it by kind
+    is_repeated = patterns[rows, kinds] > 1
+    np.add.at(together, (kinds[is_repeated], kinds[is_repeated]), shares[rows[is_repeated]])
+    # Pair each kind with the next one in its pattern, then with the one after that, and so on.
+    for distance in range(1, len(rows)):
+        firsts = np.flatnonzero(rows[:-distance] == rows[distance:])
+        if not len(firsts):
+            break
+        np.add.at(together, (kinds[firsts], kinds[firsts + distance]), shares[rows[firsts]])
+    return together
 
 
 def _merged(

@@ -16,6 +16,7 @@ from gestui.solvers.exact.covering import lagrangian
 from gestui.solvers.exact.covering.model import Covering
 from gestui.solvers.exact.packing import prove as packing
 from gestui.solvers.exact.packing.reduction import Reduced, reduce
+from gestui.solvers.exact.packing.tree import shared_bins
 from gestui.solvers.exact.pricing import steered_search as pricing
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.problems import problem_for
@@ -225,3 +226,15 @@ def test_dsatur_follows_its_rule_and_ges_plus_starts_from_it(graph):
 def test_hard_public_packings(name, optimum, public):
     result = solve(public / "packing-hard" / f"{name}.txt", "ges-plus", iterations=20_000)
     assert (result.objective, result.optimal) == (optimum, True)
+
+
+def test_shared_bins_count_every_pair_of_items_in_every_pattern():
+    random = np.random.RandomState(1)
+    patterns = random.choice([0, 0, 1, 2], (20, 7))
+    shares = random.random_sample(20)
+    expected = np.zeros((7, 7))
+    for pattern, share in zip(patterns, shares, strict=True):
+        items = np.repeat(np.arange(7), pattern)
+        for pair in set(itertools.combinations(items, 2)):
+            expected[pair] += share
+    assert shared_bins(patterns, shares) == pytest.approx(expected)
