@@ -84,7 +84,7 @@ def everything() -> list[WarmUp]:
     warm_ups = []
     for problem in PROBLEMS:
         warm_ups += [WarmUp(problem, algorithm) for algorithm in ALGORITHMS]
-        warm_ups.append(WarmUp(problem, "ges", (("parents", 2),)))
+        warm_ups.append(WarmUp(problem, "ges", (("mutation", "sparse"), ("parents", 2))))
     # Other problems get the sparse GES by way of ges-plus.
     warm_ups.append(WarmUp(GroupingInstance.problem, "ges", (("mutation", "sparse"),)))
     return warm_ups

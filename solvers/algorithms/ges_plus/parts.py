@@ -5,6 +5,7 @@ the one that is listed first goes first.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -23,9 +24,11 @@ from gestui.solvers.algorithms.ges_plus.parameters import GesPlusParameters
 from gestui.solvers.algorithms.ges_plus.portfolio import Part, Portfolio
 from gestui.solvers.effort import Steps
 from gestui.solvers.exact import colouring, partitions, subsets
+from gestui.solvers.exact.covering import lagrangian
 from gestui.solvers.exact.covering import prove as covering
 from gestui.solvers.exact.machines import filling, identical, weights
 from gestui.solvers.exact.packing import prove as packing
+from gestui.solvers.exact.pricing import steered_search
 from gestui.solvers.exact.stock import prove as stock
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.problems.base import Problem
@@ -102,7 +105,7 @@ def _pack_machines(incumbent: Incumbent, parameters: GesPlusParameters) -> Steps
 
 _SEARCHES = [
     _search("evolving", evolution.evolve_sparsely, _rules_of(Packing, Batching)),
-    _search("unloading", overload.unload, overload.supports),
+    replace(_search("unloading", overload.unload, overload.supports), warm_up=overload.warm_up),
     _search("annealing", machine_annealing.rebalance, _rules_of(Machines)),
     _search("placing loose vertices", tabu_colouring.place_loose, _rules_of(Colouring), share=0.4),
     _search("removing conflicts", colour_crossing.remove_conflicts, _rules_of(Colouring)),
@@ -114,7 +117,7 @@ PARTS = [
     *_SEARCHES,
     _search("evolving", evolution.evolve_plainly, _has_no_search),
     _covering_lp(Packing, share=2.5),
-    _covering_lp(Batching, share=2.0),
+    replace(_covering_lp(Batching, share=2.0), warm_up=lagrangian.warm_up),
     Part(
         activity="solving LPs",
         run=lambda incumbent, wanted: stock.prove(incumbent, wanted.dives, wanted.branching),
@@ -123,6 +126,7 @@ PARTS = [
         share=3.0,
         delay=-LP_DELAY,
         steps_to_first_kernel=10,
+        warm_up=steered_search.warm_up,
     ),
     Part(
         activity="trying all subsets",
@@ -146,6 +150,7 @@ PARTS = [
         share=2.5,
         delay=TREE_DELAY,
         steps_to_first_kernel=40,
+        warm_up=steered_search.warm_up,
     ),
     Part(
         activity="seeking a proof",

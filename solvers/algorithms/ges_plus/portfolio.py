@@ -29,7 +29,9 @@ class Part:
     """The effort that the others get before its first step. Below zero, it is a head start."""
     delay_for_few_items: float | None = None
     steps_to_first_kernel: int = 1
-    """Warming up takes so many steps of it, so that all its kernels get compiled."""
+    """Warming up takes so many steps of it, so that its kernels get compiled."""
+    warm_up: Callable[[], None] | None = None
+    """Calls a kernel that those steps do not reach, since only hard instances need it."""
     serves_preference: bool = False
     """Such a part goes on after the objective has met the bound."""
 
@@ -86,3 +88,5 @@ class Portfolio:
         for turn in self.turns:
             for _ in islice(turn.steps, turn.part.steps_to_first_kernel):
                 pass
+            if turn.part.warm_up:
+                turn.part.warm_up()

@@ -76,12 +76,12 @@ def bound_by_prices(incumbent: Incumbent, covering: Covering) -> Steps:
     while pace > LEAST_PACE:
         stride = reach * direction
         gap = max(incumbent.objective - best, LEAST_GAP * best)
-        length = pace * gap / max(float(direction @ stride), 1e-9)
+        length = pace * gap / max(_dot(direction, stride), 1e-9)
         trial = np.maximum(0.0, prices + length * stride)
         bound = relax(leaders, trial)
         slope = 1.0 - leaders.covered
         if bound > best:
-            if direction @ (reach * slope) >= 0:  # it could have gone further
+            if _dot(direction, reach * slope) >= 0:  # it could have gone further
                 pace *= SPEEDING_UP
             best = bound
             prices = trial
@@ -99,6 +99,17 @@ def bound_by_prices(incumbent: Incumbent, covering: Covering) -> Steps:
             report()
             yield EFFORT_PER_CELL * max(CELLS_PER_STEP, cells)
     report()
+
+
+def warm_up() -> None:
+    """Call the kernel on a single job, so that it gets compiled."""
+    one = np.ones(1, np.int64)
+    relax(_new_leaders(Covering.of(sizes=one, times=one, capacity=1)), np.zeros(1))
+
+
+def _dot(one: Floats, other: Floats) -> float:
+    """Not by `@`, which NumPy spreads over every core when the vectors are long."""
+    return float((one * other).sum())
 
 
 def _new_leaders(covering: Covering) -> Leaders:

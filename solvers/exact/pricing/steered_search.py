@@ -72,6 +72,11 @@ def new_search(kinds: int, capacity: int, grid: int) -> SteeredSearch:
     )
 
 
+def warm_up() -> None:
+    """Call the kernel with nothing to price, so that it gets compiled."""
+    price(new_search(kinds=1, capacity=1, grid=1), 0, 0, 1.0, 1)
+
+
 def patterns_found(search: SteeredSearch, count: int) -> Ints:
     """As counts by kind, the most valuable first."""
     worth = search.worth[:count]

@@ -15,7 +15,7 @@ from gestui.solvers.effort import Steps
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels import entry, inline
 from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Stream, at, indices
-from gestui.solvers.kernels.random import below
+from gestui.solvers.kernels.random import below, new_stream
 from gestui.solvers.problems.bar_choice import BarTypes
 from gestui.solvers.problems.base import Problem
 from gestui.solvers.problems.constrained import Constrained
@@ -75,7 +75,7 @@ def unload(incumbent: Incumbent) -> Steps:
         # The fullest groups get the longest bars; the items of any others go anywhere.
         start = _ranks_by_fullness(problem, types, loads, window)[group_of[items]]
         start = np.where(start < len(rooms), start, random.randint(len(rooms), size=len(items)))
-        work = _new_bars(problem, items, start, rooms, stream)
+        work = _new_bars(problem.sizes[items], problem.limits, start, rooms, stream)
         moves = max(1, PAIRS_PER_STEP * len(rooms) // len(items) ** 2)
         if len(items) < problem.size:
             patience = min(patience, PATIENCE_IN_A_WINDOW)
@@ -148,16 +148,23 @@ def _cheaper_rooms(
     return -np.sort(-np.repeat(room, counts[roomiest]))
 
 
-def _new_bars(problem: Constrained, items: Ints, start: Ints, rooms: Ints, stream: Stream) -> Bars:
-    excess = -np.tile(problem.limits, (len(rooms), 1))
+def warm_up() -> None:
+    """Call the kernel on a single item, so that it gets compiled."""
+    one = np.ones(1, np.int64)
+    start = np.zeros(1, np.int64)
+    descend(_new_bars(np.ones((1, 1), np.int64), one, start, one, new_stream(0)), 1)
+
+
+def _new_bars(sizes: Ints, limits: Ints, start: Ints, rooms: Ints, stream: Stream) -> Bars:
+    excess = -np.tile(limits, (len(rooms), 1))
     excess[:, 0] = -rooms
-    np.add.at(excess, start, problem.sizes[items])
+    np.add.at(excess, start, sizes)
     return Bars(
-        sizes=problem.sizes[items],
+        sizes=sizes,
         bar_of=start.astype(np.int32),
         excess=excess,
         weight=np.ones(excess.shape),
-        share=1.0 / problem.limits,
+        share=1.0 / limits,
         charge=np.zeros(len(rooms)),
         overloaded=indices(len(rooms)),
         stream=stream,
