@@ -1,10 +1,13 @@
 """The import dialog: roles on the columns, rows left out on the rows, and answers to doubts."""
 
+from dataclasses import replace
+
 import pytest
 
 from gestui.instances.options import ReadOptions
 from gestui.tui.import_choices import GUESSED, UNUSED, with_role, with_row_toggled
 from gestui.tui.widgets.fields import Field
+from gestui.tui.widgets.reading_preview import ReadingPreview, ShownRow
 from tests.helpers import DATA, write
 from tests.tui.driving import run_to_the_end, running, screen_text, settle, until
 
@@ -83,3 +86,13 @@ def test_the_options_that_a_role_amounts_to(column, wanted, words):
 def test_a_row_is_taken_out_of_a_span_of_skipped_rows():
     options = with_row_toggled(ReadOptions(skip_rows="no-size,3-9"), 5, is_left_out=True)
     assert (options.skip_rows, options.keep_rows) == ("no-size,3-4,6-9", None)
+
+
+async def test_the_row_numbers_show_though_the_table_was_drawn_before_they_were_measured():
+    async with running(write("a.csv", "part,length\nrail,700\npost,500\n")) as (app, pilot):
+        await until(pilot, "rail")
+        preview = app.screen.query_one(ReadingPreview)
+        preview.show(replace(preview.excerpt, rows=[ShownRow(987, ["rail", "700"], "")]))
+        preview.render_line(2)
+        await settle(pilot)
+        assert table_words(app, 3)[2] == ["987", "rail", "700"]

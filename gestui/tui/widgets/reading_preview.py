@@ -100,9 +100,12 @@ class ReadingPreview(DataTable[Text]):
         self.move_cursor(row=cursor.row, column=cursor.column)
 
     def _update_dimensions(self, new_rows: Iterable[RowKey]) -> None:
-        """DataTable adds the row labels here, when idle, and keeps what it has drawn before."""
+        """DataTable measures the row labels here, when idle, from the rows that it has cached.
+
+        A row that was drawn before that is cached without its label.
+        """
+        self.notify_style_update()  # which empties the caches
         super()._update_dimensions(new_rows)
-        self.notify_style_update()  # which drops those lines
 
     def _heading(self, column: int, width: int) -> Text:
         appearance = appearance_of(self)
