@@ -2,7 +2,6 @@
 
 import itertools
 import os
-from functools import cache
 
 import numpy as np
 import pytest
@@ -40,18 +39,21 @@ def work(incumbent, steps, most=3000):
 
 
 def fewest_bins(sizes, capacity):
-    """Over the subsets in all orders: the fewest bins, and the least in the last of them."""
+    """Tries every bin for every item, with one bin more each time until they all fit."""
+    sizes = sorted(sizes, reverse=True)
 
-    @cache
-    def best(left):
-        options = [] if left else [(0, capacity + 1)]
-        for size in set(left):
-            place = left.index(size)
-            bins, load = best(left[:place] + left[place + 1 :])
-            options.append((bins, load + size) if load + size <= capacity else (bins + 1, size))
-        return min(options)
+    def fits(item, rooms):
+        if item == len(sizes):
+            return True
+        for room in set(rooms):  # bins with the same room are alike
+            if room >= sizes[item]:
+                others = list(rooms)
+                others.remove(room)
+                if fits(item + 1, [*others, room - sizes[item]]):
+                    return True
+        return False
 
-    return best(tuple(sorted(sizes)))[0]
+    return next(bins for bins in itertools.count() if fits(0, [capacity] * bins))
 
 
 def tight_packings(count):
