@@ -1,9 +1,11 @@
+import threading
 from pathlib import Path
 
 import pytest
 
 import gestui
 from gestui.experiments.plan import read_plan
+from gestui.experiments.runner import ExperimentRunner
 from tests.tui.driving import (
     LARGE,
     SMALL,
@@ -133,11 +135,16 @@ async def test_tuning_leads_to_the_labs_form():
         assert 1 <= float(app.lab.setup.form.edited.texts["beta"]) <= 2
 
 
-async def test_an_open_verdict_leads_to_a_new_test():
+async def test_an_open_verdict_leads_to_a_new_test(monkeypatch):
+    bounds_are_in = threading.Event()
+    monkeypatch.setattr(ExperimentRunner, "_work_out_bounds", lambda *_: bounds_are_in.wait(30))
     async with running("batch-sm-la-n050-0[1-3]", size=LARGE) as (app, pilot):
         await pilot.press("2")
         await fill(pilot, "evaluations", "60")
         await pilot.press("escape", "r")
+        await until(pilot, "│Too few samples")
+        assert "Press n" not in screen_text(app)  # since the key is refused while work goes on
+        bounds_are_in.set()
         await until(pilot, "Press n for a new test")
         await pilot.press("n")
         await until(pilot, lambda: app.compare.setup.picks[0].name == "batch-sm-la-n050-11")

@@ -95,7 +95,7 @@ class ExperimentView(Vertical):
             sentences = list(verdict.sentences)
             if comparison.finished < len(comparison.experiment):
                 sentences[0] = f"So far: {sentences[0]}"
-            elif offer := follow_up(comparison.experiment, verdict):
+            elif not is_working and (offer := follow_up(comparison.experiment, verdict)):
                 sentences[0] += f" Press n for a new test on {offer.description}."
             sentences += [f"Run {row.id} failed: {row.error}" for row in comparison.failures()[:5]]
             try:
