@@ -43,9 +43,7 @@ def run(source):
 
 
 @pytest.mark.parametrize("release", ["1.0", "1.1"])
-def test_the_example_of_each_release_runs(release, monkeypatch):
-    if release == "1.0":  # its kernels are those of 1.1, and compiling them takes long
-        monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+def test_the_example_of_each_release_runs(release):
     done = run((DATA / f"extension-{release}.txt").read_text(encoding="utf-8"))
     assert done.returncode == 0, done.stderr
 

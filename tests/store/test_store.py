@@ -18,18 +18,12 @@ from gestui.experiments.runner import ExperimentRunner
 from gestui.runs.keeper import StoreError
 from gestui.runs.spec import Setup
 from gestui.solvers.budget import Budget
-from gestui.store import database, file_system, rescue
+from gestui.store import database, file_system
 from gestui.store.home import home
 from gestui.store.runs import Store
 from tests.helpers import solve
 
 PAGE = 4096
-
-
-@pytest.fixture(autouse=True)
-def short_rescue(monkeypatch):
-    """These stores are small, and most of a rescue would go on rows that they never had."""
-    monkeypatch.setattr(rescue, "LONGEST_GAP", 500)
 
 
 def result_of(seed):

@@ -136,15 +136,21 @@ async def test_tuning_leads_to_the_labs_form():
 
 
 async def test_an_open_verdict_leads_to_a_new_test(monkeypatch):
-    bounds_are_in = threading.Event()
-    monkeypatch.setattr(ExperimentRunner, "_work_out_bounds", lambda *_: bounds_are_in.wait(30))
+    may_go_on = threading.Event()
+    work_out_bounds = ExperimentRunner._work_out_bounds
+
+    def held_back(*arguments):
+        may_go_on.wait(30)
+        work_out_bounds(*arguments)
+
+    monkeypatch.setattr(ExperimentRunner, "_work_out_bounds", held_back)
     async with running("batch-sm-la-n050-0[1-3]", size=LARGE) as (app, pilot):
         await pilot.press("2")
         await fill(pilot, "evaluations", "60")
         await pilot.press("escape", "r")
         await until(pilot, "│Too few samples")
         assert "Press n" not in screen_text(app)  # since the key is refused while work goes on
-        bounds_are_in.set()
+        may_go_on.set()
         await until(pilot, "Press n for a new test")
         await pilot.press("n")
         await until(pilot, lambda: app.compare.setup.picks[0].name == "batch-sm-la-n050-11")
