@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numba
 from numba.core.compiler import Compiler
 
-_LIBRARY_STEPS = ("_finalize_final_module", "get_pointer_to_function")
+_LIBRARY_STEPS = ("_optimize_final_module", "_finalize_final_module", "get_pointer_to_function")
 
 
 class FolderLocator:
@@ -50,15 +50,18 @@ def caching_in(folder: Path) -> Iterator[None]:
 class CalleeCompiler(Compiler):
     """Stops short of machine code, for kernels that only other kernels call.
 
-    Numba assembles every function together with all that it calls, and so does the innermost ones
-    many times over, though only the entry's copy ever runs. They are still optimised: without
-    that, GES is a tenth slower. With a Numba whose libraries look different, nothing is skipped.
+    Numba optimises and assembles every function together with all that it calls, and so does the
+    innermost ones many times over, though only the entry's copy ever runs. Here an inlined kernel
+    is optimised only as part of its caller. The others are still optimised alone: without that,
+    GES is a tenth slower. With a Numba whose libraries look different, nothing is skipped.
     """
 
     def __init__(self, *arguments: Any, **named: Any) -> None:
         super().__init__(*arguments, **named)
         library = self.state.targetctx.codegen().create_library("callee")
         if all(hasattr(library, name) for name in (*_LIBRARY_STEPS, "_finalized", "_codegen")):
+            if self.state.flags.forceinline:
+                library._optimize_final_module = lambda: None
             library._finalize_final_module = lambda: setattr(library, "_finalized", True)
             library.get_pointer_to_function = lambda name: 0
             library._codegen = _WithoutEngine(library._codegen)

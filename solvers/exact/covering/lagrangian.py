@@ -15,7 +15,7 @@ from gestui.solvers.exact.covering.dual_feasible import MANY_FUNCTIONS, fewest_g
 from gestui.solvers.exact.covering.model import Covering
 from gestui.solvers.exact.lp.node import ROUNDING
 from gestui.solvers.incumbent import Incumbent
-from gestui.solvers.kernels import compiled_as, entry, inline
+from gestui.solvers.kernels import compiled_as, entry, inline, kernel
 from gestui.solvers.kernels.arrays import NONE, Floats, Ints, at, fill, indices
 
 FEWEST_KINDS = 350  # with fewer, the LP itself is quick
@@ -152,7 +152,7 @@ def relax(leaders: Leaders, prices: Floats) -> float:
     return total
 
 
-@inline
+@kernel
 def _find_best_batches(leaders: Leaders, prices: Floats) -> None:
     """One knapsack table, filled from the shortest job up, serves every leader."""
     jobs = len(prices)

@@ -13,7 +13,7 @@ import numpy as np
 from gestui.instances.model import Instance
 from gestui.solvers.effort import Steps
 from gestui.solvers.incumbent import Incumbent
-from gestui.solvers.kernels import entry, inline
+from gestui.solvers.kernels import entry, inline, kernel
 from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Stream, at, indices
 from gestui.solvers.kernels.random import below, new_stream
 from gestui.solvers.problems.bar_choice import BarTypes
@@ -213,7 +213,7 @@ def _charge(work: Bars, bar: int, leaving: int, entering: int) -> float:
     return total
 
 
-@inline
+@kernel
 def _improve(work: Bars, bar: int) -> bool:
     """Make the best move or swap out of this bar, if it lowers the weighted overload."""
     items = len(work.bar_of)
