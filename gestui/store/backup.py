@@ -5,37 +5,23 @@ copied: those past the backup's last one, and earlier ones that triggers have no
 """
 
 import sqlite3
-from collections.abc import Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 
 from gestui.store import schema
-from gestui.store.file_system import as_uri, identity
+from gestui.store.changes import PendingChanges
+from gestui.store.damage import FAILURES, Garbled, garbled_tables, is_damage
+from gestui.store.file_system import as_uri, identity, remove, set_aside
 
 BUSY_SECONDS = 5
-Change = tuple[str, int]  # a table, and a row number in it
 _LAST_RUN_UNLESS_STORED = """
 SELECT id, digest, label, seed FROM runs WHERE id = (SELECT max(id) FROM runs)
 EXCEPT SELECT id, digest, label, seed FROM store.runs WHERE id = (SELECT max(id) FROM runs)
 """
 
 
-def note_changes(store: sqlite3.Connection) -> None:
-    """The triggers belong to this connection, so the file stays as earlier releases know it."""
-    store.execute("PRAGMA temp_store = MEMORY")
-    store.execute("CREATE TEMPORARY TABLE changes (name TEXT, number INTEGER)")
-    for table in schema.NAMES:
-        for event, row in (("INSERT", "new"), ("UPDATE", "new"), ("DELETE", "old")):
-            store.execute(
-                f"""CREATE TEMPORARY TRIGGER {table}_{event} AFTER {event} ON main.{table}
-                BEGIN INSERT INTO changes VALUES ('{table}', {row}.rowid); END"""
-            )
-
-
-def take_changes(store: sqlite3.Connection) -> list[Change]:
-    changes = store.execute("SELECT DISTINCT name, number FROM changes").fetchall()
-    store.execute("DELETE FROM changes")
-    return changes
+class _OfAnotherStore(Exception):
+    """Someone has put another store, or an older one, in the place of the one that it follows."""
 
 
 class Backup:
@@ -43,53 +29,66 @@ class Backup:
 
     def __init__(self, store: Path) -> None:
         self.path = Path(f"{store}.backup")
+        self.pending = PendingChanges(store)
         self._store = store
         self._connection: sqlite3.Connection | None = None
         self._file: tuple[int, int] | None = None
         self._columns: dict[str, str] = {}
 
-    def update(self, changes: Sequence[Change], afresh: bool = False) -> None:
-        """If the store cannot be read, this fails and leaves the backup as it was."""
+    def update(self) -> Path | None:
+        """If the store cannot be read, this fails and leaves the backup as it was.
+
+        A backup with runs that the store lacks may be their last copy. So it is set aside and not
+        overwritten, and its new name is returned.
+        """
+        aside = None
         try:
-            self._update(changes, afresh)
-        except sqlite3.DatabaseError as error:
-            if isinstance(error, sqlite3.OperationalError) or self._is_sound():
+            self._update()
+        except _OfAnotherStore:
+            aside = self.set_aside()
+            self._update()
+        except FAILURES as error:
+            if not is_damage(error, self.path) or self._is_sound():
                 raise
-            self.discard()
-            self._update(changes, afresh)
+            self.set_aside()
+            self._update()
+        self.pending.clear()
+        return aside
 
     def differs(self, table: str, column: str, key: object) -> bool:
         """Whether it has that row, and with other values than the store has."""
         row = f"{table} WHERE {column} = ?"
         query = f"SELECT 1 FROM (SELECT * FROM main.{row} EXCEPT SELECT * FROM store.{row})"
-        with suppress(sqlite3.Error):
+        with suppress(*FAILURES):
             return self.path.exists() and bool(self._open().execute(query, [key] * 2).fetchall())
         return False
 
+    def set_aside(self) -> Path:
+        self.close()
+        return set_aside(self.path, "old")
+
     def discard(self) -> None:
         self.close()
-        for ending in ("", "-wal", "-shm", "-journal"):
-            Path(f"{self.path}{ending}").unlink(missing_ok=True)
+        remove(self.path)
+        self.pending.clear()
 
     def close(self) -> None:
         if self._connection is not None:
             self._connection.close()
         self._connection = None
 
-    def _update(self, changes: Sequence[Change], afresh: bool) -> None:
+    def _update(self) -> None:
         sql = self._open()
         sql.execute("BEGIN")
         with sql:
             last = {table: _last_row(sql, table) for table in schema.NAMES}
-            for table, number in changes:
+            for _, table, number in self.pending.all():
                 if number <= last[table]:
                     sql.execute(f"DELETE FROM {table} WHERE rowid = ?", (number,))
                     self._copy(sql, table, "=", number)
-            # Someone may have put another store in the place of the one that this follows.
-            afresh = afresh or bool(sql.execute(_LAST_RUN_UNLESS_STORED).fetchall())
+            if sql.execute(_LAST_RUN_UNLESS_STORED).fetchall():
+                raise _OfAnotherStore
             for table in schema.NAMES:
-                if afresh:
-                    sql.execute(f"DELETE FROM {table}")
                 self._copy(sql, table, ">", _last_row(sql, table))
 
     def _copy(self, sql: sqlite3.Connection, table: str, relation: str, number: int) -> None:
@@ -109,6 +108,8 @@ class Backup:
             sql.execute("PRAGMA main.synchronous = NORMAL")
             if not sql.execute("SELECT 1 FROM main.sqlite_master").fetchall():
                 sql.executescript(f"BEGIN; {schema.all_tables()} COMMIT;")
+            if garbled_tables(sql):
+                raise Garbled("its tables are garbled")
             self._columns = {table: _columns_of(sql, table) for table in schema.NAMES}
         except BaseException:
             sql.close()
@@ -124,8 +125,10 @@ class Backup:
         )
 
     def _is_sound(self) -> bool:
-        with suppress(sqlite3.DatabaseError), closing(self._connect()) as sql:
-            return bool(sql.execute("PRAGMA quick_check").fetchall() == [("ok",)])
+        with suppress(*FAILURES), closing(self._connect()) as sql:
+            sql.execute("BEGIN IMMEDIATE")  # which its header may forbid
+            is_whole = sql.execute("PRAGMA quick_check").fetchall() == [("ok",)]
+            return is_whole and not garbled_tables(sql)
         return False
 
 

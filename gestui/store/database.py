@@ -12,16 +12,16 @@ from typing import ParamSpec, TypeVar
 
 from gestui.runs.keeper import StoreError
 from gestui.runs.text import counted
-from gestui.store import schema
-from gestui.store.backup import Backup, note_changes, take_changes
-from gestui.store.file_system import as_uri, identity, locked, network_kind
-from gestui.store.rescue import rescue
+from gestui.store import rescue, schema
+from gestui.store.backup import Backup
+from gestui.store.changes import note_changes
+from gestui.store.damage import FAILURES, Garbled, garbled_tables, is_damage, is_flipped
+from gestui.store.file_system import as_uri, identity, locked, network_kind, remove
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 BUSY_SECONDS = 30
 READ_ONLY_SECONDS = 5  # after which even a reader tries again to open it for writing
-_DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 class StoreRenewed(StoreError):
@@ -55,10 +55,12 @@ class Database:
                     connection.execute("BEGIN IMMEDIATE" if writes else "BEGIN")
                     with connection:
                         yield connection
+                        if writes:
+                            self._backup.pending.take_from(connection)
                     if writes:
-                        self._back_up(connection)
-            except (sqlite3.Error, OSError) as error:
-                raise self._failure(error, _is_damage(error)) from None
+                        self._back_up()
+            except FAILURES as error:
+                raise self._failure(error) from None
 
     def suspect(self, table: str, column: str, key: object) -> None:
         """For a row that makes no sense. SQLite cannot see damage inside a long value.
@@ -67,21 +69,26 @@ class Database:
         """
         with self._lock:
             if self._backup.differs(table, column, key):
-                raise self._failure(sqlite3.DatabaseError("a row is damaged"), is_damage=True)
+                raise self._failure(Garbled("a row is damaged"))
 
-    def _back_up(self, connection: sqlite3.Connection) -> None:
+    def _back_up(self) -> None:
         """A backup that fails must not cost the run. The next program to write catches up."""
-        changes = take_changes(connection)
         if self._has_backup_failed:
             return
         try:
-            self._backup.update(changes)
-        except (sqlite3.Error, OSError) as error:
-            if _is_damage(error):  # in the store, since the backup mends itself
+            aside = self._backup.update()
+        except FAILURES as error:
+            if is_damage(error, self._backup.path):  # in the store, since the backup mends itself
                 self._renew()
                 return
             self._has_backup_failed = True
             self.notices.append(f"The store's backup, {self._backup.path}, is behind: {error}.")
+            return
+        if aside:
+            self.notices.append(
+                f"The backup had runs that the store lacks. It is kept as {aside}, and a new one "
+                "is begun."
+            )
 
     def close(self) -> None:
         with self._lock:
@@ -101,7 +108,7 @@ class Database:
             held.enter_context(locked(self.path, BUSY_SECONDS))
             return self._open_for_writing()
         except (sqlite3.OperationalError, OSError):
-            if writes or not self.path.is_file():
+            if writes or not self.path.is_file() or rescue.is_waiting(self.path):
                 raise
         self.close()  # old runs can still be listed and exported
         self._read_only_since = time.monotonic()
@@ -115,36 +122,40 @@ class Database:
         if self._connection is not None:
             return self._connection
         self._read_only_since = None
-        if not self.path.exists():
-            self._backup.discard()  # whoever deleted the store wants its runs gone
-        elif not self.path.stat().st_size and self._backup.path.exists():
-            return self._renew()
+        if rescue.is_waiting(self.path):
+            return self._take_rescued()
+        if not self.path.exists():  # whoever deleted the store wants its runs gone
+            remove(self.path)  # a process that had it open has left its logs behind
+            self._backup.discard()
         try:
             return self._connect("rwc")
-        except sqlite3.DatabaseError as error:
-            if not _is_damage(error):
+        except FAILURES as error:
+            if not is_damage(error, self.path):
                 raise
-            return self._renew()
+        return self._renew()
 
-    def _failure(self, error: sqlite3.Error | OSError, is_damage: bool) -> StoreError:
-        cause = f"it cannot be used ({getattr(error, 'strerror', None) or error})"
-        if is_damage and self._read_only_since is None:
-            with suppress(OSError, sqlite3.Error), locked(self.path, BUSY_SECONDS):
-                if identity(self.path) == self._file:  # or else another process has seen to it
-                    self._renew()
-                return StoreRenewed(cause, "A new one is begun; try again.", source=str(self.path))
+    def _failure(self, error: Exception) -> StoreError:
+        if is_damage(error, self.path) and self._connection and self._read_only_since is None:
+            try:
+                with locked(self.path, BUSY_SECONDS):
+                    if identity(self.path) == self._file:  # or else another process has seen to it
+                        self._renew()
+                remedy = "A new one is begun; try again."
+                return StoreRenewed(_cause_of(error), remedy, source=str(self.path))
+            except FAILURES as hindrance:
+                error = hindrance
         remedy = "Point GESTUI_HOME at a writable local folder."
         if _is_lack_of_space(error):
             remedy = "Free some space there, or point GESTUI_HOME at another folder."
-        return StoreError(cause, remedy, source=str(self.path))
+        return StoreError(_cause_of(error), remedy, source=str(self.path))
 
-    def _connect(self, mode: str) -> sqlite3.Connection:
+    def _connect(self, mode: str, is_new: bool = False) -> sqlite3.Connection:
         address = f"{as_uri(self.path.absolute())}?mode={mode}"
         connection = sqlite3.connect(
             address, BUSY_SECONDS, uri=True, isolation_level=None, check_same_thread=False
         )
         try:
-            self._set_up(connection, is_writable=mode == "rwc")
+            self._set_up(connection, mode == "rwc", is_new)
         except BaseException:
             connection.close()
             raise
@@ -152,17 +163,13 @@ class Database:
         self._file = identity(self.path)
         return connection
 
-    def _set_up(self, connection: sqlite3.Connection, is_writable: bool) -> None:
+    def _set_up(self, connection: sqlite3.Connection, is_writable: bool, is_new: bool) -> None:
         network = network_kind(self.path) if is_writable else ""
         if network:  # a write-ahead log can then be read without the shared memory that it lacks
             connection.execute("PRAGMA locking_mode = EXCLUSIVE")
-        version = connection.execute("PRAGMA user_version").fetchone()[0]
-        if version > schema.VERSION:
-            cause = f"it comes from a newer gestui (schema {version}; this reads {schema.VERSION})"
-            remedy = "Upgrade gestui, or point GESTUI_HOME at another folder."
-            raise StoreError(cause, remedy, source=str(self.path))
-        self._choose_journal(connection, network, is_new=version == 0)
-        if version == 0:
+        is_empty = self._is_empty(connection)
+        self._choose_journal(connection, network, is_new or is_empty)
+        if is_empty:
             stamp = f"PRAGMA user_version = {schema.VERSION};"
             connection.executescript(f"BEGIN IMMEDIATE; {schema.TABLES} {stamp} COMMIT;")
         connection.execute("PRAGMA foreign_keys = ON")
@@ -176,12 +183,26 @@ class Database:
         if is_writable:
             note_changes(connection)
 
+    def _is_empty(self, connection: sqlite3.Connection) -> bool:
+        """Raises unless it is either that, or a store whose tables are ours."""
+        version = connection.execute("PRAGMA user_version").fetchone()[0]
+        if version > schema.VERSION and not is_flipped(version):
+            cause = f"it comes from a newer gestui (schema {version}; this reads {schema.VERSION})"
+            remedy = "Upgrade gestui, or point GESTUI_HOME at another folder."
+            raise StoreError(cause, remedy, source=str(self.path))
+        has_tables = bool(connection.execute("SELECT 1 FROM sqlite_master").fetchall())
+        if version == 0 and not has_tables and not self._backup.path.exists():
+            return True
+        if version != schema.VERSION or garbled_tables(connection):
+            raise Garbled("its tables are garbled")
+        return False
+
     def _choose_journal(self, connection: sqlite3.Connection, network: str, is_new: bool) -> None:
         """A write-ahead log needs memory that all users of the file share, and so one machine."""
         has_log = connection.execute("PRAGMA journal_mode").fetchone()[0] == "wal"
         if network:
             if has_log:
-                self._backup.discard()  # it has a log too, and is simply written anew
+                self._backup.set_aside()  # it has a log too, and is simply written anew
             connection.executescript("PRAGMA journal_mode = DELETE; PRAGMA locking_mode = NORMAL;")
             if is_new or has_log:
                 self.notices.append(
@@ -195,28 +216,36 @@ class Database:
 
     def _renew(self) -> sqlite3.Connection:
         """Sets the file aside, and begins a new one with all that can be read from it."""
-        stamp = f"{time.strftime('%Y%m%d-%H%M%S')}-{time.time_ns() % 10**6}"
-        aside = Path(f"{self.path}.corrupt-{stamp}")
         self.close()
-        for ending in ("-wal", "-shm", "-journal", ""):
-            with suppress(FileNotFoundError):
-                Path(f"{self.path}{ending}").rename(f"{aside}{ending}")
-        connection = self._connect("rwc")
+        if not rescue.is_waiting(self.path):
+            try:
+                rescue.rescue(self.path, self._backup)
+            except FAILURES as error:
+                cause = f"it is damaged, and its rescue failed ({_words_of(error)})"
+                remedy = "Nothing was changed. Make sure that its folder has room, and try again."
+                raise StoreError(cause, remedy, source=str(self.path)) from None
+        return self._take_rescued()
+
+    def _take_rescued(self) -> sqlite3.Connection:
+        aside = rescue.exchange(self.path, self._backup) or f"{self.path}.corrupt-…"
+        connection = self._connect("rwc", is_new=True)
         self.renewals += 1
-        runs = rescue([self._backup.path, aside], connection)
-        take_changes(connection)
-        with suppress(sqlite3.Error, OSError):
-            self._backup.update([], afresh=True)
+        (runs,) = connection.execute("SELECT count(*) FROM runs WHERE error IS NULL").fetchone()
         self.notices.append(
             f"The store was damaged. It is kept as {aside}, and a new one is begun with the "
             f"{counted(runs, 'run')} that could be read from it or from its backup."
         )
+        with suppress(*FAILURES):
+            self._backup.update()
         return connection
 
 
-def _is_damage(error: BaseException) -> bool:
-    is_garbled = str(error).startswith("Could not decode to UTF-8")  # we store only valid text
-    return is_garbled or getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGED
+def _cause_of(error: Exception) -> str:
+    return f"it cannot be used ({_words_of(error)})"
+
+
+def _words_of(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error)
 
 
 def _is_lack_of_space(error: BaseException) -> bool:

@@ -1,7 +1,9 @@
 """What the store must know of the file system that it lies on."""
 
 import errno
+import os
 import re
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePath
@@ -49,6 +51,36 @@ def identity(path: Path) -> tuple[int, int] | None:
     except OSError:
         return None
     return status.st_dev, status.st_ino
+
+
+def with_companions(database: Path) -> list[Path]:
+    """SQLite's logs, and then the file itself. A log must never meet another file of that name."""
+    return [Path(f"{database}{ending}") for ending in ("-wal", "-shm", "-journal", "")]
+
+
+def remove(database: Path) -> None:
+    for file in with_companions(database):
+        file.unlink(missing_ok=True)
+
+
+def set_aside(database: Path, word: str) -> Path:
+    """Gives it a name with that word and the time, and returns the name."""
+    stamp = f"{time.strftime('%Y%m%d-%H%M%S')}-{time.time_ns() % 10**6}"
+    aside = Path(f"{database}.{word}-{stamp}")
+    for file, target in zip(with_companions(database), with_companions(aside)):
+        with suppress(FileNotFoundError):
+            file.rename(target)
+    return aside
+
+
+def flush_folder(folder: Path) -> None:
+    """So that what was renamed in it stays so after a power cut. Windows has no such call."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 @contextmanager

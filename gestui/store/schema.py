@@ -1,6 +1,6 @@
 """The tables of the store."""
 
-VERSION = 1
+VERSION = 1  # a later one must differ from this in two bits at least: one flipped bit is damage
 TABLES = """
 CREATE TABLE instances (digest TEXT PRIMARY KEY, data BLOB NOT NULL);
 CREATE TABLE experiments (
