@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -97,7 +97,7 @@ class GroupingInstance(Instance):
                 raise InputError(f"{name} must be a function", f"Write {name}=f, with no call.")
         if self.revised != tuple(functions.values()):
             self._set(revised=tuple(functions.values()), has_objective=self.objective is not None)
-            self._set(revision=code_keys.of_code_and_data(self.revised))
+            self._set(revision=code_keys.of_problem(self.revised))
 
     def _validate_groups(self) -> None:
         if self.groups is not None:
@@ -161,6 +161,9 @@ class GroupingInstance(Instance):
             most = min(len(self), max(most for _, most in self.size_ranges))
             words += f" of {least}" if least == most else f" of {least} to {most}"
         return words
+
+    def as_formerly_stored(self) -> "GroupingInstance":
+        return replace(self, revision=code_keys.former(self.revision))
 
     def profile(self) -> NDArray[np.float64]:
         """Nothing is known of the items."""

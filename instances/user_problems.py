@@ -63,7 +63,8 @@ def with_its_code(instance: Instance) -> Instance:
             raise InputError(cause, "Give its file with --plugin.", source=instance.name)
         (fresh,) = read_with_problem(glob.escape(file), ReadOptions(problem=problem))
         fresh = replace(fresh, name=instance.name)
-        if codec.digest(fresh) != codec.digest(instance):
+        assert isinstance(fresh, GroupingInstance)
+        if codec.digest(instance) not in map(codec.digest, [fresh, fresh.as_formerly_stored()]):
             cause = "its plug-in or its data was edited since it was stored"
             raise InputError(cause, "Start anew, or restore them.", source=instance.name)
         _revived[instance] = fresh

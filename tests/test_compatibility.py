@@ -137,7 +137,7 @@ def test_a_user_may_have_instances_and_solvers_of_their_own():
     ).split() == ["True", "2"]
 
 
-@pytest.mark.parametrize(("release", "stored"), [("1.0", 5), ("1.1", 7)])
+@pytest.mark.parametrize(("release", "stored"), [("1.0", 5), ("1.1", 7), ("1.2", 7)])
 def test_what_a_release_wrote_opens_whole_and_resumes(release, stored, capsys):
     """Its folder in tests/data holds a home, with an experiment that was cut off."""
     shutil.copytree(DATA / f"release-{release}", ".", dirs_exist_ok=True)
@@ -153,10 +153,18 @@ def test_what_a_release_wrote_opens_whole_and_resumes(release, stored, capsys):
             assert {name: found[name] for name in fields} == fields
     done = command(capsys, "compare", "experiment.toml", "--json", *plugins)
     assert f"{stored} of 12 runs are in the store already" in done.err
-    assert f"gestui {release}.0" in done.err
+    assert (f"gestui {release}.0" in done.err) == (gestui.__version__ != f"{release}.0")
     assert [run["objective"] for run in done.objects[0]["runs"]] == expected["objectives"]
 
 
 def test_the_preset_auto_is_the_one_that_suits_the_instance(capsys):
     words = ["solve", "batch-sm-la-n050-01", "-a", "ges", "--set", "preset=auto", "--json"]
     assert command(capsys, *words).objects[0]["params"]["greedy_rate"] == 0.9
+
+
+def test_an_experiment_of_1_2_on_a_users_problem_resumes_by_its_number(capsys):
+    shutil.copytree(DATA / "release-1.2", ".", dirs_exist_ok=True)
+    plugin = Path("plugin.txt").rename("mine.py")
+    done = command(capsys, "compare", "--resume", 1, "--json", "--plugin", plugin)
+    assert "7 of 12 runs are in the store already" in done.err
+    assert done.objects[0]["finished"] == 12

@@ -4,14 +4,15 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from gestui.instances import codec
+from gestui.instances import code_keys, codec
 from gestui.instances.errors import InputError
+from gestui.instances.grouping import GroupingInstance
 from gestui.instances.limits import require_at_most
 from gestui.instances.loading import with_distinct_names
 from gestui.instances.model import Instance
 from gestui.instances.scalars import as_builtin
 from gestui.instances.user_problems import with_its_code
-from gestui.runs.plugins import revision_of
+from gestui.runs.plugins import has_revision
 from gestui.runs.spec import RunSpec, Setup, with_distinct_titles
 from gestui.solvers.budget import Budget
 
@@ -75,9 +76,20 @@ class Experiment:
         for instance in self.instances:
             with_its_code(instance)
         for setup in self.setups:
-            if setup.revision != revision_of(setup.method):
+            if not has_revision(setup.method, setup.revision):
                 cause = f"{setup.algorithm} was edited since this experiment began"
                 raise InputError(cause, "Start a new experiment, or restore the plug-in.")
+
+    def as_formerly_stored(self) -> "Experiment":
+        """With the keys that releases up to 1.2 gave users' code."""
+        instances = [
+            instance.as_formerly_stored() if isinstance(instance, GroupingInstance) else instance
+            for instance in self.instances
+        ]
+        setups = [
+            replace(setup, revision=code_keys.former(setup.revision)) for setup in self.setups
+        ]
+        return replace(self, instances=tuple(instances), setups=tuple(setups))
 
     def definition(self) -> str:
         parts: dict[str, object] = {

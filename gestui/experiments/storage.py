@@ -31,15 +31,18 @@ class Listing:
 def enter(store: Store, experiment: Experiment, fresh: bool) -> int:
     """The number of the same experiment from before, by any version; or else of a new one."""
     definition = experiment.definition()
+    former_definition = experiment.as_formerly_stored().definition()
     key = hashlib.sha256(f"{__version__}{definition}".encode()).hexdigest()
     with store.database.transaction(writes=True) as sql:
         store.renewals_heeded = store.database.renewals
-        query = "SELECT max(id) FROM experiments WHERE definition = ?"
-        (earlier,) = sql.execute(query, (definition,)).fetchone()
-        if earlier and not fresh:
-            return int(earlier)
         for instance in experiment.instances:
             keep_instance(sql, instance)
+        query = "SELECT max(id) FROM experiments WHERE definition IN (?, ?)"
+        (earlier,) = sql.execute(query, (definition, former_definition)).fetchone()
+        if earlier and not fresh:
+            # With today's keys, every later edit is seen.
+            sql.execute("UPDATE experiments SET definition = ? WHERE id = ?", (definition, earlier))
+            return int(earlier)
         insert = "INSERT INTO experiments (key, created, definition) VALUES (?, ?, ?)"
         return int(sql.execute(insert, (key, time.time(), definition)).lastrowid or 0)
 

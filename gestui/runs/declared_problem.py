@@ -29,10 +29,11 @@ class DeclaredProblem:
             raise InputError(f"it cannot be read: {error.strerror}", source=str(path)) from None
         instance = self._call(path, values)
         problem = f"{self.name}:{settings}" if settings else self.name
+        parts = [code_keys.former(instance.revision), self.source, data, values]
         return replace(
             instance,
             name=path.stem if instance.name == GroupingInstance.name else instance.name,
-            revision=code_keys.key_of([instance.revision, self.source, data, values]),
+            revision=code_keys.revision_of(parts, more=[instance.revision]),
             made_from=(problem, str(path.absolute())),
         )
 

@@ -10,6 +10,7 @@ from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import TypeVar, overload
+from weakref import WeakValueDictionary
 
 from gestui.instances import code_keys
 from gestui.instances.code_keys import is_ours
@@ -34,6 +35,8 @@ _files: dict[Path, list[str]] = {}
 """Each file that was asked for, with the modules of the user's that it imported."""
 _origins: dict[str, Path] = {}
 _problem_origins: dict[str, Path] = {}
+_revised: WeakValueDictionary[str, FunctionAlgorithm] = WeakValueDictionary()
+"""Whose each revision was, of those that were worked out in this process."""
 _declared: list[Algorithm | DeclaredProblem] | None = None
 """While a file loads, what it declares waits here, so that a broken file changes nothing."""
 
@@ -146,10 +149,21 @@ def is_plugin(method: Algorithm) -> bool:
 
 
 def revision_of(method: Algorithm) -> str:
-    """It changes with a plug-in's file, and with any helper or constant that it names."""
+    """It changes with a plug-in's file, and with any helper, class or data that it names."""
     if not (isinstance(method.start, FunctionAlgorithm) and is_plugin(method)):
         return ""
-    return code_keys.of_foreign_code([method.source, method.start.function])
+    revision = code_keys.of_algorithm(method.source, method.start.function)
+    _revised[revision] = method.start
+    return revision
+
+
+def has_revision(method: Algorithm, revision: str) -> bool:
+    """A plug-in that fills a list or a cache of its own as it runs has not been edited."""
+    is_same_function = _revised.get(revision) is method.start
+    present = revision_of(method)
+    if is_same_function:
+        return code_keys.former(revision) == code_keys.former(present)
+    return revision in (present, code_keys.former(present))
 
 
 def find_algorithm(name: str) -> Algorithm:

@@ -56,7 +56,7 @@ class Runner:
         """`is_stopping` is asked while a search takes long over one iteration."""
         self.spec = spec
         self._is_stopping = is_stopping
-        revision = revision_of(spec.method)
+        revision = spec.revision or revision_of(spec.method)
         self._revision = {spec.algorithm: revision} if revision else {}
         self._begin()
 

@@ -29,6 +29,7 @@ class RunSpec:
     label: str
     loaded: Algorithm | None = field(default=None, compare=False, repr=False)
     """A plug-in as it was when the run was set up, which a reload then leaves alone."""
+    revision: str = field(default="", compare=False, repr=False)
 
     @property
     def method(self) -> Algorithm:
@@ -125,6 +126,7 @@ class Setup:
             budget=budget,
             label=self.title,
             loaded=self.method if is_plugin(self.method) else None,
+            revision=self.revision,
         )
 
 
