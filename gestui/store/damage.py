@@ -2,6 +2,7 @@
 
 import os
 import sqlite3
+from collections.abc import Container
 from contextlib import closing
 from functools import cache
 from pathlib import Path
@@ -10,8 +11,14 @@ from gestui.store import schema
 from gestui.store.file_system import with_companions
 
 _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
-# SQLite has no codes of their own for these. We store only valid text, in one format.
-_SIGNS = ("Could not decode to UTF-8", "unsupported file format", "attached databases must use")
+# SQLite has no codes of their own for these. We store only valid text, in one format, and make
+# no table that is listed.
+_SIGNS = (
+    "Could not decode to UTF-8",
+    "unsupported file format",
+    "attached databases must use",
+    "already exists",
+)
 FAILURES = (sqlite3.Error, OSError, UnicodeDecodeError)
 """The last comes when SQLite's own message quotes a garbled name."""
 
@@ -21,7 +28,9 @@ class Garbled(sqlite3.DatabaseError):
 
 
 def is_damage(error: BaseException, file: Path) -> bool:
-    if isinstance(error, Garbled | UnicodeDecodeError) or str(error).startswith(_SIGNS):
+    if isinstance(error, Garbled | UnicodeDecodeError) or any(
+        sign in str(error) for sign in _SIGNS
+    ):
         return True
     code = getattr(error, "sqlite_errorcode", 0)
     if code == sqlite3.SQLITE_READONLY:  # one byte of the header can forbid writing
@@ -30,15 +39,17 @@ def is_damage(error: BaseException, file: Path) -> bool:
     return code & 0xFF in _DAMAGED
 
 
-def garbled_tables(sql: sqlite3.Connection) -> list[str]:
-    """Those of ours that are missing or defined otherwise. An older store lacks the added ones."""
+def garbled_tables(sql: sqlite3.Connection, may_lack: Container[str] = ()) -> list[str]:
+    """Those of ours that are missing or defined otherwise."""
     found = _definitions(sql)
+    query = "SELECT tbl_name FROM main.sqlite_master GROUP BY rootpage HAVING count(*) > 1"
+    if sharing_a_page := sql.execute(f"{query} AND rootpage > 0").fetchall():
+        return [table for (table,) in sharing_a_page]
     garbled = []
     for table, definition in _our_definitions().items():
-        may_be_missing = table in schema.ADDED_TABLES
-        if table not in found and may_be_missing:
+        if table not in found and table in may_lack:
             continue
-        if found.get(table) != definition:
+        if not definition <= found.get(table, set()):  # a user may have added an index
             garbled.append(table)
     return garbled
 
@@ -49,13 +60,16 @@ def is_flipped(version: int) -> bool:
     return difference.bit_count() == 1
 
 
-def _definitions(sql: sqlite3.Connection) -> dict[str, str]:
-    rows = sql.execute("SELECT name, sql FROM main.sqlite_master WHERE type = 'table'")
-    return {name: "".join(str(text).split()) for name, text in rows}
+def _definitions(sql: sqlite3.Connection) -> dict[str, set[str]]:
+    """By table: its own, and those of its indexes."""
+    found: dict[str, set[str]] = {}
+    for table, name, text in sql.execute("SELECT tbl_name, name, sql FROM main.sqlite_master"):
+        found.setdefault(table, set()).add("".join(f"{name}:{text}".split()))
+    return found
 
 
 @cache
-def _our_definitions() -> dict[str, str]:
+def _our_definitions() -> dict[str, set[str]]:
     with closing(sqlite3.connect(":memory:")) as sql:
         sql.executescript(schema.all_tables())
         return _definitions(sql)

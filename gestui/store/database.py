@@ -193,7 +193,7 @@ class Database:
         has_tables = bool(connection.execute("SELECT 1 FROM sqlite_master").fetchall())
         if version == 0 and not has_tables and not self._backup.path.exists():
             return True
-        if version != schema.VERSION or garbled_tables(connection):
+        if version != schema.VERSION or garbled_tables(connection, schema.ADDED_TABLES):
             raise Garbled("its tables are garbled")
         return False
 

@@ -129,7 +129,7 @@ def test_a_flipped_bit_in_the_header_or_the_schema_loses_nothing(name):
     path = filled(2)
     healthy = files_at_home()
     content = healthy[name]
-    header = [(place, bit) for place in (*range(16, 32), *range(44, 68)) for bit in (0, 1, 7)]
+    header = [(place, bit) for place in (*range(16, 32), *range(44, 68), 104) for bit in (0, 1, 7)]
     text = range(content.index(b"CREATE", 100) - 30, 4096, 23)
     later = result_of(9)
     for place, bit in header + [(place, place % 8) for place in text]:
@@ -192,3 +192,12 @@ def test_deleting_a_store_that_is_open_does_not_harm_the_next_process():
         assert (done.objects[0]["run"], done.err) == (1, "")
         lab.save(result_of(7))
         assert lab.count() == 2
+
+
+def test_a_table_that_points_at_the_pages_of_another_is_damage():
+    with closing(sqlite3.connect(filled(2))) as sql, sql:
+        sql.execute("PRAGMA writable_schema = ON")
+        empty = "SELECT rootpage FROM sqlite_master WHERE name = 'experiments'"
+        sql.execute(f"UPDATE sqlite_master SET rootpage = ({empty}) WHERE name = 'runs'")
+    with Store() as store:
+        assert whole_runs(store) == {1, 2}
