@@ -231,26 +231,32 @@ def _is_entered(function: types.FunctionType, home: str) -> bool:
 
 def _parts_of(function: types.FunctionType) -> tuple[object, ...]:
     keyword_defaults = tuple((function.__kwdefaults__ or {}).values())
-    cells = tuple(map(_held_by, function.__closure__ or ()))
+    cells = tuple(map(held_by, function.__closure__ or ()))
     named = tuple(_named_by(function))
     return function.__code__, function.__defaults__, keyword_defaults, cells, named
 
 
-def _held_by(cell: types.CellType) -> object:
+def held_by(cell: types.CellType) -> object:
     try:
         return cell.cell_contents
     except ValueError:  # not assigned yet
         return None
 
 
-def _named_by(function: types.FunctionType) -> Iterator[object]:
-    """The globals that it uses; of a module, as in `helpers.limit`, the attributes it names."""
+def global_names(function: types.FunctionType) -> list[str]:
+    """The names that it and its inner functions read, of globals and of attributes."""
     codes = [function.__code__]
     names = list[str]()
     for code in codes:
         counters = {i.argval for i in dis.get_instructions(code) if i.opname == "STORE_GLOBAL"}
         names += [name for name in code.co_names if name not in counters]
         codes += [inner for inner in code.co_consts if isinstance(inner, types.CodeType)]
+    return names
+
+
+def _named_by(function: types.FunctionType) -> Iterator[object]:
+    """The globals that it uses; of a module, as in `helpers.limit`, the attributes it names."""
+    names = global_names(function)
     spaces = [function.__globals__]
     for space in spaces:
         for value in (space[name] for name in names if name in space):

@@ -31,6 +31,10 @@ class Scale:
     def values(self, scaled: "NDArray[np.float64]") -> "NDArray[np.float64]":
         return scaled / self.denominator
 
+    def restored(self, scaled: int, value: float | None) -> int:
+        """A number from the store, which keeps it both scaled and as its value."""
+        return scaled
+
     def number(self, scaled: int) -> str:
         """The amount in the user's style, with no unit unless the style has its own."""
         if self.denominator == 1 and not self.style:

@@ -11,7 +11,7 @@ from gestui.solvers.lineage import Inheritance, Lineage
 from gestui.solvers.operators.notes import CHILD, INHERITED, Notes, Page, begin_notes, kept_page
 from gestui.solvers.operators.pool import COST, LOWER_BOUND, ROW, better, new_pool, settle
 from gestui.solvers.parameters import Parameters
-from gestui.solvers.problems.base import Problem
+from gestui.solvers.problems.base import Groups, Problem, as_group_of
 
 
 @dataclass(frozen=True)
@@ -103,6 +103,36 @@ class Search(ABC):
     @abstractmethod
     def best(self) -> Ints:
         """The best solution seen, as the group of each item in the input's order."""
+
+
+class NoSearch(Search):
+    """It stands for a search whose time ran out before its first solution."""
+
+    def __init__(self, problem: Problem[Instance], groups: Groups) -> None:
+        self.lower_bound = problem.lower_bound()
+        self._group_of = as_group_of(problem, groups, is_whole=True)
+        self._objective = problem.objective_of(groups)
+        self._cost = problem.cost_of(groups)
+
+    @property
+    def evaluations(self) -> int:
+        return 0
+
+    @property
+    def objective(self) -> int:
+        return self._objective
+
+    def prepare(self) -> bool:
+        return True
+
+    def first_row(self) -> Floats:
+        return np.array([[0, self._objective, self._cost, np.nan, np.nan, self.lower_bound]])
+
+    def advance(self, count: int) -> Floats:
+        return np.zeros((0, len(ROW)))
+
+    def best(self) -> Ints:
+        return self._group_of
 
 
 class PoolSearch(Search):

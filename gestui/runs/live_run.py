@@ -167,6 +167,7 @@ class LiveRun:
             raise Cancelled("stopped before the first solution")
         runner.stop()
         self.result = self._save(runner.result())
+        self.warning = self.warning or runner.warning
         if stays_open:
             self.snapshot = Snapshot.of(self.result)
         if runner.wants_true_time(self._was_paced):

@@ -3,6 +3,7 @@
 import threading
 import weakref
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -18,13 +19,15 @@ from gestui.solvers.kernels.watch import Cancelled, compile_watch
 from gestui.solvers.operators.pool import NOISE
 from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.base import InfeasibleError
-from gestui.solvers.search import Search, Trial
+from gestui.solvers.search import NoSearch, Search, Trial
 
 SLICE_SECONDS = 0.02
 CHECKING_SECONDS = 1e-6  # an item
 FEW_ITEMS = 250
 LONGEST_SLICE = 8192  # iterations
 MOST_INTERPRETED = 300_000  # steps for one solution; past this, the compiler is done sooner
+INTERPRETING_SECONDS = 2.0  # that such a solution takes at the most
+LEAST_OVERTIME = 1.0  # seconds, to finish and score a first solution after the time limit
 
 
 class ShortageError(InputError):
@@ -62,24 +65,28 @@ class Runner:
 
     def _begin(self) -> None:
         spec = self.spec
-        is_stopping = self._is_stopping
         self.recorder = Recorder()
+        self.seconds = 0.0
+        self.cpu_seconds = 0.0
+        self.has_solution = False
+        self.is_ready = False
+        self.warning = ""
         method = spec.method
         parameters = method.parameters.parse(spec.params)
         began = _clock()
         cpu_began = _cpu_clock()
         self.problem = problem_for(with_its_code(spec.instance))
-        self.problem.heed(lambda: "stopped" if is_stopping() else None)
+        self.problem.heed(self._interruption(began, cpu_began, _cpu_clock))
         compile_watch().begin(
             self._may_interpret and self.problem.building_steps <= MOST_INTERPRETED
         )
+        compile_watch().calls_user_code = self.problem.calls_user_code
         self.search = method.start(self.problem, parameters, spec.seed)
         goes_step_by_step = self.search.evaluations_per_iteration is None
         compile_watch().has_short_steps = goes_step_by_step and self.problem.size <= FEW_ITEMS
         self.seconds = _clock() - began
         self.cpu_seconds = _cpu_clock() - cpu_began
         self.stop_reason: str | None = None
-        self.has_solution = self.is_ready = False
         self._stops_at_bound = parameters.stop_at_bound
         self._iteration_seconds = SLICE_SECONDS
         self._solution: Solution | None = None
@@ -114,24 +121,23 @@ class Runner:
         cpu_began = _cpu_clock_of(self.search)
         if self.spec.method.is_plain_python:  # it works in another thread, which this one awaits
             paced = False
-        self.search.interruption = self._interruption(began, cpu_began)  # type: ignore[method-assign]
-        if self.has_solution:  # until then, no time limit may cut it short
-            self.problem.heed(self.search.interruption)
+        cpu_clock = partial(_cpu_clock_of, weakref.proxy(self.search))
+        interruption = self._interruption(began, cpu_began, cpu_clock)
+        self.search.interruption = interruption  # type: ignore[method-assign]
+        self.problem.heed(interruption)
         if self.is_ready:
             rows = self.search.advance(min(most, self._slice_length()))
         else:
             self.is_ready = self.search.prepare()
             rows = self.search.first_row()
         if self.problem.has_given_up():  # the slice's readings are then false, but not its best
-            if not self.has_solution:
-                raise Cancelled("stopped before the first solution")
-            rows = rows[-1:]
+            rows = rows[-1:] if self.has_solution else self._finish_in_haste()
         self.has_solution = True
         # A paced slice is so short that waiting for the screen's thread would outweigh it.
         busy = max(0.0, _cpu_clock_of(self.search) - cpu_began)
         self.seconds += min(_clock() - began, busy if paced else np.inf)
         self.cpu_seconds += busy
-        self.stop_reason = self._reason_to_stop()
+        self.stop_reason = self.stop_reason or self._reason_to_stop()
         if self.stop_reason:
             self.search.close()
         if not len(rows):
@@ -141,22 +147,44 @@ class Runner:
         if self.is_ready or self.stop_reason:
             self._record(rows, before)
 
-    def _interruption(self, began: float, cpu_began: float) -> Callable[[], str | None]:
-        """For a slice that begins now. The search holds it, so it holds the search only weakly."""
+    def _finish_in_haste(self) -> Floats:
+        """The problem has given up on the first solution, and finishes it by a cheap rule."""
+        if self._is_stopping():
+            raise Cancelled("stopped before the first solution")
+        budget = self.spec.budget
+        limit = min(filter(None, [budget.time_limit, budget.cpu_limit]))
+        groups = self.problem.finished_in_haste(max(LEAST_OVERTIME, limit / 2))
+        self.search = NoSearch(self.problem, groups)
+        self.stop_reason = "time"
+        self.warning = (
+            "The time limit ended before the first solution, which was then finished with no "
+            "regard to cost. Give more time, or make the problem's functions quicker."
+        )
+        return self.search.first_row()
+
+    def _interruption(
+        self, began: float, cpu_began: float, cpu_clock: Callable[[], float]
+    ) -> Callable[[], str | None]:
+        """It holds no reference to the runner, so that a search is freed with it."""
         budget = self.spec.budget
         deadline = began + (budget.time_limit or np.inf) - self.seconds
         cpu_deadline = cpu_began + (budget.cpu_limit or np.inf) - self.cpu_seconds
         is_stopping = self._is_stopping
-        search = weakref.proxy(self.search)
         thread = threading.get_ident()
+        # Interpreted kernels are not held to a limit, but a slow cost in a first solution is.
+        is_slow_at_first = self.problem.calls_user_code and not self.has_solution
+        allowance = INTERPRETING_SECONDS if is_slow_at_first else np.inf
+        if self.seconds >= (budget.time_limit or np.inf) and is_slow_at_first:
+            allowance = 0.0
 
         def interruption() -> str | None:
             if is_stopping():
                 return "stopped"
-            is_late = _clock() >= deadline
+            overrun = _clock() - deadline
             if budget.cpu_limit and threading.get_ident() == thread:
-                is_late = is_late or _cpu_clock_of(search) >= cpu_deadline
-            return "time" if is_late and not compile_watch().missing else None
+                overrun = max(overrun, cpu_clock() - cpu_deadline)
+            is_late = overrun >= (allowance if compile_watch().missing else 0.0)
+            return "time" if is_late else None
 
         return interruption
 
@@ -204,6 +232,8 @@ class Runner:
         if solution.shortage:
             is_proven = self.search.is_infeasible or self.search.is_solved
             raise ShortageError(self.spec, solution.shortage, is_proven)
+        if self.stop_reason:
+            self.problem.check_final(solution.groups, solution.objective)
         return Result(
             self.spec,
             solution,

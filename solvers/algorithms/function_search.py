@@ -141,6 +141,8 @@ class _FunctionThread:
         self._ordered_at = 0.0
         self._cpu_seconds = 0.0
         self._cpu_seconds_when_ordered = 0.0
+        self._process_seconds_when_ordered = 0.0
+        self._clock_id: int | None = None
         self._thread = threading.Thread(
             target=self._serve, args=[compile_watch()], name="gestui-algorithm", daemon=True
         )
@@ -151,6 +153,7 @@ class _FunctionThread:
         self._is_busy = True
         self._ordered_at = compile_watch().clock()
         self._cpu_seconds_when_ordered = self._cpu_seconds
+        self._process_seconds_when_ordered = time.process_time()
         self._orders.put(count)
         while True:
             try:
@@ -165,10 +168,15 @@ class _FunctionThread:
             return answer
 
     def cpu_seconds(self) -> float:
-        """Not every system lets one thread read another's time, so an open batch counts in full."""
         if not self._is_busy:
             return self._cpu_seconds
-        return self._cpu_seconds_when_ordered + compile_watch().clock() - self._ordered_at
+        if self._clock_id is not None:
+            with contextlib.suppress(OSError):  # the thread has just ended
+                return time.clock_gettime(self._clock_id)
+        # Where one thread cannot read another's time, that of the whole process must do.
+        by_process = time.process_time() - self._process_seconds_when_ordered
+        by_clock = compile_watch().clock() - self._ordered_at
+        return self._cpu_seconds_when_ordered + min(by_process, by_clock)
 
     def close(self) -> None:
         """A function that is busy gets an exception, so that it does not go on using a core."""
@@ -189,6 +197,8 @@ class _FunctionThread:
 
     def _serve(self, watch: CompileWatch) -> None:
         share_watch(watch)
+        if hasattr(time, "pthread_getcpuclockid"):
+            self._clock_id = time.pthread_getcpuclockid(threading.get_ident())
         evaluations = self._evaluations()
         with contextlib.suppress(SystemExit):
             while count := self._orders.get():

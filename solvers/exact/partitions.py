@@ -31,7 +31,7 @@ def solve_exactly(incumbent: Incumbent) -> Steps:
     effort = 0.0
     for partition in _partitions(problem, [], 0):
         groups = _in_their_places(problem, partition)
-        cost, objective = problem.scored(groups)
+        cost, objective = problem.scored(groups, probes_order=True)
         if (objective, cost) < (incumbent.objective, incumbent.cost):
             group_of = np.empty(problem.size, np.int64)
             for number, group in enumerate(groups):
@@ -43,6 +43,12 @@ def solve_exactly(incumbent: Incumbent) -> Steps:
             effort = 0.0
     incumbent.prove(incumbent.objective)
     yield effort
+
+
+def optimum(problem: Grouping) -> Partition:
+    """The same at one go, and with no kernel."""
+    placed = (_in_their_places(problem, partition) for partition in _partitions(problem, [], 0))
+    return min(placed, key=lambda groups: problem.scored(groups)[1], default=[])
 
 
 def _partitions(problem: Grouping, groups: Partition, item: int) -> Iterator[Partition]:

@@ -39,7 +39,9 @@ class Entry:
     def _spares_loading(self, arguments: tuple[object, ...]) -> bool:
         """A small job is done in plain Python before Numba could load its compiled code."""
         watch = compile_watch()
-        if "numba" in sys.modules or is_jit_disabled() or not watch.may_interpret:
+        if "numba" in sys.modules or is_jit_disabled():
+            return False
+        if watch.calls_user_code or not watch.may_interpret:
             return False
         allowed = SPARING_FOR_BRIEF_ENTRIES if self._is_brief else 0.0
         if watch.has_short_steps:

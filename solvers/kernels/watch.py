@@ -27,6 +27,8 @@ class CompileWatch:
         """Starts a run. With `may_interpret`, a kernel that is not compiled yet is not awaited."""
         self.may_interpret = may_interpret
         self.has_interpreted = False
+        self.calls_user_code = False
+        """If so, no kernel is sure to be brief, and none may run off the clock."""
         self.has_short_steps = False
         """Whether every call of a kernel in this run is brief, even in plain Python."""
         self.missing: dict[tuple[object, type], Request] = {}

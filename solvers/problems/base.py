@@ -90,6 +90,8 @@ class Problem(ABC, Generic[Kind]):
     """What algorithms may rely on; algorithms/base.py lists the traits."""
     shuffles_after_mutation: ClassVar[bool] = False
     """Whether GGA reinserts a mutant's items in random order, not in decreasing order."""
+    calls_user_code: ClassVar[bool] = False
+    """If so, any kernel may take any time."""
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
@@ -156,6 +158,13 @@ class Problem(ABC, Generic[Kind]):
         if claimed != objective:
             raise InfeasibleError(f"the search claims {claimed} for a solution of {objective}")
         return objective
+
+    def check_final(self, groups: Groups, objective: int) -> None:
+        """What only a run's answer must pass, and not each solution on the way."""
+
+    def finished_in_haste(self, seconds: float) -> Groups:
+        """The first solution, after the problem gave up on it. It may take so much longer."""
+        raise NotImplementedError
 
     def group_costs(self, groups: Groups) -> list[float]:
         """Where the groups' costs cannot be worked out again from a stored instance."""

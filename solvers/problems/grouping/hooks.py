@@ -11,6 +11,7 @@ from typing import NamedTuple
 from gestui.solvers.kernels import implements, inline, kernel
 from gestui.solvers.kernels.arrays import NONE, Ints
 from gestui.solvers.problems import base
+from gestui.solvers.problems.grouping.asking import is_halted
 from gestui.solvers.problems.grouping.roster import (
     Roster,
     change_of,
@@ -59,6 +60,8 @@ def _complete(arrays: GroupingArrays, group_of: Ints, groups: int, loose: Ints, 
             lacking += lack_of(roster, group, roster.size[group])
         spare = count - done - lacking  # the loose items that no group needs
         group, faults = _best_group(roster, item, groups, spare, arrays.first_fit)
+        if is_halted(roster.line):
+            return _abandon(arrays, group_of, groups)
         if not (faults > 0 and _eject_for(roster, item, groups)):
             _enter(roster, item, group)
             groups = max(groups, group + 1)
@@ -69,6 +72,14 @@ def _complete(arrays: GroupingArrays, group_of: Ints, groups: int, loose: Ints, 
     for item in range(len(group_of)):
         group_of[item] = roster.group_of[arrays.position_of[item]]
     return groups
+
+
+@inline
+def _abandon(arrays: GroupingArrays, group_of: Ints, groups: int) -> int:
+    """The run is ending, and any partition will do. The roster keeps what was placed in earnest."""
+    for item in range(len(group_of)):
+        group_of[item] = max(0, arrays.roster.group_of[arrays.position_of[item]])
+    return max(1, groups)
 
 
 @inline

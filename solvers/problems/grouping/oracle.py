@@ -6,34 +6,35 @@ import math
 import time
 from collections.abc import Callable, Generator, Sequence
 from decimal import Decimal
-from functools import lru_cache
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from gestui.instances.errors import listed
+from gestui.instances.float_scale import LARGEST, tidy
 from gestui.instances.grouping import Function, GroupingInstance
 from gestui.solvers.kernels.arrays import integers, record
-from gestui.solvers.kernels.interpreter import is_jit_disabled
 from gestui.solvers.kernels.watch import Cancelled, compile_watch
 from gestui.solvers.problems.grouping.asking import Line
+from gestui.solvers.problems.grouping.compiled import (
+    HIGHEST_COST,
+    as_c_function,
+    is_compiled,
+    recompiled,
+    runs_compiled,
+    uncompiled,
+)
 from gestui.solvers.user_code import AlgorithmError, at_line, described, place_of
 
 POLL_SECONDS = 0.02
 GRACE_SECONDS = 0.05  # a quick function ends its slice in this time, and so leaves no gap
 MOST_PATIENCE = {False: 32, True: 1 << 20}  # questions, by whether the functions are compiled
+FIRST_PROBES = 32  # of whether the objective reads the order of the groups
+QUICK_SECONDS = 0.005  # what takes longer when compiled is sooner compiled again than interpreted
+TOO_LARGE = "an answer is exact only up to 1e15 in all, so scale it down"
 # Kernels pass a second argument, which a C function is free to ignore.
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64)
-
-
-def is_compiled(function: Function | None) -> bool:
-    return hasattr(function, "py_func") and not is_jit_disabled()
-
-
-def runs_compiled(instance: GroupingInstance) -> bool:
-    """Whether a group's price needs no Python."""
-    return is_compiled(instance.cost) and (instance.fits is None or is_compiled(instance.fits))
 
 
 class Oracle:
@@ -46,6 +47,8 @@ class Oracle:
         self._failure: BaseException | None = None
         self._callbacks: list[object] = []  # their addresses hold as long as they live
         self._line: Line | None = None
+        self._objectives = 0
+        self._largest_objective = 0.0
         self._patience = 1
         self._polled_at = 0.0
         self._interrupted_at = math.inf
@@ -65,21 +68,85 @@ class Oracle:
 
     def cost(self, group: list[int]) -> float:
         answer = self._answer(self._cost, group)
-        if not _is_number(answer):
-            words = f"cost gave {answer!r} for {self.named(group)}; it must be a finite number"
+        if fault := _fault_in(answer):
+            words = f"cost gave {_shown(answer)} for {self.named(group)}; {fault}"
             raise self._wrong(self._cost, words)
         return float(answer)
 
-    def objective(self, groups: list[list[int]]) -> float:
+    def objective(self, groups: list[list[int]], is_probed: bool = False) -> float:
+        """A search numbers its groups as it likes, so their order must not matter.
+
+        That is tried at first, ever more seldom later, and whenever `is_probed` says so.
+        """
+        value = self._objective(groups)
+        self._objectives += 1
+        self._largest_objective = max(self._largest_objective, abs(value))
+        is_due = self._objectives <= FIRST_PROBES or self._objectives.bit_count() == 1
+        if len(groups) > 1 and (is_probed or is_due):
+            turned = [*groups[1:], groups[0]]
+            swapped = [groups[1], groups[0], *groups[2:]]
+            for other in map(self._objective, (turned, swapped)):
+                if not _is_close(value, other, margin=1e-12 * max(1, self._largest_objective)):
+                    raise self._depends_on_order(groups, value, other)
+        return value
+
+    def _objective(self, groups: list[list[int]]) -> float:
         function = self.instance.objective
         assert function
         try:
-            answer = getattr(function, "py_func", function)(groups)
+            answer = getattr(function, "py_func", function)([group.copy() for group in groups])
         except (Exception, SystemExit) as error:
             raise _told(error, function, "") from error
-        if not _is_number(answer):
-            raise self._wrong(function, f"objective gave {answer!r}; it must be a finite number")
+        if fault := _fault_in(answer):
+            raise self._wrong(function, f"objective gave {_shown(answer)}; {fault}")
         return float(answer)
+
+    def _depends_on_order(self, groups: list[list[int]], one: float, other: float) -> Exception:
+        assert self.instance.objective
+        again = self._objective(groups)
+        if again != one:
+            both = f"objective gave {tidy(one)} and then {tidy(again)}"
+            return self.changeable(self.instance.objective, both)
+        words = (
+            f"objective gave {tidy(one)}, and {tidy(other)} for the same groups in another order. "
+            "The groups have no order, so it must not read their positions"
+        )
+        return self._wrong(self.instance.objective, words)
+
+    def too_large(self, groups: Sequence[Sequence[int]], costs: list[float]) -> AlgorithmError:
+        dearest = int(np.argmax(np.abs(costs)))
+        words = f"cost gave {tidy(costs[dearest])} for {self.named(groups[dearest])}"
+        if self.instance.objective:
+            words = f"objective gave {tidy(self._objective(list(map(list, groups))))}"
+        return self._wrong(self.instance.objective or self._cost, f"{words}; {TOO_LARGE}")
+
+    def require_fresh_data(self, groups: list[list[int]]) -> None:
+        """Numba freezes a function's data when it compiles it, and misses later changes.
+
+        Plain Python sees them. It may also differ by its arithmetic, as on arrays of bytes, so a
+        copy that is compiled now has the last word.
+        """
+        for name, function in (("cost", self._cost), ("fits", self.instance.fits)):
+            if function is None or (plain := uncompiled(function)) is function:
+                continue
+            given: list[Any] = groups
+            if is_compiled(function):
+                given = [np.array(group, np.int64) for group in groups]
+            began = time.perf_counter()
+            answers = _answers_by(function, given)
+            is_quick = time.perf_counter() - began < QUICK_SECONDS
+            if is_quick and all(map(_is_close, answers, _answers_by(plain, given))):
+                continue
+            with compile_watch().setting_up():
+                fresh_answers = _answers_by(recompiled(function), given)
+            for group, answer, fresh in zip(groups, answers, fresh_answers):
+                if not (math.isnan(fresh) or _is_close(answer, fresh)):
+                    words = (
+                        f"{name} gives {tidy(answer)} for {self.named(group)}, but {tidy(fresh)} "
+                        "with its data as that is now. Numba froze the data when it compiled the "
+                        "function, so define the function again"
+                    )
+                    raise self._wrong(function, words)
 
     def changeable(self, function: Function | None, what: str) -> AlgorithmError:
         words = f"{what}. It must give the same answer whenever it is asked the same"
@@ -124,9 +191,12 @@ class Oracle:
             )
         return self._line
 
-    def raise_if_stopped(self) -> None:
-        if self.interruption() == "stopped":
+    def is_late(self) -> bool:
+        """Before the first solution. Raises Cancelled if the run was stopped."""
+        reason = self.interruption()
+        if reason == "stopped":
             raise Cancelled("stopped before the first solution")
+        return reason is not None
 
     def has_given_up(self) -> bool:
         if self._line is None or not self._line.state["is_halted"][0]:
@@ -144,7 +214,7 @@ class Oracle:
             return self._address_of(self._sent_price)
         self.price([0])  # so that a function which cannot be compiled is told of plainly
         with compile_watch().setting_up():
-            compiled = _compiled_price(self._cost, self.instance.fits)
+            compiled = as_c_function(self._cost, self.instance.fits)
         self._callbacks.append(compiled)
         return int(compiled.address)
 
@@ -198,9 +268,19 @@ class Oracle:
             yield at_fault
 
 
-def _is_number(answer: object) -> bool:
+def _fault_in(answer: Any) -> str:
     is_real = type(answer) is float or isinstance(answer, Real | Decimal | np.bool_)
-    return is_real and math.isfinite(answer)  # type: ignore[arg-type]
+    if not is_real or answer != answer or answer in (math.inf, -math.inf):
+        return "it must be a finite number"
+    if not -LARGEST <= answer <= HIGHEST_COST:
+        return TOO_LARGE
+    return ""
+
+
+def _shown(answer: object) -> str:
+    if isinstance(answer, int) and abs(answer) > 10**40:
+        return f"{Decimal(answer):.3g}"
+    return repr(answer)
 
 
 def _first_line_of(function: Function) -> tuple[str, int]:
@@ -217,22 +297,17 @@ def _told(error: BaseException, function: Function, context: str) -> AlgorithmEr
     return at_line(file, line or first_line, described(error) + context)
 
 
-@lru_cache(16)
-def _compiled_price(cost: Function, fits: Function | None) -> Any:
-    """`Oracle.price` as a C function. It gives NaN for any fault, and Python then finds which."""
-    import numba
+def _is_close(one: float, other: float, margin: float = 0.0) -> bool:
+    """Whole numbers must be equal. Others may differ as sums in single precision do."""
+    if one.is_integer() and other.is_integer() and abs(one) <= LARGEST:
+        return one == other
+    return math.isclose(one, other, rel_tol=1e-6, abs_tol=margin)
 
-    allows = fits or numba.njit(lambda group: True)
 
-    @numba.njit
-    def price(group: Any) -> float:
-        try:
-            if not allows(group):
-                return math.inf
-            answer = float(cost(group))
-        except Exception:
-            return math.nan
-        return answer if math.isfinite(answer) else math.nan
-
-    signature = numba.float64(numba.int64, numba.types.CPointer(numba.int64))
-    return numba.cfunc(signature)(lambda count, items: price(numba.carray(items, count)))
+def _answers_by(function: Function, groups: list[Any]) -> list[float]:
+    """NaN where it fails, as plain Python may on code that only Numba knows."""
+    try:
+        with np.errstate(all="ignore"):
+            return [float(function(group.copy())) for group in groups]
+    except Exception:
+        return [math.nan] * len(groups)

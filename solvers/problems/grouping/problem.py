@@ -7,13 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from gestui.instances.errors import InputError
-from gestui.instances.float_scale import FLOATS, INFEASIBLE, rank_of, tidy
+from gestui.instances.float_scale import FLOATS, INFEASIBLE, LARGEST, rank_of, tidy
 from gestui.instances.grouping import GroupingInstance
 from gestui.solvers.kernels.arrays import Ints, indices, integers
 from gestui.solvers.problems.base import INFEASIBLE_COST, Cost, Groups, InfeasibleError, Problem
 from gestui.solvers.problems.grouping.asking import Memory
+from gestui.solvers.problems.grouping.compiled import runs_compiled
 from gestui.solvers.problems.grouping.hooks import GroupingArrays
-from gestui.solvers.problems.grouping.oracle import Oracle, runs_compiled
+from gestui.solvers.problems.grouping.hurry import Overtime, deal_out
+from gestui.solvers.problems.grouping.oracle import Oracle
 from gestui.solvers.problems.grouping.roster import Roster, infeasible_cost, with_tie_break
 
 # A compiled cost is so quick that only a table within the processor's cache is quicker.
@@ -26,6 +28,7 @@ class Grouping(Problem[GroupingInstance]):
     name = "grouping"
     traits = frozenset({"cost function", "open groups"})
     shuffles_after_mutation = True
+    calls_user_code = True
 
     def __init__(self, instance: GroupingInstance) -> None:
         super().__init__(instance)
@@ -59,7 +62,8 @@ class Grouping(Problem[GroupingInstance]):
         """Items whose cost alone is far from zero tend to be the hard ones, so they go first."""
         alone = []
         for item in range(self.size):
-            self.oracle.raise_if_stopped()
+            if self.oracle.is_late():
+                return np.arange(self.size)
             alone.append(self.price_of((item,)))
             if alone[-1] == math.inf:
                 cause = f"item {self._labelled.label(item)} fits in no group, not even alone"
@@ -69,7 +73,17 @@ class Grouping(Problem[GroupingInstance]):
         return np.argsort(-np.abs(alone), kind="stable")
 
     def arrays(self, first_fit: bool, exponent: float) -> GroupingArrays:
-        return GroupingArrays(self.new_roster(), self.order.astype(np.int32), first_fit)
+        self._being_built = self.new_roster()
+        return GroupingArrays(self._being_built, self.order.astype(np.int32), first_fit)
+
+    def finished_in_haste(self, seconds: float) -> Groups:
+        overtime = Overtime(seconds, self._labelled.name)
+        groups = deal_out(self.oracle, self._being_built.group_of, overtime)
+        for group in _sorted(groups):
+            overtime.check()
+            self.price_of(group)
+            self._confirmed.add(group)  # there is no time to ask twice
+        return groups
 
     def new_roster(self) -> Roster:
         groups = self.group_count or self.size + 1
@@ -116,7 +130,7 @@ class Grouping(Problem[GroupingInstance]):
     def group_costs(self, groups: Groups) -> list[float]:
         return [self.price_of(group) for group in _sorted(groups)]
 
-    def scored(self, groups: Groups) -> tuple[float, int]:
+    def scored(self, groups: Groups, probes_order: bool = False) -> tuple[float, int]:
         """What the hook `evaluate` gives."""
         groups = [*groups, *[()] * (self.group_count - len(groups))]
         prices = self.group_costs(groups)
@@ -130,7 +144,8 @@ class Grouping(Problem[GroupingInstance]):
         total = math.fsum(prices)
         if self.instance.objective is None:
             return total, rank_of(total)
-        objective = self.oracle.objective([list(g) for g in sorted(_sorted(groups)) if g])
+        used = [list(group) for group in sorted(_sorted(groups)) if group]
+        objective = self.oracle.objective(used, probes_order)
         return with_tie_break(objective, total), rank_of(objective)
 
     def objective_of(self, groups: Groups) -> int:
@@ -143,25 +158,45 @@ class Grouping(Problem[GroupingInstance]):
 
     def confirmed(self, groups: Groups, objective: int, claimed: int) -> int:
         """The search's own figure stands, if it differs only by the order of adding."""
+        if not self._confirmed:  # so that not even a checkpoint is stored with frozen data
+            self.oracle.require_fresh_data([list(group) for group in groups if len(group)])
         self._ask_once_more(groups)
-        if objective < INFEASIBLE and claimed < INFEASIBLE:
-            value = FLOATS.value(objective)
-            magnitude = abs(value)
-            if self.instance.objective is None:
-                magnitude = sum(map(abs, self.group_costs(groups)))
-            if abs(value - FLOATS.value(claimed)) <= TOLERANCE * magnitude:
-                return self._within_claim(claimed, TOLERANCE * magnitude)
-        elif objective == claimed:
+        if not self.agrees(groups, claimed):
+            what = f"{FLOATS.number(claimed)} and then {FLOATS.number(objective)}"
+            raise self.oracle.changeable(self.instance.objective, f"one grouping came to {what}")
+        if objective >= INFEASIBLE:
             return objective
-        what = f"one grouping came to {FLOATS.number(claimed)} and then {FLOATS.number(objective)}"
-        raise self.oracle.changeable(self.instance.objective, what)
+        return self._within_claim(claimed, self._margin_of(groups, objective))
+
+    def agrees(self, groups: Groups, claimed: int) -> bool:
+        """Whether that is their objective, but for rounding."""
+        _, objective = self.scored(groups, probes_order=True)
+        if max(objective, claimed) >= INFEASIBLE:
+            return objective == claimed
+        difference = abs(FLOATS.value(objective) - FLOATS.value(claimed))
+        return difference <= self._margin_of(groups, objective)
+
+    def _margin_of(self, groups: Groups, objective: int) -> float:
+        return _margin(self._terms_of(groups, objective))
+
+    def _terms_of(self, groups: Groups, objective: int) -> list[float]:
+        """What the objective is the sum of."""
+        if self.instance.has_objective:
+            return [float(FLOATS.value(objective))]
+        return self.group_costs(groups)
+
+    def check_final(self, groups: Groups, objective: int) -> None:
+        used = [list(group) for group in groups if len(group)]
+        self.oracle.require_fresh_data(used)
+        if sum(map(abs, self._terms_of(used, objective))) > LARGEST:
+            raise self.oracle.too_large(used, self.group_costs(used))
 
     def _ask_once_more(self, groups: Groups) -> None:
         for group in _sorted(groups):
             if group and group not in self._confirmed:
                 first = self.price_of(group)
                 second = self.oracle.price(list(group))
-                if not math.isclose(first, second, rel_tol=TOLERANCE):
+                if first != second and not abs(first - second) <= _margin([first]):
                     both = f"{tidy(first)} and then {tidy(second)}"
                     function = self.instance.fits if math.inf in (first, second) else None
                     what = "fits changed its mind on" if function else f"cost gave {both} for"
@@ -198,3 +233,10 @@ class FixedGrouping(Grouping):
 
 def _sorted(groups: Groups) -> list[tuple[int, ...]]:
     return [tuple(sorted(map(int, group))) for group in groups]
+
+
+def _margin(terms: list[float]) -> float:
+    """By how much their sum may be off. Whole numbers add up exactly."""
+    magnitude = sum(map(abs, terms))
+    is_exact = magnitude <= LARGEST and all(term.is_integer() for term in terms)
+    return 0.0 if is_exact or magnitude == math.inf else TOLERANCE * magnitude

@@ -8,7 +8,7 @@ from gestui.solvers.algorithms.anneal import Annealing, AnnealParameters
 from gestui.solvers.effort import Steps
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.operators.pool import ROW, SIGNAL, SUCCESS_RATE
-from gestui.solvers.problems.grouping.oracle import runs_compiled
+from gestui.solvers.problems.grouping.compiled import runs_compiled
 from gestui.solvers.problems.grouping.problem import Grouping
 
 # A user's function may take any time, so these are only typical.
