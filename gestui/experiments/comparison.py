@@ -103,14 +103,17 @@ class Comparison:
         assert row.cell is not None
         if row.error is None:
             instance = self.experiment.position(row.cell)[0]
+            self.lowest[instance] = min(self.lowest[instance], row.objective)
+            if row.objective < self.bounds[instance]:  # which discredits that bound
+                self.bounds[instance] = -math.inf
             if row.lower_bound is not None:
                 self.raise_bound(instance, row.lower_bound)
-            self.lowest[instance] = min(self.lowest[instance], row.objective)
         self.rows[row.cell] = row
         self.version += 1
 
     def raise_bound(self, instance: int, bound: float) -> None:
-        self.bounds[instance] = max(self.bounds[instance], bound)
+        if bound <= self.lowest[instance]:
+            self.bounds[instance] = max(self.bounds[instance], bound)
         self.version += 1
 
     def has_result(self, cell: int) -> bool:

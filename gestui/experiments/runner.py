@@ -8,6 +8,7 @@ from gestui.experiments.comparison import Comparison
 from gestui.experiments.control import Control, Outcome
 from gestui.experiments.executors import Executor
 from gestui.experiments.experiment import Experiment
+from gestui.experiments.reuse import changed_instances
 from gestui.experiments.strong_bound import (
     QUICK,
     THOROUGH,
@@ -15,13 +16,14 @@ from gestui.experiments.strong_bound import (
     has_strong_bound,
     work_out_bounds,
 )
+from gestui.instances.errors import InputError, listed
 from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import Instance
 from gestui.instances.user_problems import with_its_code
 from gestui.runs.spec import RunSpec, Setup
 from gestui.runs.warm_up import WarmUp
 from gestui.solvers.algorithms import ALGORITHMS
-from gestui.solvers.problems.grouping.oracle import runs_compiled
+from gestui.solvers.problems.grouping.compiled import runs_compiled
 from gestui.store.rows import RunRow
 from gestui.store.runs import ExperimentMoved, Store
 
@@ -42,6 +44,8 @@ class ExperimentRunner:
         self.control = Control()
         self.comparison = Comparison(experiment, number, store, own_bounds)
         self.resumed = self.comparison.finished
+        self._is_checked = False  # whether the stored runs were scored again
+        self._notice = ""
         self._began = 0.0
         self._ended_here = 0
 
@@ -49,12 +53,19 @@ class ExperimentRunner:
     def of(
         cls, store: Store, experiment: Experiment, fresh: bool = False, own_bounds: bool = False
     ) -> "ExperimentRunner":
-        return cls(store, experiment, storage.enter(store, experiment, fresh), own_bounds)
+        runner = cls(store, experiment, storage.enter(store, experiment, fresh), own_bounds)
+        if changed := changed_instances(runner.comparison):
+            runner = cls(store, experiment, storage.enter(store, experiment, True), own_bounds)
+            runner._notice = f"{_change_in(changed)}, so this is a new experiment."
+        runner._is_checked = True
+        return runner
 
     def work(self, executor: Executor) -> Comparison:
         """Runs that failed before are tried again."""
         comparison = self.comparison
         experiment = self.comparison.experiment
+        if self._notice:
+            self.control.tell(self._notice)
         if others := comparison.other_versions():
             self.control.tell(
                 f"Its stored runs are from gestui {' and '.join(others)}, whose algorithms may "
@@ -62,6 +73,8 @@ class ExperimentRunner:
             )
         if comparison.finished < len(experiment):
             experiment.require_unchanged_plugins()
+            if not self._is_checked and (changed := changed_instances(comparison)):
+                raise InputError(_change_in(changed), "Start a new experiment, or undo the edit.")
             executor.prepare(self._warm_ups(), self.control)
         renewals = self.store.renewals_heeded
         self._carry_out_missing(executor)
@@ -143,6 +156,11 @@ class ExperimentRunner:
             return None
         each = (time.monotonic() - self._began) / (self._ended_here - 1)
         return each * runs_left
+
+
+def _change_in(instances: list[Instance]) -> str:
+    names = listed([instance.name for instance in instances])
+    return f"The functions of {names} no longer give the values of the stored runs"
 
 
 def _has_python_cost(instance: Instance) -> bool:

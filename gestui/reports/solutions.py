@@ -29,8 +29,7 @@ STOP_REASONS = {
 
 def headline(result: Result) -> list[str]:
     instance = result.instance
-    bound = max(result.scaled_bound, result.known_bound)
-    standing = _standing(instance, result.solution.objective, bound)
+    standing = _standing(instance, result.solution.objective, result.best_bound)
     proof = ", ".join(filter(None, [standing, reference_note(instance)]))
     stored = f"; run {result.run}" if result.run else ""
     effort = f"{counted(result.iterations, 'iteration')} in {duration(result.seconds)}"

@@ -103,6 +103,13 @@ class Result:
         return bound_value(self.instance, self.scaled_bound)
 
     @property
+    def best_bound(self) -> int:
+        """Scaled. A known bound that this very result is below is no bound."""
+        if self.known_bound > self.solution.objective:
+            return self.scaled_bound
+        return max(self.scaled_bound, self.known_bound)
+
+    @property
     def optimal(self) -> bool:
         return is_proven(self.instance, self.solution.objective, self.scaled_bound)
 

@@ -43,7 +43,8 @@ class Known:
     """The longest that a strong bound was worked for."""
 
 
-_KNOWN_BOUND = "(SELECT bound FROM bounds WHERE digest = runs.digest)"
+_KNOWN_BOUND = """(SELECT bound FROM bounds
+    WHERE digest = runs.digest AND bound <= coalesce(runs.objective, bound))"""
 _BEST_BOUND = f"coalesce(max(lower_bound, {_KNOWN_BOUND}), lower_bound, {_KNOWN_BOUND})"
 _CPU_SECONDS = "(SELECT json_extract(facts, '$.cpu_seconds') FROM extras WHERE run = runs.id)"
 _DERIVED = {"best_bound": _BEST_BOUND, "cpu_seconds": _CPU_SECONDS}
@@ -84,12 +85,21 @@ class Store:
 
     def known(self, instance: Instance) -> Known:
         """What all runs on this instance have shown together. A store that fails knows nothing."""
-        query = "SELECT scaled_bound, lowest, seconds FROM bounds WHERE digest = ?"
+        query = "SELECT scaled_bound, bound, lowest, seconds FROM bounds WHERE digest = ?"
         try:
             with self.database.transaction() as sql:
-                return Known(*sql.execute(query, (codec.digest(instance),)).fetchone() or ())
+                found = sql.execute(query, (codec.digest(instance),)).fetchone()
         except StoreError:
             return Known()
+        if found is None:
+            return Known()
+        scaled_bound, bound, lowest, seconds = found
+        return Known(instance.objective_scale.restored(scaled_bound, bound), lowest, seconds)
+
+    @tried_again
+    def forget_bound(self, instance: Instance) -> None:
+        with self.database.transaction(writes=True) as sql:
+            sql.execute("DELETE FROM bounds WHERE digest = ?", (codec.digest(instance),))
 
     def save_failure(
         self, spec: RunSpec, error: str, run: int | None = None, place: Place = (None, None)
@@ -201,12 +211,12 @@ class Store:
         with self._unpacking(run):
             extras = self._extras(run)
             group_of = np.frombuffer(zlib.decompress(self._unpackable(run, "solution")), "<i4")
-            solution = _solution_of(spec.instance, group_of, extras)
+            solution = _solution_of(spec.instance, group_of, extras, row.objective)
         trace = self.trace(run)
         return Result(
             spec=spec,
             solution=solution,
-            scaled_bound=bound,
+            scaled_bound=spec.instance.objective_scale.restored(bound, row.lower_bound),
             iterations=row.iterations,
             evaluations=row.evaluations,
             seconds=row.seconds,
@@ -282,17 +292,28 @@ class Store:
         return bytes(data)
 
 
-def _solution_of(instance: Instance, group_of: Ints, extras: dict[str, Any]) -> Solution:
+def _solution_of(
+    instance: Instance, group_of: Ints, extras: dict[str, Any], value: float
+) -> Solution:
     """A user's own problem was checked when it was stored, since that takes the user's code."""
     if not isinstance(instance, GroupingInstance):
         return Solution.checked(problem_for(instance), group_of, None)
     if "costs" not in extras or len(group_of) != len(instance):
         raise InfeasibleError("its costs are lost")
     groups = as_groups(group_of, len(extras["costs"]))
-    return Solution(group_of, groups, extras["objective"], costs=extras["costs"])
+    objective = instance.objective_scale.restored(extras["objective"], value)
+    return Solution(group_of, groups, objective, costs=extras["costs"])
 
 
 def _raise_bound(sql: sqlite3.Connection, result: Result, seconds: float) -> None:
+    """A result below the stored bound discredits that, as does a bound above a stored result.
+
+    They are then of two problems that a key could not tell apart, and the later one holds.
+    """
+    sql.execute(
+        "DELETE FROM bounds WHERE digest = ? AND (bound > ? OR lowest < ?)",
+        (codec.digest(result.instance), result.objective, result.lower_bound),
+    )
     if result.lower_bound is None:
         return
     figures = result.scaled_bound, result.lower_bound, result.objective, seconds

@@ -97,8 +97,14 @@ class LabRuns:
     def bound_of(self, instance: Instance) -> int:
         """The best that the store or any run on show knows, so that all gaps are comparable."""
         key = codec.digest(instance)
-        same = (run.live for run in self.runs if codec.digest(run.live.spec.instance) == key)
-        return self.raise_bound(instance, max((live.snapshot.bound for live in same), default=0))
+        lives = (run.live for run in self.runs)
+        same = [live.snapshot for live in lives if codec.digest(live.spec.instance) == key]
+        lowest = min((shown.solution.objective for shown in same if shown.solution), default=None)
+        own = [shown.bound for shown in same if lowest is None or shown.bound <= lowest]
+        bound = self.raise_bound(instance, max(own, default=0))
+        if lowest is not None and lowest < bound:  # a result below it discredits it
+            self._bounds[key] = max(own, default=0)
+        return self._bounds[key]
 
     def raise_bound(self, instance: Instance, bound: int) -> int:
         key = codec.digest(instance)
