@@ -7,6 +7,7 @@ import hashlib
 import json
 import math
 import zlib
+from collections.abc import Container
 from dataclasses import astuple, fields, is_dataclass
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -17,9 +18,10 @@ from gestui.instances import constrained, grouping  # noqa: F401  # they registe
 from gestui.instances.model import KINDS, Instance
 from gestui.instances.scale import Scale
 
-_ORIGIN = ("columns_used", "made_from")
+_ORIGIN = ("columns_used", "skipped_rows", "made_from")
 _ABOUT_THE_FILE = ("notices", "doubts", *_ORIGIN)  # and so no part of the digest
 _digests: WeakKeyDictionary[Instance, str] = WeakKeyDictionary()
+_content_keys: WeakKeyDictionary[Instance, str] = WeakKeyDictionary()
 
 
 def encode(instance: Instance) -> bytes:
@@ -55,13 +57,23 @@ def digest(instance: Instance) -> str:
     return _digests[instance]
 
 
-def _serialise(instance: Instance, with_origin: bool = False) -> bytes:
+def content_key(instance: Instance) -> str:
+    """Equal for instances that differ only in their names."""
+    if instance not in _content_keys:
+        content = _serialise(instance, without=("name", "labels", "best_known"))
+        _content_keys[instance] = hashlib.sha256(content).hexdigest()[:32]
+    return _content_keys[instance]
+
+
+def _serialise(
+    instance: Instance, with_origin: bool = False, without: Container[str] = ()
+) -> bytes:
     head: dict[str, Any] = {"problem": instance.problem, "values": {}, "scales": {}, "arrays": {}}
     body = []
     for field in fields(instance):
         value = getattr(instance, field.name)
         is_left_out = field.metadata.get("is_optional") and value == field.default
-        if is_left_out or field.metadata.get("is_code"):
+        if is_left_out or field.metadata.get("is_code") or field.name in without:
             continue
         if isinstance(value, np.ndarray):
             head["arrays"][field.name] = value.shape

@@ -36,6 +36,7 @@ class Instance(ABC):
         notices: What the reader assumed or left out.
         doubts: Where the reader may be wrong. A result puts them into words.
         columns_used: Which columns of a table it was read from, in words.
+        skipped_rows: The rows that `--skip-rows` left out, each with its line and its cells.
     """
 
     problem: ClassVar[str]
@@ -51,6 +52,7 @@ class Instance(ABC):
     notices: tuple[str, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     columns_used: str = ""
+    skipped_rows: tuple[str, ...] = ()
 
     def __init_subclass__(cls) -> None:
         if "problem" in vars(cls):

@@ -26,6 +26,7 @@ class Result(result.Result):
         groups: Lists of zero-based positions in the instance.
         stock: The length of each group's bar, or None if the instance has no stock.
         left_out: The positions of oversize items that were skipped.
+        skipped_rows: The rows of the file that `skip_rows` left out, with their lines.
         doubts: Sentences on where the file may have been read wrongly, with options to mend that.
         iterations, evaluations, seconds, cpu_seconds: The effort.
         stop_reason, interpreted: How it ended, and whether that was before it was compiled.

@@ -47,6 +47,9 @@ def _article(plan: SawPlan) -> Iterator[str]:
         yield '<section class="warning"><h2>Left out: too large for the stock or a limit</h2>'
         rows = ([part.name, part.material, size(part.length), n] for part, n in left_out.items())
         yield _table(["Part", "Material", "Length", "Count"], rows, words=2) + "</section>"
+    if skipped := plan.result.skipped_rows:
+        yield '<section class="warning"><h2>Left out: skipped rows</h2>'
+        yield "".join(f"<p>{_text(row)}</p>" for row in skipped) + "</section>"
     yield '<div class="tables"><section><h2>What to get</h2>' + _bars_table(plan) + "</section>"
     if offcuts := plan.offcuts():
         yield "<section><h2>Offcuts left</h2>" + _offcuts_table(plan, offcuts) + "</section>"

@@ -112,6 +112,8 @@ def _left_out(plan: SawPlan) -> Iterator[Record]:
     for part, count in plan.left_out().items():
         length = _measured(plan, length=part.length)
         yield {"part": part.name, "material": part.material, **length, "count": count}
+    for row in plan.result.skipped_rows:
+        yield {"skipped row": row}
 
 
 def _summary(plan: SawPlan) -> Iterable[Record]:

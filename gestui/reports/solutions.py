@@ -78,6 +78,9 @@ def drawing(result: Result, width: int, with_contents: bool) -> Iterator[str]:
     if left_out := Counter(_left_out_text(result, item) for item in result.left_out):
         parts = (f"{count} x {name}" if count > 1 else name for name, count in left_out.items())
         yield from ("", printable(f"Left out as too large: {', '.join(parts)}"))
+    if result.skipped_rows:
+        yield from ("", "Left out as skipped:")
+        yield from (f"  {printable(row)}" for row in result.skipped_rows)
 
 
 def _left_out_text(result: Result, item: int) -> str:

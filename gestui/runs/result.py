@@ -70,6 +70,7 @@ class Result:
     """For a run from the store, whose instance no longer knows of its file."""
     cpu_seconds: float | None = None
     """Releases 1.0 and 1.1 did not record it."""
+    stored_skipped_rows: Sequence[str] | None = None
 
     def __repr__(self) -> str:
         return f"<Result {self.algorithm} on {self.instance.name!r}: {self.objective}>"
@@ -124,6 +125,13 @@ class Result:
     @property
     def left_out(self) -> list[int]:
         return list(getattr(self.instance, "left_out", ()))
+
+    @property
+    def skipped_rows(self) -> list[str]:
+        """A stored run has its own, since files that differ only in them give one instance."""
+        if self.stored_skipped_rows is not None:
+            return list(self.stored_skipped_rows)
+        return list(self.instance.skipped_rows)
 
     @property
     def stock(self) -> list[int | float] | None:

@@ -227,6 +227,7 @@ class Store:
             known_bound=self.known(spec.instance).scaled_bound,
             stored_doubts=extras.get("doubts", []),
             cpu_seconds=row.cpu_seconds,
+            stored_skipped_rows=extras.get("skipped_rows", []),
         )
 
     @tried_again
@@ -331,6 +332,8 @@ def _keep_extras(sql: sqlite3.Connection, run: int, result: Result) -> None:
     facts: dict[str, object] = {"cpu_seconds": result.cpu_seconds}
     if result.doubts:
         facts["doubts"] = result.doubts
+    if result.skipped_rows:
+        facts["skipped_rows"] = result.skipped_rows
     if result.solution.costs:
         facts |= {"costs": result.solution.costs, "objective": result.solution.objective}
     sql.execute("INSERT INTO extras VALUES (?, ?)", (run, json.dumps(facts)))

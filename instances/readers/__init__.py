@@ -17,7 +17,7 @@ from gestui.instances.memory import without_garbage_collection
 from gestui.instances.model import Instance
 from gestui.instances.options import GRAPH_FORMATS, ReadOptions
 from gestui.instances.readers import graphs
-from gestui.instances.readers.account import Account, Reason
+from gestui.instances.readers.account import Account
 from gestui.instances.readers.benchmarks import batching_pair, orlib
 from gestui.instances.readers.benchmarks.plain_numbers import holds_only_numbers, read_plain_numbers
 from gestui.instances.readers.build.instance import build_instance, instance_of_table
@@ -126,8 +126,8 @@ def _without_skipped_lines(text: str, options: ReadOptions, account: Account) ->
     lines = text.split("\n")
     for span in options.skipped_lines():
         for line in range(span.start, min(span.stop, len(lines) + 1)):
+            account.skip(line, [lines[line - 1]])
             lines[line - 1] = ""
-            account.set_aside(line, Reason.SKIPPED)
     return "\n".join(lines)
 
 

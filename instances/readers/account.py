@@ -16,6 +16,8 @@ from gestui.instances.doubts import Doubt
 from gestui.instances.errors import InputError, listed, plural, quoted
 from gestui.instances.readers.grid import Grid, Row
 
+LONGEST_ROW = 200  # letters that are kept of a skipped row
+
 
 class Reason(Enum):
     """Why a line gives no item: a word for the import dialog, and a clause for the notice.
@@ -68,6 +70,7 @@ class Account:
         self.columns: dict[int, ColumnUse] = {}
         self.left_out: dict[int, Reason] = {}
         self._remarks: list[str] = []
+        self._skipped: dict[int, Row] = {}
         self._first_words: dict[Reason, tuple[int, str]] = {}
         self._used: list[Sequence[int]] = []
         self.last_line = 0
@@ -85,8 +88,8 @@ class Account:
         """From here on, each row of this grid must be accounted for."""
         self.last_line = max([*grid.lines[-1:], *grid.skipped], default=0)
         self.row_at = grid.row_at
-        for line in grid.skipped:
-            self.set_aside(line, Reason.SKIPPED)
+        for line, row in grid.skipped.items():
+            self.skip(line, row)
 
     def open_whole(self) -> None:
         """For a format whose lines mean nothing by themselves, and which a parser reads whole."""
@@ -100,6 +103,12 @@ class Account:
         self.left_out[line] = reason
         if line < self._first_words.get(reason, (line + 1, ""))[0]:
             self._first_words[reason] = line, words
+
+    def skip(self, line: int, row: Row) -> None:
+        """For a line that the user has named, and that the reader then never sees."""
+        self.set_aside(line, Reason.SKIPPED)
+        if any(cell.strip() for cell in row):
+            self._skipped[line] = row
 
     def tell(self, notice: str) -> None:
         """Say what was assumed."""
@@ -142,6 +151,7 @@ class Account:
         """Closes this account, and starts one instance's own with its notices."""
         fresh = Account()
         fresh._remarks = list(self.close())
+        fresh._skipped = self._skipped
         self.open_whole()  # it need not be checked again
         return fresh
 
@@ -153,6 +163,16 @@ class Account:
                 title = f"column {use.title}" if use.title.isdecimal() else quoted(use.title, 30)
                 titles.setdefault(use.role, []).append(use.shown_as or title)
         return ", ".join(f"{role} from {listed(names)}" for role, names in titles.items())
+
+    def skipped_rows(self) -> tuple[str, ...]:
+        """Such as `line 4: brace, TBC, 2`. A plan lists them, so that no part is forgotten."""
+        sizeless = (line for line, why in self.left_out.items() if why is Reason.NO_SIZE)
+        rows = self._skipped | {line: self.row_at(line) for line in sizeless}
+        texts = []
+        for line in sorted(rows):
+            cells = ", ".join(filter(None, map(str.strip, rows[line])))
+            texts.append(f"line {line}: {cells[:LONGEST_ROW]}")
+        return tuple(texts)
 
     def _notice(self, reason: Reason) -> str:
         first, words = self._first_words[reason]

@@ -114,3 +114,16 @@ def test_an_experiment_on_stock_has_safe_bounds_and_a_report():
             <= best.objective
             <= result.objective
         )
+
+
+@pytest.mark.parametrize("skip", ["3", "no-size"])
+def test_a_skipped_row_is_in_every_plan_of_its_own_run(skip, capsys):
+    for part in ("<b>brace", "strut"):  # both files give the same instance
+        write("cuts.csv", f"part,length,qty\nrail,1190,2\n{part},TBC,4\npost,795,1\n")
+        done = command(capsys, "solve", "cuts.csv", "--capacity", 2400, "--skip-rows", skip)
+        assert f"line 3: {part}, TBC, 4" in done.out
+    for run, name in ((1, "plan.html"), (2, "plan.txt"), (2, "plan.xlsx")):
+        assert command(capsys, "export", run, "--solution", "-o", name).status == 0
+    assert "line 3: &lt;b&gt;brace, TBC, 4" in Path("plan.html").read_text(encoding="utf-8")
+    assert "line 3: strut, TBC, 4" in Path("plan.txt").read_text(encoding="utf-8")
+    assert openpyxl.load_workbook("plan.xlsx")["Left out"]["A2"].value == "line 3: strut, TBC, 4"

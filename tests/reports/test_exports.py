@@ -52,7 +52,7 @@ def test_a_cut_list_is_in_the_users_terms():
     for suffix in ("txt", "json", "csv"):
         result.export(f"plan.{suffix}")
     text = Path("plan.txt").read_text(encoding="utf-8")
-    assert "Träger (1.19), 2 x Stütze (0.6); fill 99%, cuts 0.01, waste 0\n" in text
+    assert "Träger (1.19), 2 x Stütze (0.6); fill 99%, saw loss 0.01, waste 0\n" in text
     assert re.findall(r"(?m)^(\d)x", text) == ["2", "2", "1"]
     patterns = json.loads(Path("plan.json").read_text())["patterns"]
     assert [(p["count"], p["load"], p["waste"]) for p in patterns] == [

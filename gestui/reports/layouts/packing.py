@@ -80,7 +80,7 @@ class SizedLayout(Layout[Sized]):
 
     def group_text(self, group: int) -> str:
         text = self.instance.size_scale.text
-        cuts = f", cuts {text(self.cuts(group))}" if self.has_cuts else ""
+        cuts = f", saw loss {text(self.cuts(group))}" if self.has_cuts else ""
         return f"fill {self.fill_text(group)}{cuts}, waste {text(self.left_over(group))}"
 
     def captions(self, item: int) -> list[str]:
@@ -116,6 +116,6 @@ class PackingLayout(SizedLayout[PackingInstance]):
         load = int(self.loads.sum())
         length = self.total_length()
         cuts = self.total_cuts()
-        sawn = f", cuts {text(cuts)}" if cuts else ""
+        sawn = f", saw loss {text(cuts)}" if cuts else ""
         waste = text(length - load - cuts)
         return f"{super().summary()}, fill {100 * load / length:.1f}%{sawn}, waste {waste}"

@@ -63,6 +63,7 @@ def adjust(instance: Instance, options: ReadOptions) -> Instance:
         return replace(instance, max_items=options.max_items or instance.max_items)
     values = {field.name: getattr(built, field.name) for field in fields(built)}
     values["columns_used"] = instance.columns_used
+    values["skipped_rows"] = instance.skipped_rows
     values["doubts"] = instance.doubts + built.doubts
     is_subclass = isinstance(instance, type(built)) and type(instance) not in _OWN_KINDS
     if type(instance) not in _OWN_KINDS and not is_subclass and not options.wants_machines:

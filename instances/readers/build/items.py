@@ -28,6 +28,7 @@ class Description(TypedDict):
     notices: tuple[str, ...]
     doubts: tuple[Doubt, ...]
     columns_used: str
+    skipped_rows: tuple[str, ...]
 
 
 @dataclass
@@ -89,4 +90,5 @@ class Items:
             notices=self.account.close(),
             doubts=tuple(doubt.for_items(rows) for doubt in self.account.doubts),
             columns_used=self.account.columns_used(),
+            skipped_rows=self.account.skipped_rows(),
         )

@@ -74,6 +74,7 @@ def build_graph(
         notices=account.close(),
         doubts=tuple(account.doubts),
         columns_used=account.columns_used(),
+        skipped_rows=account.skipped_rows(),
     )
 
 
