@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from gestui.experiments.experiment import Experiment
-from gestui.experiments.fairness import caveats
+from gestui.experiments.fairness import Caveat, caveats
 from gestui.experiments.follow_up import follow_up
 from gestui.experiments.verdict import Verdict, judge
 from gestui.instances.published import published
@@ -165,13 +165,16 @@ class Comparison:
     def judgement(self) -> Verdict:
         """Only instances, or seeds, that every algorithm has finished are compared."""
         warnings = caveats(self.experiment, self.finished_rows())
-        if len(self.lowest) == 1:
+        copies = set(self.experiment.copies)
+        if copies:
+            warnings.append(Caveat("", self.experiment.copies_notice()))
+        if len(self.lowest) - len(copies) == 1:
             return judge(self.titles, self._paired(0), "seed", warnings)
         # Relative values keep a large instance from outweighing a small one.
         is_relative = 0 not in self.lowest
         samples = []
         for instance, lowest in enumerate(self.lowest):
-            if paired := self._paired(instance):
+            if instance not in copies and (paired := self._paired(instance)):
                 unit = abs(lowest) / 100 if is_relative else 1
                 samples.append([fmean(values) / unit for values in zip(*paired)])
         return judge(self.titles, samples, "instance", warnings, "%" if is_relative else "")

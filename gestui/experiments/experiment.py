@@ -3,9 +3,10 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from gestui.instances import code_keys, codec
-from gestui.instances.errors import InputError
+from gestui.instances.errors import InputError, listed
 from gestui.instances.grouping import GroupingInstance
 from gestui.instances.limits import require_at_most
 from gestui.instances.loading import with_distinct_names
@@ -58,6 +59,19 @@ class Experiment:
 
     def __len__(self) -> int:
         return len(self.instances) * len(self.setups) * len(self.seeds)
+
+    @cached_property
+    def copies(self) -> list[int]:
+        """The places of instances with the content of an earlier one. They are no new samples."""
+        keys = list(map(codec.content_key, self.instances))
+        first_place = {key: place for place, key in reversed(list(enumerate(keys)))}
+        return [place for place, key in enumerate(keys) if first_place[key] != place]
+
+    def copies_notice(self) -> str:
+        names = [self.instances[place].name for place in self.copies]
+        if not names:
+            return ""
+        return f"Instances with the same content count once, which leaves out {listed(names)}."
 
     def cell(self, instance: int, setup: int, seed: int) -> int:
         """Seeds change slowest, so the whole table has a first value early."""

@@ -37,6 +37,11 @@ class Pair:
     samples_needed: int | None = None
     """Where there is no winner: the size of a new test that would probably find one."""
 
+    @property
+    def means_disagree(self) -> bool:
+        """Whether the one that is ahead by ranks has the worse mean."""
+        return self.effect * self.difference < 0
+
 
 @dataclass
 class Verdict:
@@ -163,6 +168,8 @@ def _in_words(verdict: Verdict, all_tied: bool) -> list[str]:
         headline = f"Too few samples to name a winner: {units}, where the test needs at least 6."
     elif best:
         headline = f"{best[0]} is the best over {units}."
+        if any(pair.means_disagree for pair in verdict.pairs if pair.winner == best[0]):
+            headline = f"{best[0]} is the best by ranks over {units}, but not on average."
     else:
         headline = f"No algorithm is shown to beat all the others over {units}."
     sentences = [headline, *(_pair_in_words(pair, verdict) for pair in verdict.pairs)]
@@ -210,18 +217,27 @@ def _pair_in_words(pair: Pair, verdict: Verdict) -> str:
     size = abs(pair.effect)
     word = next(word for least, word in EFFECT_WORDS if size >= least)
     effect = f"{word} effect {size:.2f}"
+    if pair.means_disagree:
+        return (
+            f"{first} beats {second} by ranks: {score}; {effect}; {test}. Ranks and means "
+            f"disagree: {first} wins more often, and {second} wins by more."
+        )
     return f"{first} beats {second}: {score}; {effect}; {test}."
 
 
 def _size_in_words(pair: Pair, verdict: Verdict) -> str:
     """From the side of the one that the sentence names first."""
     sign = -1 if pair.effect < 0 else 1
+    standing = "ahead"
+    if sign * pair.difference < 0:
+        standing = "on average behind"
+        sign = -sign
 
     def text(lead: float) -> str:
         rounded = float(f"{sign * lead:.2g}")
         return number(rounded, decimals=12) + verdict.difference_unit
 
-    words = f"ahead by {text(pair.difference)}"
+    words = f"{standing} by {text(pair.difference)}"
     if pair.interval is None:
         return words
     low, high = pair.interval[::sign]

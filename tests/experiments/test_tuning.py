@@ -1,4 +1,5 @@
 import shlex
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -110,3 +111,42 @@ def test_a_trial_that_fails_ends_no_other():
     assert tuning.best == {"divisor": 1} and "failed" in str(tuning)
     with pytest.raises(gestui.InputError, match=r"every trial failed.*ZeroDivisionError"):
         gestui.tune(instances, "fragile", vary="divisor=0", trials=2)
+
+
+def test_what_mattered_is_the_change_that_made_the_gain_and_not_one_without_effect():
+    vary = {"replacement": [False, True], "tversky_weight": (0.1, 0.5)}  # Jaccard has no weight
+    tuning = gestui.tune(TRIPLETS, "ges", vary=vary, trials=4, evaluations=300)
+    assert tuning.best["replacement"] and tuning.best["tversky_weight"] != 0.75
+    assert tuning.importance == {"replacement": 1, "tversky_weight": 0}
+    assert "undone alone: replacement 100%." in str(tuning)
+
+
+def test_copies_of_an_instance_count_once():
+    original = gestui.load("pack-triplet-n060-01")
+    copies = [replace(original, name=f"copy {number}") for number in range(12)]
+    with pytest.raises(gestui.InputError, match=r"two instances or more.*same content"):
+        gestui.tune(copies, "ges")
+    others = gestui.load_all("pack-triplet-n060-0[23]")
+    tuning = gestui.tune([*copies, *others], "ges", vary="beta", trials=1, evaluations=3)
+    assert sorted(tuning.train + tuning.test) == ["copy 0", *(other.name for other in others)]
+    assert "count once" in str(tuning)
+
+    comparison = gestui.compare([*copies, *others], ["ges", "ffd"], seeds=1, iterations=200)
+    assert comparison.judgement().samples == 3
+    assert "Too few samples" in comparison.verdict() and "count once" in comparison.verdict()
+
+
+def test_a_narrow_range_is_searched_inside_and_the_start_is_tried_as_it_is():
+    vary = "cooling=0.999..0.9999"
+    tuning = gestui.tune(TRIPLETS, "gsa:cooling=0.99981234", vary=vary, trials=5, iterations=1)
+    start, *others = (trial.values["cooling"] for trial in tuning.trials)
+    assert start == 0.99981234
+    assert len(set(others) - {0.999, 0.9999}) >= 3
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("vary", [["distribution"], ["fit", "replacement"]])
+def test_four_trials_try_all_four_choices(vary, seed):
+    instances = "pack-uniform-n030-0[12]"
+    tuning = gestui.tune(instances, "ges", vary=vary, trials=4, iterations=1, seed=seed)
+    assert len({tuple(trial.values.values()) for trial in tuning.trials}) == 4

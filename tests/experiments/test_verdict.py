@@ -106,3 +106,11 @@ def test_nothing_is_suggested_once_there_is_a_winner_or_where_there_is_no_lead()
     assert judge("ab", [[1, 2]] * 9, "seed").samples_needed is None
     level = judge("ab", [[1, 2], [2, 1]] * 5, "seed")
     assert (level.samples_needed, "they look level" in level.sentences[-1]) == (None, True)
+
+
+def test_ranks_and_means_that_disagree_are_said_to():
+    samples = [[100, 101]] * 19 + [[167, 100]]
+    headline, pair = judge(["A", "B"], samples, "instance", difference_unit="%").sentences
+    assert headline == "A is the best by ranks over 20 instances, but not on average."
+    assert "won 19, tied 0, lost 1; on average behind by 2.4% (95% interval -4.7% to 9.5%)" in pair
+    assert pair.endswith("A wins more often, and B wins by more.")

@@ -29,7 +29,8 @@ class Tuning:
         improves: Whether they beat the starting setting on `test`, by the test of `compare`.
         argument: The same setting as text, for `-a` or for `compare`.
         train, test: The names of the instances that it searched on, and that it judged on.
-        importance: Each varied parameter's share in what made trials good; empty for few trials.
+        importance: Each varied parameter's share in what is lost on `test` when it alone is put
+            back to its start. It is 0 if that loses no more than chance would.
         trials: Each one's `values`, and its `score` in per cent above the first.
         comparison: The experiment of `tuned` against `start`, on `test`.
     """
@@ -39,6 +40,7 @@ class Tuning:
     trials: list[Trial]
     importance: dict[str, float]
     comparison: Comparison
+    notice: str = ""
 
     @property
     def best(self) -> dict[str, Any]:
@@ -63,15 +65,18 @@ class Tuning:
         headline = f"No gain: the best setting is not shown to beat the start on {held_out}."
         if self.improves:
             headline = f"A gain: the best setting beats the start on {held_out}."
+        if self.improves and self.comparison.judgement().pairs[0].means_disagree:
+            headline = f"{headline.removesuffix('.')} by ranks, but its mean is worse."
         search = f"{counted(len(self.trials), 'trial')} on {counted(len(self.train), 'instance')}"
         if failed := sum(trial.score is None for trial in self.trials):
             search += f", of which {failed} failed"
         sentences = [headline, *self.comparison.judgement().sentences]
         sentences.append(f"The best of {search}: -a {shlex.quote(self.argument)}")
         if len(self.importance) > 1:
-            shares = [f"{name} {share:.0%}" for name, share in self.importance.items()]
-            sentences.append(f"What mattered in the search: {', '.join(shares[:MOST_NAMED])}.")
-        return sentences
+            shares = [f"{name} {share:.0%}" for name, share in self.importance.items() if share]
+            mattered = ", ".join(shares[:MOST_NAMED]) or "none is shown to"
+            sentences.append(f"What mattered, when each change is undone alone: {mattered}.")
+        return [*sentences, self.notice] if self.notice else sentences
 
     def __repr__(self) -> str:
         return "\n".join(self.sentences())

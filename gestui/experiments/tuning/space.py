@@ -1,8 +1,10 @@
 """Which values the tuner may try for each parameter."""
 
 import math
-from collections.abc import Iterable
+import random
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import TYPE_CHECKING, Any, get_args
 
 from gestui.instances.errors import InputError, quoted, unknown
@@ -44,7 +46,13 @@ class Range:
                 trial.suggest_int(name, *map(int, ends), log=self.is_logarithmic) - self.shift
             )
         value = trial.suggest_float(name, *ends, log=self.is_logarithmic) - self.shift
-        return min(self.high, max(self.low, float(f"{value:.{DIGITS}g}")))
+        return min(self.high, max(self.low, float(f"{value:.{self.digits}g}")))
+
+    @property
+    def digits(self) -> int:
+        """Those that both ends share, as 0.999 and 0.9999 do, come on top."""
+        size = max(abs(self.low), abs(self.high))
+        return DIGITS + max(0, math.floor(math.log10(size / (self.high - self.low))))
 
     @property
     def shift(self) -> int:
@@ -60,6 +68,24 @@ class Range:
 
 
 Space = dict[str, Choices | Range]
+
+
+def untried_choices(
+    choices: Mapping[str, Choices], trials: Sequence[Mapping[str, Any]], picker: random.Random
+) -> dict[str, Any]:
+    """Values that no trial has had; once all have been tried, a combination that none has had."""
+    options = {}
+    for name, axis in choices.items():
+        tried = [trial[name] for trial in trials]
+        options[name] = [value for value in axis.values if value not in tried] or list(axis.values)
+        picker.shuffle(options[name])
+    combinations = (dict(zip(options, values)) for values in product(*options.values()))
+    untried = (
+        combination
+        for combination in combinations
+        if not any(combination.items() <= trial.items() for trial in trials)
+    )
+    return next(untried, {})
 
 
 def space_of(start: Parameters, wanted: Iterable[str]) -> Space:

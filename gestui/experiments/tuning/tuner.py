@@ -6,20 +6,22 @@ trials again, finds their runs in the store, and thereby resumes.
 
 import math
 import random
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from gestui.experiments.comparison import Comparison
 from gestui.experiments.control import Control
+from gestui.experiments.estimates import mean_with_interval
 from gestui.experiments.executors import Executor
 from gestui.experiments.experiment import SEEDS_FOR_ONE_INSTANCE, Experiment
 from gestui.experiments.runner import ExperimentRunner
 from gestui.experiments.storage import TRIAL_NAME
 from gestui.experiments.tuning.outcome import START, TUNED, Trial, Tuning
-from gestui.experiments.tuning.space import Choices, Space, space_of
+from gestui.experiments.tuning.space import Choices, Space, space_of, untried_choices
 from gestui.experiments.verdict import FEWEST_DIFFERENCES
 from gestui.instances.errors import InputError
 from gestui.instances.grouping import GroupingInstance
@@ -35,10 +37,14 @@ if TYPE_CHECKING:
 
 USUAL_BUDGET = {"cpu_limit": 0.25}  # settings differ too much in their work for any other kind
 MOST_TRIALS = 100_000
-FEWEST_FOR_IMPORTANCE = 10  # trials
 FITNESS_WEIGHT = 0.05
 TRIALS_OF_CHOICES = 16
 CHANGED_AT_ONCE = 4
+
+
+class Measures(NamedTuple):
+    objective: float
+    cost: float
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,7 @@ class TuningPlan:
     test: Experiment
     trials: int
     seed: int
+    notice: str = ""
 
     @classmethod
     def of(
@@ -70,7 +77,12 @@ class TuningPlan:
         budget = Budget.parse(USUAL_BUDGET) if budget.is_open else budget
         whole = Experiment.of(instances, [start], seeds, budget)
         replace(whole.spec(0), seed=seed)  # which refuses a seed that cannot be
-        train, test = split(whole.instances, seed)
+        copies = set(whole.copies)
+        distinct = [found for place, found in enumerate(whole.instances) if place not in copies]
+        if len(distinct) < 2:
+            cause = "tuning needs two instances or more: some to search on, and others to judge on"
+            raise InputError(cause, f"Twelve or more are best. {whole.copies_notice()}")
+        train, test = split(distinct, seed)
         test_seeds = max(seeds, SEEDS_FOR_ONE_INSTANCE) if len(test) == 1 else seeds
         return cls(
             start=start,
@@ -79,14 +91,12 @@ class TuningPlan:
             test=Experiment.of(test, [start], test_seeds, budget, f"Tuned {start.title}"),
             trials=trials,
             seed=seed,
+            notice=whole.copies_notice(),
         )
 
 
 def split(instances: Sequence[Instance], seed: int) -> tuple[list[Instance], list[Instance]]:
     """Half are held out; more, if that gives the test the samples that it needs."""
-    if len(instances) < 2:
-        cause = "tuning needs two instances or more: some to search on, and others to judge on"
-        raise InputError(cause, "Twelve or more are best.")
     count = len(instances) // 2
     if len(instances) > FEWEST_DIFFERENCES:
         count = max(count, FEWEST_DIFFERENCES)
@@ -106,7 +116,7 @@ class Tuner:
         self.test_runner: ExperimentRunner | None = None
         self._fresh = fresh
         self._first_failure = ""
-        self._references: dict[tuple[str, int], float] = {}
+        self._references: dict[int, Measures] = {}  # the first trial's, by instance
 
     def progress(self) -> str:
         words = f"trial {len(self.trials) + 1} of {self.plan.trials}"
@@ -127,10 +137,12 @@ class Tuner:
             )
         study = self._new_study()
         while len(self.trials) < plan.trials:
-            study.enqueue_trial(self._kept_values())
+            settled = self._settled_values()
+            study.enqueue_trial({name: plan.space[name].coded(settled[name]) for name in settled})
             trial = study.ask()
             values = {name: axis.suggest(trial, name) for name, axis in plan.space.items()}
-            score = self._try(values, executor)
+            values |= settled  # as they are, and not rounded
+            score = self._score(values, executor)
             if self.control.stop.is_set():
                 return None
             study.tell(trial, math.inf if score is None else score)
@@ -145,8 +157,11 @@ class Tuner:
         comparison = self.test_runner.work(executor)
         if self.control.stop.is_set():
             return None
+        importance = self._importance(best_trial.values, executor)
+        if self.control.stop.is_set():
+            return None
         train = [instance.name for instance in plan.train.instances]
-        return Tuning(best, train, self.trials, _importance(study, self.trials), comparison)
+        return Tuning(best, train, self.trials, importance, comparison, plan.notice)
 
     def _new_study(self) -> "optuna.Study":
         import optuna
@@ -158,8 +173,8 @@ class Tuner:
         ran = [trial for trial in self.trials if trial.score is not None]
         return min(ran, key=lambda trial: trial.score or 0.0, default=None)
 
-    def _kept_values(self) -> dict[str, Any]:
-        """What the next trial takes over from the best so far. Optuna picks the rest.
+    def _settled_values(self) -> dict[str, Any]:
+        """What the next trial takes over from the best so far, or must try. Optuna picks the rest.
 
         With many parameters drawn at once, nearly every trial is ruined by one of them. So a few
         change at a time. Switches and choices go first, since good numbers depend on them.
@@ -168,17 +183,46 @@ class Tuner:
         best = self._best_trial()
         start = self.plan.start.parameters(self.plan.train.instances[0])
         values = best.values if best else start.model_dump()
+        kept = {name: values[name] for name in space if space[name].holds(values[name])}
         choices = {name: axis for name, axis in space.items() if isinstance(axis, Choices)}
         combinations = math.prod(len(axis.values) for axis in choices.values())
+        longest = max((len(axis.values) for axis in choices.values()), default=0)
+        picker = random.Random(f"{self.plan.seed} {len(self.trials)}")
         if not self.trials:
-            free = []
-        elif len(self.trials) < min(combinations, TRIALS_OF_CHOICES):
-            free = list(choices)
-        else:
-            picker = random.Random(f"{self.plan.seed} {len(self.trials)}")
-            free = picker.sample(list(space), min(len(space), CHANGED_AT_ONCE))
-        kept = [name for name in space if name not in free and space[name].holds(values[name])]
-        return {name: space[name].coded(values[name]) for name in kept}
+            return kept
+        if len(self.trials) < max(longest, min(combinations, TRIALS_OF_CHOICES)):
+            return kept | untried_choices(choices, [trial.values for trial in self.trials], picker)
+        free = picker.sample(list(space), min(len(space), CHANGED_AT_ONCE))
+        return {name: value for name, value in kept.items() if name not in free}
+
+    def _importance(self, values: dict[str, Any], executor: Executor) -> dict[str, float]:
+        """Each change is undone alone, and what is lost by that is its share.
+
+        This takes the held-out instances. On the others, the best trial owes some of its lead to
+        luck, and would lose that by any change at all.
+        """
+        plan = self.plan
+        starts = [plan.start.parameters(instance) for instance in plan.test.instances]
+        changed = [
+            name for name in values if any(getattr(start, name) != values[name] for start in starts)
+        ]
+        losses = dict.fromkeys(values, 0.0)
+        experiment = replace(plan.test, name=TRIAL_NAME)
+        best = self._run(values, experiment, executor) if changed else None
+        for name in changed:
+            others = {other: value for other, value in values.items() if other != name}
+            if best and (undone := self._run(others, experiment, executor)):
+                losses[name] = self._loss(best, undone)
+        total = sum(losses.values()) or 1
+        ranked = sorted(losses, key=lambda name: -losses[name])
+        return {name: losses[name] / total for name in ranked}
+
+    def _loss(self, best: Comparison, other: Comparison) -> float:
+        """In per cent; or 0, if the runs differ no more than chance would have them."""
+        pairs = zip(best.finished_rows(), other.finished_rows())
+        changes = [_change(self._measures([one]), self._measures([two])) for one, two in pairs]
+        mean, interval = mean_with_interval(np.array(changes))
+        return mean if interval and interval[0] > 0 else 0.0
 
     def _setup_with(self, values: dict[str, Any]) -> Setup:
         start = self.plan.start
@@ -189,35 +233,37 @@ class Tuner:
         runner.control = self.control
         return runner
 
-    def _try(self, values: dict[str, Any], executor: Executor) -> float | None:
+    def _run(
+        self, values: dict[str, Any], experiment: Experiment, executor: Executor
+    ) -> Comparison | None:
         """None if the values do not go together, or if a run failed."""
         try:
             setup = self._setup_with(values)
         except InputError as error:
             self._first_failure = self._first_failure or str(error)
             return None
-        experiment = replace(self.plan.train, setups=(setup,))
-        comparison = self._runner_of(experiment, own_bounds=True).work(executor)
+        runner = self._runner_of(replace(experiment, setups=(setup,)), own_bounds=True)
+        comparison = runner.work(executor)
         for failure in comparison.failures():
             self._first_failure = self._first_failure or str(failure.error)
-        return self._score(comparison) if comparison.finished == len(experiment) else None
+        return comparison if comparison.finished == len(experiment) else None
 
-    def _score(self, comparison: Comparison) -> float:
-        """Per cent above the first trial. Bin counts often tie, so fitness counts a little too."""
+    def _score(self, values: dict[str, Any], executor: Executor) -> float | None:
+        """Per cent above the first trial."""
+        comparison = self._run(values, self.plan.train, executor)
+        if comparison is None:
+            return None
         changes = []
         for place in range(len(comparison.lowest)):
-            rows = comparison.runs_of(place, 0)
-            change = self._change("objective", place, fmean(row.objective for row in rows))
-            if not isinstance(comparison.experiment.instances[place], GroupingInstance):
-                change += FITNESS_WEIGHT * self._change("cost", place, fmean(map(self._cost, rows)))
-            changes.append(change)
+            measures = self._measures(comparison.runs_of(place, 0))
+            changes.append(_change(self._references.setdefault(place, measures), measures))
         return fmean(changes)
 
-    def _change(self, measure: str, instance: int, value: float) -> float:
-        first = self._references.setdefault((measure, instance), value)
-        # As a share of the first value alone, chance would cost more than it gains.
-        scale = (abs(value) + abs(first)) / 2
-        return 100 * (value - first) / (scale or 1)
+    def _measures(self, rows: Sequence[RunRow]) -> Measures:
+        objective = fmean(row.objective for row in rows)
+        if rows[0].problem.startswith(GroupingInstance.problem):
+            return Measures(objective, 0.0)
+        return Measures(objective, fmean(map(self._cost, rows)))
 
     def _cost(self, row: RunRow) -> float:
         """By the problem's usual fitness, since a run's own may depend on its parameters."""
@@ -225,15 +271,13 @@ class Tuner:
         return problem_for(result.instance).cost_of(result.solution.groups)
 
 
-def _importance(study: "optuna.Study", trials: Sequence[Trial]) -> dict[str, float]:
-    """Empty where there is too little to go by."""
-    from optuna import importance
+def _change(first: Measures, second: Measures) -> float:
+    """Bin counts often tie, so fitness counts a little too."""
+    by_cost = _per_cent(first.cost, second.cost)
+    return _per_cent(first.objective, second.objective) + FITNESS_WEIGHT * by_cost
 
-    scores = [trial.score for trial in trials if trial.score is not None]
-    if len(scores) < FEWEST_FOR_IMPORTANCE or len(set(scores)) < 2:
-        return {}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # older releases of Optuna call it experimental
-        evaluator = importance.PedAnovaImportanceEvaluator()
-        shares = importance.get_param_importances(study, evaluator=evaluator)
-    return {name: float(share) for name, share in shares.items()}
+
+def _per_cent(first: float, second: float) -> float:
+    # As a share of the first value alone, chance would cost more than it gains.
+    scale = (abs(second) + abs(first)) / 2
+    return 100 * (second - first) / (scale or 1)
