@@ -14,7 +14,7 @@ from numba.core.typing.templates import infer_global
 from numba.extending import intrinsic, overload
 
 from gestui.solvers.kernels import cache, registry
-from gestui.solvers.kernels.numba_glue import CalleeCompiler, caching_in
+from gestui.solvers.kernels.numba_glue import CalleeCompiler, caching_in, widen_arguments
 from gestui.solvers.kernels.registry import Function, Kernel
 from gestui.solvers.kernels.request import Request
 from gestui.solvers.kernels.watch import compile_watch
@@ -100,17 +100,10 @@ def _register_new_kernels() -> None:
 
 
 def _register(kernel: Kernel) -> object:
-    """It is compiled once, where Numba would do so again for each constant and integer width."""
     if kernel.body in _INSTRUCTIONS:
         return overload(kernel.function, jit_options=_inlined(OPTIONS))(_INSTRUCTIONS[kernel.body])
     compiled = numba.njit(kernel.body, forceinline=kernel.is_inlined, **CALLEE_OPTIONS)
-    template = compiled.get_call_template
-
-    def widened(kind: Any) -> Any:
-        plain = numba.types.unliteral(kind)
-        return numba.int64 if plain in (numba.int32, numba.uint32) else plain
-
-    compiled.get_call_template = lambda types, named: template(tuple(map(widened, types)), named)
+    widen_arguments(compiled)
     infer_global(kernel.function, numba.typeof(compiled))
     return compiled
 

@@ -1,4 +1,7 @@
-"""The two places where we extend Numba: where it caches, and how it treats a callee."""
+"""Where we reach into Numba: where it caches, and how it treats a callee.
+
+Each patch of a private name is left out where that name is gone. Compiling is then slower.
+"""
 
 import contextlib
 from collections.abc import Iterator
@@ -45,6 +48,19 @@ def caching_in(folder: Path) -> Iterator[None]:
         yield
     finally:
         numba.config.CACHE_LOCATOR_CLASSES = usual
+
+
+def widen_arguments(compiled: Any) -> None:
+    """It is then compiled once, and not again for each constant and integer width."""
+    template = getattr(compiled, "get_call_template", None)
+    if template is None:
+        return
+
+    def widened(kind: Any) -> Any:
+        plain = numba.types.unliteral(kind)
+        return numba.int64 if plain in (numba.int32, numba.uint32) else plain
+
+    compiled.get_call_template = lambda types, named: template(tuple(map(widened, types)), named)
 
 
 class CalleeCompiler(Compiler):

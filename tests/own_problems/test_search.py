@@ -66,6 +66,14 @@ def test_ges_plus_proves_the_optimum_of_few_items(seed):
     assert result.optimal
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_the_proof_reaches_its_stated_limit_of_nine_items_and_no_further(seed):
+    instance = random_problem(seed, 9)
+    result = solve(instance, "ges-plus", params={"local_search": False})
+    assert (result.objective, result.optimal) == (pytest.approx(optimum_of(instance)), True)
+    assert not solve(random_problem(seed, 10), "ges-plus", iterations=5).optimal
+
+
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize(
     ("algorithm", "params"), [*((name, {}) for name in ALGORITHMS), ("ges", MODERN)]

@@ -69,7 +69,7 @@ class GesParameters(Parameters):
         0.0,
         "",
         "A sparse offspring may survive if it is worse by about this over α², in typical groups. "
-        "Plain packing and batching with one parent only.",
+        "Plain packing, batching and your own problems, with one parent only.",
         rare=True,
         ge=0,
         le=1000,

@@ -46,6 +46,7 @@ def test_ges_plus_finds_the_best_price_and_the_best_preference():
 
 @pytest.mark.parametrize("part", ["local_search", "lp", "dives", "branching"])
 def test_the_bound_is_safe_without_each_part(part):
+    answered = 0
     for instance in jobs(JOBS // 3):
         try:
             result = solve(instance, "ges-plus", iterations=40, params={part: False})
@@ -53,6 +54,9 @@ def test_the_bound_is_safe_without_each_part(part):
             assert "no plan was found" in str(error) or oracle.best(instance) is None
         else:
             assert result.lower_bound <= oracle.best(instance)[0] <= result.objective
+            answered += 1
+    feasible = sum(oracle.best(instance) is not None for instance in jobs(JOBS // 3))
+    assert answered >= 0.9 * feasible > 0
 
 
 @pytest.mark.parametrize("name", [n for n, own in ALGORITHMS.items() if not own.objection("stock")])

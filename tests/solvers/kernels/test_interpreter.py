@@ -1,6 +1,7 @@
 """Kernels give the same run whether they are compiled or interpreted."""
 
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ import gestui
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.solvers.algorithms.ges.parameters import PRESETS
 from gestui.solvers.kernels.entry import Entry
-from gestui.solvers.kernels.interpreter import interpret
+from gestui.solvers.kernels.interpreter import interpret, is_jit_disabled
 from gestui.solvers.problems import problem_for
 
 WIDE = np.random.RandomState(1).randint(10**10, 6 * 10**11, 45)
@@ -55,12 +56,19 @@ def course(instance, algorithm, values):
     return np.vstack(rows).tobytes(), search.best().tolist(), repr(search.explained_trial())
 
 
+def refuse_to_interpret(function, arguments):
+    raise AssertionError(f"{function.__name__} was not compiled")
+
+
 @pytest.mark.parametrize("kind", INSTANCES)
 @pytest.mark.parametrize(("algorithm", "values"), [*((name, {}) for name in ALGORITHMS), *VARIANTS])
 def test_the_same_run(kind, algorithm, values, monkeypatch):
     instance = INSTANCES[kind]()
     if ALGORITHMS[algorithm].objection(instance.problem):
         pytest.skip("it does not apply")
-    compiled = course(instance, algorithm, values)
+    with monkeypatch.context() as patch:
+        if not is_jit_disabled():
+            patch.setattr(sys.modules[Entry.__module__], "interpret", refuse_to_interpret)
+        compiled = course(instance, algorithm, values)
     monkeypatch.setattr(Entry, "__call__", lambda self, *given: interpret(self.function, given))
     assert course(instance, algorithm, values) == compiled
