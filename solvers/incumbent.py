@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gestui.instances.model import Instance
-from gestui.solvers.kernels.arrays import NONE, Ints, Stream
+from gestui.solvers.kernels.arrays import Ints, Stream
 from gestui.solvers.kernels.random import new_stream
 from gestui.solvers.operators.pool import new_pool, settle
 from gestui.solvers.problems.base import Problem, as_groups
@@ -54,15 +54,8 @@ class Incumbent:
 
     def offer(self, group_of: Ints) -> None:
         """Score a solution, and keep it if it is the best. Items of group NONE are reinserted."""
-        groups = self.problem.group_count
-        if not groups:  # number them from 0, with no gaps; the last entry stands for NONE
-            used = np.zeros(int(group_of.max()) + 2, np.bool_)
-            used[group_of] = True
-            used[NONE] = False
-            numbers = np.where(used, np.cumsum(used) - 1, NONE)
-            group_of = numbers[group_of]
-            groups = int(used.sum())
-        self.pool.group_of[0] = group_of
+        self.pool.group_of[0] = self.problem.numbered(group_of)
+        groups = self.problem.group_count or int(self.pool.group_of[0].max()) + 1
         settle(self.arrays, self.pool, 0, groups, False)
         self.evaluations += 1
 

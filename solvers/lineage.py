@@ -29,6 +29,10 @@ class Inheritance(Lineage):
     is_greedy: Flags
     """Whether the group kept its largest items, and not a random subset."""
     is_sparse: bool = False
+    most_drawn: int | None = None
+    """In a sparse offspring, a draw is for so many of a group's items at most."""
+    own_pieces: tuple[str, ...] = ()
+    """Those of a variant."""
 
 
 @dataclass(frozen=True)

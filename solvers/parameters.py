@@ -115,6 +115,10 @@ class Parameters(Model):
         True, "", "Stop once the objective meets the lower bound, which proves it optimal."
     )
 
+    def without_effect(self, problem: Any) -> dict[str, str]:
+        """The parameters that have no effect on this class of problem, each with where or why."""
+        return {}
+
 
 def _from_text(text: str) -> object:
     text = text.strip()

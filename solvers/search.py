@@ -1,14 +1,25 @@
 """A search in progress. It advances in slices, and its course never depends on them."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gestui.instances.model import Instance
+from gestui.solvers.core.control import Control, signal_of
+from gestui.solvers.core.own_pieces import OwnPieces
 from gestui.solvers.kernels.arrays import NONE, Flags, Floats, Ints
 from gestui.solvers.lineage import Inheritance, Lineage
-from gestui.solvers.operators.notes import CHILD, INHERITED, Notes, Page, begin_notes, kept_page
+from gestui.solvers.operators.notes import (
+    CHILD,
+    INHERITED,
+    Notes,
+    Page,
+    begin_notes,
+    has_kept_page,
+    kept_page,
+)
 from gestui.solvers.operators.pool import COST, LOWER_BOUND, ROW, better, new_pool, settle
 from gestui.solvers.parameters import Parameters
 from gestui.solvers.problems.base import Groups, Problem, as_group_of
@@ -22,7 +33,7 @@ class Trial:
     reinserted: Flags
     fitness: float
     previous_fitness: float
-    verdict: str  # better, equal, worse, or tolerated if it is worse and survives
+    verdict: str  # better, equal or worse; tolerated or refused, where `accept` goes against that
     lineage: Lineage | None = None
 
     @property
@@ -48,6 +59,7 @@ class Search(ABC):
     """The best offspring of the last iteration, if that ran alone."""
     takes_notes: bool = False
     """Set before a single iteration, so that `explained_trial` can tell how it went."""
+    notices: Sequence[str] = ()
     activity: str = ""
     effort: float = 0.0
     """Nominal seconds, counted from the work done, in a search whose iterations vary."""
@@ -215,17 +227,20 @@ class PoolSearch(Search):
         return self.problem.in_input_order(self.pool.best)
 
     def explained_trial(self) -> Trial | None:
-        if not (self.trial and self.notes and self.takes_notes):
+        if not (self.notes and has_kept_page(self.notes)):
             return self.trial
         page = kept_page(self.notes, self.problem.size)
         for solution in page.solutions:
             solution[:] = self.problem.in_input_order(solution)
+        return self.trial_on(page)
+
+    def trial_on(self, page: Page) -> Trial:
         child = page.solutions[CHILD]
         # Besides the loose items, this finds those that a replacement step pushed out.
         reinserted = child != page.solutions[INHERITED]
         return self._judged(child, reinserted, page.cost, self.lineage_on(page))
 
-    def _trial(self) -> Trial:
+    def _trial(self) -> Trial | None:
         child = self.problem.in_input_order(self.pool.trial)
         reinserted = self.problem.in_input_order(self.pool.reinserted)
         return self._judged(child, reinserted, float(self.tally["trial_cost"]), None)
@@ -246,3 +261,39 @@ class PoolSearch(Search):
             verdict=verdict,
             lineage=lineage,
         )
+
+
+class ControlledSearch(PoolSearch):
+    """A search by one of the two loops of GES."""
+
+    def take_control(self, control: Control, own: OwnPieces | None = None) -> None:
+        self.control = control
+        self.own = own
+        self.notices = own.notices if own else ()
+        self.evaluations_per_iteration = control.offspring * control.steps
+
+    def first_signal(self) -> float:
+        return float(signal_of(self.control)) or np.nan
+
+    def advance(self, count: int) -> Floats:
+        self.alpha_before = float(self.control.state["alpha"][0])  # which `adapt` may change
+        if self.own:
+            self.own.caller.interruption = self.interruption
+        rows = super().advance(count)
+        if self.own:
+            self.own.has_halted()
+        return rows
+
+    def last_verdict(self) -> str:
+        """On the last offspring that `accept` has judged."""
+        state = self.control.state[0]
+        if state["change"] > 0:
+            return "tolerated" if state["survived"] else "worse"
+        if state["change"] < 0:
+            return "better" if state["survived"] else "refused"
+        return "equal"
+
+    def trial_on(self, page: Page) -> Trial:
+        trial = super().trial_on(page)
+        was_asked = self.control.steps == 1 and self.control.state["change"][0] != 0
+        return replace(trial, verdict=self.last_verdict()) if was_asked else trial

@@ -153,8 +153,13 @@ def test_what_a_release_wrote_opens_whole_and_resumes(release, stored, capsys):
             assert {name: found[name] for name in fields} == fields
     done = command(capsys, "compare", "experiment.toml", "--json", *plugins)
     assert f"{stored} of 12 runs are in the store already" in done.err
-    assert (f"gestui {release}.0" in done.err) == (gestui.__version__ != f"{release}.0")
-    assert [run["objective"] for run in done.objects[0]["runs"]] == expected["objectives"]
+    assert f"gestui {release}.0" in done.err
+    assert ("ges modern has changed since" in done.err) == (release == "1.1")
+    runs = done.objects[0]["runs"]
+    assert len(runs) == len(expected["objectives"])
+    for cell, (run, objective) in enumerate(zip(runs, expected["objectives"])):
+        if cell < stored or run["algorithm"] != "ges modern":  # whose new runs may differ
+            assert run["objective"] == objective
 
 
 def test_the_preset_auto_is_the_one_that_suits_the_instance(capsys):

@@ -17,6 +17,9 @@ from gestui.solvers.problems import PROBLEMS, problem_class, problem_for
 
 ITEMS = 30
 LOW_PRIORITY = 19
+# Values that make GES use another kernel than the paper's.
+SPARSE_LOOP = (("mutation", "sparse"),)
+VARIED_OFFSPRING = (("mutation", "sparse"), ("parents", 2))
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class WarmUp:
     is_for_bounds: bool = False  # and so for no cell of an experiment
 
     has_python_cost: bool = field(default=False, compare=False)
+    has_pieces: bool = field(default=False, compare=False)
 
     def __call__(self) -> None:
         if not cache.is_done(self.name):
@@ -76,7 +80,8 @@ class WarmUp:
     @property
     def suits_helpers(self) -> bool:
         """Whether its real runs can go to other processes, which get no code of the user's."""
-        return self.runs_elsewhere and not issubclass(KINDS[self.problem], GroupingInstance)
+        has_users_code = self.has_pieces or issubclass(KINDS[self.problem], GroupingInstance)
+        return self.runs_elsewhere and not has_users_code
 
 
 def everything() -> list[WarmUp]:
@@ -84,9 +89,8 @@ def everything() -> list[WarmUp]:
     warm_ups = []
     for problem in PROBLEMS:
         warm_ups += [WarmUp(problem, algorithm) for algorithm in ALGORITHMS]
-        warm_ups.append(WarmUp(problem, "ges", (("mutation", "sparse"), ("parents", 2))))
-    # Other problems get the sparse GES by way of ges-plus.
-    warm_ups.append(WarmUp(GroupingInstance.problem, "ges", (("mutation", "sparse"),)))
+        warm_ups.append(WarmUp(problem, "ges", VARIED_OFFSPRING))
+        warm_ups.append(WarmUp(problem, "ges", SPARSE_LOOP))
     return warm_ups
 
 

@@ -49,6 +49,11 @@ class Algorithm:
     is_partly_python: bool = False
     """If so, it holds the GIL for a good share of its time, and experiments use processes."""
 
+    is_ges: bool = False
+    """Whether it is GES, or a variant of it."""
+    require_meaning: Callable[[str, Any], None] = lambda problem, parameters: None
+    """Raises InputError if a variant's piece means nothing on that problem with those values."""
+
     def usual_preset(self, instance: Instance | None) -> str:
         if self.choose_preset and instance is not None:
             return self.choose_preset(instance)
@@ -71,7 +76,7 @@ def register(algorithm: Algorithm) -> None:
 
 
 def exponent_parameter() -> Any:
-    meaning = "Fitness is the mean of fill to this power. Packing and colouring only."
+    meaning = "Fitness is the mean of fill to this power. For packing, stock and colouring."
     return parameter(2.0, "k", meaning, gt=1, le=16)
 
 

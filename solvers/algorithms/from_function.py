@@ -20,7 +20,10 @@ from gestui.solvers.problems.base import Problem
 
 Base = TypeVar("Base", bound=Model)
 USUAL_EVALUATIONS = 6600  # what the paper gives GES
-_TAKEN = {*Budget.model_fields, *Parameters.model_fields, *dir(Parameters)}
+_TAKEN = {
+    *Budget.model_fields,
+    *Parameters.model_fields,
+}
 _TAKEN |= {"name", "preset", "label", "seed", "seeds", "jobs", "scheduler"}
 
 
@@ -67,15 +70,21 @@ def summary_of(function: Callable[..., object]) -> str:
     return (inspect.getdoc(function) or "A plug-in").splitlines()[0].rstrip(".")
 
 
-def keywords_of(function: Callable[..., object], skipped: int, base: type[Base]) -> type[Base]:
-    """A model of the function's parameters after the first so many."""
+def keywords_of(
+    function: Callable[..., object], skipped: int, base: type[Base], ours: type[Model] = Model
+) -> type[Base]:
+    """A model of the function's parameters after the first so many. None may be one of `ours`."""
     given = list(inspect.signature(function).parameters.values())
-    taken = _TAKEN if base is Parameters else dir(base)
+    taken = {*dir(base), *(_TAKEN if issubclass(base, Parameters) else ())}
     fields: dict[str, Any] = {}
     for keyword in given[skipped:]:
         if keyword.kind in (keyword.VAR_POSITIONAL, keyword.VAR_KEYWORD):
             continue
-        if keyword.name in taken or keyword.name.startswith(("_", "model_")):
+        if (
+            keyword.name in taken
+            or ours.find(keyword.name)
+            or keyword.name.startswith(("_", "model_"))
+        ):
             raise InputError(f"a parameter cannot be named {keyword.name}", "Rename it.")
         if keyword.default is keyword.empty:
             raise InputError(

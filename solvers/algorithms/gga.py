@@ -92,16 +92,6 @@ def _improve_by_replacement(
 
 @entry
 def evolve(arrays: ProblemArrays, pool: Pool, gga: Breeding, rows: Floats) -> int:
-    return _evolve(arrays, pool, gga, rows)
-
-
-@entry
-def evolve_hybrid(arrays: ProblemArrays, pool: Pool, gga: Breeding, rows: Floats) -> int:
-    return _evolve(arrays, pool, gga, rows)
-
-
-@inline
-def _evolve(arrays: ProblemArrays, pool: Pool, gga: Breeding, rows: Floats) -> int:
     """Run a generation for each row of the trace, and return how many ran."""
     child = len(pool.cost) - 1  # the last slot is the nursery
     births = gga.crossovers + gga.mutations
@@ -226,7 +216,7 @@ class GgaSearch(PoolSearch):
 
 class HybridSearch(GgaSearch):
     def iterate(self, rows: Floats) -> int:
-        return evolve_hybrid(self.arrays, self.pool, HybridBreeding(*self.breeding), rows)
+        return evolve(self.arrays, self.pool, HybridBreeding(*self.breeding), rows)
 
 
 PRESETS = {

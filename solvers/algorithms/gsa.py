@@ -1,6 +1,7 @@
 """Grouping simulated annealing, which the paper suggests: the GGA's mutation is the neighbourhood.
 
-The schedule is ours. Temperature counts in mean steps to a worse neighbour, so one setting serves
+It is the loop of GES with one offspring. The schedule is ours.
+Temperature counts in mean steps to a worse neighbour, so one setting serves
 problems whose costs differ in size.
 """
 
@@ -18,16 +19,11 @@ from gestui.solvers.algorithms.base import (
     fit_parameter,
     register,
 )
-from gestui.solvers.kernels import entry
-from gestui.solvers.kernels.arrays import (
-    NONE,
-    Floats,
-    Ints,
-    Record,
-    indices,
-    record,
-)
-from gestui.solvers.kernels.random import uniform
+from gestui.solvers.algorithms.ges.paper import evolve
+from gestui.solvers.core.control import MEAN_STEP, Cooling, SuccessRule, new_control
+from gestui.solvers.core.pieces import built_in_pieces
+from gestui.solvers.kernels import implements
+from gestui.solvers.kernels.arrays import NONE, Floats, Ints, indices
 from gestui.solvers.lineage import Elimination
 from gestui.solvers.operators.elimination import eliminate, elimination_on, emptiest_group
 from gestui.solvers.operators.notes import (
@@ -40,10 +36,12 @@ from gestui.solvers.operators.notes import (
     note_child,
     note_solution,
 )
-from gestui.solvers.operators.pool import Pool, better, finish, log
+from gestui.solvers.operators.offspring import generate_offspring
+from gestui.solvers.operators.pool import Pool, finish
+from gestui.solvers.operators.selection import new_population
 from gestui.solvers.parameters import Parameters, parameter
-from gestui.solvers.problems.base import INFEASIBLE_COST, Problem, ProblemArrays
-from gestui.solvers.search import PoolSearch
+from gestui.solvers.problems.base import Problem, ProblemArrays
+from gestui.solvers.search import ControlledSearch
 
 
 class GsaParameters(Parameters):
@@ -66,89 +64,56 @@ class GsaParameters(Parameters):
     exponent: float = exponent_parameter()
     fit: Literal["best", "first"] = fit_parameter()
 
+    def schedule(self) -> Cooling:
+        rate = math.log(self.cooling)
+        length = math.inf
+        if rate and self.temperature_min:
+            length = math.floor(math.log(self.temperature_min / self.temperature0) / rate) + 1.0
+        return Cooling(MEAN_STEP, self.temperature0, rate, length)
 
-class Schedule(NamedTuple):
-    hottest: float
-    coldest: float
-    cooling: float
-    moves: int
-    elimination_rate: float
+
+class Dissolving(NamedTuple):
+    rate: float
     shuffles: bool
     renumber: Ints
+    emptiest: Ints  # the parent's slot, and its emptiest group
     notes: Notes
-    state: Record
 
 
-@entry
-def anneal(arrays: ProblemArrays, pool: Pool, gsa: Schedule, rows: Floats) -> int:
-    state = gsa.state[0]
-    for row in range(len(rows)):
-        successes = 0
-        for _ in range(gsa.moves):
-            current = state["current"]
-            neighbour = 1 - current
-            if state["emptiest"] == NONE:
-                state["emptiest"] = emptiest_group(arrays, pool, current)
-            rate = gsa.elimination_rate
-            groups = eliminate(pool, current, neighbour, state["emptiest"], rate, gsa.renumber)
-            if is_noting(gsa.notes):
-                note_solution(gsa.notes, PARENT, pool.group_of[current])
-                note_solution(gsa.notes, INHERITED, pool.group_of[neighbour])
-            cost = finish(arrays, pool, neighbour, groups, gsa.shuffles)
-            if is_noting(gsa.notes):
-                note_child(gsa.notes, pool.group_of[neighbour], cost, 0)
-            successes += better(cost, pool.cost[current])
-            if better(pool.cost[current], cost):
-                step = cost - pool.cost[current]
-                if step > INFEASIBLE_COST / 2:  # it would swamp the mean step
-                    continue
-                state["worse_steps"] += 1
-                state["mean_step"] += (step - state["mean_step"]) / state["worse_steps"]
-                heat = max(state["temperature"] * state["mean_step"], 1e-300)
-                if uniform(pool.stream) >= math.exp(-step / heat):
-                    continue
-            state["current"] = neighbour
-            state["emptiest"] = NONE
-        state["temperature"] *= gsa.cooling
-        if state["temperature"] < gsa.coldest:
-            state["temperature"] = gsa.hottest
-        cost = pool.cost[state["current"]]
-        if log(pool, rows[row], cost, state["temperature"], successes / gsa.moves):
-            return row + 1
-    return len(rows)
+@implements(generate_offspring, Dissolving)
+def _generate_offspring(
+    mutation: Dissolving, problem: ProblemArrays, pool: Pool, parent: int, child: int, alpha: float
+) -> None:
+    if mutation.emptiest[0] != parent:
+        mutation.emptiest[0] = parent
+        mutation.emptiest[1] = emptiest_group(problem, pool, parent)
+    groups = eliminate(pool, parent, child, mutation.emptiest[1], mutation.rate, mutation.renumber)
+    if is_noting(mutation.notes):
+        note_solution(mutation.notes, PARENT, pool.group_of[parent])
+        note_solution(mutation.notes, INHERITED, pool.group_of[child])
+    cost = finish(problem, pool, child, groups, mutation.shuffles)
+    if is_noting(mutation.notes):
+        note_child(mutation.notes, pool.group_of[child], cost, 0)
 
 
-class GsaSearch(PoolSearch):
+class GsaSearch(ControlledSearch):
     def __init__(self, problem: Problem[Instance], parameters: GsaParameters, seed: int) -> None:
-        super().__init__(problem, parameters, seed, slots=2, starts=1)
-        self.evaluations_per_iteration = parameters.moves
-        state = record(
-            current=np.int64,
-            emptiest=np.int64,
-            temperature=np.float64,
-            mean_step=np.float64,
-            worse_steps=np.int64,
-        )
-        state["emptiest"] = NONE
-        state["temperature"] = parameters.temperature0
+        self.population = new_population(1, keeps_parents=False, asks_acceptance=True)
+        super().__init__(problem, parameters, seed, len(self.population.uses), starts=1)
+        rule = SuccessRule(window=parameters.moves)
+        pieces = built_in_pieces(problem.size)
+        self.take_control(new_control(rule, parameters.schedule(), pieces, steps=parameters.moves))
         self.notes = new_notes(problem.most_groups)
-        self.schedule = Schedule(
-            hottest=parameters.temperature0,
-            coldest=parameters.temperature_min,
-            cooling=parameters.cooling,
-            moves=parameters.moves,
-            elimination_rate=parameters.elimination_rate,
+        self.mutation = Dissolving(
+            rate=parameters.elimination_rate,
             shuffles=problem.shuffles_after_mutation,
             renumber=indices(problem.most_groups),
+            emptiest=np.full(2, NONE),
             notes=self.notes,
-            state=state,
         )
 
-    def first_signal(self) -> float:
-        return self.schedule.hottest
-
     def iterate(self, rows: Floats) -> int:
-        return anneal(self.arrays, self.pool, self.schedule, rows)
+        return evolve(self.arrays, self.pool, self.mutation, self.population, self.control, rows)
 
     def lineage_on(self, page: Page) -> Elimination:
         return elimination_on(page)

@@ -60,7 +60,7 @@ def implements(stub: Callable[..., Any], arrays: type) -> Callable[[Function], F
 
 
 def entry(function: Function) -> Function:
-    """Python may call this kernel. It is compiled once for each type of first argument."""
+    """Python may call this kernel. It is compiled once for each kind of arguments."""
     return cast(Function, update_wrapper(Entry(function), function))
 
 

@@ -8,7 +8,7 @@ from typing import ClassVar
 from gestui.solvers.kernels import background, cache
 from gestui.solvers.kernels.interpreter import interpret, is_jit_disabled
 from gestui.solvers.kernels.registry import Function
-from gestui.solvers.kernels.request import Request
+from gestui.solvers.kernels.request import Kind, Request, kind_of
 from gestui.solvers.kernels.watch import Cancelled, compile_watch
 
 POLL_SECONDS = 0.05
@@ -23,11 +23,11 @@ class Entry:
     def __init__(self, function: Function, is_brief: bool = False) -> None:
         self.function = function
         self._is_brief = is_brief
-        self._compiled: dict[type, Function] = {}
-        self._uncompilable: set[type] = set()
+        self._compiled: dict[Kind, Function] = {}
+        self._uncompilable: set[Kind] = set()
 
     def __call__(self, *arguments: object) -> object:
-        compiled = self._compiled.get(type(arguments[0]))
+        compiled = self._compiled.get(kind_of(arguments))
         if compiled is None and self._spares_loading(arguments):
             return self._interpret_off_the_clock(arguments)
         compiled = compiled or self._find(arguments)
@@ -63,7 +63,7 @@ class Entry:
 
     def _find(self, arguments: tuple[object, ...]) -> Function | None:
         """The compiled code, or None if this call is to be interpreted."""
-        kind = type(arguments[0])
+        kind = kind_of(arguments)
         watch = compile_watch()
         if is_jit_disabled() or kind in self._uncompilable or (self, kind) in watch.missing:
             return None
@@ -80,7 +80,7 @@ class Entry:
                     time.sleep(POLL_SECONDS)
             return self._load(request, kind)
 
-    def _load(self, request: Request, kind: type) -> Function | None:
+    def _load(self, request: Request, kind: Kind) -> Function | None:
         try:
             from gestui.solvers.kernels import compiler
 

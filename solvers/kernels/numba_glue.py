@@ -1,17 +1,22 @@
-"""Where we reach into Numba: where it caches, and how it treats a callee.
+"""Where we reach into Numba: its cache, its callees, and its form of NumPy's generator.
 
 Each patch of a private name is left out where that name is gone. Compiling is then slower.
 """
 
 import contextlib
+import ctypes
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, ClassVar
 
 import numba
+import numpy as np
+from numba.core import cgutils
 from numba.core.compiler import Compiler
+from numba.extending import intrinsic
 
 _LIBRARY_STEPS = ("_optimize_final_module", "_finalize_final_module", "get_pointer_to_function")
+_GENERATOR = ("state", "next_uint64", "next_uint32", "next_double")
 
 
 class FolderLocator:
@@ -95,3 +100,28 @@ class _WithoutEngine:
 
     def set_env(self, name: str, environment: object) -> None:
         pass
+
+
+def addresses_of(rng: np.random.Generator) -> list[int | None]:
+    interface = rng.bit_generator.ctypes
+    return [ctypes.cast(getattr(interface, name), ctypes.c_void_p).value for name in _GENERATOR]
+
+
+@intrinsic
+def generator_at(typing_context: Any, numbers: Any, first: Any) -> Any:
+    """The generator whose addresses stand there, as floats. A C function can take no object."""
+    kind = numba.typeof(np.random.default_rng())
+    bits_kind = numba.typeof(np.random.PCG64())
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits = cgutils.create_struct_proxy(bits_kind)(context, builder)
+        for place, name in enumerate(_GENERATOR):
+            offset = builder.add(arguments[1], arguments[1].type(place))
+            number = builder.load(builder.gep(arguments[0], [offset]))
+            address = builder.fptoui(number, context.get_value_type(numba.uintp))
+            setattr(bits, f"fnptr_{name}" if place else name, address)
+        generator = cgutils.create_struct_proxy(kind)(context, builder)
+        generator.bit_generator = bits._getvalue()
+        return generator._getvalue()
+
+    return kind(numbers, numba.intp), generate

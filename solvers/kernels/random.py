@@ -40,12 +40,6 @@ def uniform(stream: Stream) -> float:
     return _mix(stream[0])
 
 
-@inline
-def skip(stream: Stream) -> None:
-    """Pass over a number, where a seed's run in earlier releases depends on it."""
-    stream[0] = _wrapped(stream[0] + STRIDE)
-
-
 @kernel
 def fill_uniform(stream: Stream, target: Floats, count: int) -> None:
     """The next `count` numbers at once, in a loop that vectorises."""

@@ -7,9 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from gestui.instances.code_keys import is_ours
+from gestui.instances.code_keys import is_ours, key_of
 from gestui.solvers.kernels import registry
 from gestui.solvers.kernels.registry import Function
+
+Kind = tuple[type, ...]
+
+
+def kind_of(arguments: tuple[object, ...]) -> Kind:
+    """The types that can pick the body of a hook: of each tuple, and of its first field."""
+    kind: Kind = ()
+    for argument in arguments:
+        if isinstance(argument, tuple) and argument:
+            kind += (type(argument), type(argument[0]))
+    return kind
 
 
 @dataclass(frozen=True)
@@ -39,7 +50,8 @@ class Request:
     @property
     def name(self) -> str:
         module = self.function.__module__.rpartition(".")[2]
-        return f"{module}-{self.function.__name__}-{type(self.arguments[0]).__name__}"
+        named = [kind.__name__ for kind in kind_of(self.arguments) if hasattr(kind, "_fields")]
+        return f"{module}-{self.function.__name__}-{'-'.join(named)[:60]}-{key_of(named)[:8]}"
 
     def examples(self) -> tuple[Any, ...]:
         """Arguments of the right types."""

@@ -31,7 +31,7 @@ class CompileWatch:
         """If so, no kernel is sure to be brief, and none may run off the clock."""
         self.has_short_steps = False
         """Whether every call of a kernel in this run is brief, even in plain Python."""
-        self.missing: dict[tuple[object, type], Request] = {}
+        self.missing: dict[tuple[object, object], Request] = {}
         """The kernels that this run interprets for want of their compiled code."""
 
     def clock(self) -> float:

@@ -20,7 +20,7 @@ MOST_READINGS = 5  # rows of one number a group; each algorithm names its own
 class Notes(NamedTuple):
     solutions: Ints  # [page, solution, item]
     readings: Floats  # [page, row, group]
-    sites: Ints  # [page, 2]: where a crossover's section starts and ends
+    sites: Ints  # [page, 2]: where a crossover's section, or the sample of a group, starts and ends
     state: Record
 
 
@@ -32,6 +32,10 @@ def new_notes(most_groups: int) -> Notes:
         sites=integers(2, 2),
         state=record(is_on=np.bool_, scratch=np.int64, interest=np.int64, cost=np.float64),
     )
+
+
+NO_NOTES = new_notes(0)
+"""For a search that never switches them on."""
 
 
 def begin_notes(notes: Notes, is_on: bool) -> None:
@@ -49,6 +53,10 @@ class Page(NamedTuple):
     readings: Floats
     sites: Ints
     cost: float
+
+
+def has_kept_page(notes: Notes) -> bool:
+    return bool(notes.state[0]["is_on"] and notes.state[0]["interest"] >= 0)
 
 
 def kept_page(notes: Notes, items: int) -> Page:

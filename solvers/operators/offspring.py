@@ -68,7 +68,7 @@ def generate_offspring(
     if is_noting(mutation.notes):
         note_inheritance(mutation, pool, parent, child)
 
-    # Step 3, post-assignment: the loose items go back in decreasing order, by the problem's rule.
+    # Step 3, `order` and `place`: the loose items go back largest first, by the problem's rule.
     cost = finish(problem, pool, child, groups, False)
     if is_noting(mutation.notes):
         note_child(mutation.notes, pool.group_of[child], cost, 0)
@@ -79,10 +79,11 @@ def inherit(
     mutation: Mutation, pool: Pool, parent: int, child: int, alpha: float, keeps_empty_groups: bool
 ) -> int:
     """Steps 1 and 2. Returns the child's number of groups; its loose items are in group NONE."""
-    draw_kept_counts(mutation, pool, parent, alpha)
-
-    # Step 2, inheritance: with chance R they are its largest items, and otherwise any.
     groups = pool.groups[parent]
+    list_parent(mutation, pool, parent)
+    draw_kept_counts(mutation, pool, groups, alpha)
+
+    # Step 2, `keep`: with chance R they are its largest items, and otherwise any.
     rate = mutation.greedy_rate
     return hand_down(
         mutation.members, groups, keeps_empty_groups, rate, pool.group_of[child], pool.stream
@@ -90,14 +91,20 @@ def inherit(
 
 
 @inline
-def draw_kept_counts(mutation: Mutation, pool: Pool, parent: int, alpha: float) -> None:
-    """Step 1, by equations 8 and 9: group d keeps n_d = ⌊(1 - Beta(α, β)) · |x_d|⌋ items."""
-    members = mutation.members
-    groups = pool.groups[parent]
+def list_parent(mutation: Mutation, pool: Pool, parent: int) -> bool:
+    """Says whether it is a new one. Most iterations keep their parent, and so its listing."""
     state = mutation.state[0]
-    if state["listed"] != parent:  # most iterations keep their parent, and so this listing
-        list_members(members, pool.group_of[parent], groups)
+    is_new = state["listed"] != parent
+    if is_new:
+        list_members(mutation.members, pool.group_of[parent], pool.groups[parent])
         state["listed"] = parent
+    return is_new
+
+
+@inline
+def draw_kept_counts(mutation: Mutation, pool: Pool, groups: int, alpha: float) -> None:
+    """Step 1, `share`, by equations 8 and 9: group d keeps n_d = ⌊(1 - Beta(α, β)) · |x_d|⌋."""
+    members = mutation.members
     fill_uniform(pool.stream, members.chance, groups)
     for group in range(groups):
         size = members.start[at(group + 1)] - members.start[group]
@@ -118,15 +125,21 @@ def note_inheritance(mutation: Mutation, pool: Pool, parent: int, child: int) ->
         note_reading(mutation.notes, GREEDY_DRAW, group, mutation.members.chance[group])
 
 
-def inheritance_on(page: Page, mutation: Mutation, alpha: float, groups: int) -> Inheritance:
-    """Read the notes of an offspring that was made with this α from a parent of so many groups."""
+def inheritance_on(
+    page: Page, law: Law | None, alpha: float, greedy_rate: float, groups: int
+) -> Inheritance:
+    """Read the notes of an offspring that was made with this α from a parent of so many groups.
+
+    With no law, a user's piece has drawn, and its values were noted themselves.
+    """
     parent = page.solutions[PARENT]
     readings = page.readings[:, :groups]
-    kept = readings[KEPT].astype(np.int64)
-    draws = drawn_values(mutation.law, alpha, readings[DRAW])
-    # A mutated group always loses an item, so one that keeps all was left alone.
-    draws[kept == np.bincount(parent, minlength=groups)] = np.nan
-    return Inheritance(parent, draws, kept, readings[GREEDY_DRAW] < mutation.greedy_rate)
+    counts = np.bincount(parent, minlength=groups)
+    draws = drawn_values(law, alpha, readings[DRAW]) if law else readings[DRAW]
+    draws[counts == 0] = np.nan
+    kept = np.where(np.isnan(draws), counts, readings[KEPT]).astype(np.int64)
+    is_greedy = np.isfinite(draws) & (readings[GREEDY_DRAW] < greedy_rate)
+    return Inheritance(parent, draws, kept, is_greedy)
 
 
 @entry

@@ -41,7 +41,7 @@ class Pool(NamedTuple):
     tally: Record
 
 
-def new_pool(slots: int, items: int, seed: int) -> Pool:
+def new_pool(slots: int, items: int, seed: int, purpose: str = "") -> Pool:
     if slots * items > MOST_CELLS:
         raise InputError(
             f"{slots} solutions of {items:,} items need too much memory",
@@ -65,7 +65,7 @@ def new_pool(slots: int, items: int, seed: int) -> Pool:
         trial=indices(items),
         reinserted=np.zeros(items, np.bool_),
         loose=indices(items + 1),
-        stream=new_stream(seed),
+        stream=new_stream(seed, purpose),
         tally=tally,
     )
 
@@ -76,15 +76,39 @@ def better(cost: float, other: float) -> bool:
     return cost < other - NOISE * abs(other)
 
 
+@inline
+def difference(cost: float, other: float) -> float:
+    """Or zero, if that is rounding noise."""
+    return cost - other if better(cost, other) or better(other, cost) else 0.0
+
+
+@inline
+def is_record(pool: Pool, cost: float, objective: int) -> bool:
+    """If so, it is noted as the best, and the caller keeps the solution."""
+    tally = pool.tally[0]
+    is_tied = objective == tally["best_objective"]
+    if objective < tally["best_objective"] or (is_tied and better(cost, tally["best_cost"])):
+        tally["best_objective"] = objective
+        tally["best_cost"] = cost
+        return True
+    return False
+
+
+@inline
+def list_loose(group_of: Ints, loose: Ints) -> int:
+    count = 0
+    for item in range(len(group_of)):
+        # Every item is written and only loose ones are counted, which spares a mispredicted branch.
+        loose[at(count)] = item
+        count += group_of[item] == NONE
+    return count
+
+
 @kernel
 def finish(arrays: ProblemArrays, pool: Pool, slot: int, groups: int, shuffled: bool) -> float:
     """Reinsert the slot's loose items, in decreasing or random order, and score it."""
     group_of = pool.group_of[slot]
-    count = 0
-    for item in range(len(group_of)):
-        # Every item is written and only loose ones are counted, which spares a mispredicted branch.
-        pool.loose[at(count)] = item
-        count += group_of[item] == NONE
+    count = list_loose(group_of, pool.loose)
     if shuffled:
         shuffle(pool.stream, pool.loose, count)
     groups = complete(arrays, group_of, groups, pool.loose, count)
@@ -93,11 +117,7 @@ def finish(arrays: ProblemArrays, pool: Pool, slot: int, groups: int, shuffled: 
     pool.cost[slot] = cost
     tally = pool.tally[0]
     tally["built"] += 1
-    if objective < tally["best_objective"] or (
-        objective == tally["best_objective"] and better(cost, tally["best_cost"])
-    ):
-        tally["best_objective"] = objective
-        tally["best_cost"] = cost
+    if is_record(pool, cost, objective):
         copy(group_of, pool.best, len(group_of))
     if tally["watching"] and cost < tally["trial_cost"]:
         tally["trial_cost"] = cost

@@ -15,6 +15,7 @@ from gestui.solvers.operators.pool import Pool, better
 
 class Population(NamedTuple):
     keeps_parents: bool  # plus selection
+    asks_acceptance: bool  # in its place, the one parent stays if `accept` says no
     parents: Ints  # slots
     survivors: Ints  # slots, fittest first, with a last place for the one that drops out
     lot: Floats  # by slot: the random number that breaks its ties
@@ -22,10 +23,11 @@ class Population(NamedTuple):
     state: Record  # `ranked`: how many survivors there are so far
 
 
-def new_population(parents: int, keeps_parents: bool) -> Population:
+def new_population(parents: int, keeps_parents: bool, asks_acceptance: bool) -> Population:
     slots = 2 * parents + 1
     return Population(
-        keeps_parents=keeps_parents,
+        keeps_parents=keeps_parents and not asks_acceptance,
+        asks_acceptance=asks_acceptance,
         parents=np.arange(parents, dtype=np.int64),
         survivors=integers(parents + 1),
         lot=np.zeros(slots),
@@ -80,6 +82,13 @@ def compete(population: Population, pool: Pool, slot: int) -> None:
         state["ranked"] += 1
     else:
         population.uses[survivors[state["ranked"]]] -= 1
+
+
+@inline
+def keep_parent(population: Population) -> None:
+    population.uses[population.survivors[0]] -= 1
+    population.survivors[0] = population.parents[0]
+    population.uses[population.survivors[0]] += 1
 
 
 @inline

@@ -56,6 +56,19 @@ def kept_count(law: Law, table: KeptTable, alpha: float, size: int, chance: floa
     return kept
 
 
+@inline
+def kept_at_share(law: Law, size: int, share: float) -> int:
+    """The same for a value that a user's piece has drawn. Infinity keeps none."""
+    kept_share = 1.0 - share
+    if law.dissimilarity == SORENSEN_DICE:
+        kept_share /= 1.0 + share
+    elif law.dissimilarity == KULCZYNSKI:
+        kept_share -= share
+    elif law.dissimilarity == TVERSKY:
+        kept_share *= law.tversky_weight / (law.tversky_weight * kept_share + share)
+    return int(kept_share * size) if kept_share > 0 else 0
+
+
 @kernel
 def _search_kept_count(law: Law, alpha: float, size: int, chance: float) -> int:
     low = 0

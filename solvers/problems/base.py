@@ -9,11 +9,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from gestui.instances.model import Instance
+from gestui.solvers.core.model import Model, MoveSettings, NoModel
+from gestui.solvers.core.solution import Solution, new_solution
 from gestui.solvers.kernels import hook
 from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Values
 
@@ -92,6 +94,11 @@ class Problem(ABC, Generic[Kind]):
     """Whether GGA reinserts a mutant's items in random order, not in decreasing order."""
     calls_user_code: ClassVar[bool] = False
     """If so, any kernel may take any time."""
+    item_facts: ClassVar[tuple[str, ...]] = ("index",)
+    """What a user's piece of GES can read of an item; and below, of a group."""
+    group_facts: ClassVar[tuple[str, ...]] = ("count",)
+    ignores: ClassVar[frozenset[str]] = frozenset({"replacement"})
+    """The parameters that have no effect on its whole offspring."""
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
@@ -137,6 +144,64 @@ class Problem(ABC, Generic[Kind]):
     @abstractmethod
     def arrays(self, first_fit: bool, exponent: float) -> ProblemArrays:
         """A NamedTuple of data and work space. Its type picks the hooks."""
+
+    def model(self, exponent: float) -> Model:
+        """For the search core. With one, the sparse loop and a user's pieces serve the problem."""
+        return NoModel()
+
+    @classmethod
+    def has_model(cls) -> bool:
+        """A subclass with further rules has none until it brings its own."""
+        owner = next(kind for kind in cls.__mro__ if "model" in vars(kind))
+        return owner is not Problem and cls.has_rules_of(owner)
+
+    def model_if_any(self, exponent: float) -> Model:
+        return self.model(exponent) if self.has_model() else NoModel()
+
+    def move_settings(self) -> MoveSettings:
+        return MoveSettings()
+
+    def count_limits(self) -> list[tuple[int, int]]:
+        """The least and the most items of a group: one pair, or a pair for each."""
+        return [(0, self.size)]
+
+    def new_solution(self) -> Solution:
+        """A user's function may prefer a new group, and gets the items in order."""
+        is_users = self.calls_user_code
+        opens_last = not (is_users or self.group_count)
+        counts = np.array(self.count_limits())
+        return new_solution(self.order, self.group_count, counts, opens_last, is_sorted=is_users)
+
+    @classmethod
+    def facts(cls) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        kind = cls if cls.has_model() else Problem
+        return kind.item_facts, kind.group_facts
+
+    def item_table(self) -> Floats:
+        """A row for each item of the search: its index, size and time, in the user's units."""
+        table = np.zeros((self.size, 3))
+        table[:, 0] = self.order
+        instance: Any = self.instance
+        item_facts, _ = self.facts()
+        if "size" in item_facts:
+            table[:, 1] = instance.size_scale.values(instance.sizes + instance.kerf)[self.order]
+        if "time" in item_facts:
+            times = (
+                instance.profile()
+                if instance.times.ndim > 1
+                else instance.time_scale.values(instance.times)
+            )
+            table[:, 2] = times[self.order]
+        return table
+
+    def numbered(self, group_of: Ints) -> Ints:
+        """Where the number of groups is free, their numbers get no gaps. NONE stays."""
+        if self.group_count:
+            return group_of.copy()
+        is_used = np.zeros(int(group_of.max()) + 2, np.bool_)  # the last entry stands for NONE
+        is_used[group_of] = True
+        is_used[NONE] = False
+        return np.where(is_used, np.cumsum(is_used) - 1, NONE).astype(np.int32)[group_of]
 
     @abstractmethod
     def lower_bound(self) -> int:

@@ -10,6 +10,7 @@ import numpy as np
 
 from gestui.instances.division import divide_up
 from gestui.instances.model import BatchingInstance
+from gestui.solvers.core.model import Model, MoveSettings
 from gestui.solvers.kernels import implements, inline, kernel
 from gestui.solvers.kernels.arrays import (
     NONE,
@@ -40,6 +41,9 @@ class BatchingArrays(NamedTuple):
 
 class Batching(CapacityProblem[BatchingInstance]):
     name = "sbmp"
+    item_facts = ("index", "size", "time")
+    group_facts = ("count", "load", "room", "fill", "time", "cost")
+    ignores = frozenset({"exponent"})
 
     def reinsertion_order(self) -> Ints:
         return np.lexsort((-self.instance.sizes, -self.instance.times))
@@ -62,6 +66,12 @@ class Batching(CapacityProblem[BatchingInstance]):
             queue=indices(self.size + 1),
             queue_room=integers(self.size),
         )
+
+    def model(self, exponent: float) -> Model:
+        return self.sized_model(self.times(), exponent)
+
+    def move_settings(self) -> MoveSettings:
+        return self.sized_settings(temperature=1.0)
 
     def lower_bound(self) -> int:
         return splitting_bound(*self.padded(), self.times())

@@ -1,11 +1,12 @@
 """What bin packing and batching share: items with sizes, in groups of one capacity."""
 
-from typing import NamedTuple, TypeVar
+from typing import ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
 from gestui.instances.division import divide_up
 from gestui.instances.model import SizedInstance
+from gestui.solvers.core.model import MoveSettings
 from gestui.solvers.kernels import inline, kernel
 from gestui.solvers.kernels.arrays import (
     NONE,
@@ -14,9 +15,10 @@ from gestui.solvers.kernels.arrays import (
     fill,
     integers,
 )
-from gestui.solvers.problems import first_fit_tree
+from gestui.solvers.problems import first_fit_tree, refill  # noqa: F401  # it has hooks
 from gestui.solvers.problems.base import Groups, InfeasibleError, Partition, Problem
 from gestui.solvers.problems.best_fit import RoomIndex, new_index
+from gestui.solvers.problems.capacity_model import CapacityModel, new_model
 
 SPARE = 16  # entries of `room` beyond the groups, whose values mean nothing
 Sized = TypeVar("Sized", bound=SizedInstance)
@@ -33,6 +35,9 @@ class Space(NamedTuple):
 
 class CapacityProblem(Problem[Sized]):
     traits = frozenset({"open groups", "sizes"})
+    item_facts: ClassVar[tuple[str, ...]] = ("index", "size")
+    group_facts: ClassVar[tuple[str, ...]] = ("count", "load", "room", "fill", "cost")
+    ignores = frozenset()
 
     def padded(self) -> tuple[Ints, int]:
         """Sizes in search order, and the capacity, with the kerf built in and common factors out.
@@ -43,6 +48,20 @@ class CapacityProblem(Problem[Sized]):
         capacity = self.instance.capacity + self.instance.kerf
         factor = int(np.gcd.reduce(sizes, initial=capacity))
         return sizes // factor, capacity // factor
+
+    def sized_model(self, times: Ints | None, exponent: float) -> CapacityModel:
+        instance = self.instance
+        sizes, capacity = self.padded()
+        size_unit = instance.size_scale.value(instance.capacity + instance.kerf) / capacity
+        units = (size_unit, 1 / instance.objective_scale.denominator)
+        return new_model(sizes, capacity, times, exponent, units)
+
+    def sized_settings(self, temperature: float) -> MoveSettings:
+        """In a large instance successes come easily for long, and need few groups."""
+        groups_per_alpha = min(1.0, 1000 / self.size) ** 0.3
+        return MoveSettings(
+            groups_per_alpha, hottest=temperature, coldest=temperature, is_steered=False
+        )
 
     def space(self, first_fit: bool) -> tuple[Space, RoomIndex]:
         sizes, capacity = self.padded()

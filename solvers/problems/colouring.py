@@ -3,22 +3,30 @@
 The rule is ours, after best fit. A clique is the bound, since its vertices all need a colour each.
 """
 
+import math
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gestui.instances.model import ColouringInstance
+from gestui.solvers.core import model as hooks
+from gestui.solvers.core import moves
+from gestui.solvers.core.solution import count_with
 from gestui.solvers.kernels import implements
 from gestui.solvers.kernels.arrays import (
     NONE,
+    Floats,
     Ints,
+    Stream,
+    at,
     fill,
     indices,
 )
 from gestui.solvers.problems import base
 
+COLOUR_COST = 1.0  # no less than any one move can gain in fitness
 CLIQUE_WORK = 150_000  # vertices that the greedy clique search may look at
 
 
@@ -35,11 +43,17 @@ class ColouringArrays(NamedTuple):
     blocked_for: Ints  # by colour: the last vertex that had a neighbour of it
 
 
+class ColouringModel(NamedTuple):
+    graph: Graph
+    cost_by_count: Floats  # of a class: a colour, less its share of the vertices to a power
+
+
 class Colouring(base.Problem[ColouringInstance]):
     name = "colouring"
     maximises_fitness = True
     shuffles_after_mutation = True
     traits = frozenset({"open groups", "graph"})
+    group_facts = ("count", "cost")
 
     def reinsertion_order(self) -> Ints:
         return np.argsort(-self.instance.degrees(), kind="stable")
@@ -63,6 +77,15 @@ class Colouring(base.Problem[ColouringInstance]):
             exponent=exponent,
             class_size=indices(self.size + 1),
             blocked_for=indices(self.size + 1),
+        )
+
+    def model(self, exponent: float) -> ColouringModel:
+        shares = np.arange(self.size + 1) / self.size
+        return ColouringModel(self.graph, np.where(shares, COLOUR_COST - shares**exponent, 0.0))
+
+    def move_settings(self) -> hooks.MoveSettings:
+        return hooks.MoveSettings(
+            exchange_rate=0.5, partners=16, receivers=40, hottest=2.5, coldest=0.2
         )
 
     def lower_bound(self) -> int:
@@ -137,26 +160,32 @@ def fullness(arrays: ColouringArrays, group: int) -> float:
     return float(arrays.class_size[group])
 
 
-@implements(base.displace, ColouringArrays)
-def displace(arrays: ColouringArrays, group_of: Ints, groups: int) -> None:
-    """A vertex that no class takes replaces a less connected one that alone blocks a class."""
-    graph = arrays.graph
-    blockers = arrays.class_size
-    blocker = arrays.blocked_for
-    for vertex in range(len(group_of)):
-        if group_of[vertex] != NONE:
-            continue
-        fill(blockers, groups, 0)
-        for arc in range(graph.start[vertex], graph.start[vertex + 1]):
-            blockers[group_of[graph.neighbours[arc]]] += 1
-            blocker[group_of[graph.neighbours[arc]]] = graph.neighbours[arc]
-        leaving = vertex
-        for colour in range(groups):
-            if blockers[colour] == 0:
-                leaving = vertex
-                break
-            if blockers[colour] == 1:
-                leaving = max(leaving, blocker[colour])
-        if leaving != vertex:
-            group_of[vertex] = group_of[leaving]
-            group_of[leaving] = NONE
+@implements(hooks.cost_with, ColouringModel)
+def _cost_with(
+    model: ColouringModel, solution: Any, group: int, leaving: int, entering: int
+) -> float:
+    graph = model.graph
+    if entering != NONE:
+        for arc in range(graph.start[at(entering)], graph.start[at(entering + 1)]):
+            neighbour = graph.neighbours[at(arc)]
+            if solution.group_of[at(neighbour)] == group and neighbour != leaving:
+                return math.inf
+    return model.cost_by_count[count_with(solution, group, leaving, entering)]
+
+
+@implements(hooks.score, ColouringModel)
+def _score(model: ColouringModel, solution: Any) -> tuple[float, int]:
+    colours = solution.used.size[0]
+    return solution.state[0]["total"] / colours - COLOUR_COST, colours
+
+
+@implements(hooks.measures, ColouringModel)
+def _measures(model: ColouringModel, solution: Any, group: int) -> hooks.Measures:
+    return 0.0, 0.0, 0.0, 0.0, 1.0
+
+
+@implements(moves.choose_groups, ColouringModel)
+def _choose_groups(model: ColouringModel, solution: Any, stream: Stream, picks: int) -> None:
+    """Small classes as often as large ones, since only emptying them saves a colour."""
+    for _ in range(picks):
+        moves.touch(solution, moves.any_group(solution, stream))

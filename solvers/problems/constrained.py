@@ -8,6 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from math import ceil
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,14 +16,16 @@ from gestui.instances import limits
 from gestui.instances.constrained import ConstrainedBatchingInstance, ConstrainedInstance
 from gestui.instances.errors import quoted
 from gestui.instances.model import BatchingInstance, Instance, PackingInstance
-from gestui.solvers.kernels.arrays import NONE, Ints, indices, integers
+from gestui.solvers.core.model import MoveSettings
+from gestui.solvers.kernels.arrays import NONE, Ints, indices, integers, record
 from gestui.solvers.kernels.random import new_stream
 from gestui.solvers.problems import constrained_kernels as kernels
 from gestui.solvers.problems import first_fit_tree
 from gestui.solvers.problems.bar_choice import BarTypes
 from gestui.solvers.problems.base import Groups, InfeasibleError, Problem
-from gestui.solvers.problems.batching import splitting_bound
-from gestui.solvers.problems.capacity import martello_toth_bound
+from gestui.solvers.problems.batching import Batching, splitting_bound
+from gestui.solvers.problems.capacity import CapacityProblem, martello_toth_bound
+from gestui.solvers.problems.constrained_model import StockModel
 from gestui.solvers.problems.cut_plan import CutPlan
 
 _PREFERENCES = {None: kernels.NO_PREFERENCE, "offcut": kernels.OFFCUT, "patterns": kernels.PATTERNS}
@@ -32,6 +35,9 @@ class Constrained(Problem[ConstrainedInstance]):
     name = "bpp-constrained"
     traits = frozenset({"open groups", "sizes"})
     shuffles_after_mutation = True
+    item_facts: ClassVar[tuple[str, ...]] = CapacityProblem.item_facts
+    group_facts: ClassVar[tuple[str, ...]] = CapacityProblem.group_facts
+    ignores = CapacityProblem.ignores
 
     @property
     def preference(self) -> str | None:
@@ -109,7 +115,6 @@ class Constrained(Problem[ConstrainedInstance]):
             kind_of = np.unique(self.sizes, axis=0, return_inverse=True)[1]
         kinds = int(kind_of.max()) + 1
         signatures = np.random.RandomState(0).randint(kernels.SIGNATURES, size=kinds, dtype="i8")
-        material = np.searchsorted(list(self.bar_types), self.instance.material_of[self.order])
         return kernels.BinArrays(
             first_fit=first_fit,
             is_timed=self.is_timed,
@@ -118,7 +123,7 @@ class Constrained(Problem[ConstrainedInstance]):
             sizes=self.sizes,
             limits=self.limits,
             weight=1.0 / self.limits,
-            material=material.astype(np.int32),
+            material=self._material(),
             times=self.times,
             signature=signatures[kind_of.ravel()],
             supply=self._supply(),
@@ -136,6 +141,45 @@ class Constrained(Problem[ConstrainedInstance]):
             seen=integers(2 * size),
             stream=new_stream(0, "bars"),
         )
+
+    def model(self, exponent: float) -> StockModel:
+        instance = self.instance
+        supply = self._supply()
+        material_of_type = np.repeat(np.arange(len(supply.longest)), np.diff(supply.start))
+        holds = (material_of_type == material_of_type[:, None]) & (
+            supply.room >= supply.room[:, None]
+        )
+        state = record(
+            makespan=np.int64, rewards=np.float64, surcharge=np.int64, is_limited=np.bool_
+        )
+        pieces = np.bincount(self._material())[material_of_type]
+        state["is_limited"] = not self.is_timed and (supply.stocked < pieces).any()
+        return StockModel(
+            is_timed=self.is_timed,
+            exponent=exponent,
+            units=(1 / instance.size_scale.denominator, 1 / instance.objective_scale.denominator),
+            sizes=self.sizes,
+            limits=self.limits,
+            material=self._material(),
+            times=self.times,
+            supply=supply,
+            by_length=np.lexsort((-supply.room, material_of_type)),
+            load=integers(self.size + 1, len(self.limits)),
+            duration=integers(self.size + 1),
+            shortest=np.full(self.size + 1, NONE),
+            cheapest=supply.price[holds.argmax(axis=1)],
+            needed=integers(len(supply.room) + 1),
+            reward=np.zeros(self.size + 1),
+            state=state,
+        )
+
+    def move_settings(self) -> MoveSettings:
+        return MoveSettings(exchange_rate=0.5)
+
+    def _material(self) -> Ints:
+        """By item of the search. The materials that have items are numbered from 0."""
+        materials = self.instance.material_of[self.order]
+        return np.searchsorted(list(self.bar_types), materials).astype(np.int32)
 
     def _supply(self) -> kernels.Supply:
         by_material = list(self.bar_types.values())
@@ -275,6 +319,9 @@ class CuttingStock(Constrained):
 class ConstrainedBatching(Constrained):
     name = "sbmp-constrained"
     shuffles_after_mutation = False
+    item_facts = Batching.item_facts
+    group_facts = Batching.group_facts
+    ignores = Batching.ignores
 
 
 def _price_bound(types: BarTypes, lengths: Ints, bars: int) -> int:

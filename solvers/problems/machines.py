@@ -11,6 +11,7 @@ import numpy as np
 
 from gestui.instances.division import divide_up
 from gestui.instances.model import MachinesInstance
+from gestui.solvers.core.model import MoveSettings
 from gestui.solvers.kernels import implements, inline
 from gestui.solvers.kernels.arrays import (
     NONE,
@@ -19,9 +20,9 @@ from gestui.solvers.kernels.arrays import (
     integers,
 )
 from gestui.solvers.problems import base, first_fit_tree
+from gestui.solvers.problems.machines_model import MachinesModel, duration, makespan_cost, new_model
 
 HORIZON = 1 << 62  # no machine ends later
-MOST_DISPLACING = 64
 MOST_LOOKS = 100_000_000
 
 
@@ -39,6 +40,9 @@ class MachinesArrays(NamedTuple):
 class Machines(base.Problem[MachinesInstance]):
     name = "machines"
     traits = frozenset({"machines"})
+    item_facts = ("index", "time")
+    group_facts = ("count", "load", "time", "cost")
+    ignores = frozenset({"exponent", "fit", "replacement"})
 
     @property
     def group_count(self) -> int:
@@ -71,6 +75,28 @@ class Machines(base.Problem[MachinesInstance]):
             slack=integers(machines),
             tree=first_fit_tree.new_tree(machines),
         )
+
+    def model(self, exponent: float) -> MachinesModel:
+        times = np.ascontiguousarray(self.instance.times[self.order])
+        return new_model(times, self.instance.slowness.copy(), self.instance.time_scale.denominator)
+
+    def move_settings(self) -> MoveSettings:
+        return MoveSettings(
+            groups_per_alpha=0.15,
+            exchange_rate=0.7,
+            receivers=4,
+            hottest=0.3 * self.mean_time,
+            coldest=0.0003 * self.mean_time,
+            is_steered=False,
+        )
+
+    @property
+    def mean_time(self) -> float:
+        times = self.instance.times.min(axis=1)
+        return max(1.0, float(times.mean() * self.instance.slowness.mean()))
+
+    def count_limits(self) -> list[tuple[int, int]]:
+        return [(0, self.most_jobs)]
 
     def lower_bound(self) -> int:
         """The longest job; all work shared out evenly; and the jobs that must share a machine."""
@@ -111,7 +137,9 @@ class Machines(base.Problem[MachinesInstance]):
 
     def cost_of(self, groups: base.Groups) -> float:
         loads = self._loads(groups)
-        return _cost(max(loads), float(sum(load * load for load in loads)), self.instance.machines)
+        return makespan_cost(
+            max(loads), float(sum(load * load for load in loads)), self.instance.machines
+        )
 
     def _loads(self, groups: base.Groups) -> list[int]:
         durations = self.instance.durations
@@ -126,12 +154,6 @@ def _total_speed(slowness: Ints) -> Fraction:
         return sum((Fraction(count, factor) for count, factor in pairs), Fraction(0))
     unit = 1 << 128
     return Fraction(sum(divide_up(count * unit, factor) for count, factor in pairs), unit)
-
-
-@inline
-def duration(arrays: MachinesArrays, job: int, machine: int) -> int:
-    column = machine if arrays.times.shape[1] > 1 else 0
-    return arrays.times[job, column] * arrays.slowness[machine]
 
 
 @implements(base.fixed_groups, MachinesArrays)
@@ -214,63 +236,10 @@ def evaluate(arrays: MachinesArrays, groups: int) -> tuple[float, int]:
     for machine in range(groups):
         makespan = max(makespan, arrays.load[machine])
         squares += float(arrays.load[machine]) * arrays.load[machine]
-    return _cost(makespan, squares, groups), makespan
-
-
-@inline
-def _cost(makespan: int, squared_loads: float, machines: int) -> float:
-    """The makespan, less a fraction below one that rewards light, even loads."""
-    if makespan == 0:
-        return 0.0
-    crowding = squared_loads / (machines * (float(makespan) * makespan))
-    return makespan - (1.0 - crowding)
+    return makespan_cost(makespan, squares, groups), makespan
 
 
 @implements(base.fullness, MachinesArrays)
 def fullness(arrays: MachinesArrays, group: int) -> float:
     """The machine that ends last is the one in most need of change."""
     return -float(arrays.load[group])
-
-
-@implements(base.displace, MachinesArrays)
-def displace(arrays: MachinesArrays, group_of: Ints, groups: int) -> None:
-    """A loose job that fits nowhere below the level takes the place of a shorter one.
-
-    The level is the present makespan, or the load of an even split if that is more.
-    """
-    _measure_loads(arrays, group_of)
-    level = 0.0
-    work = 0.0
-    speed = 0.0
-    tried = 0
-    for machine in range(groups):
-        level = max(level, arrays.load[machine])
-        speed = speed + 1 / arrays.slowness[machine]
-    if arrays.times.shape[1] == 1:
-        for job in range(len(group_of)):
-            work += arrays.times[job, 0]
-    level = max(level, math.ceil(work / speed))
-    for job in range(len(group_of)):
-        if group_of[job] != NONE or tried == MOST_DISPLACING:
-            continue
-        tried += 1
-        target = _soonest_to_finish(arrays, job)
-        leaving = NONE
-        end = arrays.load[target] + duration(arrays, job, target)
-        last_rival = len(group_of) if end > level else job  # if it fits, no job need leave
-        for other in range(job + 1, last_rival):
-            machine = group_of[other]
-            if machine != NONE:
-                gain = duration(arrays, job, machine) - duration(arrays, other, machine)
-                new_end = arrays.load[machine] + gain
-                if gain > 0 and new_end <= level and (leaving == NONE or new_end > end):
-                    target = machine
-                    leaving = other
-                    end = new_end
-        if end <= level:
-            arrays.load[target] = end
-            group_of[job] = target
-            if leaving == NONE:
-                arrays.jobs[target] += 1
-            else:
-                group_of[leaving] = NONE

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gestui.instances.model import PackingInstance
+from gestui.solvers.core.model import Model, MoveSettings
 from gestui.solvers.kernels import implements, kernel
 from gestui.solvers.kernels.arrays import (
     NONE,
@@ -50,6 +51,12 @@ class Packing(CapacityProblem[PackingInstance]):
         return PackingArrays(
             space=space, rooms=rooms, replacement=new_replacement(self.size), exponent=exponent
         )
+
+    def model(self, exponent: float) -> Model:
+        return self.sized_model(None, exponent)
+
+    def move_settings(self) -> MoveSettings:
+        return self.sized_settings(temperature=0.07)  # bins differ far less than batches
 
     def lower_bound(self) -> int:
         return martello_toth_bound(*self.padded())

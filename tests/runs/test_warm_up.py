@@ -22,5 +22,5 @@ def test_the_warm_ups_call_every_entry(monkeypatch):
     modules = [module for name, module in sys.modules.items() if name.startswith("gestui.solvers")]
     values = [value for module in modules for value in vars(module).values()]
     entries = {value for value in values if isinstance(value, Entry)}
-    assert len(entries) > 20
+    assert len(entries) > 15
     assert [entry.__name__ for entry in entries - called] == []

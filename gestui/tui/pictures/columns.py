@@ -36,6 +36,10 @@ class Columns:
         shape = self.picture.layout.shape
         dot = (float(shape.room.max()) or 1.0) / height
         column, heights, tones = self._summed(tones) if self.is_summed else self._single(tones)
+        if not len(column):  # only empty groups are shown, so one item of no height stands in
+            column = np.zeros(1, np.int64)
+            heights = np.zeros(1)
+            tones = np.full(1, Tone.NOTHING)
         levels = (np.arange(height) + 0.5) * dot
 
         # All columns' items lie end to end, so one search finds the item at every dot.

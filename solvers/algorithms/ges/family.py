@@ -1,121 +1,140 @@
-"""Registers `ges`, and gives the paper's loop our two further options.
+"""Registers `ges`, and picks the loop and the generator for its parameters and its pieces."""
 
-They work here on whole solutions, and so for any problem and any selection. Where it can, `start`
-picks the far quicker loop of sparse/ instead.
-"""
-
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple, cast
+from typing import Any
 
+from gestui.instances.grouping import Function
 from gestui.instances.model import Instance
 from gestui.solvers.algorithms.base import Algorithm, register
-from gestui.solvers.algorithms.ges.paper import Ges, GesSearch, evolve
+from gestui.solvers.algorithms.ges.paper import evolve
 from gestui.solvers.algorithms.ges.parameters import PRESETS, GesParameters, preset_by_job_size
-from gestui.solvers.algorithms.ges.sparse import search as sparse_ges
-from gestui.solvers.kernels import entry, implements, inline
-from gestui.solvers.kernels.arrays import NONE, Floats, at
-from gestui.solvers.kernels.random import uniform
-from gestui.solvers.lineage import Inheritance
-from gestui.solvers.operators.elimination import emptiest_group
-from gestui.solvers.operators.inheritance import Members, hand_down
-from gestui.solvers.operators.notes import Page, is_noting, note_child
-from gestui.solvers.operators.offspring import (
-    Mutation,
-    draw_kept_counts,
-    generate_offspring,
-    note_inheritance,
+from gestui.solvers.algorithms.ges.sparse import SparseSearch
+from gestui.solvers.core.control import (
+    ALPHA_MAX,
+    FIXED,
+    STEERED,
+    Control,
+    falling,
+    new_control,
 )
-from gestui.solvers.operators.pool import Pool, finish
-from gestui.solvers.problems.base import Problem, ProblemArrays, displace, fixed_groups
-from gestui.solvers.search import Search
+from gestui.solvers.core.model import MoveSettings
+from gestui.solvers.core.own_pieces import OwnPieces
+from gestui.solvers.core.pieces import Pieces
+from gestui.solvers.core.solution import MOST_TOUCHED
+from gestui.solvers.kernels.arrays import Floats
+from gestui.solvers.lineage import Inheritance
+from gestui.solvers.operators import selection
+from gestui.solvers.operators.notes import PARENT, Notes, Page, new_notes
+from gestui.solvers.operators.offspring import inheritance_on, new_mutation
+from gestui.solvers.operators.sparse_offspring import SparseMutation, new_sparse_mutation
+from gestui.solvers.operators.varied_offspring import VariedMutation
+from gestui.solvers.problems.base import Problem
+from gestui.solvers.search import ControlledSearch
 
-EMPTIEST_CHANCE = 0.7  # that a sparse mutation touches the least used group
-
-
-class VariedMutation(NamedTuple):
-    plain: Mutation
-    is_sparse: bool
-    replaces: bool
-
-
-@entry
-def evolve_with_options(problem: ProblemArrays, pool: Pool, ges: Ges, rows: Floats) -> int:
-    return evolve(problem, pool, ges, rows)
-
-
-@implements(generate_offspring, VariedMutation)
-def _generate_offspring(
-    mutation: VariedMutation,
-    problem: ProblemArrays,
-    pool: Pool,
-    parent: int,
-    child: int,
-    alpha: float,
-) -> None:
-    plain = mutation.plain
-    draw_kept_counts(plain, pool, parent, alpha)
-    if mutation.is_sparse:
-        _spare_most_groups(plain.members, problem, pool, parent, alpha)
-
-    is_fixed = fixed_groups(problem) > 0
-    group_of = pool.group_of[child]
-    groups = pool.groups[parent]
-    groups = hand_down(plain.members, groups, is_fixed, plain.greedy_rate, group_of, pool.stream)
-    if is_noting(plain.notes):
-        note_inheritance(plain, pool, parent, child)
-
-    if mutation.replaces:
-        displace(problem, group_of, groups)
-    cost = finish(problem, pool, child, groups, False)
-    if is_noting(plain.notes):
-        note_child(plain.notes, group_of, cost, 0)
+FIRST_ROUND = 30  # iterations of cooling, for each item
+WHOLE_OFFSPRING = MoveSettings(hottest=0.025, coldest=0.0005)  # which are far from their parent
 
 
-@inline
-def _spare_most_groups(
-    members: Members, problem: ProblemArrays, pool: Pool, parent: int, alpha: float
-) -> None:
-    """All but about α groups keep every item."""
-    groups = pool.groups[parent]
-    emptiest = NONE
-    if uniform(pool.stream) < EMPTIEST_CHANCE:
-        emptiest = emptiest_group(problem, pool, parent)
-    chance = 2.0 * uniform(pool.stream) * alpha / groups
-    for group in range(groups):
-        if uniform(pool.stream) >= chance and group != emptiest:
-            members.kept[group] = members.start[at(group + 1)] - members.start[group]
+def control_of(
+    parameters: GesParameters, settings: MoveSettings, pieces: Pieces, most_alpha: float
+) -> Control:
+    hottest = parameters.tolerance * settings.hottest
+    coldest = parameters.tolerance * settings.coldest
+    scale = STEERED if settings.is_steered else FIXED
+    cooling = falling(scale, hottest, coldest, FIRST_ROUND * len(pieces.priority))
+    return new_control(parameters.success_rule(most_alpha), cooling, pieces, parameters.offspring)
 
 
-class VariedGesSearch(GesSearch):
-    def __init__(self, problem: Problem[Instance], parameters: GesParameters, seed: int) -> None:
-        super().__init__(problem, parameters, seed)
-        self._is_sparse = parameters.mutation == "sparse"
-        mutation = VariedMutation(self.ges.mutation, self._is_sparse, parameters.replacement)
-        self._varied_ges = self.ges._replace(mutation=cast(Mutation, mutation))
+def sparse_parts(
+    problem: Problem[Instance], parameters: GesParameters, pieces: Pieces, notes: Notes
+) -> tuple[Any, SparseMutation, Control]:
+    """The model, the mutation and the control."""
+    settings = problem.move_settings()
+    first_fit = parameters.fit == "first"
+    mutation = new_sparse_mutation(
+        parameters.law, parameters.greedy_rate, first_fit, parameters.replacement, settings, notes
+    )
+    control = control_of(parameters, settings, pieces, MOST_TOUCHED / 2)
+    return problem.model(parameters.exponent), mutation, control
+
+
+class GesSearch(ControlledSearch):
+    """On whole offspring. PoolSearch builds X^0, by best fit on a random order."""
+
+    def __init__(
+        self, problem: Problem[Instance], parameters: GesParameters, seed: int, own: OwnPieces
+    ) -> None:
+        pieces = own.pieces_for(problem)
+        asks = parameters.has_one_parent and bool(parameters.tolerance or pieces.accept)
+        self.population = selection.new_population(
+            parameters.parents, parameters.selection == "plus", asks
+        )
+        super().__init__(problem, parameters, seed, len(self.population.uses), parameters.parents)
+        self.parameters = parameters
+        self.take_control(control_of(parameters, WHOLE_OFFSPRING, pieces, ALPHA_MAX), own)
+        plain = new_mutation(problem.most_groups, parameters.law, parameters.greedy_rate)
+        self.notes = plain.notes
+        self.mutation: Any = plain
+        if parameters.varies_offspring:
+            self.mutation = VariedMutation(
+                model=problem.model_if_any(parameters.exponent),
+                solution=problem.new_solution(),
+                pieces=pieces,
+                plain=plain,
+                is_sparse=parameters.mutation == "sparse",
+                replaces=parameters.replacement,
+            )
 
     def iterate(self, rows: Floats) -> int:
-        return evolve_with_options(self.arrays, self.pool, self._varied_ges, rows)
+        return evolve(self.arrays, self.pool, self.mutation, self.population, self.control, rows)
 
     def lineage_on(self, page: Page) -> Inheritance:
-        return replace(super().lineage_on(page), is_sparse=self._is_sparse)
+        return _lineage(self, self.parameters, page)
 
 
-def start(problem: Problem[Instance], parameters: GesParameters, seed: int) -> Search:
-    if parameters.mutation == "sparse" and sparse_ges.supports(problem, parameters):
-        return sparse_ges.SparseGesSearch(problem, parameters, seed)
-    if parameters.mutation == "full" and not parameters.replacement:
-        return GesSearch(problem, parameters, seed)
-    return VariedGesSearch(problem, parameters, seed)
+class SparseGesSearch(SparseSearch):
+    def __init__(
+        self, problem: Problem[Instance], parameters: GesParameters, seed: int, own: OwnPieces
+    ) -> None:
+        super().__init__(problem, parameters, seed, slots=1, starts=1)
+        self.parameters = parameters
+        self.notes = new_notes(problem.most_groups + 1)
+        self.set_up(*sparse_parts(problem, parameters, own.pieces_for(problem), self.notes), own)
+
+    def lineage_on(self, page: Page) -> Inheritance:
+        return replace(_lineage(self, self.parameters, page), most_drawn=int(page.sites[1]))
 
 
-register(
-    Algorithm(
-        name="ges",
-        summary="Grouping Evolution Strategy, as published; the preset modern goes further",
-        parameters=GesParameters,
-        start=start,
-        presets=PRESETS,
-        signal="alpha",
-        choose_preset=preset_by_job_size,
-    )
+def _lineage(search: ControlledSearch, parameters: GesParameters, page: Page) -> Inheritance:
+    groups = search.groups_in(page.solutions[PARENT])
+    own_pieces = search.own.names if search.own else ()
+    law = None if "share" in own_pieces else parameters.law
+    lineage = inheritance_on(page, law, search.alpha_before, parameters.greedy_rate, groups)
+    return replace(lineage, is_sparse=parameters.mutation == "sparse", own_pieces=own_pieces)
+
+
+def start(
+    problem: Problem[Instance],
+    parameters: GesParameters,
+    seed: int,
+    functions: Mapping[str, Function] | None = None,
+) -> ControlledSearch:
+    """`functions` are a variant's pieces."""
+    own = OwnPieces(functions or {}, problem, parameters, seed)
+    if parameters.moves_sparsely and problem.has_model() and not problem.preference:
+        return SparseGesSearch(problem, parameters, seed, own)
+    return GesSearch(problem, parameters, seed, own)
+
+
+GES = Algorithm(
+    name="ges",
+    summary="Grouping Evolution Strategy, as published; the preset modern goes further",
+    parameters=GesParameters,
+    start=start,
+    presets=PRESETS,
+    signal="alpha",
+    choose_preset=preset_by_job_size,
+    is_ges=True,
 )
+register(GES)

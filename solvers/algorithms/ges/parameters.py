@@ -1,6 +1,7 @@
 """The parameters of GES, and the paper's presets."""
 
-from typing import Literal, Self
+import math
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -12,13 +13,24 @@ from gestui.solvers.algorithms.base import (
     fit_parameter,
     greedy_rate_parameter,
 )
+from gestui.solvers.core.control import ALPHA_MAX, SuccessRule
 from gestui.solvers.operators import variation
 from gestui.solvers.parameters import ParameterError, Parameters, parameter
 
-ALPHA_MAX = 1000.0  # the paper sets no limit; here nearly every group already dissolves
+# The parameters that a piece of the user's leaves without effect.
+_READ_BY = {
+    "share": ("distribution",),
+    "keep": ("greedy_rate",),
+    "place": ("fit",),
+    "accept": ("tolerance",),
+    "adapt": ("adaptation", "alpha_min", "success_threshold"),
+}
 
 
 class GesParameters(Parameters):
+    own_pieces: ClassVar[tuple[str, ...]] = ()
+    """Of a variant."""
+
     alpha0: float = parameter(
         8.0,
         "α⁰",
@@ -68,8 +80,7 @@ class GesParameters(Parameters):
     tolerance: float = parameter(
         0.0,
         "",
-        "A sparse offspring may survive if it is worse by about this over α², in typical groups. "
-        "Plain packing, batching and your own problems, with one parent only.",
+        "A worse offspring may survive, as in annealing. The heat is this over α².",
         rare=True,
         ge=0,
         le=1000,
@@ -118,6 +129,60 @@ class GesParameters(Parameters):
     @property
     def threshold(self) -> float:
         return 1 / self.window if self.success_threshold is None else self.success_threshold
+
+    def success_rule(self, most_alpha: float) -> SuccessRule:
+        return SuccessRule(
+            window=self.window,
+            # Counting successes keeps "one in G reaches 1/G" from being lost to rounding.
+            successes_needed=math.ceil(self.threshold * self.window - 1e-9),
+            adaptation=self.adaptation,
+            alpha0=self.alpha0,
+            alpha_min=self.alpha_min,
+            alpha_max=max(most_alpha, self.alpha0, self.alpha_min),
+        )
+
+    @property
+    def has_one_parent(self) -> bool:
+        """Which an offspring either replaces or does not."""
+        return self.parents == 1 and self.selection == "plus"
+
+    @property
+    def moves_sparsely(self) -> bool:
+        return self.mutation == "sparse" and self.has_one_parent
+
+    @property
+    def varies_offspring(self) -> bool:
+        """Whether a whole offspring needs more than the paper's generator."""
+        has_own_step = bool(set(self.own_pieces) - {"accept", "adapt"})
+        return self.mutation == "sparse" or self.replacement or has_own_step
+
+    def without_effect(self, problem: Any) -> dict[str, str]:
+        reasons: dict[str, str] = {}
+        for piece in self.own_pieces:
+            reasons |= dict.fromkeys(_READ_BY.get(piece, ()), f"beside your own {piece}")
+        ignored = problem.ignores
+        if self.moves_sparsely and problem.has_model():
+            ignored = ignored & {"exponent"}
+        reasons |= dict.fromkeys(
+            sorted(ignored - {"exponent"}), "on this problem's whole offspring"
+        )
+        reasons |= dict.fromkeys(ignored & {"exponent"}, "on this problem")
+        if not self.has_one_parent:
+            reasons["tolerance"] = "with several parents, or with comma selection"
+        if self.dissimilarity != "tversky":
+            reasons["tversky_weight"] = "unless the dissimilarity is tversky"
+        return reasons
+
+    def objection_to(self, piece: str, problem: Any) -> tuple[str, str] | None:
+        """Where a piece would mean nothing, and what to do about it."""
+        if piece == "accept" and not self.has_one_parent:
+            return "with several parents, or with comma selection", "Set parents=1,selection=plus."
+        if piece in ("order", "place") and self.moves_sparsely and self.replacement:
+            cause = "under the preset modern, whose replacement step puts the loose items back"
+            return cause, "Set replacement=false, or pick another preset."
+        if piece == "place" and not problem.has_model():
+            return "on a problem that has no model", "See docs/extending.md."
+        return None
 
 
 _USUAL = {"iterations": 2200}

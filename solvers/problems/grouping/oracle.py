@@ -1,11 +1,10 @@
 """Calls a user's functions, for Python and for kernels, and tells what is wrong with an answer."""
 
-import ctypes
-import inspect
 import math
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -14,27 +13,21 @@ import numpy as np
 from gestui.instances.errors import listed
 from gestui.instances.float_scale import LARGEST, tidy
 from gestui.instances.grouping import Function, GroupingInstance
-from gestui.solvers.kernels.arrays import integers, record
+from gestui.solvers.core.callback import Caller
+from gestui.solvers.kernels.arrays import integers
 from gestui.solvers.kernels.watch import Cancelled, compile_watch
-from gestui.solvers.problems.grouping.asking import Line
 from gestui.solvers.problems.grouping.compiled import (
     HIGHEST_COST,
     as_c_function,
-    is_compiled,
     recompiled,
     runs_compiled,
     uncompiled,
 )
-from gestui.solvers.user_code import AlgorithmError, at_line, described, place_of
+from gestui.solvers.user_code import AlgorithmError, at_line, first_line_of, is_compiled, told
 
-POLL_SECONDS = 0.02
-GRACE_SECONDS = 0.05  # a quick function ends its slice in this time, and so leaves no gap
-MOST_PATIENCE = {False: 32, True: 1 << 20}  # questions, by whether the functions are compiled
 FIRST_PROBES = 32  # of whether the objective reads the order of the groups
 QUICK_SECONDS = 0.005  # what takes longer when compiled is sooner compiled again than interpreted
 TOO_LARGE = "an answer is exact only up to 1e15 in all, so scale it down"
-# Kernels pass a second argument, which a C function is free to ignore.
-_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64)
 
 
 class Oracle:
@@ -43,15 +36,12 @@ class Oracle:
         assert instance.cost
         self.instance = instance
         self._cost = instance.cost
-        self.interruption: Callable[[], str | None] = lambda: None
-        self._failure: BaseException | None = None
-        self._callbacks: list[object] = []  # their addresses hold as long as they live
-        self._line: Line | None = None
+        message = integers(len(instance) + 1)
+        self._message = message.data
+        self.caller = Caller(message)
+        self.caller.is_compiled = runs_compiled(instance)
         self._objectives = 0
         self._largest_objective = 0.0
-        self._patience = 1
-        self._polled_at = 0.0
-        self._interrupted_at = math.inf
 
     def price(self, group: list[int]) -> float:
         """Its cost, or infinity if it does not fit."""
@@ -96,7 +86,7 @@ class Oracle:
         try:
             answer = getattr(function, "py_func", function)([group.copy() for group in groups])
         except (Exception, SystemExit) as error:
-            raise _told(error, function, "") from error
+            raise told(error, function, "") from error
         if fault := _fault_in(answer):
             raise self._wrong(function, f"objective gave {_shown(answer)}; {fault}")
         return float(answer)
@@ -168,55 +158,38 @@ class Oracle:
         except (Exception, SystemExit) as error:
             if is_compiled(function):  # its Python form knows the line
                 self._answer(lambda group: function.py_func(np.array(group)), group)  # type: ignore[attr-defined]
-            raise _told(error, function, f", for {self.named(group)}") from error
+            raise told(error, function, f", for {self.named(group)}") from error
 
     @staticmethod
     def _wrong(function: Function, words: str) -> AlgorithmError:
-        return at_line(*_first_line_of(function), words)
-
-    @property
-    def line(self) -> Line:
-        """What kernels need in order to ask."""
-        if self._line is None:
-            message = integers(len(self.instance) + 1)
-            self._message = message.data
-            has_objective = self.instance.objective is not None
-            self._line = Line(
-                price_address=self._price_address(),
-                objective_address=self._address_of(self._sent_objective) if has_objective else 0,
-                patience_address=self._address_of(self._next_patience, at_fault=0.0),
-                message_address=message.ctypes.data,
-                message=message,
-                state=record(patience=np.int64, is_halted=np.bool_, failed_count=np.int64),
-            )
-        return self._line
+        return at_line(*first_line_of(function), words)
 
     def is_late(self) -> bool:
         """Before the first solution. Raises Cancelled if the run was stopped."""
-        reason = self.interruption()
+        reason = self.caller.interruption()
         if reason == "stopped":
             raise Cancelled("stopped before the first solution")
         return reason is not None
 
     def has_given_up(self) -> bool:
-        if self._line is None or not self._line.state["is_halted"][0]:
-            return False
-        if self._failure:
-            raise self._failure
-        if count := int(self._line.state["failed_count"][0]):  # in compiled code
-            group = self._message[:count].tolist()
-            self.price(group)
-            raise self.changeable(None, f"cost failed for {self.named(group)}, but not again")
-        return True
+        return self.caller.has_halted(self._explained)
 
-    def _price_address(self) -> int:
-        if not runs_compiled(self.instance):
-            return self._address_of(self._sent_price)
+    def _explained(self, count: int) -> Exception:
+        group = self._message[:count].tolist()
+        self.price(group)
+        return self.changeable(None, f"cost failed for {self.named(group)}, but not again")
+
+    @cached_property
+    def cost_address(self) -> int:
+        if not self.caller.is_compiled:
+            return self.caller.address_of(self._sent_price)
         self.price([0])  # so that a function which cannot be compiled is told of plainly
         with compile_watch().setting_up():
-            compiled = as_c_function(self._cost, self.instance.fits)
-        self._callbacks.append(compiled)
-        return int(compiled.address)
+            return self.caller.address_of_compiled(as_c_function(self._cost, self.instance.fits))
+
+    @cached_property
+    def objective_address(self) -> int:
+        return self.caller.address_of(self._sent_objective) if self.instance.objective else 0
 
     def _sent_price(self, count: int) -> float:
         return self.price(self._message[:count].tolist())
@@ -226,46 +199,6 @@ class Oracle:
         for item, group in enumerate(self._message[:count].tolist()):
             groups.setdefault(group, []).append(item)
         return self.objective(list(groups.values()))
-
-    def _next_patience(self, unused: int) -> float:
-        """How many questions may follow before this is asked again. With 0, the kernel halts."""
-        now = time.perf_counter()
-        if not self.interruption():
-            self._interrupted_at = math.inf
-        elif now > self._interrupted_at + GRACE_SECONDS:
-            return 0.0
-        else:
-            self._interrupted_at = min(self._interrupted_at, now)
-        fitting = self._patience * POLL_SECONDS / max(now - self._polled_at, 1e-9)
-        most = MOST_PATIENCE[runs_compiled(self.instance)]
-        self._patience = int(max(1, min(fitting, 2 * self._patience, most)))
-        self._polled_at = now
-        return float(self._patience)
-
-    def _address_of(self, answer: Callable[[int], float], at_fault: float = math.nan) -> int:
-        answers = self._guarded(answer, at_fault)
-        next(answers)
-        callback = _CALLBACK(answers.send)
-        self._callbacks.append(callback)
-        return ctypes.cast(callback, ctypes.c_void_p).value or 0
-
-    def _guarded(
-        self, answer: Callable[[int], float], at_fault: float
-    ) -> Generator[float, int, None]:
-        """No exception can pass through a kernel, so it is kept for later.
-
-        A generator resumes inside its `try`. In a function, Ctrl-C could strike before that.
-        """
-        try:
-            count = yield 0.0
-            while True:
-                count = yield answer(count)
-        except GeneratorExit:
-            return
-        except BaseException as error:
-            self._failure = error
-        while True:
-            yield at_fault
 
 
 def _fault_in(answer: Any) -> str:
@@ -281,20 +214,6 @@ def _shown(answer: object) -> str:
     if isinstance(answer, int) and abs(answer) > 10**40:
         return f"{Decimal(answer):.3g}"
     return repr(answer)
-
-
-def _first_line_of(function: Function) -> tuple[str, int]:
-    plain = inspect.unwrap(getattr(function, "py_func", function))
-    code = getattr(getattr(plain, "func", plain), "__code__", None)
-    return (code.co_filename, code.co_firstlineno) if code else ("the problem", 0)
-
-
-def _told(error: BaseException, function: Function, context: str) -> AlgorithmError:
-    if isinstance(error, AlgorithmError):
-        return error
-    file, first_line = _first_line_of(function)
-    file, line = place_of(error, file)
-    return at_line(file, line or first_line, described(error) + context)
 
 
 def _is_close(one: float, other: float, margin: float = 0.0) -> bool:

@@ -9,14 +9,19 @@ import numpy as np
 from gestui.instances.errors import InputError
 from gestui.instances.float_scale import FLOATS, INFEASIBLE, LARGEST, rank_of, tidy
 from gestui.instances.grouping import GroupingInstance
-from gestui.solvers.kernels.arrays import Ints, indices, integers
+from gestui.solvers.core.model import MoveSettings
+from gestui.solvers.kernels.arrays import Ints, integers
 from gestui.solvers.problems.base import INFEASIBLE_COST, Cost, Groups, InfeasibleError, Problem
-from gestui.solvers.problems.grouping.asking import Memory
 from gestui.solvers.problems.grouping.compiled import runs_compiled
-from gestui.solvers.problems.grouping.hooks import GroupingArrays
 from gestui.solvers.problems.grouping.hurry import Overtime, deal_out
+from gestui.solvers.problems.grouping.model import (
+    CostCache,
+    CostModel,
+    GroupingArrays,
+    infeasible_cost,
+    with_tie_break,
+)
 from gestui.solvers.problems.grouping.oracle import Oracle
-from gestui.solvers.problems.grouping.roster import Roster, infeasible_cost, with_tie_break
 
 # A compiled cost is so quick that only a table within the processor's cache is quicker.
 REMEMBERED = {False: 1 << 20, True: 1 << 15}
@@ -29,6 +34,8 @@ class Grouping(Problem[GroupingInstance]):
     traits = frozenset({"cost function", "open groups"})
     shuffles_after_mutation = True
     calls_user_code = True
+    group_facts = ("count", "cost")
+    ignores = frozenset({"exponent", "replacement"})
 
     def __init__(self, instance: GroupingInstance) -> None:
         super().__init__(instance)
@@ -53,7 +60,7 @@ class Grouping(Problem[GroupingInstance]):
         return 10 * self.size * (self.group_count or math.isqrt(self.size))
 
     def heed(self, interruption: Callable[[], str | None]) -> None:
-        self.oracle.interruption = interruption
+        self.oracle.caller.interruption = interruption
 
     def has_given_up(self) -> bool:
         return self.oracle.has_given_up()
@@ -73,47 +80,44 @@ class Grouping(Problem[GroupingInstance]):
         return np.argsort(-np.abs(alone), kind="stable")
 
     def arrays(self, first_fit: bool, exponent: float) -> GroupingArrays:
-        self._being_built = self.new_roster()
-        return GroupingArrays(self._being_built, self.order.astype(np.int32), first_fit)
+        self._being_built = self.new_solution()
+        return GroupingArrays(self.model(exponent), self._being_built, first_fit)
 
     def finished_in_haste(self, seconds: float) -> Groups:
         overtime = Overtime(seconds, self._labelled.name)
-        groups = deal_out(self.oracle, self._being_built.group_of, overtime)
+        groups = deal_out(self.oracle, self.in_input_order(self._being_built.group_of), overtime)
         for group in _sorted(groups):
             overtime.check()
             self.price_of(group)
             self._confirmed.add(group)  # there is no time to ask twice
         return groups
 
-    def new_roster(self) -> Roster:
+    def model(self, exponent: float) -> CostModel:
         groups = self.group_count or self.size + 1
-        least, most = np.array(self.instance.size_ranges).T
-        marks = np.random.RandomState(0).randint(1, 2**63, self.size, np.int64)
-        return Roster(
-            fixed_groups=self.group_count,
-            line=self.oracle.line,
-            memory=self._memory,
-            item_mark=np.append(marks, 0),
-            group_of=indices(self.size),
-            following=indices(self.size),
-            first=indices(groups),
-            size=integers(groups),
-            least=np.resize(least, groups).astype(np.int64),
-            most=np.resize(most, groups).astype(np.int64),
-            mark=integers(groups),
-            price=np.zeros(groups),
+        hashes = np.random.RandomState(0).randint(1, 2**63, self.size, np.int64)
+        return CostModel(
+            cost_address=self.oracle.cost_address,
+            objective_address=self.oracle.objective_address,
+            goes_by_objective=self.instance.has_objective,
+            callback=self.oracle.caller.callback,
+            cache=self._cache,
+            present=CostCache(integers(groups), np.zeros(groups)),
+            item_hash=np.append(hashes[self.order], 0),
+            group_hash=integers(groups),
+            committed_cost=np.zeros(1),
         )
 
-    @cached_property
-    def _memory(self) -> Memory:
-        size = REMEMBERED[runs_compiled(self.instance)]
-        return Memory(integers(size), np.zeros(size))
+    def move_settings(self) -> MoveSettings:
+        """Each pair of groups costs many calls, so few are touched."""
+        return MoveSettings(groups_per_alpha=0.15, most_drawn=2, partners=4, hottest=0.15)
 
-    def numbered(self, group_of: Ints) -> Ints:
-        """Where the number of groups is free, their numbers get no gaps."""
-        if self.group_count:
-            return group_of.copy()
-        return np.unique(group_of, return_inverse=True)[1].astype(np.int32)
+    def count_limits(self) -> list[tuple[int, int]]:
+        return self.instance.size_ranges
+
+    @cached_property
+    def _cache(self) -> CostCache:
+        size = REMEMBERED[runs_compiled(self.instance)]
+        return CostCache(integers(size), np.zeros(size))
 
     def lower_bound(self) -> int:
         return self.instance.claimed_bound or 0

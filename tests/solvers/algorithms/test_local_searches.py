@@ -15,9 +15,10 @@ from gestui.solvers.algorithms.ges_plus.local import (
     tabu_colouring,
     tabu_conflicts,
 )
-from gestui.solvers.algorithms.ges_plus.local.cooling import cooling
 from gestui.solvers.algorithms.ges_plus.parameters import GesPlusParameters
 from gestui.solvers.algorithms.ges_plus.portfolio import Part, Portfolio
+from gestui.solvers.core.control import FIXED, SuccessRule, end_iteration, falling, new_control
+from gestui.solvers.core.pieces import built_in_pieces
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels.random import new_stream
 from gestui.solvers.problems import problem_for
@@ -105,9 +106,10 @@ def test_the_preference_finds_the_longest_offcut_and_then_ends():
 
 
 def test_each_round_of_cooling_is_longer():
-    temperatures = list(itertools.islice(cooling(8, 1, first_round=4), 11))
-    assert temperatures[:4] == pytest.approx([8, 4, 2, 1])
-    assert (temperatures[4], temperatures[9], temperatures[10]) == (8, 1, 8)
+    control = new_control(SuccessRule(1), falling(FIXED, 16, 1, 4), built_in_pieces(0), steps=1)
+    temperatures = [end_iteration(control) for _ in range(10)]
+    assert temperatures[:4] == pytest.approx([8, 4, 2, 16])
+    assert (temperatures[6], temperatures[9]) == pytest.approx((4, 16))
 
 
 def test_parts_get_effort_by_their_shares_after_their_delays():

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import gestui
-from gestui.solvers.algorithms.ges.paper import GesSearch
+from gestui.solvers.algorithms.ges.family import start
 from gestui.solvers.algorithms.ges.parameters import GesParameters
 from gestui.solvers.operators import variation
 from gestui.solvers.problems import problem_for
@@ -31,7 +31,7 @@ def inherited(size, trials, **values):
     """Which of one group's items, largest first, the real kernel hands down in each trial."""
     instance = gestui.PackingInstance(sizes=range(size, 0, -1), capacity=size * size)
     frozen = {"offspring": 1, "adaptation": 1, "stop_at_bound": False, **values}
-    search = GesSearch(problem_for(instance), GesParameters.parse(frozen), seed=7)
+    search = start(problem_for(instance), GesParameters.parse(frozen), seed=7)
     search.prepare()
     for _ in range(trials):
         search.advance(1)

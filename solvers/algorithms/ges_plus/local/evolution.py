@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from gestui.solvers.algorithms.ges.paper import GesSearch
+from gestui.solvers.algorithms.ges import family
 from gestui.solvers.algorithms.ges.parameters import PRESETS, GesParameters
-from gestui.solvers.algorithms.ges.sparse.walk import Walk
+from gestui.solvers.algorithms.ges.sparse import SearchState
+from gestui.solvers.core.pieces import built_in_pieces
 from gestui.solvers.effort import Steps
 from gestui.solvers.incumbent import Incumbent
-from gestui.solvers.kernels.arrays import NONE
-from gestui.solvers.operators.pool import ROW, SIGNAL, SUCCESS_RATE
+from gestui.solvers.kernels.arrays import NONE, Floats
+from gestui.solvers.operators.notes import NO_NOTES
+from gestui.solvers.operators.pool import ROW, SIGNAL, SUCCESS_RATE, new_pool
 
 FEWEST_OFFSPRING = 200  # in a sparse step
 ITEMS_PER_PLAIN_STEP = 50_000  # iterations × items
@@ -18,31 +20,43 @@ EFFORT_PER_OFFERED_ITEM = 1e-4
 EFFORT_PER_PLAIN_STEP = 3.0
 
 
+def run_and_offer(incumbent: Incumbent, state: SearchState, rows: Floats) -> Floats:
+    """One step of the sparse loop. Returns the rows of the iterations that ran."""
+    control = state.control
+    state.pool.tally["target"] = NONE if incumbent.is_solved else incumbent.lower_bound
+    rows = rows[: state.run(rows)]
+    incumbent.evaluations += len(rows) * control.steps
+    incumbent.success_rate = float(rows[:, SUCCESS_RATE].mean())
+    incumbent.temperature = float(control.state["temperature"][0])
+    if state.objective < incumbent.objective:
+        incumbent.offer(state.pool.best)
+    return rows
+
+
 def evolve_sparsely(incumbent: Incumbent) -> Steps:
-    """It starts again from the best solution whenever another part has found a better one."""
+    """It starts again from the best solution whenever another method has found a better one."""
+    problem = incumbent.problem
     parameters = GesParameters.parse(PRESETS["modern"].values)
-    stream = incumbent.stream("sparse")
-    items = incumbent.problem.size
-    rows = np.empty((max(FEWEST_OFFSPRING, items // 100), len(ROW)))
+    pool = new_pool(1, problem.size, incumbent.seed, "sparse")
+    rows = np.empty((max(FEWEST_OFFSPRING, problem.size // 100), len(ROW)))
     while True:
-        walk = Walk(incumbent.problem, parameters, incumbent.best, stream)
-        while walk.state["best"] <= incumbent.objective:
-            walk.state["target"] = NONE if incumbent.is_solved else incumbent.lower_bound
-            offspring = walk.run(rows)
-            alpha = float(rows[offspring - 1, SIGNAL])
-            incumbent.success_rate = float(rows[offspring - 1, SUCCESS_RATE])
-            incumbent.temperature = parameters.tolerance / alpha**2
-            incumbent.evaluations += offspring
-            effort = EFFORT_PER_CALL + offspring * alpha * EFFORT_PER_TOUCHED_GROUP
-            if walk.state["best"] < incumbent.objective:
-                incumbent.offer(walk.best()[incumbent.problem.order])
-                effort += items * EFFORT_PER_OFFERED_ITEM
+        parts = family.sparse_parts(problem, parameters, built_in_pieces(problem.size), NO_NOTES)
+        state = SearchState(problem, *parts, pool)
+        state.start_from(incumbent.best)
+        is_level = True
+        while is_level:
+            before = incumbent.objective
+            alphas = run_and_offer(incumbent, state, rows)[:, SIGNAL]
+            effort = EFFORT_PER_CALL + alphas.sum() * EFFORT_PER_TOUCHED_GROUP
+            if incumbent.objective < before:
+                effort += problem.size * EFFORT_PER_OFFERED_ITEM
             yield effort
+            is_level = state.objective <= incumbent.objective
 
 
 def evolve_plainly(incumbent: Incumbent) -> Steps:
     """It needs nothing but the hooks, so it serves a problem that no other search supports."""
-    search = GesSearch(incumbent.problem, GesParameters(stop_at_bound=False), incumbent.seed)
+    search = family.start(incumbent.problem, GesParameters(stop_at_bound=False), incumbent.seed)
     search.prepare()
     while True:
         before = search.evaluations

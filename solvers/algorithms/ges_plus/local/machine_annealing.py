@@ -1,30 +1,30 @@
-"""Parallel machines: swap jobs between two machines, and anneal the load above a target.
+"""Parallel machines: annealing in the sparse loop, with a move of its own.
 
-The target is one below the best makespan, so a schedule with no load above it is a new best. Each
-move takes two machines, and finds the best swap of up to two jobs for up to two. It is our own.
+Each move takes two machines, and finds the best swap of up to two jobs for up to two. That balances
+loads far more finely than exchanges of single jobs. It is our own.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gestui.solvers.algorithms.ges_plus.local.cooling import cooling
+from gestui.solvers.algorithms.ges.sparse import SearchState
+from gestui.solvers.algorithms.ges_plus.local.evolution import run_and_offer
+from gestui.solvers.core.control import FIXED, SuccessRule, falling, new_control
+from gestui.solvers.core.moves import FORBIDDEN, Delta, beyond_noise, choose_groups
+from gestui.solvers.core.pieces import built_in_pieces
+from gestui.solvers.core.solution import Solution, plan, sample
 from gestui.solvers.effort import Steps
 from gestui.solvers.incumbent import Incumbent
-from gestui.solvers.kernels import entry, inline
-from gestui.solvers.kernels.arrays import (
-    NONE,
-    Ints,
-    Record,
-    Stream,
-    copy,
-    indices,
-    integers,
-    record,
-)
-from gestui.solvers.kernels.random import below, uniform
-from gestui.solvers.problems.machines import MachinesArrays, duration
+from gestui.solvers.kernels import implements, inline
+from gestui.solvers.kernels.arrays import NONE, Ints, Stream, indices, integers
+from gestui.solvers.kernels.random import uniform
+from gestui.solvers.operators.notes import NO_NOTES, Notes
+from gestui.solvers.operators.pool import ROW, new_pool
+from gestui.solvers.operators.sparse_offspring import propose
+from gestui.solvers.problems.machines import Machines
+from gestui.solvers.problems.machines_model import MachinesModel, duration, load_cost
 
 FEWEST_MOVES = 1500  # in a step
 MOST_LISTED = 8  # of a machine's jobs in one move
@@ -32,165 +32,101 @@ LISTING_CHANCE = 0.7  # below one, so that the best swap differs from move to mo
 HOTTEST = 0.1  # in mean job times
 COLDEST = 0.0001
 FIRST_ROUND = 30  # steps
-LOAD_CHARGE = 0.03  # for load below the target, beside 1 for load above it
-FULLEST_GIVES_EVERY = 4  # moves; in the others, any machine gives
 EFFORT_PER_MOVE = 2e-3
 # An offer is a set of up to two jobs that a machine could hand over. These are its fields.
 FIRST_JOB, SECOND_JOB, TIME_HERE, TIME_THERE, JOBS = OFFER = range(5)
 GIVER, TAKER = range(2)
 
 
-class Schedule(NamedTuple):
-    machine_of: Ints
-    best: Ints
-    first: Ints  # by machine; with `following` and `preceding`, a ring of its jobs
-    following: Ints
-    preceding: Ints
-    load: Ints
-    jobs: Ints  # by machine: how many it has
+class PairSwap(NamedTuple):
     offers: Ints  # [GIVER or TAKER, offer, field]
-    stream: Stream
-    state: Record
+    jobs: Ints  # a sample of one machine
+    notes: Notes = NO_NOTES
 
 
 def rebalance(incumbent: Incumbent) -> Steps:
-    arrays = incumbent.arrays
-    assert isinstance(arrays, MachinesArrays)
-    jobs = incumbent.problem.size
-    machines = len(arrays.load)
-    if machines == 1:
+    problem = incumbent.problem
+    assert isinstance(problem, Machines)
+    if problem.group_count == 1:
         return
-    state = record(target=np.int64)
-    schedule = Schedule(
-        machine_of=incumbent.best.copy(),
-        best=incumbent.best.copy(),
-        first=indices(machines),
-        following=indices(jobs),
-        preceding=indices(jobs),
-        load=integers(machines),
-        jobs=integers(machines),
-        offers=integers(2, 1 + MOST_LISTED * (MOST_LISTED + 1) // 2, len(OFFER)),
-        stream=incumbent.stream("rebalance"),
-        state=state,
-    )
-    mean_time = max(1.0, float(arrays.times.min(axis=1).mean() * arrays.slowness.mean()))
-    moves = max(FEWEST_MOVES, jobs // 50)
-    for temperature in cooling(HOTTEST, COLDEST, FIRST_ROUND):
-        state["target"] = incumbent.objective - 1
-        improving_moves = anneal(arrays, schedule, temperature * mean_time, moves)
-        incumbent.temperature = temperature
-        incumbent.success_rate = improving_moves / moves
-        incumbent.evaluations += moves
-        if state[0]["target"] < incumbent.objective - 1:
-            incumbent.offer(schedule.best)
+    moves = max(FEWEST_MOVES, problem.size // 50)
+    unit = problem.mean_time
+    cooling = falling(FIXED, HOTTEST * unit, COLDEST * unit, FIRST_ROUND)
+    control = new_control(SuccessRule(window=moves), cooling, built_in_pieces(0), steps=moves)
+    offers = integers(2, 1 + MOST_LISTED * (MOST_LISTED + 1) // 2, len(OFFER))
+    pool = new_pool(1, problem.size, incumbent.seed, "rebalance")
+    swap = PairSwap(offers, indices(MOST_LISTED))
+    state = SearchState(problem, problem.model(2.0), swap, control, pool)
+    state.start_from(incumbent.best)
+    while True:
+        run_and_offer(incumbent, state, np.empty((1, len(ROW))))
         yield moves * EFFORT_PER_MOVE
 
 
-@entry
-def anneal(arrays: MachinesArrays, schedule: Schedule, temperature: float, moves: int) -> int:
-    """Returns how many moves lowered the energy."""
-    state = schedule.state[0]
-    machines = len(schedule.load)
-    for machine in range(machines):
-        schedule.first[machine] = NONE
-        schedule.load[machine] = 0
-        schedule.jobs[machine] = 0
-    for job in range(len(schedule.machine_of)):
-        _enter(arrays, schedule, job, schedule.machine_of[job])
-
-    improving_moves = 0
-    fullest = 0
-    moves_per_look = 1 + machines // 64  # a look at every machine must not outweigh the moves
-    for move in range(moves):
-        if move % moves_per_look == 0:
-            for machine in range(machines):
-                if schedule.load[machine] > schedule.load[fullest]:
-                    fullest = machine
-            if schedule.load[fullest] <= state["target"]:
-                state["target"] = schedule.load[fullest] - 1
-                copy(schedule.machine_of, schedule.best, len(schedule.best))
-        giver = fullest
-        if move % FULLEST_GIVES_EVERY:
-            giver = below(schedule.stream, machines)
-        taker = below(schedule.stream, machines)
-        if giver != taker and _exchange(arrays, schedule, giver, taker, temperature):
-            improving_moves += 1
-    return improving_moves
-
-
-@inline
-def _energy(schedule: Schedule, load: int) -> float:
-    """All load counts a little, which steers jobs to the machines that suit them."""
-    return max(0, load - schedule.state[0]["target"]) + LOAD_CHARGE * load
-
-
-@inline
-def _exchange(
-    arrays: MachinesArrays, schedule: Schedule, giver: int, taker: int, temperature: float
-) -> bool:
-    """Make the best swap of the two machines' offers, if annealing takes it."""
-    offers = schedule.offers
-    giver_offers = _list_offers(arrays, schedule, GIVER, giver, taker)
-    taker_offers = _list_offers(arrays, schedule, TAKER, taker, giver)
-    giver_places = arrays.most_jobs - schedule.jobs[giver]
-    taker_places = arrays.most_jobs - schedule.jobs[taker]
-    least = np.inf
+@implements(propose, PairSwap)
+def _propose(mutation: Any, model: Any, solution: Any, control: Any, stream: Stream) -> Delta:
+    """The best swap of two machines' offers."""
+    solution.state[0]["touched"] = 0
+    choose_groups(model, solution, stream, 2)
+    if solution.state[0]["touched"] < 2:
+        return FORBIDDEN, 0.0
+    giver = solution.touched[0]
+    taker = solution.touched[1]
+    offers = mutation.offers
+    giver_offers = _list_offers(mutation, model, solution, GIVER, giver, taker, stream)
+    taker_offers = _list_offers(mutation, model, solution, TAKER, taker, giver, stream)
+    giver_places = solution.most[giver] - solution.size[giver]
+    taker_places = solution.most[taker] - solution.size[taker]
+    least = math.inf
     best_out = 0
     best_back = 0
     for out in range(giver_offers):
-        giver_load = schedule.load[giver] - offers[GIVER, out, TIME_HERE]
-        taker_load = schedule.load[taker] + offers[GIVER, out, TIME_THERE]
+        giver_load = model.load[giver] - offers[GIVER, out, TIME_HERE]
+        taker_load = model.load[taker] + offers[GIVER, out, TIME_THERE]
         first_back = 1 if out == 0 else 0  # nothing for nothing is no move
         for back in range(first_back, taker_offers):
-            giver_energy = _energy(schedule, giver_load + offers[TAKER, back, TIME_THERE])
-            taker_energy = _energy(schedule, taker_load - offers[TAKER, back, TIME_HERE])
+            cost = load_cost(model, giver_load + offers[TAKER, back, TIME_THERE])
+            cost += load_cost(model, taker_load - offers[TAKER, back, TIME_HERE])
             gained_jobs = offers[TAKER, back, JOBS] - offers[GIVER, out, JOBS]
-            if giver_energy + taker_energy < least and -taker_places <= gained_jobs <= giver_places:
-                least = giver_energy + taker_energy
+            if cost < least and -taker_places <= gained_jobs <= giver_places:
+                least = cost
                 best_out = out
                 best_back = back
+    if least == math.inf:
+        return FORBIDDEN, 0.0
 
-    change = least - _energy(schedule, schedule.load[giver])
-    change -= _energy(schedule, schedule.load[taker])
-    if change >= -temperature * math.log(1.0 - uniform(schedule.stream)):
-        return False
-    _hand_over(arrays, schedule, offers[GIVER][best_out], taker)
-    _hand_over(arrays, schedule, offers[TAKER][best_back], giver)
-    return change < -1e-9
-
-
-@inline
-def _hand_over(arrays: MachinesArrays, schedule: Schedule, offer: Ints, machine: int) -> None:
     for field in (FIRST_JOB, SECOND_JOB):
-        if offer[field] != NONE:
-            _leave(arrays, schedule, offer[field])
-            _enter(arrays, schedule, offer[field], machine)
+        if offers[GIVER, best_out, field] != NONE:
+            plan(solution, offers[GIVER, best_out, field], taker)
+        if offers[TAKER, best_back, field] != NONE:
+            plan(solution, offers[TAKER, best_back, field], giver)
+    old_cost = load_cost(model, model.load[giver]) + load_cost(model, model.load[taker])
+    return 0, beyond_noise(least - old_cost, old_cost)
 
 
 @inline
 def _list_offers(
-    arrays: MachinesArrays, schedule: Schedule, side: int, machine: int, to: int
+    swap: PairSwap,
+    model: MachinesModel,
+    solution: Solution,
+    side: int,
+    machine: int,
+    to: int,
+    stream: Stream,
 ) -> int:
     """Nothing, some of the machine's jobs alone, and each pair of those. Returns their number."""
-    offers = schedule.offers[side]
+    offers = swap.offers[side]
     offers[0, FIRST_JOB] = NONE
     offers[0, SECOND_JOB] = NONE
     count = 1
-    job = schedule.first[machine]
-    if job == NONE:
-        return count
-    for _ in range(MOST_LISTED):
-        if uniform(schedule.stream) < LISTING_CHANCE:
+    for job in swap.jobs[: sample(solution, machine, MOST_LISTED, swap.jobs)]:
+        if uniform(stream) < LISTING_CHANCE:
             offers[count, FIRST_JOB] = job
             offers[count, SECOND_JOB] = NONE
-            offers[count, TIME_HERE] = duration(arrays, job, machine)
-            offers[count, TIME_THERE] = duration(arrays, job, to)
+            offers[count, TIME_HERE] = duration(model, job, machine)
+            offers[count, TIME_THERE] = duration(model, job, to)
             offers[count, JOBS] = 1
             count += 1
-        job = schedule.following[job]
-        if job == schedule.first[machine]:
-            break
-    schedule.first[machine] = job  # the next move sees other jobs
     for one in range(1, count):
         for two in range(1, one):
             offers[count, FIRST_JOB] = offers[one, FIRST_JOB]
@@ -200,31 +136,3 @@ def _list_offers(
             offers[count, JOBS] = 2
             count += 1
     return count
-
-
-@inline
-def _enter(arrays: MachinesArrays, schedule: Schedule, job: int, machine: int) -> None:
-    if schedule.first[machine] == NONE:
-        schedule.first[machine] = job
-        schedule.preceding[job] = job
-    after = schedule.first[machine]
-    before = schedule.preceding[after]
-    schedule.following[before] = job
-    schedule.preceding[after] = job
-    schedule.preceding[job] = before
-    schedule.following[job] = after
-    schedule.machine_of[job] = machine
-    schedule.load[machine] += duration(arrays, job, machine)
-    schedule.jobs[machine] += 1
-
-
-@inline
-def _leave(arrays: MachinesArrays, schedule: Schedule, job: int) -> None:
-    machine = schedule.machine_of[job]
-    before = schedule.preceding[job]
-    after = schedule.following[job]
-    schedule.following[before] = after
-    schedule.preceding[after] = before
-    schedule.first[machine] = NONE if after == job else after
-    schedule.load[machine] -= duration(arrays, job, machine)
-    schedule.jobs[machine] -= 1

@@ -8,7 +8,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from gestui.solvers.algorithms.anneal import Annealing, AnnealParameters
+from gestui.solvers.algorithms.anneal import AnnealParameters
 from gestui.solvers.algorithms.ges_plus.local import swaps
 from gestui.solvers.effort import Steps
 from gestui.solvers.incumbent import Incumbent
@@ -27,7 +27,7 @@ def regroup(incumbent: Incumbent) -> Steps:
     """Break up one group of the best solution, join what gains by it, and mend by single moves."""
     problem = incumbent.problem
     assert isinstance(problem, Grouping)
-    stream = incumbent.stream("regrouping")
+    annealing = swaps.Annealing(incumbent, MENDING, False, "regrouping")
     chance = np.random.RandomState(incumbent.seed % 2**32)
     while True:
         start = problem.in_input_order(incumbent.best)
@@ -40,10 +40,7 @@ def regroup(incumbent: Incumbent) -> Steps:
         for number, group in enumerate(joined, len(groups)):
             start[list(group)] = number
 
-        annealing = Annealing(problem, MENDING, problem.numbered(start), stream, False)
-        moves = MENDING_MOVES * problem.size
-        while annealing.state["tried"] < moves:
-            yield swaps.step(incumbent, annealing, most_moves=moves)
+        yield from annealing.steps(start[problem.order], MENDING_MOVES * problem.size)
 
 
 def _join(incumbent: Incumbent, waiting: list[Group]) -> Generator[float, None, set[Group]]:

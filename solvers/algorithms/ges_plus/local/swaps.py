@@ -4,10 +4,13 @@ import math
 
 import numpy as np
 
-from gestui.solvers.algorithms.anneal import Annealing, AnnealParameters
+from gestui.solvers.algorithms.anneal import AnnealParameters, SingleMove
+from gestui.solvers.algorithms.ges.sparse import SearchState
+from gestui.solvers.algorithms.ges_plus.local.evolution import run_and_offer
 from gestui.solvers.effort import Steps
 from gestui.solvers.incumbent import Incumbent
-from gestui.solvers.operators.pool import ROW, SIGNAL, SUCCESS_RATE
+from gestui.solvers.kernels.arrays import Ints
+from gestui.solvers.operators.pool import ROW, new_pool
 from gestui.solvers.problems.grouping.compiled import runs_compiled
 from gestui.solvers.problems.grouping.problem import Grouping
 
@@ -17,31 +20,33 @@ EFFORT_PER_OBJECTIVE = 5e-2
 EFFORT_PER_STEP = 4.0
 
 
+class Annealing:
+    def __init__(
+        self, incumbent: Incumbent, parameters: AnnealParameters, by_objective: bool, purpose: str
+    ) -> None:
+        problem = incumbent.problem
+        assert isinstance(problem, Grouping)
+        self._incumbent = incumbent
+        self._moves = parameters.moves
+        self._effort_per_move = EFFORT_PER_MOVE[runs_compiled(problem.instance)]
+        if by_objective:
+            self._effort_per_move = EFFORT_PER_OBJECTIVE
+        model = problem.model(2.0)._replace(goes_by_objective=by_objective)
+        pool = new_pool(1, problem.size, incumbent.seed, purpose)
+        self.state = SearchState(
+            problem, model, SingleMove(), parameters.control(problem.size), pool
+        )
+
+    def steps(self, start: Ints, moves: float = math.inf) -> Steps:
+        self.state.start_from(start)
+        moves_in_a_step = min(moves, EFFORT_PER_STEP / self._effort_per_move)
+        rows = np.empty((math.ceil(moves_in_a_step / self._moves), len(ROW)))
+        while moves > 0:
+            made = len(run_and_offer(self._incumbent, self.state, rows)) * self._moves
+            moves -= made
+            yield made * self._effort_per_move
+
+
 def anneal(incumbent: Incumbent, by_objective: bool) -> Steps:
-    problem = incumbent.problem
-    assert isinstance(problem, Grouping)
-    start = problem.in_input_order(incumbent.best)
-    stream = incumbent.stream(f"annealing {by_objective}")
-    annealing = Annealing(problem, AnnealParameters(), start, stream, by_objective)
-    while True:
-        yield step(incumbent, annealing)
-
-
-def step(incumbent: Incumbent, annealing: Annealing, most_moves: float = math.inf) -> float:
-    """Anneal for a moment, offer what is better, and return the effort."""
-    problem = annealing.problem
-    annealer = annealing.annealer
-    effort_per_move = EFFORT_PER_MOVE[runs_compiled(problem.instance)]
-    if annealer.goes_by_objective:
-        effort_per_move = EFFORT_PER_OBJECTIVE
-    wanted_moves = min(most_moves, EFFORT_PER_STEP / effort_per_move)
-    rows = np.empty((math.ceil(wanted_moves / annealer.moves), len(ROW)))
-    annealing.run(rows)
-
-    moves = len(rows) * annealer.moves
-    incumbent.evaluations += moves
-    incumbent.temperature = float(rows[-1, SIGNAL])
-    incumbent.success_rate = float(rows[:, SUCCESS_RATE].mean())
-    if annealing.state["best"] < incumbent.objective:
-        incumbent.offer(annealing.best()[problem.order])
-    return moves * effort_per_move
+    annealing = Annealing(incumbent, AnnealParameters(), by_objective, f"annealing {by_objective}")
+    yield from annealing.steps(incumbent.best)

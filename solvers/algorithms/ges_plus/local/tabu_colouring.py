@@ -17,10 +17,10 @@ from gestui.solvers.kernels.arrays import (
     Record,
     Stream,
     at,
-    indices,
     integers,
     record,
 )
+from gestui.solvers.kernels.index_set import IndexSet, include, new_index_set
 from gestui.solvers.kernels.random import below, uniform
 from gestui.solvers.problems.colouring import Colouring, Graph
 
@@ -34,8 +34,7 @@ class TabuState(NamedTuple):
     pressure: Ints  # [vertex, colour]: the weight of its neighbours of that colour
     tabu_until: Ints
     weight: Ints
-    troubled: Ints  # the loose vertices
-    place: Ints  # by vertex: its place in `troubled`, or NONE
+    loose: IndexSet
     stream: Stream
     state: Record
 
@@ -46,22 +45,17 @@ def _new_tabu(graph: Graph, colour_of: Ints, colours: int, stream: Stream) -> Ta
     seen = colour_of[graph.neighbours]
     cells = (tails * colours + seen)[seen != NONE]
     pressure = np.bincount(cells, minlength=vertices * colours).reshape(vertices, colours)
-    troubled = indices(vertices)
-    place = np.full(vertices, NONE, np.int32)
-    loose = np.flatnonzero(colour_of == NONE)
-    troubled[: len(loose)] = loose
-    place[loose] = np.arange(len(loose))
-    state = record(troubled=np.int64, moves=np.int64)
-    state["troubled"] = len(loose)
+    loose = new_index_set(vertices)
+    for vertex in np.flatnonzero(colour_of == NONE).tolist():
+        include(loose, vertex, True)
     return TabuState(
         colour_of=colour_of.astype(np.int32),
         pressure=pressure.astype(np.int64),
         tabu_until=integers(vertices, colours),
         weight=np.ones(vertices, np.int64),
-        troubled=troubled,
-        place=place,
+        loose=loose,
         stream=stream,
-        state=state,
+        state=record(moves=np.int64),
     )
 
 
@@ -91,33 +85,16 @@ def place_loose(incumbent: Incumbent) -> Steps:
             moves = int(state["moves"])
             colour_loose(graph, tabu, WORK_PER_STEP)
             incumbent.evaluations += int(state["moves"]) - moves
-            if not state["troubled"]:
+            if not tabu.loose.size[0]:
                 incumbent.offer(tabu.colour_of)
             yield EFFORT_PER_STEP
 
 
 @inline
-def _mark(tabu: TabuState, vertex: int, troubled: bool) -> None:
-    """Enter the vertex in the list of loose ones, or strike it out."""
-    state = tabu.state[0]
-    place = tabu.place[at(vertex)]
-    if troubled and place == NONE:
-        tabu.troubled[state["troubled"]] = vertex
-        tabu.place[vertex] = state["troubled"]
-        state["troubled"] += 1
-    elif not troubled and place != NONE:
-        state["troubled"] -= 1
-        last = tabu.troubled[state["troubled"]]
-        tabu.troubled[place] = last
-        tabu.place[last] = place
-        tabu.place[vertex] = NONE
-
-
-@inline
 def _forbid(tabu: TabuState, vertex: int, colour: int) -> None:
-    """The vertex may not return to this colour for a while; the longer, the more are in trouble."""
+    """The vertex may not return to this colour for a while; the longer, the more are loose."""
     state = tabu.state[0]
-    tenure = below(tabu.stream, 10) + 6 * state["troubled"] // 10
+    tenure = below(tabu.stream, 10) + 6 * tabu.loose.size[0] // 10
     tabu.tabu_until[vertex, colour] = state["moves"] + 1 + tenure
 
 
@@ -130,8 +107,8 @@ def _best_move(tabu: TabuState) -> tuple[int, int, int]:
     chosen_colour = 0
     least = 1 << 62
     ties = 0
-    for place in range(state["troubled"]):
-        vertex = at(tabu.troubled[place])
+    for place in range(tabu.loose.size[0]):
+        vertex = at(tabu.loose.members[place])
         pressure = tabu.pressure[vertex]
         relief = tabu.weight[vertex]
         for colour in range(colours):
@@ -148,9 +125,9 @@ def _best_move(tabu: TabuState) -> tuple[int, int, int]:
 @entry
 def colour_loose(graph: Graph, tabu: TabuState, work: int) -> None:
     state = tabu.state[0]
-    while state["troubled"] and work > 0:
+    while tabu.loose.size[0] and work > 0:
         state["moves"] += 1
-        work -= 20 + state["troubled"] * tabu.pressure.shape[1]
+        work -= 20 + tabu.loose.size[0] * tabu.pressure.shape[1]
         vertex, colour, change = _best_move(tabu)
         if vertex == NONE:
             continue
@@ -161,12 +138,12 @@ def colour_loose(graph: Graph, tabu: TabuState, work: int) -> None:
                 work -= _press(graph, tabu, other, colour, -tabu.weight[other])
                 tabu.colour_of[other] = NONE
                 _forbid(tabu, other, colour)
-                _mark(tabu, other, True)
+                include(tabu.loose, other, True)
         work -= 2 * _press(graph, tabu, vertex, colour, tabu.weight[vertex])
         tabu.colour_of[vertex] = colour
-        _mark(tabu, vertex, False)
-        if change >= 0 and state["troubled"]:  # it is stuck, so some loose vertex gains weight
-            tabu.weight[tabu.troubled[below(tabu.stream, state["troubled"])]] += 1
+        include(tabu.loose, vertex, False)
+        if change >= 0 and tabu.loose.size[0]:  # it is stuck, so some loose vertex gains weight
+            tabu.weight[tabu.loose.members[below(tabu.stream, tabu.loose.size[0])]] += 1
 
 
 @inline
