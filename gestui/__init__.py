@@ -26,7 +26,7 @@ if TYPE_CHECKING:
         MachinesInstance,
         PackingInstance,
     )
-    from gestui.runs.plugins import algorithm, problem
+    from gestui.runs.plugins import algorithm, problem, variant
 
 __all__ = [
     "BatchingInstance",
@@ -51,6 +51,7 @@ __all__ = [
     "problem",
     "solve",
     "tune",
+    "variant",
 ]
 
 _HOMES = {
@@ -59,6 +60,7 @@ _HOMES = {
     "problem": "gestui.runs.plugins",
     "InputError": "gestui.instances.errors",
     "algorithm": "gestui.runs.plugins",
+    "variant": "gestui.runs.plugins",
     "Result": "gestui.api.results",
     "Tuning": "gestui.experiments.tuning.outcome",
 }

@@ -65,10 +65,10 @@ def of_foreign_code(things: Iterable[object]) -> str:
     return key_of(parts)
 
 
-def of_algorithm(source: str, function: Callable[..., object]) -> str:
+def of_algorithm(source: str, function: Callable[..., object], *others: object) -> str:
     """A revision of its code, and of all the data that this can reach by name."""
     walk = _Walk(_home_of(function), enters_data=False)
-    parts = [source, *walk.contents(function)]
+    parts = [source, *walk.contents((function, *others))]
     try:
         return revision_of(parts, walk.rest())
     except RecursionError:

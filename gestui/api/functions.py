@@ -116,7 +116,8 @@ def solve(
     with Store() if store else nullcontext() as runs:
         live = LiveRun(spec, runs, shows_solutions=False)
         result = live.work()
-    for message in filter(None, [live.warning, *(runs.database.notices if runs else ())]):
+    of_store = runs.database.notices if runs else []
+    for message in filter(None, [*setup.notices(spec.instance), live.warning, *of_store]):
         warn(message, stacklevel=2)
     return Result.of(result)
 

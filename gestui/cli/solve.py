@@ -87,6 +87,8 @@ def solve(
     ]
     for what, path in files.items():
         exports.check_run_target(path, what, (spec.instance for spec in specs), force, min_offcut)
+    for notice in dict.fromkeys(n for spec in specs for n in setup.notices(spec.instance)):
+        output.say(notice)
     results = []
     status = 0
     with output.open_store() as store:

@@ -23,6 +23,13 @@ class Control:
     status: str = ""
     tell: Callable[[str], object] = field(default=lambda notice: None)
     """For what must be said even where no status is shown."""
+    _told: set[str] = field(default_factory=set)
+
+    def tell_once(self, notice: str) -> None:
+        """A tuning has many experiments with the same thing to say."""
+        if notice not in self._told:
+            self._told.add(notice)
+            self.tell(notice)
 
 
 def carry_out(spec: RunSpec, is_stopping: Callable[[], bool] = never) -> Outcome:

@@ -2,6 +2,8 @@
 
 import time
 from contextlib import closing
+from dataclasses import replace
+from itertools import product
 
 from gestui.experiments import storage
 from gestui.experiments.comparison import Comparison
@@ -21,8 +23,12 @@ from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import Instance
 from gestui.instances.user_problems import with_its_code
 from gestui.runs.spec import RunSpec, Setup
-from gestui.runs.warm_up import WarmUp
+from gestui.runs.warm_up import SPARSE_LOOP, VARIED_OFFSPRING, WarmUp
 from gestui.solvers.algorithms import ALGORITHMS
+from gestui.solvers.algorithms.ges.parameters import GesParameters
+from gestui.solvers.algorithms.ges.variant import Variant
+from gestui.solvers.core.own_pieces import OwnPieces
+from gestui.solvers.problems import problem_class
 from gestui.solvers.problems.grouping.compiled import runs_compiled
 from gestui.store.rows import RunRow
 from gestui.store.runs import ExperimentMoved, Store
@@ -67,10 +73,7 @@ class ExperimentRunner:
         if self._notice:
             self.control.tell(self._notice)
         if others := comparison.other_versions():
-            self.control.tell(
-                f"Its stored runs are from gestui {' and '.join(others)}, whose algorithms may "
-                "differ; --fresh repeats them."
-            )
+            self.control.tell(_of_other_versions(others, experiment))
         if comparison.finished < len(experiment):
             experiment.require_unchanged_plugins()
             if not self._is_checked and (changed := changed_instances(comparison)):
@@ -135,13 +138,18 @@ class ExperimentRunner:
 
     def _warm_ups(self) -> list[WarmUp]:
         experiment = self.comparison.experiment
-        problems = list(dict.fromkeys(instance.problem for instance in experiment.instances))
+        samples = {instance.problem: instance for instance in experiment.instances}
+        problems = list(samples)
         has_python_cost = any(map(_has_python_cost, experiment.instances))
-        wanted = [
-            WarmUp(p, setup.algorithm, _loop_choices(setup), has_python_cost=has_python_cost)
-            for p in problems
-            for setup in experiment.setups
-        ]
+        wanted = []
+        for instance, setup in product(samples.values(), experiment.setups):
+            slow_pieces = _slow_pieces(setup, instance)
+            for notice in slow_pieces:
+                self.control.tell_once(notice)
+            for notice in setup.notices(instance) if experiment.name != storage.TRIAL_NAME else ():
+                self.control.tell_once(notice)
+            warm_up = _warm_up_of(setup, instance)
+            wanted.append(replace(warm_up, has_python_cost=has_python_cost or bool(slow_pieces)))
         bounded = filter(has_strong_bound, problems) if not self.comparison.own_bounds else ()
         quick = tuple(QUICK.values.items())
         return wanted + [WarmUp(p, QUICK.algorithm, quick, is_for_bounds=True) for p in bounded]
@@ -158,6 +166,27 @@ class ExperimentRunner:
         return each * runs_left
 
 
+def _of_other_versions(versions: list[str], experiment: Experiment) -> str:
+    is_before_1_3 = any(version.startswith(("1.0.", "1.1.", "1.2.")) for version in versions)
+    changed = [
+        setup.title for setup in experiment.setups if is_before_1_3 and _changed_in_1_3(setup)
+    ]
+    since = "whose algorithms may differ"
+    if changed:
+        since = f"and {listed(changed)} {'has' if len(changed) == 1 else 'have'} changed since"
+    return (
+        f"Its stored runs are from gestui {' and '.join(versions)}, {since}; --fresh repeats them."
+    )
+
+
+def _changed_in_1_3(setup: Setup) -> bool:
+    """Whether a seed gives another run than it did before."""
+    if setup.algorithm == "ges":
+        values = setup.parameters(None).model_dump()
+        return values["mutation"] == "sparse" or values["replacement"] or values["tolerance"] > 0
+    return setup.algorithm in ("ges-plus", "gsa", "anneal")
+
+
 def _change_in(instances: list[Instance]) -> str:
     names = listed([instance.name for instance in instances])
     return f"The functions of {names} no longer give the values of the stored runs"
@@ -170,13 +199,23 @@ def _has_python_cost(instance: Instance) -> bool:
     return instance.has_objective or not runs_compiled(instance)
 
 
-def _loop_choices(setup: Setup) -> tuple[tuple[str, object], ...]:
-    """The values that make GES use another kernel than its usual one."""
-    values = setup.parameters(None).model_dump() if setup.algorithm == "ges" else {}
-    if values.get("mutation", "full") == "full" and not values.get("replacement"):
-        return ()
-    return tuple(
-        (name, values[name])
-        for name in ("mutation", "replacement", "parents", "selection")
-        if name != "selection" or values["parents"] == 1
-    )
+def _slow_pieces(setup: Setup, instance: Instance) -> list[str]:
+    """Compiles a variant's pieces, and tells of those that stay Python."""
+    start = setup.method.start
+    if not isinstance(start, Variant):
+        return []
+    kind = problem_class(instance.problem)
+    return OwnPieces(start.pieces, kind, setup.parameters(instance), seed=0).notices
+
+
+def _warm_up_of(setup: Setup, instance: Instance) -> WarmUp:
+    """A variant uses the kernels of GES."""
+    parameters = setup.parameters(instance)
+    if not isinstance(parameters, GesParameters):
+        return WarmUp(instance.problem, setup.algorithm)
+    values: tuple[tuple[str, object], ...] = ()
+    if parameters.moves_sparsely:
+        values = SPARSE_LOOP
+    elif parameters.varies_offspring:
+        values = VARIED_OFFSPRING
+    return WarmUp(instance.problem, "ges", values, has_pieces=bool(parameters.own_pieces))

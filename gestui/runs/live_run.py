@@ -87,7 +87,8 @@ class LiveRun:
         self.paused = paused
         self.snapshot = Snapshot("starting")
         self.result: Result | None = None
-        self.warning = ""
+        self._notices: list[str] = []
+        self._store_warning = ""
         self._steps: deque[Step] = deque()  # asked for, and not yet made
         self._stopping = False
         self._wake = threading.Event()
@@ -102,6 +103,10 @@ class LiveRun:
         live.result = result
         live.snapshot = Snapshot.of(result)
         return live
+
+    @property
+    def warning(self) -> str:
+        return " ".join([*self._notices, self._store_warning]).strip()
 
     @property
     def is_active(self) -> bool:
@@ -161,13 +166,14 @@ class LiveRun:
     def _run_to_the_end(self) -> Result:
         stays_open = self._closing is not None
         runner = ReplayingRunner(self.spec, lambda: self._stopping, stays_open)
+        self._notices = runner.notices
         with contextlib.suppress(Cancelled):
             self._drive(runner)
         if not runner.has_solution:
             raise Cancelled("stopped before the first solution")
         runner.stop()
         self.result = self._save(runner.result())
-        self.warning = self.warning or runner.warning
+        self._notices = runner.notices
         if stays_open:
             self.snapshot = Snapshot.of(self.result)
         if runner.wants_true_time(self._was_paced):
@@ -277,9 +283,9 @@ class LiveRun:
         if self.store is not None:
             try:
                 self._run = self.store.save(result, self._run)
-                self.warning = ""
+                self._store_warning = ""
             except StoreError as error:
-                self.warning = f"The run is not stored: {error}"
+                self._store_warning = f"The run is not stored: {error}"
                 return result
         return replace(result, run=self._run)
 

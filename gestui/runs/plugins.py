@@ -24,18 +24,22 @@ from gestui.solvers.algorithms.from_function import (
     require_name,
     summary_of,
 )
+from gestui.solvers.algorithms.ges.variant import Variant
+from gestui.solvers.core.own_pieces import ARGUMENTS
 from gestui.solvers.parameters import Model
 from gestui.solvers.user_code import described, place_of
 
 ENTRY_POINTS = "gestui.plugins"
 Function = TypeVar("Function", bound=Callable[..., object])
+Piece = Callable[..., object] | None
+Definition = FunctionAlgorithm | Variant
 
 _lock = threading.RLock()
 _files: dict[Path, list[str]] = {}
 """Each file that was asked for, with the modules of the user's that it imported."""
 _origins: dict[str, Path] = {}
 _problem_origins: dict[str, Path] = {}
-_revised: WeakValueDictionary[str, FunctionAlgorithm] = WeakValueDictionary()
+_revised: WeakValueDictionary[str, Definition] = WeakValueDictionary()
 """Whose each revision was, of those that were worked out in this process."""
 _declared: list[Algorithm | DeclaredProblem] | None = None
 """While a file loads, what it declares waits here, so that a broken file changes nothing."""
@@ -79,13 +83,58 @@ def algorithm(
     def declare(function: Function) -> Function:
         wanted = [needs] if isinstance(needs, str) else needs
         method = FunctionAlgorithm(given or function.__name__, function, signal, wanted).algorithm()
-        if method.name in ALGORITHMS and not is_plugin(ALGORITHMS[method.name]):
-            raise InputError(f"{method.name} is the name of a built-in algorithm", "Pick another.")
-        method = replace(method, source=code_keys.of_source_file(function))
-        _declare(method)
+        _declare_algorithm(method, function)
         return function
 
     return declare
+
+
+def variant(
+    name: str,
+    *,
+    share: Piece = None,
+    keep: Piece = None,
+    order: Piece = None,
+    place: Piece = None,
+    accept: Piece = None,
+    adapt: Piece = None,
+) -> None:
+    """Make an algorithm that is GES in everything but the pieces given.
+
+    Each piece is a plain function, which is compiled for you. Its further parameters, which need
+    defaults, join those of GES. An item has `index`, `size` and `time`, and a group `count`,
+    `load`, `room`, `fill`, `time` and `cost`, as far as the problem has them.
+
+    Args:
+        name: How it is picked.
+        share: `share(group, alpha, beta, rng)` gives the share of its items that a group lets go.
+        keep: `keep(item, group, rng)` gives a priority. The highest stay.
+        order: `order(item, rng)` gives a priority. The highest go back first.
+        place: `place(item, group)` gives a score for a group that can take the item. The lowest
+            does.
+        accept: `accept(change, alpha, rng)` says whether the best offspring replaces its parent.
+            `change` is positive if it is worse.
+        adapt: `adapt(alpha, success_rate, iteration)` gives the next α, after each window.
+
+    Raises:
+        InputError: The name is that of a built-in algorithm, a piece takes other arguments, or a
+            parameter cannot be in a form.
+    """
+    given = dict(zip(ARGUMENTS, (share, keep, order, place, accept, adapt)))
+    pieces = {piece: function for piece, function in given.items() if function is not None}
+    if not pieces:
+        raise InputError(
+            f"the variant {name} replaces no piece", f"Give one of {', '.join(given)}."
+        )
+    plain = {piece: getattr(function, "py_func", function) for piece, function in pieces.items()}
+    definition = Variant(name, plain)
+    _declare_algorithm(definition.algorithm(), definition.function)
+
+
+def _declare_algorithm(method: Algorithm, function: Callable[..., object]) -> None:
+    if method.name in ALGORITHMS and not is_plugin(ALGORITHMS[method.name]):
+        raise InputError(f"{method.name} is the name of a built-in algorithm", "Pick another.")
+    _declare(replace(method, source=code_keys.of_source_file(function)))
 
 
 @overload
@@ -145,14 +194,15 @@ def _origins_of(thing: Algorithm | DeclaredProblem) -> dict[str, Path]:
 
 
 def is_plugin(method: Algorithm) -> bool:
-    return isinstance(method.start, FunctionAlgorithm) and not is_ours(method.start.function)
+    return isinstance(method.start, Definition) and not is_ours(method.start.function)
 
 
 def revision_of(method: Algorithm) -> str:
     """It changes with a plug-in's file, and with any helper, class or data that it names."""
-    if not (isinstance(method.start, FunctionAlgorithm) and is_plugin(method)):
+    if not (isinstance(method.start, Definition) and is_plugin(method)):
         return ""
-    revision = code_keys.of_algorithm(method.source, method.start.function)
+    pieces = method.start.pieces.items() if isinstance(method.start, Variant) else ()
+    revision = code_keys.of_algorithm(method.source, method.start.function, *pieces)
     _revised[revision] = method.start
     return revision
 

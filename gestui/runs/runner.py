@@ -70,7 +70,6 @@ class Runner:
         self.cpu_seconds = 0.0
         self.has_solution = False
         self.is_ready = False
-        self.warning = ""
         method = spec.method
         parameters = method.parameters.parse(spec.params)
         began = _clock()
@@ -82,6 +81,7 @@ class Runner:
         )
         compile_watch().calls_user_code = self.problem.calls_user_code
         self.search = method.start(self.problem, parameters, spec.seed)
+        self.notices = list(self.search.notices)
         goes_step_by_step = self.search.evaluations_per_iteration is None
         compile_watch().has_short_steps = goes_step_by_step and self.problem.size <= FEW_ITEMS
         self.seconds = _clock() - began
@@ -156,7 +156,7 @@ class Runner:
         groups = self.problem.finished_in_haste(max(LEAST_OVERTIME, limit / 2))
         self.search = NoSearch(self.problem, groups)
         self.stop_reason = "time"
-        self.warning = (
+        self.notices.append(
             "The time limit ended before the first solution, which was then finished with no "
             "regard to cost. Give more time, or make the problem's functions quicker."
         )

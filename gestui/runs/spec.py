@@ -4,7 +4,7 @@ import itertools
 import re
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from typing import Any, cast
 
 from gestui.instances.errors import InputError, quoted, unknown
 from gestui.instances.loading import distinct
@@ -12,8 +12,10 @@ from gestui.instances.model import Instance
 from gestui.instances.scalars import as_builtin
 from gestui.runs.plugins import find_algorithm, is_plugin, revision_of
 from gestui.solvers.algorithms import ALGORITHMS, Algorithm
+from gestui.solvers.algorithms.ges.parameters import GesParameters
 from gestui.solvers.budget import Budget
 from gestui.solvers.parameters import Parameters
+from gestui.solvers.problems import problem_class
 
 MOST_SETUPS = 10_000
 AUTO = "auto"  # as a preset: the one that suits each instance
@@ -34,6 +36,17 @@ class RunSpec:
     @property
     def method(self) -> Algorithm:
         return self.loaded or find_algorithm(self.algorithm)
+
+    @property
+    def ges(self) -> GesParameters | None:
+        """Its parameters, if it is GES, or a variant that is loaded."""
+        method = self.loaded or ALGORITHMS.get(self.algorithm)
+        if method is None or not method.is_ges:
+            return None
+        known = {
+            name: self.params[name] for name in GesParameters.model_fields if name in self.params
+        }
+        return cast(GesParameters, method.parameters.parse(known))
 
     def __post_init__(self) -> None:
         if (
@@ -111,17 +124,31 @@ class Setup:
         preset = self.method.presets[self.preset_for(instance)]
         return self.method.parameters.parse({**preset.values, **self.values})
 
+    def without_effect(self, instance: Instance) -> dict[str, str]:
+        """The parameters that mean nothing here, each with where or why."""
+        return self.parameters(instance).without_effect(problem_class(instance.problem))
+
+    def notices(self, instance: Instance) -> list[str]:
+        """Of the values that were set in vain."""
+        usual = replace(self, values={}).parameters(instance)
+        return [
+            f"In {self.algorithm}, {name} has no effect {reason}."
+            for name, reason in self.without_effect(instance).items()
+            if name in self.values and self.values[name] != getattr(usual, name)
+        ]
+
     def spec(self, instance: Instance, seed: int, budget: Budget) -> RunSpec:
         """An open budget becomes the preset's. Any stated limit lifts the preset's limits."""
         if objection := self.method.objection(instance.problem):
             raise InputError(objection, "Pick another algorithm.", source=instance.name)
         if budget.is_open:
             budget = self.method.usual_budget(self.preset_for(instance))
-        params = self.parameters(instance).model_dump()
+        parameters = self.parameters(instance)
+        self.method.require_meaning(instance.problem, parameters)
         return RunSpec(
             instance=instance,
             algorithm=self.algorithm,
-            params=params,
+            params=parameters.model_dump(),
             seed=seed,
             budget=budget,
             label=self.title,

@@ -159,3 +159,14 @@ def test_a_scheduler_that_dies_gets_one_line():
         assert "no workers yet" in process.stderr.readline()
     done = finish(process)
     assert (done.status, len(done.err.splitlines()), "went away" in done.err) == (2, 1, True)
+
+
+def test_a_variant_reaches_the_worker_and_gives_the_same_run_there(address):
+    words = ["compare", "pack-triplet-n060-01", "--plugin", ROOT / "examples" / "variants.py"]
+    words += ["-a", "sheltered", "-a", "worst-fit", "--iterations", 30, "--json", "--fresh"]
+    with worker(address):
+        there = finish(start(*words, "--scheduler", address))
+    here = finish(start(*words))
+    assert there.status == 0, there.err
+    objectives = [[run["objective"] for run in done.objects[0]["runs"]] for done in (there, here)]
+    assert objectives[0] == objectives[1]

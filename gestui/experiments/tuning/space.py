@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import TYPE_CHECKING, Any, get_args
@@ -88,8 +88,8 @@ def untried_choices(
     return next(untried, {})
 
 
-def space_of(start: Parameters, wanted: Iterable[str]) -> Space:
-    """Reads `KEY`, `KEY=LOW..HIGH` and `KEY=A,B`. With none, all vary that have a range."""
+def space_of(start: Parameters, wanted: Iterable[str], idle: Container[str] = ()) -> Space:
+    """Reads `KEY`, `KEY=LOW..HIGH` and `KEY=A,B`. With none, all vary but the idle ones."""
     model = type(start)
     space: Space = {}
     for text in wanted:
@@ -104,7 +104,11 @@ def space_of(start: Parameters, wanted: Iterable[str]) -> Space:
     if space:
         return space
     for name in model.model_fields:
-        if name not in Parameters.model_fields and (found := _from_model(start, name)):
+        if (
+            name not in Parameters.model_fields
+            and name not in idle
+            and (found := _from_model(start, name))
+        ):
             space[name] = found
     if not space:
         raise InputError("the algorithm has no parameter to tune", "Give one with --vary.")

@@ -86,13 +86,30 @@ class TuningPlan:
         test_seeds = max(seeds, SEEDS_FOR_ONE_INSTANCE) if len(test) == 1 else seeds
         return cls(
             start=start,
-            space=space_of(start.parameters(train[0]), vary),
+            space=space_of(start.parameters(train[0]), vary, _never_read(start, train)),
             train=Experiment.of(train, [start], seeds, budget, TRIAL_NAME),
             test=Experiment.of(test, [start], test_seeds, budget, f"Tuned {start.title}"),
             trials=trials,
             seed=seed,
             notice=whole.copies_notice(),
         )
+
+
+def _never_read(start: Setup, instances: Sequence[Instance]) -> set[str]:
+    """The parameters that no other value could give an effect on these instances."""
+    kinds = {instance.problem: instance for instance in instances}.values()
+    setups = [start]
+    if start.method.is_ges:
+        enabling = {
+            "dissimilarity": "tversky",
+            "mutation": "sparse",
+            "parents": 1,
+            "selection": "plus",
+        }
+        setups.append(replace(start, values={**start.values, **enabling}))
+    return set.intersection(
+        *(set(setup.without_effect(kind)) for setup in setups for kind in kinds)
+    )
 
 
 def split(instances: Sequence[Instance], seed: int) -> tuple[list[Instance], list[Instance]]:
@@ -239,6 +256,7 @@ class Tuner:
         """None if the values do not go together, or if a run failed."""
         try:
             setup = self._setup_with(values)
+            setup.spec(experiment.instances[0], 0, experiment.budget)
         except InputError as error:
             self._first_failure = self._first_failure or str(error)
             return None
