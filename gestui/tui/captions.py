@@ -53,7 +53,8 @@ def caption_for(shown: ShownRun, bound: int) -> str:
         return f"Paused at {summary}. Space goes on; {_STEP_KEYS} {alpha}"
     doing = f" is {snapshot.note}" if snapshot.note else ""
     is_slow = snapshot.is_interpreted and not is_jit_disabled()
-    return f"{spec.label}{doing}: {summary}. {_INTERPRETED if is_slow else alpha}"
+    remark = _INTERPRETED if is_slow else shown.live.warning or alpha
+    return f"{spec.label}{doing}: {summary}. {remark}"
 
 
 def _in_doubt(doubts: Sequence[str]) -> str:
@@ -105,12 +106,15 @@ def _step(spec: RunSpec, snapshot: Snapshot) -> str:
     """What became of the offspring. The pictures tell how it was made."""
     assert snapshot.trial
     trial = snapshot.trial[0]
-    is_dropped = spec.algorithm == "ges" and spec.params["selection"] == "plus"
+    ges = spec.ges
+    is_dropped = ges and ges.selection == "plus"
+    by_whom = " by your accept" if ges and "accept" in ges.own_pieces else ""
     fate = {
         "better": "A success",
         "equal": "A tie",
-        "worse": "Worse, and dropped" if is_dropped else "No success",
-        "tolerated": "Worse, but tolerated",
+        "worse": f"Worse, and dropped{by_whom}" if is_dropped else "No success",
+        "tolerated": f"Worse, but tolerated{by_whom}",
+        "refused": f"Better, but refused{by_whom}",
     }[trial.verdict]
     is_population = "population" in spec.params or "particles" in spec.params
     rival = "the best's" if is_population else "the parent's"
@@ -126,7 +130,8 @@ def _step(spec: RunSpec, snapshot: Snapshot) -> str:
 
 def _alpha(spec: RunSpec, trace: Trace) -> str:
     """Where the success rule stands, and what it did last."""
-    if spec.algorithm != "ges":
+    ges = spec.ges
+    if not ges:
         return ""
     alpha = trace["signal"][-1]
     window = spec.params["window"]
@@ -136,4 +141,6 @@ def _alpha(spec: RunSpec, trace: Trace) -> str:
     change = np.sign(alpha - trace["signal"][-2])
     successes = f"{round(trace['success_rate'][-1] * window)} of {window} succeeded"
     moves = {1: "rises to {:.3g}: bolder", -1: "falls to {:.3g}: gentler", 0: "stays at {:.3g}"}
+    if "adapt" in ges.own_pieces:
+        return f"{successes}, and by your adapt α {moves[int(change)].format(alpha)}."
     return f"{successes}, so α {moves[int(change)].format(alpha)}."

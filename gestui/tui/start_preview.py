@@ -37,7 +37,9 @@ class StartPreview:
             suppress(Exception),
             cancelling_on(self._closing.is_set),
         ):  # a real run will tell what is wrong
-            if spec.method.is_plain_python:  # a user's code runs only when they ask for it
+            if (
+                spec.method.is_plain_python or spec.loaded
+            ):  # a user's code runs only when they ask for it
                 spec = Setup("ges", label="random order").spec(
                     spec.instance, spec.seed, spec.budget
                 )

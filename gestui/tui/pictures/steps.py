@@ -125,6 +125,7 @@ def _inheritance(
 ) -> Scene:
     move = _Move(parent, child, loose)
     has_drawn = np.isfinite(lineage.draws)
+    own = lineage.own_pieces
 
     def why(group: int) -> str:
         if not has_drawn[group]:
@@ -132,8 +133,13 @@ def _inheritance(
         size = int(parent.counts[group])
         kept = int(lineage.kept[group])
         items = counted(size, parent.instance.item_word)
-        words = f"drew {lineage.draws[group]:.2f}, so it keeps {kept} of its {items}"
-        if kept:
+        drew = f"drew {lineage.draws[group]:.2f}{' by your share' if 'share' in own else ''}"
+        if lineage.most_drawn and lineage.most_drawn < size:
+            drew += f" for {lineage.most_drawn} of them"
+        words = f"{drew}, so it keeps {kept} of its {items}"
+        if 0 < kept < size and "keep" in own:
+            words += ", by your keep"
+        elif 0 < kept < size:
             words += f", the {parent.foremost_word}" if lineage.is_greedy[group] else ", at random"
         if loose[parent.members(group)].sum() > size - kept:
             words += "; replacement pushes out more"
@@ -149,8 +155,15 @@ def _inheritance(
         legend = legend | {"left alone": [Tone.UNTOUCHED]}
         if parent.solution.group_count > most_columns and is_touched.any():
             move.show_only(is_touched | loose)
+    heading = heading.replace("Parent", f"Parent{_by_your(own, 'share', 'keep')}", 1)
     before = move.before(heading, why, [Foot("draw", lineage.draws, is_share=True)])
-    return Scene([before, move.after("Offspring")], legend, traceable=loose)
+    after = move.after(f"Offspring{_by_your(own, 'order', 'place')}")
+    return Scene([before, after], legend, traceable=loose)
+
+
+def _by_your(own_pieces: Sequence[str], *wanted: str) -> str:
+    pieces = [piece for piece in wanted if piece in own_pieces]
+    return f", by your {' and '.join(pieces)}" if pieces else ""
 
 
 def _elimination(

@@ -19,7 +19,6 @@ from gestui.runs.live_run import FULL_SPEED, LiveRun
 from gestui.runs.result import bound_text
 from gestui.runs.rewind import Rewind
 from gestui.runs.spec import RunSpec, Setup
-from gestui.solvers.algorithms.ges.parameters import GesParameters
 from gestui.solvers.budget import Budget
 from gestui.store.runs import Store
 from gestui.tui import captions
@@ -192,14 +191,10 @@ class LabScreen(SetupTab):
 
     def _show_live_alpha(self, shown: ShownRun | None) -> None:
         """While a GES runs, the density follows its α; then it returns to the form's α⁰."""
-        running = (
-            shown and (shown.live.is_active or shown.rewind) and shown.live.spec.algorithm == "ges"
-        )
-        if shown and running and len(trace := shown.snapshot.trace):
+        ges = shown.live.spec.ges if shown and (shown.live.is_active or shown.rewind) else None
+        if shown and ges and len(trace := shown.snapshot.trace):
             if not self.setup.form.has_focus_within or shown.snapshot.trial:
-                self.setup.density.show(
-                    GesParameters.parse(shown.live.spec.params), trace["signal"][-1]
-                )
+                self.setup.density.show(ges, trace["signal"][-1])
         else:
             self.setup.show_density()
 

@@ -1,4 +1,4 @@
-"""The law from which GES draws how much of each group to let go."""
+"""The distribution from which GES draws how much of each group to let go."""
 
 import numpy as np
 from rich.text import Text
@@ -9,12 +9,15 @@ from gestui.solvers.operators.variation import DISTRIBUTIONS, cumulative
 from gestui.tui.appearance import appearance_of
 from gestui.tui.raster import columns_of
 
+OWN = "a piece of the user's"  # whose distribution is not known
+
 
 class Density(Widget):
     law: tuple[str, float, float] | None = None
 
     def show(self, parameters: GesParameters, alpha: float) -> None:
-        law = parameters.distribution, float(f"{alpha:.3g}"), parameters.beta
+        name = OWN if "share" in parameters.own_pieces else parameters.distribution
+        law = name, float(f"{alpha:.3g}"), parameters.beta
         if law != self.law:
             self.law = law
             self.refresh()
@@ -25,6 +28,11 @@ class Density(Widget):
         if self.law is None or width < 4 or height < 2:
             return Text()
         name, alpha, beta = self.law
+        if name == OWN:
+            words = (
+                f"Your share draws, with α {alpha:g} and β {beta:g}. Step with n to see the draws."
+            )
+            return appearance.text(words, appearance.muted)
         inner = [
             cumulative(DISTRIBUTIONS.index(name), alpha, beta, k / width) for k in range(1, width)
         ]

@@ -88,6 +88,8 @@ class Field(Horizontal):
         self.error = ""
         self.change = ""
         """If the value is not the usual one, a sentence that says so."""
+        self.idle = ""
+        """If the value has no effect, a sentence that says so."""
         self._known = value
         kind = NumberInput if numeric else Input
         self.editor: Choice | Input = (
@@ -107,7 +109,7 @@ class Field(Horizontal):
 
     @property
     def help_text(self) -> str:
-        return self.error or f"{self.meaning} {self.change}".strip()
+        return self.error or f"{self.idle} {self.meaning} {self.change}".strip()
 
     def complain(self, error: str) -> None:
         if error != self.error:

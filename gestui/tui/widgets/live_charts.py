@@ -14,7 +14,6 @@ from gestui.experiments.curves import AXES
 from gestui.experiments.fairness import fair_axis
 from gestui.runs.trace import ROLLING_ITERATIONS, rolling_mean
 from gestui.solvers.algorithms import ALGORITHMS
-from gestui.solvers.algorithms.ges.parameters import GesParameters
 from gestui.solvers.problems import problem_class
 from gestui.tui.appearance import appearance_of
 from gestui.tui.lab_runs import ShownRun
@@ -138,8 +137,8 @@ class LiveCharts(Container):
     def _show_success(self, drawn: list[ShownRun], lead: ShownRun | None, end: float) -> None:
         lines = []
         title = "Success rate"
-        if lead and lead.live.spec.algorithm == "ges":
-            threshold = GesParameters.parse(lead.live.spec.params).threshold
+        if lead and (ges := lead.live.spec.ges) and "adapt" not in ges.own_pieces:
+            threshold = ges.threshold
             windows = self._line(lead, "success_rate")
             lines.append(self._guide(threshold, end))
             muted = appearance_of(self).muted

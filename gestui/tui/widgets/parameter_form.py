@@ -1,6 +1,7 @@
 """The form of one algorithm, and the run's settings below it. Both derive from their models."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import ClassVar
 
 from textual.app import ComposeResult
@@ -12,6 +13,7 @@ from textual.widgets import Static
 from gestui.instances.errors import InputError
 from gestui.instances.model import Instance
 from gestui.runs.spec import Setup, value_text
+from gestui.solvers.algorithms.ges.parameters import GesParameters
 from gestui.solvers.budget import Budget
 from gestui.solvers.parameters import Parameter, ParameterError
 from gestui.tui.appearance import appearance_of
@@ -70,6 +72,8 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
         described = sorted(
             method.parameters.describe().values(), key=lambda p: p.name == "stop_at_bound"
         )
+        if method.is_ges:  # a variant's own parameters are what its form is opened for
+            described.sort(key=lambda p: p.name in GesParameters.model_fields)
         yield from self._fields((p for p in described if not p.rare), texts, self.sweeps)
         if any(p.rare for p in described):
             yield MoreOptions("▸ more options")
@@ -176,7 +180,20 @@ class ParameterForm(VerticalScroll, can_focus=False, inherit_bindings=False):
         for field in self.query(Field):
             field.complain(str(errors.get(field.key, "")))
         self._mark_changes()
+        if not errors:
+            self._mark_idle()
         return errors
+
+    def _mark_idle(self) -> None:
+        """A parameter that has no effect here is not on offer, unless it must be put back."""
+        reasons: list[dict[str, str]] = [{}]
+        if self.instance:
+            with suppress(InputError):
+                reasons = [s.without_effect(self.instance) for s in self.edited.setups(self.sweeps)]
+        for field in self.query(Field):
+            is_idle = all(field.key in some for some in reasons)
+            field.idle = f"It has no effect {reasons[0][field.key]}." if is_idle else ""
+            field.display = not is_idle or field.key in self.edited.texts or field.has_focus_within
 
     def _mark_changes(self) -> None:
         usual = self.edited.preset_texts(self.instance)

@@ -130,7 +130,7 @@ class SetupPanel(Vertical):
         self.show_density()
 
     def show_density(self) -> None:
-        self.density.display = self.form.edited.method.parameters is GesParameters
+        self.density.display = self.form.edited.method.is_ges
         with suppress(InputError):  # the plot keeps its last valid shape
             parameters = self.form.edited.setups(self.form.sweeps)[0].parameters(self.form.instance)
             if isinstance(parameters, GesParameters):
