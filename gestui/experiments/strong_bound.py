@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from gestui.instances.model import Instance
-from gestui.runs.keeper import StoreError
 from gestui.runs.runner import Runner
 from gestui.runs.spec import Setup
+from gestui.runs.storing import StoreError
 from gestui.solvers.budget import Budget
 from gestui.solvers.kernels.watch import Cancelled, cancelling_on
 from gestui.solvers.problems import problem_class

@@ -11,11 +11,11 @@ from typing import Literal
 
 from gestui.instances.errors import InputError
 from gestui.runs.cores import FairSemaphore
-from gestui.runs.keeper import Keeper, StoreError
 from gestui.runs.replay import ReplayingRunner
 from gestui.runs.result import Result, Solution, versions
 from gestui.runs.runner import CHECKING_SECONDS, Runner
 from gestui.runs.spec import RunSpec
+from gestui.runs.storing import Keeper, StoreError
 from gestui.runs.trace import EMPTY, Trace
 from gestui.solvers.kernels.watch import Cancelled, while_waiting
 from gestui.solvers.search import Trial

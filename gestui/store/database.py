@@ -10,7 +10,7 @@ from functools import wraps
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
-from gestui.runs.keeper import StoreError
+from gestui.runs.storing import StoreError
 from gestui.runs.text import counted
 from gestui.store import rescue, schema
 from gestui.store.backup import Backup

@@ -18,9 +18,9 @@ from gestui.instances import codec
 from gestui.instances.errors import InputError
 from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import Instance
-from gestui.runs.keeper import StoreError
 from gestui.runs.result import Result, Solution, versions
 from gestui.runs.spec import RunSpec
+from gestui.runs.storing import StoreError
 from gestui.runs.trace import Trace
 from gestui.solvers.budget import Budget
 from gestui.solvers.kernels.arrays import Ints

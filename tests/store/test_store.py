@@ -15,8 +15,8 @@ import gestui
 from gestui.experiments.executors import Threads
 from gestui.experiments.experiment import Experiment
 from gestui.experiments.runner import ExperimentRunner
-from gestui.runs.keeper import StoreError
 from gestui.runs.spec import Setup
+from gestui.runs.storing import StoreError
 from gestui.solvers.budget import Budget
 from gestui.store import database, file_system
 from gestui.store.home import home

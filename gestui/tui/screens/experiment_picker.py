@@ -8,7 +8,7 @@ from textual.app import ComposeResult
 from textual.widgets import Input
 
 from gestui.experiments import storage
-from gestui.runs.keeper import StoreError
+from gestui.runs.storing import StoreError
 from gestui.store.runs import Store
 from gestui.tui.appearance import appearance_of
 from gestui.tui.screens.dialog import ListDialog

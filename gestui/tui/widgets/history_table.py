@@ -1,6 +1,6 @@
 """The store's runs, fetched a page at a time."""
 
-from gestui.runs.keeper import StoreError
+from gestui.runs.storing import StoreError
 from gestui.runs.text import shortened
 from gestui.store.rows import ROW_TITLES, RunRow, cells_of
 from gestui.store.runs import Store

@@ -7,8 +7,8 @@ import numpy as np
 from gestui.instances.model import Instance
 from gestui.solvers.algorithms.base import Algorithm, Preset, register
 from gestui.solvers.algorithms.dsatur import dsatur
+from gestui.solvers.algorithms.ges_plus.methods import PARTS
 from gestui.solvers.algorithms.ges_plus.parameters import GesPlusParameters
-from gestui.solvers.algorithms.ges_plus.parts import PARTS
 from gestui.solvers.algorithms.ges_plus.portfolio import Portfolio
 from gestui.solvers.algorithms.ges_plus.sections import SectionedSearch
 from gestui.solvers.effort import EFFORT_PER_SECOND
