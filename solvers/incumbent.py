@@ -1,7 +1,7 @@
-"""What the parts of ges-plus share: the best solution, the bound and the readings to plot.
+"""What the methods of ges-plus share: the best solution, the bound and the readings to plot.
 
 Solutions come in only through `offer`, which completes and scores them by the problem's own hooks.
-So a part that builds a poor or partial solution can waste time, but cannot spoil the answer.
+So a method that builds a poor or partial solution can waste time, but cannot spoil the answer.
 """
 
 import math
@@ -10,9 +10,9 @@ from collections.abc import Callable
 import numpy as np
 
 from gestui.instances.model import Instance
-from gestui.solvers.kernels.arrays import Ints, Stream
-from gestui.solvers.kernels.random import new_stream
-from gestui.solvers.operators.pool import new_pool, settle
+from gestui.solvers.kernels.arrays import Ints, Rng
+from gestui.solvers.kernels.random import new_rng
+from gestui.solvers.operators.pool import new_pool, repair_and_evaluate_once
 from gestui.solvers.problems.base import Problem, as_groups
 
 
@@ -45,22 +45,22 @@ class Incumbent:
     def is_solved(self) -> bool:
         return self.objective <= self.lower_bound
 
-    def stream(self, purpose: str) -> Stream:
-        return new_stream(self.seed, purpose)
+    def rng(self, purpose: str) -> Rng:
+        return new_rng(self.seed, purpose)
 
     def generator(self, purpose: str) -> np.random.RandomState:
         """For Python. Unlike numpy's newer generators, this one's numbers never change."""
-        return np.random.RandomState(int(self.stream(purpose)[0]) % 2**32)
+        return np.random.RandomState(int(self.rng(purpose)[0]) % 2**32)
 
     def offer(self, group_of: Ints) -> None:
         """Score a solution, and keep it if it is the best. Items of group NONE are reinserted."""
         self.pool.group_of[0] = self.problem.numbered(group_of)
         groups = self.problem.group_count or int(self.pool.group_of[0].max()) + 1
-        settle(self.arrays, self.pool, 0, groups, False)
+        repair_and_evaluate_once(self.arrays, self.pool, 0, groups, False)
         self.evaluations += 1
 
     def scored(self, group_of: Ints) -> tuple[Ints, int]:
-        """Offer a solution, and return it complete, with its objective."""
+        """Offer a solution, and return it repair, with its objective."""
         self.offer(group_of)
         group_of = self.pool.group_of[0].copy()
         groups = as_groups(self.problem.in_input_order(group_of), int(self.pool.groups[0]))

@@ -15,7 +15,7 @@ import numpy as np
 from gestui.instances.model import Instance
 from gestui.solvers.operators import variation
 from gestui.solvers.operators.offspring import inherit_once, new_mutation
-from gestui.solvers.operators.pool import new_pool, settle
+from gestui.solvers.operators.pool import new_pool, repair_and_evaluate_once
 from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.base import (
     INFEASIBLE_COST,
@@ -62,7 +62,7 @@ def reinsert(
     """
     work = _workspace(instance)
     count = work.load(groups, CHILD, rng)
-    return work.complete(count, shuffled=rng is not None)
+    return work.repair(count, shuffled=rng is not None)
 
 
 def offspring(
@@ -95,12 +95,12 @@ def offspring(
         )
     work = _workspace(instance)
     work.pool.groups[PARENT] = work.load(groups, PARENT, rng, is_whole=True)
-    if beta != work.mutation.law.beta:
-        work.mutation = new_mutation(work.problem.most_groups, _beta_law(beta), 0.0)
+    if beta != work.mutation.distribution.beta:
+        work.mutation = new_mutation(work.problem.most_groups, _beta_distribution(beta), 0.0)
     mutation = work.mutation._replace(greedy_rate=float(greedy_rate))
     is_fixed = work.problem.group_count > 0
     count = inherit_once(mutation, work.pool, PARENT, CHILD, float(alpha), is_fixed)
-    return work.complete(count, shuffled=False)
+    return work.repair(count, shuffled=False)
 
 
 def fitness(instance: Instance, groups: Groups) -> float:
@@ -127,9 +127,9 @@ def objective(instance: Instance, groups: Groups) -> int | float:
     return value
 
 
-def _beta_law(beta: float) -> variation.Law:
-    return variation.Law(
-        distribution=variation.BETA,
+def _beta_distribution(beta: float) -> variation.Distribution:
+    return variation.Distribution(
+        family=variation.BETA,
         dissimilarity=variation.JACCARD,
         beta=float(beta),
         tversky_weight=1.0,
@@ -143,7 +143,7 @@ class _Workspace:
         self.problem = problem = problem_for(instance)
         self.arrays = problem.arrays(False, 2.0)
         self.pool = new_pool(2, problem.size, seed=0)
-        self.mutation = new_mutation(problem.most_groups, _beta_law(6.0), 0.0)
+        self.mutation = new_mutation(problem.most_groups, _beta_distribution(6.0), 0.0)
 
     def load(
         self, groups: Groups, slot: int, rng: np.random.Generator | None, is_whole: bool = False
@@ -154,11 +154,11 @@ class _Workspace:
         self.problem.check_part(kept)
         self.pool.group_of[slot] = group_of[self.problem.order]
         if rng is not None:
-            self.pool.stream[0] = rng.integers(2**63)
+            self.pool.rng[0] = rng.integers(2**63)
         return self.problem.group_count or len(kept)
 
-    def complete(self, groups: int, shuffled: bool) -> list[list[int]]:
-        settle(self.arrays, self.pool, CHILD, int(groups), shuffled)
+    def repair(self, groups: int, shuffled: bool) -> list[list[int]]:
+        repair_and_evaluate_once(self.arrays, self.pool, CHILD, int(groups), shuffled)
         self.problem.has_given_up()
         group_of = self.problem.in_input_order(self.pool.group_of[CHILD])
         return as_groups(group_of, int(self.pool.groups[CHILD]))

@@ -20,7 +20,14 @@ from gestui.solvers.operators.notes import (
     has_kept_page,
     kept_page,
 )
-from gestui.solvers.operators.pool import COST, LOWER_BOUND, ROW, better, new_pool, settle
+from gestui.solvers.operators.pool import (
+    COST,
+    LOWER_BOUND,
+    ROW,
+    better,
+    new_pool,
+    repair_and_evaluate_once,
+)
 from gestui.solvers.parameters import Parameters
 from gestui.solvers.problems.base import Groups, Problem, as_group_of
 
@@ -201,7 +208,9 @@ class PoolSearch(Search):
     def prepare(self) -> bool:
         built = int(self.tally["built"])
         self.pool.group_of[built] = NONE
-        settle(self.arrays, self.pool, built, self.problem.group_count, self.starts_shuffled)
+        repair_and_evaluate_once(
+            self.arrays, self.pool, built, self.problem.group_count, self.starts_shuffled
+        )
         self._cost = float(self.pool.cost[: built + 1].min())
         return built + 1 == self._starts
 

@@ -42,7 +42,7 @@ def run(source):
     return subprocess.run(program, capture_output=True, text=True, timeout=300)
 
 
-@pytest.mark.parametrize("release", ["1.0", "1.1"])
+@pytest.mark.parametrize("release", ["1.0", "1.1", "1.2"])
 def test_the_example_of_each_release_runs(release):
     done = run((DATA / f"extension-{release}.txt").read_text(encoding="utf-8"))
     assert done.returncode == 0, done.stderr

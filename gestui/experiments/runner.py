@@ -79,9 +79,9 @@ class ExperimentRunner:
             if not self._is_checked and (changed := changed_instances(comparison)):
                 raise InputError(_change_in(changed), "Start a new experiment, or undo the edit.")
             executor.prepare(self._warm_ups(), self.control)
-        renewals = self.store.renewals_heeded
+        renewals = self.store.renewals_seen
         self._carry_out_missing(executor)
-        if renewals != self.store.renewals_heeded:  # damage may have cost some earlier runs
+        if renewals != self.store.renewals_seen:  # damage may have cost some earlier runs
             self._carry_out_missing(executor)
         if not comparison.own_bounds and not self.control.stop.is_set():
             least = LEAST_BOUND_SECONDS * min(10, len(experiment.instances))
@@ -216,6 +216,6 @@ def _warm_up_of(setup: Setup, instance: Instance) -> WarmUp:
     values: tuple[tuple[str, object], ...] = ()
     if parameters.moves_sparsely:
         values = SPARSE_LOOP
-    elif parameters.varies_offspring:
+    elif parameters.is_varied:
         values = VARIED_OFFSPRING
     return WarmUp(instance.problem, "ges", values, has_pieces=bool(parameters.own_pieces))

@@ -34,7 +34,7 @@ def enter(store: Store, experiment: Experiment, fresh: bool) -> int:
     former_definition = experiment.as_formerly_stored().definition()
     key = hashlib.sha256(f"{__version__}{definition}".encode()).hexdigest()
     with store.database.transaction(writes=True) as sql:
-        store.renewals_heeded = store.database.renewals
+        store.renewals_seen = store.database.renewals
         for instance in experiment.instances:
             keep_instance(sql, instance)
         query = "SELECT max(id) FROM experiments WHERE definition IN (?, ?)"

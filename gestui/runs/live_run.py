@@ -15,7 +15,7 @@ from gestui.runs.replay import ReplayingRunner
 from gestui.runs.result import Result, Solution, versions
 from gestui.runs.runner import CHECKING_SECONDS, Runner
 from gestui.runs.spec import RunSpec
-from gestui.runs.storing import Keeper, StoreError
+from gestui.runs.storing import RunStore, StoreError
 from gestui.runs.trace import EMPTY, Trace
 from gestui.solvers.kernels.watch import Cancelled, while_waiting
 from gestui.solvers.search import Trial
@@ -66,7 +66,7 @@ class LiveRun:
     def __init__(
         self,
         spec: RunSpec,
-        store: Keeper | None,
+        store: RunStore | None,
         pace: float | None = FULL_SPEED,
         paused: bool = False,
         shows_solutions: bool = True,

@@ -75,7 +75,7 @@ class Runner:
         began = _clock()
         cpu_began = _cpu_clock()
         self.problem = problem_for(with_its_code(spec.instance))
-        self.problem.heed(self._interruption(began, cpu_began, _cpu_clock))
+        self.problem.stop_when(self._interruption(began, cpu_began, _cpu_clock))
         compile_watch().begin(
             self._may_interpret and self.problem.building_steps <= MOST_INTERPRETED
         )
@@ -124,7 +124,7 @@ class Runner:
         cpu_clock = partial(_cpu_clock_of, weakref.proxy(self.search))
         interruption = self._interruption(began, cpu_began, cpu_clock)
         self.search.interruption = interruption  # type: ignore[method-assign]
-        self.problem.heed(interruption)
+        self.problem.stop_when(interruption)
         if self.is_ready:
             rows = self.search.advance(min(most, self._slice_length()))
         else:

@@ -11,7 +11,7 @@ class StoreError(InputError):
     """The store cannot be used. A run goes on without it."""
 
 
-class Keeper(Protocol):
+class RunStore(Protocol):
     def save(self, result: Result, run: int | None = None) -> int:
         """Store a new run, or bring run number `run` up to date. Returns its number."""
 

@@ -59,7 +59,7 @@ class ExperimentMoved(StoreError):
 class Store:
     def __init__(self, path: Path | None = None) -> None:
         self.database = Database(path or home() / "runs.sqlite")
-        self.renewals_heeded = 0
+        self.renewals_seen = 0
         """The database's count when an experiment's number was last looked up."""
         self._instances: dict[str, Instance] = {}
 
@@ -140,7 +140,7 @@ class Store:
             names = (row[name] for name in ("id", "digest", "label", "seed"))
             if run is not None and not sql.execute(same, list(names)).fetchone():
                 row["id"] = None
-            if place[0] is not None and self.database.renewals != self.renewals_heeded:
+            if place[0] is not None and self.database.renewals != self.renewals_seen:
                 raise ExperimentMoved("the store was replaced", "Start the experiment again.")
             if place[0] is not None:
                 earlier = "SELECT id, error FROM runs WHERE experiment = ? AND cell = ?"

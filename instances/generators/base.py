@@ -11,7 +11,7 @@ from gestui.instances.errors import InputError
 from gestui.instances.model import Instance, Integers
 
 
-class Dice:
+class RandomGenerator:
     """Random integers from SHAKE-256, so they are the same on every platform and numpy version."""
 
     def __init__(self, key: str) -> None:
@@ -33,7 +33,7 @@ class Family:
     name: str
     problem: str
     description: str
-    draw: Callable[[Dice, int], Instance]
+    draw: Callable[[RandomGenerator, int], Instance]
     built_in_sizes: tuple[int, ...]
     built_in_count: int = 5
 
@@ -45,7 +45,7 @@ class Family:
             raise InputError("an instance needs at least one item")
         limits.require_at_most(items, limits.MAX_ITEMS, "items")
         name = self.name_of(items, seed)
-        return replace(self.draw(Dice(name), items), name=name)
+        return replace(self.draw(RandomGenerator(name), items), name=name)
 
 
 FAMILIES: dict[str, Family] = {}

@@ -2,16 +2,16 @@
 
 from functools import partial
 
-from gestui.instances.generators.base import Dice, Family, register
+from gestui.instances.generators.base import Family, RandomGenerator, register
 from gestui.instances.model import BatchingInstance
 
 LARGEST_JOB = {"sm": 25, "sm-me": 50, "sm-rl": 75, "sm-la": 99}
 JOB_COUNTS = (50, 100, 150, 200, 250, 300)
 
 
-def _draw(largest: int, dice: Dice, jobs: int) -> BatchingInstance:
-    sizes = dice.integers(1, largest, jobs)
-    times = dice.integers(1, 100, jobs)
+def _draw(largest: int, rng: RandomGenerator, jobs: int) -> BatchingInstance:
+    sizes = rng.integers(1, largest, jobs)
+    times = rng.integers(1, 100, jobs)
     return BatchingInstance(sizes=sizes, times=times, capacity=100)
 
 

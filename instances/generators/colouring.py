@@ -5,18 +5,20 @@ from functools import partial
 import numpy as np
 
 from gestui.instances import limits
-from gestui.instances.generators.base import Dice, Family, register
+from gestui.instances.generators.base import Family, RandomGenerator, register
 from gestui.instances.model import ColouringInstance
 
 MOST_VERTICES = 3000  # every pair gets a draw
 
 
-def _random_graph(percent: int, planted: int, dice: Dice, vertices: int) -> ColouringInstance:
+def _random_graph(
+    percent: int, planted: int, rng: RandomGenerator, vertices: int
+) -> ColouringInstance:
     limits.require_at_most(vertices, MOST_VERTICES, "generated vertices")
     pairs = np.column_stack(np.triu_indices(vertices, 1))
-    joined = dice.integers(1, 100, len(pairs)) <= percent
+    joined = rng.integers(1, 100, len(pairs)) <= percent
     if planted:
-        hidden = dice.permutation(vertices) % planted
+        hidden = rng.permutation(vertices) % planted
         joined &= hidden[pairs[:, 0]] != hidden[pairs[:, 1]]
     return ColouringInstance(vertices=vertices, edges=pairs[joined])
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gestui.instances import limits
-from gestui.instances.generators.base import Dice, Family, register
+from gestui.instances.generators.base import Family, RandomGenerator, register
 from gestui.instances.model import MachinesInstance
 from gestui.instances.scale import Scale
 
@@ -12,24 +12,24 @@ def _machines_for(jobs: int) -> int:
     return min(max(2, jobs // 4), 25)
 
 
-def _identical(dice: Dice, jobs: int) -> MachinesInstance:
-    return MachinesInstance(times=dice.integers(1, 1000, jobs), machines=_machines_for(jobs))
+def _identical(rng: RandomGenerator, jobs: int) -> MachinesInstance:
+    return MachinesInstance(times=rng.integers(1, 1000, jobs), machines=_machines_for(jobs))
 
 
-def _with_speeds(dice: Dice, jobs: int) -> MachinesInstance:
+def _with_speeds(rng: RandomGenerator, jobs: int) -> MachinesInstance:
     speeds = 1 + np.arange(_machines_for(jobs)) % 3
     return MachinesInstance(
-        times=dice.integers(1, 100, jobs),
+        times=rng.integers(1, 100, jobs),
         machines=len(speeds),
         slowness=6 // speeds,
         time_scale=Scale(6),
     )
 
 
-def _unrelated(dice: Dice, jobs: int) -> MachinesInstance:
+def _unrelated(rng: RandomGenerator, jobs: int) -> MachinesInstance:
     machines = min(_machines_for(jobs), 10)
     limits.require_at_most(jobs * machines, limits.MAX_SHEET_CELLS, "times")
-    times = dice.integers(10, 100, jobs * machines).reshape(jobs, machines)
+    times = rng.integers(10, 100, jobs * machines).reshape(jobs, machines)
     return MachinesInstance(times=times, machines=machines)
 
 

@@ -5,22 +5,24 @@ from functools import partial
 import numpy as np
 
 from gestui.instances.errors import InputError
-from gestui.instances.generators.base import Dice, Family, register
+from gestui.instances.generators.base import Family, RandomGenerator, register
 from gestui.instances.model import PackingInstance
 
 
-def _between(low: int, high: int, capacity: int, dice: Dice, items: int) -> PackingInstance:
-    return PackingInstance(sizes=dice.integers(low, high, items), capacity=capacity)
+def _between(
+    low: int, high: int, capacity: int, rng: RandomGenerator, items: int
+) -> PackingInstance:
+    return PackingInstance(sizes=rng.integers(low, high, items), capacity=capacity)
 
 
-def _triplets(dice: Dice, items: int) -> PackingInstance:
+def _triplets(rng: RandomGenerator, items: int) -> PackingInstance:
     """Full bins of one large and two small items, shuffled; so items / 3 bins suffice."""
     if items % 3:
         raise InputError(f"{items} items make no triplets", "Give a multiple of 3.")
-    large = dice.integers(380, 490, items // 3)
-    small = dice.integers(250, (1000 - large) // 2, items // 3)
+    large = rng.integers(380, 490, items // 3)
+    small = rng.integers(250, (1000 - large) // 2, items // 3)
     sizes = np.concatenate([large, small, 1000 - large - small])
-    return PackingInstance(sizes=sizes[dice.permutation(items)], capacity=1000)
+    return PackingInstance(sizes=sizes[rng.permutation(items)], capacity=1000)
 
 
 for _name, _description, _draw, _sizes in (

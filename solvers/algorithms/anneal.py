@@ -14,7 +14,7 @@ from gestui.solvers.core.model import Model
 from gestui.solvers.core.moves import FORBIDDEN, Delta, any_group, may_shift, plan_swap, swap_delta
 from gestui.solvers.core.pieces import built_in_pieces
 from gestui.solvers.kernels import implements
-from gestui.solvers.kernels.arrays import NONE, Stream, at
+from gestui.solvers.kernels.arrays import NONE, Rng, at
 from gestui.solvers.kernels.random import below, uniform
 from gestui.solvers.operators.notes import NO_NOTES, Notes
 from gestui.solvers.operators.sparse_offspring import propose
@@ -48,17 +48,17 @@ class SingleMove(NamedTuple):
 
 
 @implements(propose, SingleMove)
-def _propose(mutation: Any, model: Model, solution: Any, control: Any, stream: Stream) -> Delta:
+def _propose(mutation: Any, model: Model, solution: Any, control: Any, rng: Rng) -> Delta:
     items = len(solution.group_of)
-    item = below(stream, items)
-    partner = below(stream, items)
+    item = below(rng, items)
+    partner = below(rng, items)
     home = solution.group_of[at(item)]
     group = solution.group_of[at(partner)]
-    draw = uniform(stream)
+    draw = uniform(rng)
     if draw < SHIFT_SHARE:
         target = group
         if solution.fixed_groups:  # so that an empty group is reached too
-            target = any_group(solution, stream)
+            target = any_group(solution, rng)
         elif draw < SHIFT_SHARE * OPENING_SHARE:
             target = solution.used.members[solution.used.size[0]]
         if may_shift(solution, home, target):

@@ -36,7 +36,7 @@ from gestui.solvers.operators.notes import (
     note_sites,
     note_solution,
 )
-from gestui.solvers.operators.pool import Pool, better, duplicate, finish, log
+from gestui.solvers.operators.pool import Pool, better, duplicate, log, repair_and_evaluate
 from gestui.solvers.parameters import ParameterError, Parameters, parameter
 from gestui.solvers.problems.base import Problem, ProblemArrays, displace
 from gestui.solvers.search import PoolSearch
@@ -116,7 +116,9 @@ def evolve(arrays: ProblemArrays, pool: Pool, gga: Breeding, rows: Floats) -> in
                 note_solution(gga.notes, INHERITED, pool.group_of[child])
                 note_sites(gga.notes, start, end)
             improve(gga, arrays, pool.group_of[child], groups)
-            cost = finish(arrays, pool, child, groups, is_mutant and gga.shuffles_mutants)
+            cost = repair_and_evaluate(
+                arrays, pool, child, groups, is_mutant and gga.shuffles_mutants
+            )
             if is_noting(gga.notes):
                 interest = _interest(pool.cost, child, parent, donor, elite, is_mutant)
                 note_child(gga.notes, pool.group_of[child], cost, interest)
@@ -126,7 +128,7 @@ def evolve(arrays: ProblemArrays, pool: Pool, gga: Breeding, rows: Floats) -> in
                 duplicate(pool, child, loser)
                 elite = loser if cost < pool.cost[elite] else elite
         for _ in range(gga.inversions):
-            invert(pool, below(pool.stream, child))
+            invert(pool, below(pool.rng, child))
         if log(pool, rows[row], pool.cost[elite], diversity(pool.cost), successes / births):
             return row + 1
     return len(rows)
@@ -157,9 +159,9 @@ def fittest(pool: Pool) -> int:
 @kernel
 def tournament(pool: Pool, size: int, direction: float) -> int:
     """The fittest of `size` drawn solutions; with direction -1, the least fit."""
-    chosen = below(pool.stream, len(pool.cost) - 1)
+    chosen = below(pool.rng, len(pool.cost) - 1)
     for _ in range(size - 1):
-        rival = below(pool.stream, len(pool.cost) - 1)
+        rival = below(pool.rng, len(pool.cost) - 1)
         chosen = rival if direction * (pool.cost[rival] - pool.cost[chosen]) < 0 else chosen
     return chosen
 

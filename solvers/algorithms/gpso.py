@@ -36,7 +36,7 @@ from gestui.solvers.operators.notes import (
     note_reading,
     note_solution,
 )
-from gestui.solvers.operators.pool import Pool, better, duplicate, finish, log
+from gestui.solvers.operators.pool import Pool, better, duplicate, log, repair_and_evaluate
 from gestui.solvers.parameters import Parameters, parameter
 from gestui.solvers.problems.base import Problem, ProblemArrays, fixed_groups
 from gestui.solvers.search import PoolSearch
@@ -109,9 +109,9 @@ def accelerate(pool: Pool, swarm: Swarm, particle: int, leader: int) -> float:
         pair_groups(swarm.matching, swarm.members, groups, other, pool.groups[guide], distance)
     total = 0.0
     for group in range(groups):
-        previous = uniform(pool.stream) if velocity[group] == NONE else velocity[group]
-        own_pull = swarm.cognitive * uniform(pool.stream) * swarm.to_own_best[group]
-        swarm_pull = swarm.social * uniform(pool.stream) * swarm.to_leader[group]
+        previous = uniform(pool.rng) if velocity[group] == NONE else velocity[group]
+        own_pull = swarm.cognitive * uniform(pool.rng) * swarm.to_own_best[group]
+        swarm_pull = swarm.social * uniform(pool.rng) * swarm.to_leader[group]
         velocity[group] = min(1.0, swarm.inertia * previous + own_pull + swarm_pull)
         total += velocity[group]
         if is_noting(notes):
@@ -142,10 +142,10 @@ def move(arrays: ProblemArrays, pool: Pool, swarm: Swarm, particle: int) -> floa
             survivors += 1
     position = pool.group_of[particle]
     rate = swarm.greedy_rate
-    groups = hand_down(members, pool.groups[particle], fixed, rate, position, pool.stream)
+    groups = hand_down(members, pool.groups[particle], fixed, rate, position, pool.rng)
     if is_noting(swarm.notes):
         note_solution(swarm.notes, INHERITED, position)
-    cost = finish(arrays, pool, particle, groups, False)
+    cost = repair_and_evaluate(arrays, pool, particle, groups, False)
     if is_noting(swarm.notes):
         note_child(swarm.notes, position, cost, 0)
     for group in range(groups, pool.groups[particle]):

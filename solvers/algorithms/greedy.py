@@ -6,7 +6,7 @@ from gestui.instances.model import Instance
 from gestui.solvers.algorithms.base import Algorithm, Preset, register
 from gestui.solvers.algorithms.dsatur import dsatur
 from gestui.solvers.kernels.arrays import Floats
-from gestui.solvers.operators.pool import settle
+from gestui.solvers.operators.pool import repair_and_evaluate_once
 from gestui.solvers.parameters import Parameters
 from gestui.solvers.problems.base import Problem
 from gestui.solvers.problems.colouring import Colouring
@@ -34,7 +34,9 @@ class Dsatur(Decreasing):
     def prepare(self) -> bool:
         colours = dsatur(self.problem.graph)
         self.pool.group_of[0] = colours
-        self._cost = settle(self.arrays, self.pool, 0, int(colours.max()) + 1, False)
+        self._cost = repair_and_evaluate_once(
+            self.arrays, self.pool, 0, int(colours.max()) + 1, False
+        )
         return True
 
 

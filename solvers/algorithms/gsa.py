@@ -37,7 +37,7 @@ from gestui.solvers.operators.notes import (
     note_solution,
 )
 from gestui.solvers.operators.offspring import generate_offspring
-from gestui.solvers.operators.pool import Pool, finish
+from gestui.solvers.operators.pool import Pool, repair_and_evaluate
 from gestui.solvers.operators.selection import new_population
 from gestui.solvers.parameters import Parameters, parameter
 from gestui.solvers.problems.base import Problem, ProblemArrays
@@ -91,7 +91,7 @@ def _generate_offspring(
     if is_noting(mutation.notes):
         note_solution(mutation.notes, PARENT, pool.group_of[parent])
         note_solution(mutation.notes, INHERITED, pool.group_of[child])
-    cost = finish(problem, pool, child, groups, mutation.shuffles)
+    cost = repair_and_evaluate(problem, pool, child, groups, mutation.shuffles)
     if is_noting(mutation.notes):
         note_child(mutation.notes, pool.group_of[child], cost, 0)
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from gestui.solvers.core.pieces import Pieces, ask
 from gestui.solvers.kernels import inline
-from gestui.solvers.kernels.arrays import Record, Stream, record
+from gestui.solvers.kernels.arrays import Record, Rng, record
 from gestui.solvers.kernels.random import uniform
 
 FIXED, MEAN_STEP, STEERED = range(3)
@@ -91,9 +91,7 @@ def falling(
 
 
 @inline
-def accept(
-    control: Control, violations: int, change: float, is_feasible: bool, stream: Stream
-) -> bool:
+def accept(control: Control, violations: int, change: float, is_feasible: bool, rng: Rng) -> bool:
     """Whether an offspring with that delta replaces its parent, which may be feasible or not."""
     state = control.state[0]
     state["change"] = math.copysign(math.inf, violations) if violations else change
@@ -101,22 +99,22 @@ def accept(
         answer = ask(control.pieces, control.pieces.accept, state["change"], state["alpha"], 0.0)
         state["survived"] = answer == 1.0
     elif not is_feasible:
-        state["survived"] = violations <= _metropolis(VIOLATION_TEMPERATURE, stream)
+        state["survived"] = violations <= _metropolis(VIOLATION_TEMPERATURE, rng)
     elif state["change"] <= 0:
         state["survived"] = True
     else:
-        state["survived"] = _tolerates(control, stream)
+        state["survived"] = _tolerates(control, rng)
     return state["survived"]
 
 
 @inline
-def _metropolis(temperature: float, stream: Stream) -> float:
+def _metropolis(temperature: float, rng: Rng) -> float:
     """The rule takes a change that is worse by no more than this."""
-    return -temperature * math.log(1.0 - uniform(stream))
+    return -temperature * math.log(1.0 - uniform(rng))
 
 
 @inline
-def _tolerates(control: Control, stream: Stream) -> bool:
+def _tolerates(control: Control, rng: Rng) -> bool:
     state = control.state[0]
     scale = control.cooling.scale
     change = state["change"]
@@ -135,7 +133,7 @@ def _tolerates(control: Control, stream: Stream) -> bool:
         state["temperature"] = heat * change
     if change > HOPELESS * state["temperature"]:
         return False
-    if change > _metropolis(state["temperature"], stream):
+    if change > _metropolis(state["temperature"], rng):
         return False
     if scale == STEERED:
         state["temperature"] /= 1.0 + STEERING

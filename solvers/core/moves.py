@@ -14,7 +14,7 @@ from gestui.solvers.core.solution import (
     violations_of,
 )
 from gestui.solvers.kernels import hook, inline
-from gestui.solvers.kernels.arrays import NONE, Ints, Stream, at
+from gestui.solvers.kernels.arrays import NONE, Ints, Rng, at
 from gestui.solvers.kernels.random import below
 
 FORBIDDEN = 1 << 40  # violations, of a move that is not to be made
@@ -48,13 +48,13 @@ def touch_an_empty_group(solution: Solution) -> None:
 
 
 @inline
-def any_group(solution: Solution, stream: Stream) -> int:
-    return solution.used.members[at(below(stream, solution.used.size[0]))]
+def any_group(solution: Solution, rng: Rng) -> int:
+    return solution.used.members[at(below(rng, solution.used.size[0]))]
 
 
 @inline
-def any_items_group(solution: Solution, stream: Stream) -> int:
-    return solution.group_of[at(below(stream, len(solution.group_of)))]
+def any_items_group(solution: Solution, rng: Rng) -> int:
+    return solution.group_of[at(below(rng, len(solution.group_of)))]
 
 
 @inline
@@ -179,13 +179,13 @@ def put_back(model: Model, solution: Solution, pieces: Any, item: int, first_fit
 
 
 @hook
-def choose_groups(model: Model, solution: Any, stream: Stream, picks: int) -> None:
+def choose_groups(model: Model, solution: Any, rng: Rng, picks: int) -> None:
     """Touch up to so many groups. A problem may know which ones have something to trade."""
     for _ in range(picks):
         if solution.fixed_groups:
-            touch(solution, any_group(solution, stream))
+            touch(solution, any_group(solution, rng))
         else:
-            touch(solution, any_items_group(solution, stream))
+            touch(solution, any_items_group(solution, rng))
 
 
 @hook
@@ -195,5 +195,5 @@ def has_refill(model: Model) -> bool:
 
 
 @hook
-def refill(model: Model, solution: Any, stream: Stream, first_fit: bool) -> None:
+def refill(model: Model, solution: Any, rng: Rng, first_fit: bool) -> None:
     """Put the loose items back into the touched groups, with that step."""

@@ -18,7 +18,7 @@ from gestui.solvers.kernels.arrays import (
     Flags,
     Ints,
     Record,
-    Stream,
+    Rng,
     at,
     copy,
     indices,
@@ -48,7 +48,7 @@ class Cliques(NamedTuple):
     growing: Ints
     candidates: Ints
     marked_by: Ints  # by vertex: the last one that had it as a neighbour
-    stream: Stream
+    rng: Rng
     state: Record
 
 
@@ -60,7 +60,7 @@ def prove(incumbent: Incumbent) -> Steps:
         growing=indices(problem.size),
         candidates=indices(problem.size),
         marked_by=np.full(problem.size, NONE, np.int32),
-        stream=incumbent.stream("cliques"),
+        rng=incumbent.rng("cliques"),
         state=record(size=np.int64),
     )
     steps = FIRST_CLIQUE_STEPS
@@ -88,8 +88,8 @@ def _grow_clique(graph: Graph, cliques: Cliques) -> int:
     """The candidates are joined to all its vertices so far. Returns the work done."""
     state = cliques.state[0]
     candidates = cliques.candidates
-    vertex = below(cliques.stream, len(candidates))
-    greed = 4.0 * uniform(cliques.stream)
+    vertex = below(cliques.rng, len(candidates))
+    greed = 4.0 * uniform(cliques.rng)
     count = graph.start[vertex + 1] - graph.start[vertex]
     copy(graph.neighbours[graph.start[vertex] :], candidates, count)
     size = 0
@@ -105,7 +105,7 @@ def _grow_clique(graph: Graph, cliques: Cliques) -> int:
                 copy(cliques.growing, cliques.largest, size)
             return work
         # Vertices are numbered best connected first, so this leans to those.
-        vertex = candidates[int(count * uniform(cliques.stream) ** (1.0 + greed))]
+        vertex = candidates[int(count * uniform(cliques.rng) ** (1.0 + greed))]
         if size + count < state["size"]:
             return work
 

@@ -56,7 +56,7 @@ def _partitions(problem: Grouping, groups: Partition, item: int) -> Iterator[Par
         yield groups
         return
     for place, group in enumerate(groups):
-        if problem.price_of((*group, item)) < math.inf:
+        if problem.cost_if_fit((*group, item)) < math.inf:
             joined = [*groups[:place], (*group, item), *groups[place + 1 :]]
             yield from _partitions(problem, joined, item + 1)
     if len(groups) != problem.group_count or not problem.group_count:

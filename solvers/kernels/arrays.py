@@ -12,7 +12,7 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Record = NDArray[np.void]
 """Named scalars that a kernel can change in place, as `state[0]["name"]`."""
-Stream = NDArray[np.uint64]
+Rng = NDArray[np.uint64]
 """The state of a generator of random numbers."""
 Array = Ints | Floats | Flags
 Values = TypeVar("Values", bound=NDArray[np.generic])

@@ -5,12 +5,12 @@ import hashlib
 import numpy as np
 
 from gestui.solvers.kernels import compiled_as, inline, kernel
-from gestui.solvers.kernels.arrays import Floats, Ints, Stream
+from gestui.solvers.kernels.arrays import Floats, Ints, Rng
 
 STRIDE = 0x9E3779B97F4A7C15
 
 
-def new_stream(seed: int, purpose: str = "") -> Stream:
+def new_rng(seed: int, purpose: str = "") -> Rng:
     state = hashlib.sha256(f"{seed}{purpose}".encode()).digest()
     return np.array([int.from_bytes(state[:8], "little")], np.uint64)
 
@@ -34,29 +34,29 @@ def _mix(state: int) -> float:
 
 
 @inline
-def uniform(stream: Stream) -> float:
+def uniform(rng: Rng) -> float:
     """A number in [0, 1)."""
-    stream[0] = _wrapped(stream[0] + STRIDE)
-    return _mix(stream[0])
+    rng[0] = _wrapped(rng[0] + STRIDE)
+    return _mix(rng[0])
 
 
 @kernel
-def fill_uniform(stream: Stream, target: Floats, count: int) -> None:
+def fill_uniform(rng: Rng, target: Floats, count: int) -> None:
     """The next `count` numbers at once, in a loop that vectorises."""
-    state = stream[0]
+    state = rng[0]
     for position in range(count):
         state = _wrapped(state + STRIDE)
         target[position] = _mix(state)
-    stream[0] = state
+    rng[0] = state
 
 
 @inline
-def below(stream: Stream, limit: int) -> int:
-    return int(uniform(stream) * limit)
+def below(rng: Rng, limit: int) -> int:
+    return int(uniform(rng) * limit)
 
 
 @kernel
-def shuffle(stream: Stream, values: Ints, count: int) -> None:
+def shuffle(rng: Rng, values: Ints, count: int) -> None:
     for last in range(count - 1, 0, -1):
-        other = below(stream, last + 1)
+        other = below(rng, last + 1)
         values[last], values[other] = values[other], values[last]

@@ -89,11 +89,11 @@ def while_waiting(on_wait: Callable[[], None]) -> Iterator[None]:
 def cancelling_on(is_stopping: Callable[[], bool]) -> AbstractContextManager[None]:
     """A wait for the compiler ends with Cancelled once `is_stopping` says so."""
 
-    def heed() -> None:
+    def stop_if_asked() -> None:
         if is_stopping():
             raise Cancelled
 
-    return while_waiting(heed)
+    return while_waiting(stop_if_asked)
 
 
 def share_watch(watch: CompileWatch) -> None:

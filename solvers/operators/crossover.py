@@ -1,17 +1,17 @@
 """The GGA's crossover and inversion. A group's number is its place in the chromosome."""
 
 from gestui.solvers.kernels import kernel
-from gestui.solvers.kernels.arrays import NONE, Ints, Stream, fill
+from gestui.solvers.kernels.arrays import NONE, Ints, Rng, fill
 from gestui.solvers.kernels.bits import none_if
 from gestui.solvers.kernels.random import below
 from gestui.solvers.operators.pool import Pool
 
 
 @kernel
-def crossing_sites(stream: Stream, groups: int) -> tuple[int, int]:
+def crossing_sites(rng: Rng, groups: int) -> tuple[int, int]:
     """Two different sites among the groups + 1 that lie between and around the groups."""
-    one = below(stream, groups + 1)
-    other = below(stream, groups)
+    one = below(rng, groups + 1)
+    other = below(rng, groups)
     if other >= one:
         other += 1
     return min(one, other), max(one, other)
@@ -23,8 +23,8 @@ def cross(pool: Pool, host: int, donor: int, child: int, renumber: Ints) -> tupl
 
     Returns the child's number of groups, and where the section starts and ends in the donor.
     """
-    site = crossing_sites(pool.stream, pool.groups[host])[0]
-    start, end = crossing_sites(pool.stream, pool.groups[donor])
+    site = crossing_sites(pool.rng, pool.groups[host])[0]
+    start, end = crossing_sites(pool.rng, pool.groups[donor])
     hosted = pool.group_of[host]
     donated = pool.group_of[donor]
     fill(renumber, pool.groups[host], 0)
@@ -50,7 +50,7 @@ def cross(pool: Pool, host: int, donor: int, child: int, renumber: Ints) -> tupl
 @kernel
 def invert(pool: Pool, slot: int) -> None:
     """Reverse a section of the chromosome. No item changes its company."""
-    start, end = crossing_sites(pool.stream, pool.groups[slot])
+    start, end = crossing_sites(pool.rng, pool.groups[slot])
     group_of = pool.group_of[slot]
     for item in range(len(group_of)):
         inside = (start <= group_of[item]) & (group_of[item] < end)

@@ -8,14 +8,14 @@ from gestui.solvers.kernels.random import below, uniform
 from gestui.solvers.lineage import Elimination
 from gestui.solvers.operators.notes import INHERITED, PARENT, Page
 from gestui.solvers.operators.pool import Pool
-from gestui.solvers.problems.base import ProblemArrays, complete, fullness
+from gestui.solvers.problems.base import ProblemArrays, fullness, repair
 
 FEWEST_ELIMINATED = 3
 
 
 @kernel
 def emptiest_group(arrays: ProblemArrays, pool: Pool, slot: int) -> int:
-    complete(arrays, pool.group_of[slot], pool.groups[slot], pool.loose, 0)  # measures the groups
+    repair(arrays, pool.group_of[slot], pool.groups[slot], pool.loose, 0)  # measures the groups
     emptiest = 0
     least = fullness(arrays, 0)
     for group in range(1, pool.groups[slot]):
@@ -33,12 +33,12 @@ def eliminate(
     groups = pool.groups[parent]
     gone = 0
     for group in range(groups):
-        goes = (uniform(pool.stream) < rate) | (group == emptiest)
+        goes = (uniform(pool.rng) < rate) | (group == emptiest)
         renumber[group] = NONE if goes else 0
         if goes:
             gone += 1
     while gone < min(FEWEST_ELIMINATED, groups):
-        group = below(pool.stream, groups)
+        group = below(pool.rng, groups)
         if renumber[group] != NONE:
             gone += 1
         renumber[group] = NONE

@@ -9,7 +9,7 @@ from gestui.solvers.kernels.arrays import (
     NONE,
     Floats,
     Ints,
-    Stream,
+    Rng,
     at,
     fill,
     indices,
@@ -53,7 +53,7 @@ def list_members(members: Members, group_of: Ints, groups: int) -> None:
 
 @kernel
 def hand_down(
-    members: Members, groups: int, fixed: bool, greedy_rate: float, child: Ints, stream: Stream
+    members: Members, groups: int, fixed: bool, greedy_rate: float, child: Ints, rng: Rng
 ) -> int:
     """Give the child `members.kept[g]` items of each group: the largest, or a uniform subset.
 
@@ -61,7 +61,7 @@ def hand_down(
     passes, since most groups keep one item or none and a branch on that cannot be predicted.
     """
     fill(child, len(child), NONE)
-    fill_uniform(stream, members.chance, groups)
+    fill_uniform(rng, members.chance, groups)
     stretch = 1.0 / (1.0 - greedy_rate + 1e-15)
     child_groups = 0
     crowded = 0
@@ -86,7 +86,7 @@ def hand_down(
         greedy = members.chance[group] < greedy_rate
         for taken in range(1, kept):
             last = members.start[group + 1] - first - kept + taken  # Floyd's sampling
-            pick = below(stream, last + 1)
+            pick = below(rng, last + 1)
             pick = pick if child[at(members.items[at(first + pick)])] == NONE else last
             pick = taken if greedy else pick  # the next largest
             child[at(members.items[at(first + pick)])] = child_group

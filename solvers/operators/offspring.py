@@ -20,10 +20,10 @@ from gestui.solvers.operators.notes import (
     note_reading,
     note_solution,
 )
-from gestui.solvers.operators.pool import Pool, finish
+from gestui.solvers.operators.pool import Pool, repair_and_evaluate
 from gestui.solvers.operators.variation import (
+    Distribution,
     KeptTable,
-    Law,
     drawn_values,
     kept_count,
     new_kept_table,
@@ -35,7 +35,7 @@ DRAW, KEPT, GREEDY_DRAW = range(3)
 
 
 class Mutation(NamedTuple):
-    law: Law
+    distribution: Distribution
     greedy_rate: float  # R
     table: KeptTable
     members: Members
@@ -43,11 +43,11 @@ class Mutation(NamedTuple):
     state: Record  # `listed`: the slot whose groups `members` holds, or NONE
 
 
-def new_mutation(most_groups: int, law: Law, greedy_rate: float) -> Mutation:
+def new_mutation(most_groups: int, distribution: Distribution, greedy_rate: float) -> Mutation:
     state = record(listed=np.int64)
     state["listed"] = NONE
     return Mutation(
-        law=law,
+        distribution=distribution,
         greedy_rate=greedy_rate,
         table=new_kept_table(),
         members=new_members(most_groups),
@@ -69,7 +69,7 @@ def generate_offspring(
         note_inheritance(mutation, pool, parent, child)
 
     # Step 3, `order` and `place`: the loose items go back largest first, by the problem's rule.
-    cost = finish(problem, pool, child, groups, False)
+    cost = repair_and_evaluate(problem, pool, child, groups, False)
     if is_noting(mutation.notes):
         note_child(mutation.notes, pool.group_of[child], cost, 0)
 
@@ -86,7 +86,7 @@ def inherit(
     # Step 2, `keep`: with chance R they are its largest items, and otherwise any.
     rate = mutation.greedy_rate
     return hand_down(
-        mutation.members, groups, keeps_empty_groups, rate, pool.group_of[child], pool.stream
+        mutation.members, groups, keeps_empty_groups, rate, pool.group_of[child], pool.rng
     )
 
 
@@ -105,11 +105,11 @@ def list_parent(mutation: Mutation, pool: Pool, parent: int) -> bool:
 def draw_kept_counts(mutation: Mutation, pool: Pool, groups: int, alpha: float) -> None:
     """Step 1, `share`, by equations 8 and 9: group d keeps n_d = ⌊(1 - Beta(α, β)) · |x_d|⌋."""
     members = mutation.members
-    fill_uniform(pool.stream, members.chance, groups)
+    fill_uniform(pool.rng, members.chance, groups)
     for group in range(groups):
         size = members.start[at(group + 1)] - members.start[group]
         members.kept[group] = kept_count(
-            mutation.law, mutation.table, alpha, size, members.chance[group]
+            mutation.distribution, mutation.table, alpha, size, members.chance[group]
         )
     if is_noting(mutation.notes):  # now, since handing down draws into the same array
         for group in range(groups):
@@ -126,16 +126,16 @@ def note_inheritance(mutation: Mutation, pool: Pool, parent: int, child: int) ->
 
 
 def inheritance_on(
-    page: Page, law: Law | None, alpha: float, greedy_rate: float, groups: int
+    page: Page, distribution: Distribution | None, alpha: float, greedy_rate: float, groups: int
 ) -> Inheritance:
     """Read the notes of an offspring that was made with this α from a parent of so many groups.
 
-    With no law, a user's piece has drawn, and its values were noted themselves.
+    With no distribution, a user's piece has drawn, and its values were noted themselves.
     """
     parent = page.solutions[PARENT]
     readings = page.readings[:, :groups]
     counts = np.bincount(parent, minlength=groups)
-    draws = drawn_values(law, alpha, readings[DRAW]) if law else readings[DRAW]
+    draws = drawn_values(distribution, alpha, readings[DRAW]) if distribution else readings[DRAW]
     draws[counts == 0] = np.nan
     kept = np.where(np.isnan(draws), counts, readings[KEPT]).astype(np.int64)
     is_greedy = np.isfinite(draws) & (readings[GREEDY_DRAW] < greedy_rate)

@@ -12,7 +12,7 @@ from gestui.solvers.kernels.arrays import (
     Floats,
     Ints,
     Record,
-    Stream,
+    Rng,
     at,
     copy,
     fill,
@@ -20,8 +20,8 @@ from gestui.solvers.kernels.arrays import (
     integers,
     record,
 )
-from gestui.solvers.kernels.random import new_stream, shuffle
-from gestui.solvers.problems.base import ProblemArrays, complete, evaluate
+from gestui.solvers.kernels.random import new_rng, shuffle
+from gestui.solvers.problems.base import ProblemArrays, evaluate, repair
 
 NOISE = 1e-12  # costs closer than this share are a tie
 MOST_CELLS = 300_000_000
@@ -37,7 +37,7 @@ class Pool(NamedTuple):
     trial: Ints  # the best offspring of a watched iteration
     reinserted: Flags  # which of its items were loose
     loose: Ints
-    stream: Stream
+    rng: Rng
     tally: Record
 
 
@@ -65,7 +65,7 @@ def new_pool(slots: int, items: int, seed: int, purpose: str = "") -> Pool:
         trial=indices(items),
         reinserted=np.zeros(items, np.bool_),
         loose=indices(items + 1),
-        stream=new_stream(seed, purpose),
+        rng=new_rng(seed, purpose),
         tally=tally,
     )
 
@@ -105,13 +105,15 @@ def list_loose(group_of: Ints, loose: Ints) -> int:
 
 
 @kernel
-def finish(arrays: ProblemArrays, pool: Pool, slot: int, groups: int, shuffled: bool) -> float:
+def repair_and_evaluate(
+    arrays: ProblemArrays, pool: Pool, slot: int, groups: int, shuffled: bool
+) -> float:
     """Reinsert the slot's loose items, in decreasing or random order, and score it."""
     group_of = pool.group_of[slot]
     count = list_loose(group_of, pool.loose)
     if shuffled:
-        shuffle(pool.stream, pool.loose, count)
-    groups = complete(arrays, group_of, groups, pool.loose, count)
+        shuffle(pool.rng, pool.loose, count)
+    groups = repair(arrays, group_of, groups, pool.loose, count)
     cost, objective = evaluate(arrays, groups)
     pool.groups[slot] = groups
     pool.cost[slot] = cost
@@ -128,10 +130,16 @@ def finish(arrays: ProblemArrays, pool: Pool, slot: int, groups: int, shuffled: 
     return cost
 
 
+finish = repair_and_evaluate
+"""Its name in releases up to 1.2, which extensions use."""
+
+
 @brief_entry
-def settle(arrays: ProblemArrays, pool: Pool, slot: int, groups: int, shuffled: bool) -> float:
-    """`finish`, for Python."""
-    return finish(arrays, pool, slot, groups, shuffled)
+def repair_and_evaluate_once(
+    arrays: ProblemArrays, pool: Pool, slot: int, groups: int, shuffled: bool
+) -> float:
+    """`repair_and_evaluate`, for Python."""
+    return repair_and_evaluate(arrays, pool, slot, groups, shuffled)
 
 
 @kernel

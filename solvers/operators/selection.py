@@ -50,7 +50,7 @@ def begin_generation(population: Population, pool: Pool) -> float:
 
 @inline
 def draw_parent(population: Population, pool: Pool) -> int:
-    return population.parents[below(pool.stream, len(population.parents))]
+    return population.parents[below(pool.rng, len(population.parents))]
 
 
 @inline
@@ -67,7 +67,7 @@ def compete(population: Population, pool: Pool, slot: int) -> None:
     survivors = population.survivors
     lot = population.lot
     state = population.state[0]
-    lot[slot] = uniform(pool.stream)
+    lot[slot] = uniform(pool.rng)
     place = state["ranked"]
     while place:
         rival = survivors[place - 1]

@@ -36,7 +36,7 @@ from gestui.solvers.core.solution import (
     totals,
 )
 from gestui.solvers.kernels import hook, inline, kernel
-from gestui.solvers.kernels.arrays import NONE, Ints, Stream, at, indices
+from gestui.solvers.kernels.arrays import NONE, Ints, Rng, at, indices
 from gestui.solvers.kernels.random import below, shuffle, uniform
 from gestui.solvers.operators.notes import (
     INHERITED,
@@ -50,8 +50,8 @@ from gestui.solvers.operators.notes import (
 from gestui.solvers.operators.offspring import DRAW, GREEDY_DRAW, KEPT
 from gestui.solvers.operators.variation import (
     TABULATED,
+    Distribution,
     KeptTable,
-    Law,
     kept_at_share,
     kept_count,
     new_kept_table,
@@ -59,7 +59,7 @@ from gestui.solvers.operators.variation import (
 
 
 class SparseMutation(NamedTuple):
-    law: Law
+    distribution: Distribution
     greedy_rate: float  # R
     first_fit: bool
     replaces: bool
@@ -74,7 +74,7 @@ class SparseMutation(NamedTuple):
 
 
 def new_sparse_mutation(
-    law: Law,
+    distribution: Distribution,
     greedy_rate: float,
     first_fit: bool,
     replaces: bool,
@@ -82,7 +82,7 @@ def new_sparse_mutation(
     notes: Notes,
 ) -> SparseMutation:
     return SparseMutation(
-        law=law,
+        distribution=distribution,
         greedy_rate=greedy_rate,
         first_fit=first_fit,
         replaces=replaces,
@@ -98,18 +98,18 @@ def new_sparse_mutation(
 
 
 @hook
-def propose(mutation: Any, model: Model, solution: Any, control: Any, stream: Stream) -> Delta:
+def propose(mutation: Any, model: Model, solution: Any, control: Any, rng: Rng) -> Delta:
     """Make or plan a move of the solution, and return its delta."""
     state = solution.state[0]
     alpha = control.state[0]["alpha"]
     spread = max(1.0, 2.0 * alpha * mutation.groups_per_alpha - 3.0)
-    picks = min(MOST_TOUCHED, 2 + int(uniform(stream) * spread))  # about α on average
+    picks = min(MOST_TOUCHED, 2 + int(uniform(rng) * spread))  # about α on average
     state["touched"] = 0
     state["opened"] = 0
     state["loose"] = 0
-    choose_groups(model, solution, stream, picks)
+    choose_groups(model, solution, rng, picks)
 
-    exchanges = not has_refill(model) and uniform(stream) < mutation.exchange_rate
+    exchanges = not has_refill(model) and uniform(rng) < mutation.exchange_rate
     most_drawn = mutation.most_drawn if exchanges else TABULATED
     if is_noting(mutation.notes):
         _note_parent(mutation.notes, solution.parent, len(solution.size))
@@ -119,15 +119,15 @@ def propose(mutation: Any, model: Model, solution: Any, control: Any, stream: St
         group = solution.touched[place]
         count = sample(solution, group, most_drawn, mutation.members)
         if count:
-            _let_go(mutation, model, solution, control, group, count, most_loose, stream)
+            _let_go(mutation, model, solution, control, group, count, most_loose, rng)
     if is_noting(mutation.notes):
         _note_loose(mutation.notes, solution.parent, solution.loose, state["loose"])
 
     for _ in range(mutation.receivers):
-        touch(solution, any_group(solution, stream))
+        touch(solution, any_group(solution, rng))
     if exchanges:
-        return _exchange(mutation, model, solution, control, stream)
-    return _reinsert(mutation, model, solution, control.pieces, stream)
+        return _exchange(mutation, model, solution, control, rng)
+    return _reinsert(mutation, model, solution, control.pieces, rng)
 
 
 @inline
@@ -139,7 +139,7 @@ def _let_go(
     group: int,
     count: int,
     most_loose: int,
-    stream: Stream,
+    rng: Rng,
 ) -> None:
     """The pieces `share` and `keep`, for a sample of the group. The rest is listed as loose."""
     state = solution.state[0]
@@ -150,20 +150,20 @@ def _let_go(
         show_group(pieces, model, solution, group)
 
     if pieces.share:
-        draw = ask(pieces, pieces.share, alpha, mutation.law.beta, 0.0)
-        kept = kept_at_share(mutation.law, count, draw)
+        draw = ask(pieces, pieces.share, alpha, mutation.distribution.beta, 0.0)
+        kept = kept_at_share(mutation.distribution, count, draw)
     else:
-        draw = uniform(stream)
-        kept = kept_count(mutation.law, mutation.table, alpha, count, draw)
+        draw = uniform(rng)
+        kept = kept_count(mutation.distribution, mutation.table, alpha, count, draw)
     kept = max(kept, count - (most_loose - state["loose"]))
 
-    greedy_draw = uniform(stream)
+    greedy_draw = uniform(rng)
     if pieces.keep:
         sort_by_piece(pieces, pieces.keep, members, 0, count)
     for left in range(count, kept, -1):
         leaving = left - 1
         if not pieces.keep:
-            leaving = _next_to_leave(members, left, greedy_draw < mutation.greedy_rate, stream)
+            leaving = _next_to_leave(members, left, greedy_draw < mutation.greedy_rate, rng)
         solution.loose[at(state["loose"])] = members[at(leaving)]
         state["loose"] += 1
         members[at(leaving)] = members[at(left - 1)]
@@ -174,9 +174,9 @@ def _let_go(
 
 
 @inline
-def _next_to_leave(members: Ints, count: int, is_greedy: bool, stream: Stream) -> int:
+def _next_to_leave(members: Ints, count: int, is_greedy: bool, rng: Rng) -> int:
     if not is_greedy:
-        return below(stream, count)
+        return below(rng, count)
     smallest = 0  # which has the highest number
     for position in range(1, count):
         smallest = position if members[position] > members[at(smallest)] else smallest
@@ -185,7 +185,7 @@ def _next_to_leave(members: Ints, count: int, is_greedy: bool, stream: Stream) -
 
 @inline
 def _reinsert(
-    mutation: SparseMutation, model: Model, solution: Solution, pieces: Pieces, stream: Stream
+    mutation: SparseMutation, model: Model, solution: Solution, pieces: Pieces, rng: Rng
 ) -> Delta:
     """The pieces `order` and `place`, or else the problem's own replacement step."""
     state = solution.state[0]
@@ -196,7 +196,7 @@ def _reinsert(
     carry_out(model, solution)
 
     if mutation.replaces and has_refill(model):
-        refill(model, solution, stream, mutation.first_fit)
+        refill(model, solution, rng, mutation.first_fit)
     else:
         if pieces.order:
             sort_by_piece(pieces, pieces.order, solution.loose, 0, loose)
@@ -214,10 +214,10 @@ def _reinsert(
 
 @inline
 def _exchange(
-    mutation: SparseMutation, model: Model, solution: Solution, control: Control, stream: Stream
+    mutation: SparseMutation, model: Model, solution: Solution, control: Control, rng: Rng
 ) -> Delta:
     """Each loose item makes its best shift or swap. The first must, and the others for a gain."""
-    shuffle(stream, solution.loose, solution.state[0]["loose"])
+    shuffle(rng, solution.loose, solution.state[0]["loose"])
     touch_an_empty_group(solution)
     violations = 0
     change = 0.0

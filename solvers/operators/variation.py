@@ -1,6 +1,6 @@
 """How many items a group keeps: the most whose dissimilarity still reaches the drawn value.
 
-The count depends only on the group's size and the law, so small sizes are tabulated and
+The count depends only on the group's size and the distribution, so small sizes are tabulated and
 a draw costs one uniform number.
 """
 
@@ -21,8 +21,8 @@ TABULATED = 32
 GRID_STEPS = 360  # a multiple of the small group sizes, so that their borders lie on the grid
 
 
-class Law(NamedTuple):
-    distribution: int
+class Distribution(NamedTuple):
+    family: int
     dissimilarity: int
     beta: float
     tversky_weight: float
@@ -40,14 +40,16 @@ def new_kept_table() -> KeptTable:
 
 
 @inline
-def kept_count(law: Law, table: KeptTable, alpha: float, size: int, chance: float) -> int:
+def kept_count(
+    distribution: Distribution, table: KeptTable, alpha: float, size: int, chance: float
+) -> int:
     if size > TABULATED:
-        return _search_kept_count(law, alpha, size, chance)
+        return _search_kept_count(distribution, alpha, size, chance)
     row = at(size)
     if table.alpha[row] != alpha:
         table.alpha[row] = alpha
         for kept in range(1, size):
-            table.at_least[row, kept] = chance_to_keep(law, alpha, size, kept)
+            table.at_least[row, kept] = chance_to_keep(distribution, alpha, size, kept)
     # Most groups keep fewer than three, and those cost no branch.
     kept = (chance < table.at_least[row, 1]) + (chance < table.at_least[row, 2])
     if chance < table.at_least[row, 3]:
@@ -57,25 +59,27 @@ def kept_count(law: Law, table: KeptTable, alpha: float, size: int, chance: floa
 
 
 @inline
-def kept_at_share(law: Law, size: int, share: float) -> int:
+def kept_at_share(distribution: Distribution, size: int, share: float) -> int:
     """The same for a value that a user's piece has drawn. Infinity keeps none."""
     kept_share = 1.0 - share
-    if law.dissimilarity == SORENSEN_DICE:
+    if distribution.dissimilarity == SORENSEN_DICE:
         kept_share /= 1.0 + share
-    elif law.dissimilarity == KULCZYNSKI:
+    elif distribution.dissimilarity == KULCZYNSKI:
         kept_share -= share
-    elif law.dissimilarity == TVERSKY:
-        kept_share *= law.tversky_weight / (law.tversky_weight * kept_share + share)
+    elif distribution.dissimilarity == TVERSKY:
+        kept_share *= distribution.tversky_weight / (
+            distribution.tversky_weight * kept_share + share
+        )
     return int(kept_share * size) if kept_share > 0 else 0
 
 
 @kernel
-def _search_kept_count(law: Law, alpha: float, size: int, chance: float) -> int:
+def _search_kept_count(distribution: Distribution, alpha: float, size: int, chance: float) -> int:
     low = 0
     high = size - 1
     while low < high:
         middle = (low + high + 1) >> 1
-        if chance < chance_to_keep(law, alpha, size, middle):
+        if chance < chance_to_keep(distribution, alpha, size, middle):
             low = middle
         else:
             high = middle - 1
@@ -83,44 +87,48 @@ def _search_kept_count(law: Law, alpha: float, size: int, chance: float) -> int:
 
 
 @kernel
-def chance_to_keep(law: Law, alpha: float, size: int, kept: int) -> float:
+def chance_to_keep(distribution: Distribution, alpha: float, size: int, kept: int) -> float:
     """The chance that a group keeps at least `kept` items, for 0 < kept < size."""
     lost = size - kept
-    if law.dissimilarity == JACCARD:
+    if distribution.dissimilarity == JACCARD:
         reach = lost / size
-    elif law.dissimilarity == SORENSEN_DICE:
+    elif distribution.dissimilarity == SORENSEN_DICE:
         reach = lost / (size + kept)
-    elif law.dissimilarity == KULCZYNSKI:
+    elif distribution.dissimilarity == KULCZYNSKI:
         reach = lost / (2 * size)
     else:
-        reach = law.tversky_weight * lost / (kept + law.tversky_weight * lost)
-    return cumulative(law.distribution, alpha, law.beta, reach)
+        reach = distribution.tversky_weight * lost / (kept + distribution.tversky_weight * lost)
+    return cumulative(distribution.family, alpha, distribution.beta, reach)
 
 
-def drawn_values(law: Law, alpha: float, chances: Floats) -> Floats:
-    """The values of the law that these uniform numbers stand for.
+def drawn_values(distribution: Distribution, alpha: float, chances: Floats) -> Floats:
+    """The values of the distribution that these uniform numbers stand for.
 
     `kept_count` never needs the value itself. This works it out afterwards, for display.
     """
     grid = np.linspace(0, 1, GRID_STEPS + 1)
-    return np.interp(chances, _cumulative_on_grid(law, alpha), grid)
+    return np.interp(chances, _cumulative_on_grid(distribution, alpha), grid)
 
 
 @lru_cache(4)
-def _cumulative_on_grid(law: Law, alpha: float) -> list[float]:
+def _cumulative_on_grid(distribution: Distribution, alpha: float) -> list[float]:
     inner = (step / GRID_STEPS for step in range(1, GRID_STEPS))
-    return [0.0, *(cumulative(law.distribution, alpha, law.beta, x) for x in inner), 1.0]
+    return [
+        0.0,
+        *(cumulative(distribution.family, alpha, distribution.beta, x) for x in inner),
+        1.0,
+    ]
 
 
 @inline
-def cumulative(distribution: int, alpha: float, beta: float, x: float) -> float:
+def cumulative(family: int, alpha: float, beta: float, x: float) -> float:
     """The distribution function on 0 < x < 1. In every family a larger α moves mass up."""
-    if distribution == KUMARASWAMY:
+    if family == KUMARASWAMY:
         return 1.0 - (1.0 - x**alpha) ** beta
-    if distribution == TRIANGULAR:
+    if family == TRIANGULAR:
         mode = alpha / (alpha + beta)
         return x * x / mode if x < mode else 1.0 - (1.0 - x) * (1.0 - x) / (1.0 - mode)
-    if distribution == LOGIT_NORMAL:
+    if family == LOGIT_NORMAL:
         shift = math.log(x / (1.0 - x) * beta / alpha)
         return 0.5 * math.erfc(-shift / math.sqrt(2.0 / alpha + 2.0 / beta))
     if x > (alpha + 1.0) / (alpha + beta + 2.0):

@@ -26,9 +26,9 @@ from gestui.solvers.operators.offspring import (
     list_parent,
     note_inheritance,
 )
-from gestui.solvers.operators.pool import Pool, finish, list_loose
+from gestui.solvers.operators.pool import Pool, list_loose, repair_and_evaluate
 from gestui.solvers.operators.variation import kept_at_share
-from gestui.solvers.problems.base import ProblemArrays, complete, displace, fixed_groups
+from gestui.solvers.problems.base import ProblemArrays, displace, fixed_groups, repair
 
 EMPTIEST_CHANCE = 0.7  # that a sparse mutation touches the least used group
 
@@ -70,7 +70,7 @@ def _generate_offspring(
         greedy_rate = 1.0
     group_of = pool.group_of[child]
     is_fixed = fixed_groups(problem) > 0
-    groups = hand_down(plain.members, groups, is_fixed, greedy_rate, group_of, pool.stream)
+    groups = hand_down(plain.members, groups, is_fixed, greedy_rate, group_of, pool.rng)
     if is_noting(plain.notes):
         note_inheritance(plain, pool, parent, child)
 
@@ -78,7 +78,7 @@ def _generate_offspring(
         displace(problem, group_of, groups)
     if pieces.order or pieces.place:
         groups = _put_back(mutation, problem, group_of, groups, pool.loose)
-    cost = finish(problem, pool, child, groups, False)
+    cost = repair_and_evaluate(problem, pool, child, groups, False)
     if is_noting(plain.notes):
         note_child(plain.notes, group_of, cost, 0)
 
@@ -93,8 +93,8 @@ def _ask_shares(mutation: VariedMutation, groups: int, alpha: float) -> None:
         plain.members.kept[group] = 0
         if count:
             show_group(pieces, mutation.model, mutation.solution, group)
-            share = ask(pieces, pieces.share, alpha, plain.law.beta, 0.0)
-            plain.members.kept[group] = kept_at_share(plain.law, count, share)
+            share = ask(pieces, pieces.share, alpha, plain.distribution.beta, 0.0)
+            plain.members.kept[group] = kept_at_share(plain.distribution, count, share)
         if is_noting(plain.notes):
             note_reading(plain.notes, DRAW, group, share)
 
@@ -107,11 +107,11 @@ def _spare_most_groups(
     members = plain.members
     groups = pool.groups[parent]
     emptiest = NONE
-    if uniform(pool.stream) < EMPTIEST_CHANCE:
+    if uniform(pool.rng) < EMPTIEST_CHANCE:
         emptiest = emptiest_group(problem, pool, parent)
-    chance = 2.0 * uniform(pool.stream) * alpha / groups
+    chance = 2.0 * uniform(pool.rng) * alpha / groups
     for group in range(groups):
-        if uniform(pool.stream) >= chance and group != emptiest:
+        if uniform(pool.rng) >= chance and group != emptiest:
             members.kept[group] = members.start[at(group + 1)] - members.start[group]
             if is_noting(plain.notes):
                 note_reading(plain.notes, DRAW, group, np.nan)
@@ -138,7 +138,7 @@ def _put_back(
     if pieces.order:
         sort_by_piece(pieces, pieces.order, loose, 0, count)
     if not pieces.place:
-        return complete(problem, group_of, groups, loose, count)
+        return repair(problem, group_of, groups, loose, count)
     mutation.plain.state[0]["listed"] = NONE  # since the solution is then the parent no more
     return repair_by_model(
         mutation.model, mutation.solution, pieces, group_of, groups, loose, count, False

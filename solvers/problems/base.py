@@ -29,13 +29,17 @@ PROBLEMS: dict[str, type["Problem[Instance]"]] = {}
 
 
 @hook
-def complete(arrays: ProblemArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
+def repair(arrays: ProblemArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     """Put the first `count` items of `loose` into groups, in that order; return the group count.
 
     Those items have group NONE. The others lie in groups 0 to `groups` - 1, none of them empty
     unless the number of groups is fixed.
     """
     raise NotImplementedError
+
+
+complete = repair
+"""Its name in releases up to 1.2, which extensions use."""
 
 
 @hook
@@ -235,7 +239,7 @@ class Problem(ABC, Generic[Kind]):
         """Where the groups' costs cannot be worked out again from a stored instance."""
         return []
 
-    def heed(self, interruption: Callable[[], str | None]) -> None:
+    def stop_when(self, interruption: Callable[[], str | None]) -> None:
         """A problem that calls a user's code asks this now and then whether to give up."""
 
     def has_given_up(self) -> bool:
@@ -248,7 +252,7 @@ class Problem(ABC, Generic[Kind]):
         return None
 
     def check_part(self, groups: Groups) -> None:  # most problems need no check
-        """Raise InfeasibleError if groups that may lack items are unsafe for `complete`."""
+        """Raise InfeasibleError if groups that may lack items are unsafe for `repair`."""
 
     def shortage(self, groups: Groups, objective: int) -> str:
         """The bars that these groups need and the stock lacks. Then they are not yet an answer."""

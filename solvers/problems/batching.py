@@ -100,8 +100,8 @@ def splitting_bound(sizes: Ints, capacity: int, times: Ints) -> int:
     return int(times[alone].sum() + np.diff(batches, prepend=0) @ times[~alone])
 
 
-@implements(base.complete, BatchingArrays)
-def complete(arrays: BatchingArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
+@implements(base.repair, BatchingArrays)
+def repair(arrays: BatchingArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     measure_room(arrays.space, group_of, groups)
     if arrays.space.first_fit:
         groups = place_first_fit(arrays.space, group_of, groups, loose, count)

@@ -19,7 +19,7 @@ from gestui.solvers.kernels.arrays import (
     Floats,
     Ints,
     Record,
-    Stream,
+    Rng,
     at,
     indices,
     integers,
@@ -171,39 +171,39 @@ def _measures(model: CapacityModel, solution: Any, group: int) -> hooks.Measures
 
 
 @implements(moves.choose_groups, CapacityModel)
-def _choose_groups(model: CapacityModel, solution: Any, stream: Stream, picks: int) -> None:
+def _choose_groups(model: CapacityModel, solution: Any, rng: Rng, picks: int) -> None:
     if model.is_timed:
-        _choose_batches(model, solution, stream, picks)
+        _choose_batches(model, solution, rng, picks)
     else:
-        _choose_bins(model, solution, stream, picks)
+        _choose_bins(model, solution, rng, picks)
 
 
 @inline
-def _choose_bins(model: CapacityModel, solution: Solution, stream: Stream, picks: int) -> None:
+def _choose_bins(model: CapacityModel, solution: Solution, rng: Rng, picks: int) -> None:
     """Some bins with room, and some with an item that could stand in for one of those so far."""
-    related_share = uniform(stream)
+    related_share = uniform(rng)
     roomy = model.roomy.size[0]
     for pick in range(picks):
-        if pick and uniform(stream) < related_share:
-            item = _of_like_size(model, solution, stream)
+        if pick and uniform(rng) < related_share:
+            item = _of_like_size(model, solution, rng)
             group = solution.group_of[max(0, min(item, len(model.sizes) - 1))]
-        elif uniform(stream) < min(WITH_ROOM, roomy / (1 + 2 * pick)):
-            group = model.roomy.members[below(stream, roomy)]
+        elif uniform(rng) < min(WITH_ROOM, roomy / (1 + 2 * pick)):
+            group = model.roomy.members[below(rng, roomy)]
             for _ in range(2):  # the roomiest of three
-                rival = model.roomy.members[below(stream, roomy)]
+                rival = model.roomy.members[below(rng, roomy)]
                 group = rival if model.load[rival] < model.load[group] else group
         else:
-            group = any_items_group(solution, stream)
+            group = any_items_group(solution, rng)
         touch(solution, group)
 
 
 @inline
-def _of_like_size(model: CapacityModel, solution: Solution, stream: Stream) -> int:
+def _of_like_size(model: CapacityModel, solution: Solution, rng: Rng) -> int:
     """An item like one of a touched bin's, like two together, or like one with the bin's room."""
-    item = _any_touched_item(solution, stream)
-    draw = uniform(stream)
+    item = _any_touched_item(solution, rng)
+    draw = uniform(rng)
     if draw < 0.5:
-        return item + _step_aside(stream)
+        return item + _step_aside(rng)
     partner = solution.following[item]
     extra = model.capacity - model.load[solution.group_of[item]]
     if draw < 0.75 and partner != item:
@@ -216,40 +216,40 @@ def _of_like_size(model: CapacityModel, solution: Solution, stream: Stream) -> i
         is_larger = model.sizes[middle] > wanted
         low = middle + 1 if is_larger else low
         high = high if is_larger else middle
-    return low + below(stream, NEAR)
+    return low + below(rng, NEAR)
 
 
 @inline
-def _choose_batches(model: CapacityModel, solution: Solution, stream: Stream, picks: int) -> None:
+def _choose_batches(model: CapacityModel, solution: Solution, rng: Rng, picks: int) -> None:
     """Batches with jobs of about one time. Jobs are numbered by time, so those are neighbours."""
     jobs = len(model.sizes)
-    centre = below(stream, jobs)
-    reach = 10.0 * (jobs / 10.0) ** (uniform(stream) ** 3)  # mostly near, and at times far
-    is_by_size = uniform(stream) < jobs / (jobs + HALF_BY_SIZE)
+    centre = below(rng, jobs)
+    reach = 10.0 * (jobs / 10.0) ** (uniform(rng) ** 3)  # mostly near, and at times far
+    is_by_size = uniform(rng) < jobs / (jobs + HALF_BY_SIZE)
     touch(solution, solution.group_of[centre])
     for _ in range(1, picks):
         if is_by_size:
-            order = below(stream, len(model.orders))
-            place = model.place_in_order[order, _any_touched_item(solution, stream)]
-            job = model.orders[order, max(0, min(place + _step_aside(stream), jobs - 1))]
+            order = below(rng, len(model.orders))
+            place = model.place_in_order[order, _any_touched_item(solution, rng)]
+            job = model.orders[order, max(0, min(place + _step_aside(rng), jobs - 1))]
         else:
-            job = abs(centre + int((2.0 * uniform(stream) - 1.0) * reach))
+            job = abs(centre + int((2.0 * uniform(rng) - 1.0) * reach))
             job = job if job < jobs else 2 * jobs - 1 - job  # mirrored at both ends
         touch(solution, solution.group_of[max(0, min(job, jobs - 1))])
 
 
 @inline
-def _any_touched_item(solution: Solution, stream: Stream) -> int:
+def _any_touched_item(solution: Solution, rng: Rng) -> int:
     """One of a group's first few, so that a large group takes no longer."""
-    group = solution.touched[below(stream, solution.state[0]["touched"])]
+    group = solution.touched[below(rng, solution.state[0]["touched"])]
     item = solution.first[group]
-    for _ in range(below(stream, min(MOST_HELD, solution.size[group]))):
+    for _ in range(below(rng, min(MOST_HELD, solution.size[group]))):
         item = solution.following[at(item)]
     return item
 
 
 @inline
-def _step_aside(stream: Stream) -> int:
+def _step_aside(rng: Rng) -> int:
     """Up to NEAR places either way, and never none."""
-    step = below(stream, 2 * NEAR) - NEAR
+    step = below(rng, 2 * NEAR) - NEAR
     return step + 1 if step >= 0 else step

@@ -19,7 +19,7 @@ from gestui.solvers.kernels.arrays import (
     NONE,
     Floats,
     Ints,
-    Stream,
+    Rng,
     at,
     fill,
     indices,
@@ -121,8 +121,8 @@ class Colouring(base.Problem[ColouringInstance]):
         return -sum(size * size for size in sizes) / (len(sizes) * self.size**2)
 
 
-@implements(base.complete, ColouringArrays)
-def complete(arrays: ColouringArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
+@implements(base.repair, ColouringArrays)
+def repair(arrays: ColouringArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     graph = arrays.graph
     class_size = arrays.class_size
     fill(class_size, len(class_size), 0)
@@ -185,7 +185,7 @@ def _measures(model: ColouringModel, solution: Any, group: int) -> hooks.Measure
 
 
 @implements(moves.choose_groups, ColouringModel)
-def _choose_groups(model: ColouringModel, solution: Any, stream: Stream, picks: int) -> None:
+def _choose_groups(model: ColouringModel, solution: Any, rng: Rng, picks: int) -> None:
     """Small classes as often as large ones, since only emptying them saves a colour."""
     for _ in range(picks):
-        moves.touch(solution, moves.any_group(solution, stream))
+        moves.touch(solution, moves.any_group(solution, rng))

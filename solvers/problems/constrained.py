@@ -18,7 +18,7 @@ from gestui.instances.errors import quoted
 from gestui.instances.model import BatchingInstance, Instance, PackingInstance
 from gestui.solvers.core.model import MoveSettings
 from gestui.solvers.kernels.arrays import NONE, Ints, indices, integers, record
-from gestui.solvers.kernels.random import new_stream
+from gestui.solvers.kernels.random import new_rng
 from gestui.solvers.problems import constrained_kernels as kernels
 from gestui.solvers.problems import first_fit_tree
 from gestui.solvers.problems.bar_choice import BarTypes
@@ -139,7 +139,7 @@ class Constrained(Problem[ConstrainedInstance]):
             slot_room=integers(size),
             tree=first_fit_tree.new_tree(size),
             seen=integers(2 * size),
-            stream=new_stream(0, "bars"),
+            rng=new_rng(0, "bars"),
         )
 
     def model(self, exponent: float) -> StockModel:

@@ -8,7 +8,7 @@ the groups the cheapest bars, as problems/bar_choice.py does.
 from typing import NamedTuple
 
 from gestui.solvers.kernels import implements, inline, kernel
-from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Stream, copy, fill, is_ascending
+from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Rng, copy, fill, is_ascending
 from gestui.solvers.kernels.random import below, uniform
 from gestui.solvers.problems import base, first_fit_tree
 
@@ -57,11 +57,11 @@ class BinArrays(NamedTuple):
     slot_room: Ints
     tree: Ints
     seen: Ints  # a hash table of patterns
-    stream: Stream
+    rng: Rng
 
 
-@implements(base.complete, BinArrays)
-def complete(arrays: BinArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
+@implements(base.repair, BinArrays)
+def repair(arrays: BinArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     _measure(arrays, group_of, groups)
     if count == 0:
         return groups
@@ -79,7 +79,7 @@ def complete(arrays: BinArrays, group_of: Ints, groups: int, loose: Ints, count:
     is_baseline = groups == 0 and is_ascending(loose, count)
     lot_chance = 0.0
     if not is_baseline:  # which is plain best fit decreasing
-        lot_chance = MOST_LOT_CHANCE * uniform(arrays.stream) * uniform(arrays.stream)
+        lot_chance = MOST_LOT_CHANCE * uniform(arrays.rng) * uniform(arrays.rng)
 
     # Once ranked, the groups of each material stand together.
     _rank(arrays, groups)
@@ -176,8 +176,8 @@ def _lend(arrays: BinArrays, material: int, load: int, lot_chance: float) -> int
     start = arrays.supply.start[material]
     types = supply.start[material + 1] - start
     skipped = 0
-    if types > 1 and uniform(arrays.stream) < lot_chance:
-        skipped = below(arrays.stream, types)
+    if types > 1 and uniform(arrays.rng) < lot_chance:
+        skipped = below(arrays.rng, types)
     for step in range(types):
         bar = supply.by_economy[start + (skipped + step) % types]
         if supply.left[bar] and supply.room[bar] >= load:

@@ -13,7 +13,7 @@ from gestui.solvers.core import moves
 from gestui.solvers.core.moves import any_group, touch
 from gestui.solvers.core.solution import Solution, carry_out
 from gestui.solvers.kernels import implements, inline, kernel
-from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Record, Stream, at, copy
+from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Record, Rng, at, copy
 from gestui.solvers.problems.capacity_model import ROOM_CHARGE, duration_with
 from gestui.solvers.problems.constrained_kernels import Supply
 
@@ -184,15 +184,15 @@ def _measures(model: StockModel, solution: Any, group: int) -> hooks.Measures:
 
 
 @implements(moves.choose_groups, StockModel)
-def _choose_groups(model: StockModel, solution: Any, stream: Stream, picks: int) -> None:
+def _choose_groups(model: StockModel, solution: Any, rng: Rng, picks: int) -> None:
     """The emptier of two groups, and others of its material."""
-    group = any_group(solution, stream)
-    rival = any_group(solution, stream)
+    group = any_group(solution, rng)
+    rival = any_group(solution, rng)
     group = rival if model.reward[rival] < model.reward[group] else group
     touch(solution, group)
     material = model.material[solution.first[group]]
     for _ in range(MOST_DRAWS * picks):
-        other = any_group(solution, stream)
+        other = any_group(solution, rng)
         if model.material[solution.first[other]] == material:
             touch(solution, other)
             picks -= 1

@@ -161,8 +161,8 @@ def fixed_groups(arrays: MachinesArrays) -> int:
     return len(arrays.load)
 
 
-@implements(base.complete, MachinesArrays)
-def complete(arrays: MachinesArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
+@implements(base.repair, MachinesArrays)
+def repair(arrays: MachinesArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     machines = len(arrays.load)
     _measure_loads(arrays, group_of)
     # With speeds, finding the soonest end takes a look at every machine. Past a limit on such

@@ -12,7 +12,7 @@ from gestui.solvers.core import model as hooks
 from gestui.solvers.core import moves
 from gestui.solvers.core.moves import any_group, touch
 from gestui.solvers.kernels import implements, inline
-from gestui.solvers.kernels.arrays import NONE, Ints, Record, Stream, at, integers, record
+from gestui.solvers.kernels.arrays import NONE, Ints, Record, Rng, at, integers, record
 from gestui.solvers.kernels.random import uniform
 from gestui.solvers.problems import first_fit_tree
 
@@ -99,10 +99,10 @@ def _measures(model: MachinesModel, solution: Any, group: int) -> hooks.Measures
 
 
 @implements(moves.choose_groups, MachinesModel)
-def _choose_groups(model: MachinesModel, solution: Any, stream: Stream, picks: int) -> None:
-    if uniform(stream) < FULLEST_CHANCE:
+def _choose_groups(model: MachinesModel, solution: Any, rng: Rng, picks: int) -> None:
+    if uniform(rng) < FULLEST_CHANCE:
         leaves = len(model.tree) // 2
         touch(solution, first_fit_tree.first_with_room(model.tree, leaves, model.tree[1]))
         picks -= 1
     for _ in range(picks):
-        touch(solution, any_group(solution, stream))
+        touch(solution, any_group(solution, rng))

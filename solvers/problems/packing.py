@@ -73,8 +73,8 @@ class Packing(CapacityProblem[PackingInstance]):
         return float(-squares / (len(loads) * (self.instance.capacity + kerf) ** 2))
 
 
-@implements(base.complete, PackingArrays)
-def complete(arrays: PackingArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
+@implements(base.repair, PackingArrays)
+def repair(arrays: PackingArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     space = arrays.space
     rooms = arrays.rooms
     measure_room(space, group_of, groups)

@@ -10,7 +10,7 @@ from gestui.solvers.core import moves
 from gestui.solvers.core.moves import put_back
 from gestui.solvers.core.solution import MOST_LOOSE, MOST_STEPS, Solution, carry_out, plan, sample
 from gestui.solvers.kernels import implements, inline
-from gestui.solvers.kernels.arrays import NONE, Stream, at
+from gestui.solvers.kernels.arrays import NONE, Rng, at
 from gestui.solvers.kernels.random import uniform
 from gestui.solvers.problems.capacity_model import MOST_HELD, CapacityModel
 
@@ -30,11 +30,11 @@ def _has_refill(model: CapacityModel) -> bool:
 
 
 @implements(moves.refill, CapacityModel)
-def _refill(model: CapacityModel, solution: Any, stream: Stream, first_fit: bool) -> None:
+def _refill(model: CapacityModel, solution: Any, rng: Rng, first_fit: bool) -> None:
     """Fill one group after another as well as swaps can. What is left opens new groups."""
     state = solution.state[0]
-    _draw_charges(model, solution, stream)
-    way = uniform(stream) if model.is_timed else 0.0
+    _draw_charges(model, solution, rng)
+    way = uniform(rng) if model.is_timed else 0.0
     loose = state["loose"]
     state["loose"] = 0
     for position in range(loose):
@@ -63,10 +63,10 @@ def _refill(model: CapacityModel, solution: Any, stream: Stream, first_fit: bool
 
 
 @inline
-def _draw_charges(model: CapacityModel, solution: Solution, stream: Stream) -> None:
+def _draw_charges(model: CapacityModel, solution: Solution, rng: Rng) -> None:
     state = model.state[0]
     lowest = LOWEST_FOR_BATCHES if model.is_timed else LOWEST_FOR_BINS
-    charge = (lowest + (HIGHEST_CHARGE - lowest) * uniform(stream)) * model.capacity
+    charge = (lowest + (HIGHEST_CHARGE - lowest) * uniform(rng)) * model.capacity
     if not model.is_timed:
         state["item_charge"] = max(0.0, charge)
         return
@@ -77,7 +77,7 @@ def _draw_charges(model: CapacityModel, solution: Solution, stream: Stream) -> N
         for slot in range(sample(solution, solution.touched[place], MOST_HELD, model.held)):
             shortest = max(shortest, model.held[slot])
     state["item_charge"] = charge
-    state["time_charge"] = uniform(stream) * model.times[shortest] - 1e-3
+    state["time_charge"] = uniform(rng) * model.times[shortest] - 1e-3
 
 
 @inline

@@ -110,14 +110,14 @@ def unloading():
         replace(part, run=lambda incumbent, _: evolution.evolve_plainly(incumbent))
         if part.activity == "unloading"
         else part
-        for part in search.PARTS
+        for part in search.METHODS
     ]
     random = np.random.RandomState(1)
     for resources in (2, 3, 5):
         table = {f"r{n}": random.randint(50, 500, 3000) for n in range(resources)}
         instance = gestui.load(table, limit=dict.fromkeys(table, 1000))
         result = solve(instance, time_limit=SECONDS)
-        with patch.object(search, "PARTS", plain):
+        with patch.object(search, "METHODS", plain):
             without = solve(instance, time_limit=SECONDS)
         row(f"{resources} resources", result.lower_bound, result.objective, without.objective)
 

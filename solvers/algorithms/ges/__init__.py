@@ -1,7 +1,8 @@
 """The Grouping Evolution Strategy.
 
-paper.py        the algorithm as published; start here
-parameters.py   its parameters and presets
-family.py       our further options on whole solutions, and the choice of a loop
-sparse/         the same options at a cost that does not grow with the instance
+paper.py        the algorithm as published, which is the loop on whole offspring; start here
+sparse.py       the loop on moves
+parameters.py   the parameters and presets
+family.py       the choice of a loop
+variant.py      GES with a user's pieces
 """

@@ -53,7 +53,7 @@ def sparse_parts(
     settings = problem.move_settings()
     first_fit = parameters.fit == "first"
     mutation = new_sparse_mutation(
-        parameters.law, parameters.greedy_rate, first_fit, parameters.replacement, settings, notes
+        parameters.draws, parameters.greedy_rate, first_fit, parameters.replacement, settings, notes
     )
     control = control_of(parameters, settings, pieces, MOST_TOUCHED / 2)
     return problem.model(parameters.exponent), mutation, control
@@ -73,10 +73,10 @@ class GesSearch(ControlledSearch):
         super().__init__(problem, parameters, seed, len(self.population.uses), parameters.parents)
         self.parameters = parameters
         self.take_control(control_of(parameters, WHOLE_OFFSPRING, pieces, ALPHA_MAX), own)
-        plain = new_mutation(problem.most_groups, parameters.law, parameters.greedy_rate)
+        plain = new_mutation(problem.most_groups, parameters.draws, parameters.greedy_rate)
         self.notes = plain.notes
         self.mutation: Any = plain
-        if parameters.varies_offspring:
+        if parameters.is_varied:
             self.mutation = VariedMutation(
                 model=problem.model_if_any(parameters.exponent),
                 solution=problem.new_solution(),
@@ -109,8 +109,10 @@ class SparseGesSearch(SparseSearch):
 def _lineage(search: ControlledSearch, parameters: GesParameters, page: Page) -> Inheritance:
     groups = search.groups_in(page.solutions[PARENT])
     own_pieces = search.own.names if search.own else ()
-    law = None if "share" in own_pieces else parameters.law
-    lineage = inheritance_on(page, law, search.alpha_before, parameters.greedy_rate, groups)
+    distribution = None if "share" in own_pieces else parameters.draws
+    lineage = inheritance_on(
+        page, distribution, search.alpha_before, parameters.greedy_rate, groups
+    )
     return replace(lineage, is_sparse=parameters.mutation == "sparse", own_pieces=own_pieces)
 
 

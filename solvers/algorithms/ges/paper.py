@@ -9,10 +9,10 @@ from typing import Any
 
 from gestui.solvers.core.callback import is_halted
 from gestui.solvers.core.control import Control, accept, adapt, end_iteration
-from gestui.solvers.kernels import entry
+from gestui.solvers.kernels import entry, hook, implements
 from gestui.solvers.kernels.arrays import Floats
 from gestui.solvers.operators import selection
-from gestui.solvers.operators.offspring import generate_offspring
+from gestui.solvers.operators.offspring import Mutation, generate_offspring
 from gestui.solvers.operators.pool import Pool, better, difference, log
 from gestui.solvers.operators.selection import Population
 from gestui.solvers.problems.base import ProblemArrays
@@ -40,10 +40,7 @@ def evolve(
                 selection.compete(population, pool, child)
 
             # In the paper the parent has competed too, so the fittest, ties at random, is X^(t+1).
-            if population.asks_acceptance:
-                change = difference(pool.cost[population.survivors[0]], parent_cost)
-                if not accept(control, 0, change, True, pool.stream):
-                    selection.keep_parent(population)
+            ask_acceptance(mutation, population, control, pool, parent_cost)
             next_cost = selection.end_generation(population, pool)
             adapt(control, better(next_cost, parent_cost))
 
@@ -51,3 +48,21 @@ def evolve(
         if is_at_bound or is_halted(control.pieces.callback):
             return t + 1
     return len(rows)
+
+
+@hook
+def ask_acceptance(
+    mutation: Any, population: Population, control: Control, pool: Pool, parent_cost: float
+) -> None:
+    """With a tolerance or a user's `accept`, only the offspring have competed so far."""
+    if population.asks_acceptance:
+        change = difference(pool.cost[population.survivors[0]], parent_cost)
+        if not accept(control, 0, change, True, pool.rng):
+            selection.keep_parent(population)
+
+
+@implements(ask_acceptance, Mutation)
+def _as_published(
+    mutation: Any, population: Population, control: Control, pool: Pool, parent_cost: float
+) -> None:
+    """The paper's GES never asks, and so need not compile that."""

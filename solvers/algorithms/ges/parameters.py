@@ -106,7 +106,7 @@ class GesParameters(Parameters):
         le=1000,
     )
     distribution: Literal["beta", "kumaraswamy", "triangular", "logit-normal"] = parameter(
-        "beta", "", "The law from which each group's dissimilarity is drawn.", rare=True
+        "beta", "", "The distribution from which each group's dissimilarity is drawn.", rare=True
     )
     fit: Literal["best", "first"] = fit_parameter()
 
@@ -118,9 +118,9 @@ class GesParameters(Parameters):
         return self
 
     @property
-    def law(self) -> variation.Law:
-        return variation.Law(
-            distribution=variation.DISTRIBUTIONS.index(self.distribution),
+    def draws(self) -> variation.Distribution:
+        return variation.Distribution(
+            family=variation.DISTRIBUTIONS.index(self.distribution),
             dissimilarity=variation.DISSIMILARITIES.index(self.dissimilarity),
             beta=self.beta,
             tversky_weight=self.tversky_weight,
@@ -151,10 +151,10 @@ class GesParameters(Parameters):
         return self.mutation == "sparse" and self.has_one_parent
 
     @property
-    def varies_offspring(self) -> bool:
-        """Whether a whole offspring needs more than the paper's generator."""
-        has_own_step = bool(set(self.own_pieces) - {"accept", "adapt"})
-        return self.mutation == "sparse" or self.replacement or has_own_step
+    def is_varied(self) -> bool:
+        """Whether whole offspring need more than the paper's kernel, which can call `adapt`."""
+        has_option = self.mutation == "sparse" or self.replacement or self.tolerance > 0
+        return has_option or bool(set(self.own_pieces) - {"adapt"})
 
     def without_effect(self, problem: Any) -> dict[str, str]:
         reasons: dict[str, str] = {}

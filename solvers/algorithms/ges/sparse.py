@@ -28,7 +28,7 @@ from gestui.solvers.core.solution import (
     undo,
 )
 from gestui.solvers.kernels import entry, inline
-from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Stream, copy
+from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Rng, copy
 from gestui.solvers.operators.notes import CHILD, INHERITED, PARENT, Page, is_noting, note_child
 from gestui.solvers.operators.pool import Pool, is_record, log
 from gestui.solvers.operators.sparse_offspring import propose
@@ -54,10 +54,10 @@ def evolve_sparsely(
     for t in range(len(rows)):
         for _ in range(control.steps):
             violations, change, judged = _fittest_offspring(
-                model, solution, mutation, control, fittest, pool.stream
+                model, solution, mutation, control, fittest, pool.rng
             )
             tally["built"] += control.offspring
-            survives = accept(control, violations, judged, not state["violations"], pool.stream)
+            survives = accept(control, violations, judged, not state["violations"], pool.rng)
             if survives and solution.move.state[0]["steps"]:
                 commit(model, solution)
                 state["violations"] += violations
@@ -77,13 +77,13 @@ def evolve_sparsely(
 
 @inline
 def _fittest_offspring(
-    model: Model, solution: Solution, mutation: Any, control: Control, fittest: Move, stream: Stream
+    model: Model, solution: Solution, mutation: Any, control: Control, fittest: Move, rng: Rng
 ) -> tuple[int, float, float]:
     """Of λ, as the solution's move. Returns its delta, and the change that it is judged by."""
     least = (2 * FORBIDDEN, math.inf)
     its_change = 0.0
     for _ in range(control.offspring):
-        violations, change = propose(mutation, model, solution, control, stream)
+        violations, change = propose(mutation, model, solution, control, rng)
         judged = change
         if not violations and solution.move.state[0]["steps"]:
             judged = judge(model, solution, change)

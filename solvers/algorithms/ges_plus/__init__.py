@@ -1,4 +1,4 @@
 """ges-plus: local searches and exact methods take turns, until the bound meets the objective.
 
-parts.py lists them all, portfolio.py gives out the turns, and search.py is what a run sees.
+methods.py lists them all, portfolio.py gives out the turns, and search.py is what a run sees.
 """

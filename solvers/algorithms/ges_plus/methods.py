@@ -1,6 +1,6 @@
-"""The table of all parts of ges-plus. A run takes those that support its problem.
+"""The table of all methods of ges-plus. A run takes those that support its problem.
 
-Shares and delays were chosen on the sets of docs/benchmarks.md. Where two parts are equally due,
+Shares and delays were chosen on the sets of docs/benchmarks.md. Where two methods are equally due,
 the one that is listed first goes first.
 """
 
@@ -21,7 +21,7 @@ from gestui.solvers.algorithms.ges_plus.local import (
     tabu_colouring,
 )
 from gestui.solvers.algorithms.ges_plus.parameters import GesPlusParameters
-from gestui.solvers.algorithms.ges_plus.portfolio import Part, Portfolio
+from gestui.solvers.algorithms.ges_plus.portfolio import Method, Portfolio
 from gestui.solvers.effort import Steps
 from gestui.solvers.exact import colouring, partitions, subsets
 from gestui.solvers.exact.covering import lagrangian
@@ -54,8 +54,8 @@ def _rules_of(*kinds: type[Problem[Any]]) -> Supports:
 
 def _search(
     activity: str, run: Callable[[Incumbent], Steps], supports: Supports, share: float = 1.0
-) -> Part:
-    return Part(
+) -> Method:
+    return Method(
         activity=activity,
         run=lambda incumbent, parameters: run(incumbent),
         supports=supports,
@@ -65,7 +65,7 @@ def _search(
 
 
 def _has_no_search(problem: Problem[Instance]) -> bool:
-    return not any(part.supports(problem) for part in _SEARCHES)
+    return not any(method.supports(problem) for method in _SEARCHES)
 
 
 def _has_objective(problem: Problem[Instance]) -> bool:
@@ -76,8 +76,8 @@ def _has_free_number(problem: Problem[Instance]) -> bool:
     return isinstance(problem, Grouping) and not problem.group_count
 
 
-def _covering_lp(kind: type[Problem[Any]], share: float) -> Part:
-    return Part(
+def _covering_lp(kind: type[Problem[Any]], share: float) -> Method:
+    return Method(
         activity="solving LPs",
         run=lambda incumbent, wanted: covering.prove(incumbent, wanted.dives, wanted.branching),
         supports=_rules_of(kind),
@@ -100,7 +100,7 @@ def _fills_machines(problem: Problem[Instance]) -> bool:
 
 def _pack_machines(incumbent: Incumbent, parameters: GesPlusParameters) -> Steps:
     """Each question about a makespan is a bin packing, which a whole ges-plus answers."""
-    return identical.prove(incumbent, lambda bins: Portfolio(PARTS, bins, parameters).steps())
+    return identical.prove(incumbent, lambda bins: Portfolio(METHODS, bins, parameters).steps())
 
 
 _SEARCHES = [
@@ -113,12 +113,12 @@ _SEARCHES = [
     _search("annealing on the objective", partial(swaps.anneal, by_objective=True), _has_objective),
     _search("regrouping", regrouping.regroup, _has_free_number, share=0.5),
 ]
-PARTS = [
+METHODS = [
     *_SEARCHES,
     _search("evolving", evolution.evolve_plainly, _has_no_search),
     _covering_lp(Packing, share=2.5),
     replace(_covering_lp(Batching, share=2.0), warm_up=lagrangian.warm_up),
-    Part(
+    Method(
         activity="solving LPs",
         run=lambda incumbent, wanted: stock.prove(incumbent, wanted.dives, wanted.branching),
         supports=_rules_of(Constrained),
@@ -128,21 +128,21 @@ PARTS = [
         steps_to_first_kernel=10,
         warm_up=steered_search.warm_up,
     ),
-    Part(
+    Method(
         activity="trying all subsets",
         run=lambda incumbent, parameters: subsets.solve_exactly(incumbent),
         supports=subsets.supports,
         is_switched_on=lambda parameters: parameters.exact,
         delay=AT_ONCE,
     ),
-    Part(
+    Method(
         activity="trying all partitions",
         run=lambda incumbent, parameters: partitions.solve_exactly(incumbent),
         supports=partitions.supports,
         is_switched_on=lambda parameters: parameters.exact,
         delay=AT_ONCE,
     ),
-    Part(
+    Method(
         activity="branching",
         run=lambda incumbent, wanted: packing.prove(incumbent, wanted.exact, _branches(wanted)),
         supports=_rules_of(Packing),
@@ -152,14 +152,14 @@ PARTS = [
         steps_to_first_kernel=40,
         warm_up=steered_search.warm_up,
     ),
-    Part(
+    Method(
         activity="seeking a proof",
         run=lambda incumbent, parameters: colouring.prove(incumbent),
         supports=_rules_of(Colouring),
         is_switched_on=lambda parameters: parameters.exact,
         share=0.7,
     ),
-    Part(
+    Method(
         activity="packing the machines",
         run=_pack_machines,
         supports=identical.supports,
@@ -168,7 +168,7 @@ PARTS = [
         delay=LP_DELAY,
         steps_to_first_kernel=0,
     ),
-    Part(
+    Method(
         activity="filling the machines",
         run=lambda incumbent, parameters: filling.prove(incumbent),
         supports=_fills_machines,
@@ -177,7 +177,7 @@ PARTS = [
         delay_for_few_items=LP_HEAD_START,
         steps_to_first_kernel=weights.ROUNDS + 2,
     ),
-    Part(
+    Method(
         activity="preferring",
         run=lambda incumbent, parameters: preferences.prefer(incumbent),
         supports=lambda problem: problem.preference is not None,

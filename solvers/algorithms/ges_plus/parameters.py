@@ -1,4 +1,4 @@
-"""The switches of ges-plus. They are there to measure what each kind of part adds."""
+"""The switches of ges-plus. They are there to measure what each kind of method adds."""
 
 from gestui.solvers.parameters import Parameters, parameter
 

@@ -1,7 +1,7 @@
-"""What a part of ges-plus is, and how the parts take turns.
+"""What a method of ges-plus is, and how the methods take turns.
 
-The next step goes to the part whose effort so far, divided by its share, is the least. So each gets
-its share in the long run, however long its steps are. solvers/effort.py says what effort is.
+The next step goes to the method whose effort so far, divided by its share, is the least. So each
+gets its share in the long run, however long its steps are. solvers/effort.py says what effort is.
 """
 
 from collections.abc import Callable, Iterable
@@ -18,7 +18,7 @@ FEW_ITEMS = 40
 
 
 @dataclass(frozen=True)
-class Part:
+class Method:
     activity: str
     """How the lab names it while it runs."""
     run: Callable[[Incumbent, GesPlusParameters], Steps]
@@ -33,7 +33,7 @@ class Part:
     warm_up: Callable[[], None] | None = None
     """Calls a kernel that those steps do not reach, since only hard instances need it."""
     serves_preference: bool = False
-    """Such a part goes on after the objective has met the bound."""
+    """Such a method goes on after the objective has met the bound."""
 
     def delay_for(self, problem: Problem[Instance]) -> float:
         if problem.size <= FEW_ITEMS and self.delay_for_few_items is not None:
@@ -43,50 +43,50 @@ class Part:
 
 @dataclass(eq=False)
 class Turn:
-    """A part at work."""
+    """A method at work."""
 
-    part: Part
+    method: Method
     steps: Steps
     due_at: float
 
 
 class Portfolio:
     def __init__(
-        self, parts: Iterable[Part], incumbent: Incumbent, parameters: GesPlusParameters
+        self, methods: Iterable[Method], incumbent: Incumbent, parameters: GesPlusParameters
     ) -> None:
         self.incumbent = incumbent
         self.activity = ""
         self.turns = [
-            Turn(part, part.run(incumbent, parameters), part.delay_for(incumbent.problem))
-            for part in parts
-            if part.is_switched_on(parameters) and part.supports(incumbent.problem)
+            Turn(method, method.run(incumbent, parameters), method.delay_for(incumbent.problem))
+            for method in methods
+            if method.is_switched_on(parameters) and method.supports(incumbent.problem)
         ]
 
     @property
     def has_open_preference(self) -> bool:
-        return any(turn.part.serves_preference for turn in self.turns)
+        return any(turn.method.serves_preference for turn in self.turns)
 
     def step(self) -> float:
-        """Let one part take one step, and return its effort."""
+        """Let one method take one step, and return its effort."""
         turns = self.turns
         if self.has_open_preference and self.incumbent.is_solved:
-            turns = [turn for turn in turns if turn.part.serves_preference]
+            turns = [turn for turn in turns if turn.method.serves_preference]
         turn = min(turns, key=lambda turn: turn.due_at)
-        self.activity = turn.part.activity
+        self.activity = turn.method.activity
         effort = next(turn.steps, None)
         if effort is None:
             self.turns.remove(turn)
             return 0.0
-        turn.due_at += effort / turn.part.share
+        turn.due_at += effort / turn.method.share
         return 0.0 if isinstance(effort, Idle) else effort
 
     def steps(self) -> Steps:
         while self.turns:
             yield self.step()
 
-    def warm_up(self) -> None:
+    def warm_up(self, is_thorough: bool) -> None:
         for turn in self.turns:
-            for _ in islice(turn.steps, turn.part.steps_to_first_kernel):
+            for _ in islice(turn.steps, turn.method.steps_to_first_kernel):
                 pass
-            if turn.part.warm_up:
-                turn.part.warm_up()
+            if turn.method.warm_up and is_thorough:
+                turn.method.warm_up()

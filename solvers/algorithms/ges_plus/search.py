@@ -1,4 +1,4 @@
-"""Registers ges-plus. As a search, one of its iterations is one step of one part."""
+"""Registers ges-plus. As a search, one of its iterations is one step of one method."""
 
 from functools import partial
 
@@ -7,7 +7,7 @@ import numpy as np
 from gestui.instances.model import Instance
 from gestui.solvers.algorithms.base import Algorithm, Preset, register
 from gestui.solvers.algorithms.dsatur import dsatur
-from gestui.solvers.algorithms.ges_plus.methods import PARTS
+from gestui.solvers.algorithms.ges_plus.methods import METHODS
 from gestui.solvers.algorithms.ges_plus.parameters import GesPlusParameters
 from gestui.solvers.algorithms.ges_plus.portfolio import Portfolio
 from gestui.solvers.algorithms.ges_plus.sections import SectionedSearch
@@ -27,7 +27,8 @@ class GesPlusSearch(Search):
     ) -> None:
         self.incumbent = Incumbent(problem, seed)
         self._stops_at_bound = parameters.stop_at_bound
-        self._portfolio = Portfolio(PARTS, self.incumbent, parameters)
+        self._has_local_search = parameters.local_search
+        self._portfolio = Portfolio(METHODS, self.incumbent, parameters)
 
     @property
     def evaluations(self) -> int:
@@ -68,7 +69,11 @@ class GesPlusSearch(Search):
         return np.array(rows, np.float64).reshape(-1, len(ROW))
 
     def warm_up(self) -> None:
-        self._portfolio.warm_up()
+        """Without its local search it only works out bounds, which are not timed.
+
+        So what only hard instances need is then compiled if and when they come.
+        """
+        self._portfolio.warm_up(is_thorough=self._has_local_search)
 
     def best(self) -> Ints:
         return self.incumbent.problem.in_input_order(self.incumbent.best)

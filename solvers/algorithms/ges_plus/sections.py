@@ -55,8 +55,8 @@ class SectionedSearch(Search):
         self._stops_at_bound = stops
         self.sections: list[Section] = []
         for items, instance, factor in problem.sections():
-            part = problem_for(instance)
-            self.sections.append(Section(items, part, start(part), factor))
+            method = problem_for(instance)
+            self.sections.append(Section(items, method, start(method), factor))
         self._readings = [np.nan, np.nan]
 
     @property
@@ -75,7 +75,9 @@ class SectionedSearch(Search):
 
     def _read_progress(self) -> None:
         searches = [section.search for section in self.sections]
-        self.lower_bound = sum(part.search.lower_bound * part.factor for part in self.sections)
+        self.lower_bound = sum(
+            method.search.lower_bound * method.factor for method in self.sections
+        )
         self.has_open_preference = any(search.has_open_preference for search in searches)
         self.is_infeasible = any(section.is_infeasible for section in self.sections)
         self.effort = sum(search.effort for search in searches)

@@ -83,11 +83,11 @@ class CoveringFormulation(DivingFormulation):
         """How many of each kind one pattern may hold."""
         return node.demand
 
-    def price(self, node: Node, prices: Floats, level: int) -> Work[Priced]:
+    def price(self, node: Node, duals: Floats, level: int) -> Work[Priced]:
         table = self._table
-        kind_prices, allowances = np.split(prices, [self.kinds])
+        kind_duals, allowances = np.split(duals, [self.kinds])
         allowances = np.maximum(allowances, 1e-9)  # what the LP lets a group of each level be worth
-        bundles = knapsack.fill_table(table, kind_prices, self.copies_allowed(node))
+        bundles = knapsack.fill_table(table, kind_duals, self.copies_allowed(node))
         levels = self.covering.level[table.bundle_kind[:bundles]]
         values = table.led_value[:bundles, 0]
 
@@ -95,7 +95,7 @@ class CoveringFormulation(DivingFormulation):
         ceilings = np.zeros(self.levels)
         np.maximum.at(ceilings, levels, values)
         ceilings = np.maximum.accumulate(ceilings) * (1 + ROUNDING)
-        bound = self._bound(node, float(kind_prices @ node.demand), ceilings, allowances)
+        bound = self._bound(node, float(kind_duals @ node.demand), ceilings, allowances)
 
         gains = values - allowances[levels]
         leaders = np.argsort(-gains, kind="stable")[: PATTERNS_PER_ROUND + self.levels // 2]
@@ -103,10 +103,10 @@ class CoveringFormulation(DivingFormulation):
         rooms = np.full(len(leaders), self.covering.capacity)
         knapsack.trace_patterns(table, leaders, rooms, patterns)
         yield knapsack.effort_of(table, bundles)
-        return Priced(patterns, levels[leaders], bound * self.unit, prices)
+        return Priced(patterns, levels[leaders], bound * self.unit, duals)
 
     def _bound(self, node: Node, worth: float, ceilings: Floats, allowances: Floats) -> float:
-        """The better of two: with the allowances raised, or with the prices scaled down."""
+        """The better of two: with the allowances raised, or with the duals scaled down."""
 
         def bound_with(worth: float, most_held: Floats) -> float:
             holds = np.diff(most_held, prepend=0.0)  # N[t] pays only for the step up to level t
@@ -133,7 +133,7 @@ class CoveringFormulation(DivingFormulation):
         return int(self.level_of(pattern))
 
     def tightened(self, node: Node) -> Node:
-        if self.levels == 1:  # a limit on N would only hide the prices that a dive steers by
+        if self.levels == 1:  # a limit on N would only hide the duals that a dive steers by
             return node
         fewest = np.maximum(node.fewest, fewest_groups(self.covering, node.demand, functions=2))
         return Node(node.demand, fewest, np.maximum(node.most, fewest))

@@ -1,7 +1,7 @@
 """A Lagrangian bound for batching, for instances whose LP is too large to solve in time.
 
 Every job has a price. Each job may lead a batch of jobs that are no longer than itself, and does
-so if their prices exceed its time, or if the count of batches demands it. For any prices, their
+so if their duals exceed its time, or if the count of batches demands it. For any duals, their
 sum less these profits is a lower bound. The volume algorithm (Barahona and Anbil) seeks good ones.
 """
 
@@ -56,19 +56,19 @@ def suits(covering: Covering) -> bool:
     return is_large and jobs <= MOST_JOBS and jobs * covering.capacity <= MOST_CELLS
 
 
-def bound_by_prices(incumbent: Incumbent, covering: Covering) -> Steps:
-    """Raise the incumbent's bound by better and better prices, until they have settled."""
+def bound_by_duals(incumbent: Incumbent, covering: Covering) -> Steps:
+    """Raise the incumbent's bound by better and better duals, until they have settled."""
     leaders = _new_leaders(covering)
     cells = leaders.first_taken.size
     rounds_per_step = 1 + CELLS_PER_STEP // (cells + CELLS_PER_JOB * len(leaders.sizes))
-    prices = leaders.times * leaders.sizes / covering.capacity
+    duals = leaders.times * leaders.sizes / covering.capacity
     # A dear job's price must move further than a cheap one's.
     reach = leaders.times * (leaders.sizes / covering.capacity + LEAST_REACH)
 
     def report() -> None:
-        incumbent.prove(math.ceil(best - ROUNDING * (prices.sum() + leaders.times.sum())))
+        incumbent.prove(math.ceil(best - ROUNDING * (duals.sum() + leaders.times.sum())))
 
-    best = relax(leaders, prices)
+    best = relax(leaders, duals)
     direction = 1.0 - leaders.covered  # a job in no batch gets dearer, and one in several cheaper
     pace = FIRST_PACE
     failures = 0
@@ -77,14 +77,14 @@ def bound_by_prices(incumbent: Incumbent, covering: Covering) -> Steps:
         stride = reach * direction
         gap = max(incumbent.objective - best, LEAST_GAP * best)
         length = pace * gap / max(_dot(direction, stride), 1e-9)
-        trial = np.maximum(0.0, prices + length * stride)
+        trial = np.maximum(0.0, duals + length * stride)
         bound = relax(leaders, trial)
         slope = 1.0 - leaders.covered
         if bound > best:
             if _dot(direction, reach * slope) >= 0:  # it could have gone further
                 pace *= SPEEDING_UP
             best = bound
-            prices = trial
+            duals = trial
             failures = 0
         else:
             failures += 1
@@ -131,15 +131,15 @@ def _new_leaders(covering: Covering) -> Leaders:
 
 
 @entry
-def relax(leaders: Leaders, prices: Floats) -> float:
-    """The bound for these prices. It leaves in `covered` how often each job was batched."""
-    _find_best_batches(leaders, prices)
-    fill(leaders.covered, len(prices), 0.0)
+def relax(leaders: Leaders, duals: Floats) -> float:
+    """The bound for these duals. It leaves in `covered` how often each job was batched."""
+    _find_best_batches(leaders, duals)
+    fill(leaders.covered, len(duals), 0.0)
     total = 0.0
     batches = 0
     waiting = 0
-    for job in range(len(prices)):
-        total += prices[job]
+    for job in range(len(duals)):
+        total += duals[job]
         if leaders.loss[job] < 0:
             total += _open_batch(leaders, job)
             batches += 1
@@ -153,9 +153,9 @@ def relax(leaders: Leaders, prices: Floats) -> float:
 
 
 @kernel
-def _find_best_batches(leaders: Leaders, prices: Floats) -> None:
+def _find_best_batches(leaders: Leaders, duals: Floats) -> None:
     """One knapsack table, filled from the shortest job up, serves every leader."""
-    jobs = len(prices)
+    jobs = len(duals)
     capacity = leaders.value.shape[1] - 1
     fill(leaders.value[jobs % 2], capacity + 1, 0.0)
     for job in range(jobs - 1, -1, -1):
@@ -164,9 +164,9 @@ def _find_best_batches(leaders: Leaders, prices: Floats) -> None:
         before = leaders.first_taken[job + 1]
         first = leaders.first_taken[job]
         size = leaders.sizes[job]
-        leaders.loss[job] = leaders.times[job] - prices[job] - old[at(capacity - size)]
+        leaders.loss[job] = leaders.times[job] - duals[job] - old[at(capacity - size)]
         _take(old, old[:size], before[:size], -np.inf, job, new[:size], first[:size])  # no room
-        _take(old, old[size:], before[size:], prices[job], job, new[size:], first[size:])
+        _take(old, old[size:], before[size:], duals[job], job, new[size:], first[size:])
 
 
 def _take_by_loop(

@@ -40,7 +40,7 @@ def prove(incumbent: Incumbent, dives: bool, branching: bool) -> Steps:
     incumbent.prove(int(fewest @ covering.steps))
     yield EFFORT_OF_QUICK_BOUNDS + EFFORT_PER_KIND * len(covering.sizes)
     if lagrangian.suits(covering):
-        yield from lagrangian.bound_by_prices(incumbent, covering)
+        yield from lagrangian.bound_by_duals(incumbent, covering)
 
     if _is_tractable(covering):
         yield from _by_column_generation(incumbent, covering, fewest, dives, branching)
@@ -68,7 +68,7 @@ def _by_column_generation(
     diver = Diver(incumbent, formulation)
     diver.master.add(*formulation.patterns_of(incumbent.best))
     has_levels = formulation.levels > 1
-    if not has_levels:  # a limit on N would only hide the prices that the dives steer by
+    if not has_levels:  # a limit on N would only hide the duals that the dives steer by
         fewest = np.zeros_like(fewest)
     root = Node(covering.demand, fewest, covering.items_from_each_level())
     yield from diver.master.solve(root, lambda: incumbent.objective, incumbent.prove)

@@ -31,14 +31,14 @@ class Priced:
     patterns: Ints
     types: Ints
     bound: float
-    """A safe lower bound from these prices, in the instance's whole numbers."""
-    prices: Floats
-    """By row: where the next prices are drawn to, if this is the best bound so far."""
+    """A safe lower bound from these duals, in the instance's whole numbers."""
+    duals: Floats
+    """By row: where the next duals are drawn to, if this is the best bound so far."""
     is_exact: bool = True
     """False if the search for patterns was cut short, so that better ones may exist."""
     worth: float = 0.0
     ceilings: Floats | None = None
-    """At these prices the items are worth `worth`, and a group of each type at most this."""
+    """At these duals the items are worth `worth`, and a group of each type at most this."""
 
 
 class Formulation(ABC, Generic[OwnNode]):
@@ -47,7 +47,7 @@ class Formulation(ABC, Generic[OwnNode]):
     unit = 1.0
     """The objective is this many times the LP's value. HiGHS is exact only near 1 to 100."""
     smoothing = 0.5
-    """How far prices are drawn to those of the best bound (Wentges), which saves many rounds."""
+    """How far duals are drawn to those of the best bound (Wentges), which saves many rounds."""
     least_gain = TOLERANCE
     """A pattern enters the LP if it would lower the value by this much."""
     most_new_patterns: int | None = None
@@ -75,12 +75,12 @@ class Formulation(ABC, Generic[OwnNode]):
     def pose(self, lp: Any, node: OwnNode, patterns: Ints) -> Flags:
         """Set the bounds of its own rows and columns. Returns which patterns the node forbids."""
 
-    def prices_from(self, duals: Floats, node: OwnNode) -> Floats:
+    def clipped_duals(self, duals: Floats, node: OwnNode) -> Floats:
         """The duals of covering rows are never negative, but for the LP's tolerance."""
         return np.maximum(duals, 0.0)
 
-    def first_prices(self, node: OwnNode) -> Floats | None:
-        """Good prices that are known before any bound."""
+    def first_duals(self, node: OwnNode) -> Floats | None:
+        """Good duals that are known before any bound."""
         return None
 
     def pricing_levels(self, is_promising: bool, is_thorough: bool) -> int:
@@ -91,7 +91,7 @@ class Formulation(ABC, Generic[OwnNode]):
         return 1
 
     @abstractmethod
-    def price(self, node: OwnNode, prices: Floats, level: int) -> Work[Priced]: ...
+    def price(self, node: OwnNode, duals: Floats, level: int) -> Work[Priced]: ...
 
     def rounded_up(self, bound: float) -> int:
         """The least objective that a solution could have from there on."""

@@ -1,10 +1,10 @@
 """Column generation (Gilmore and Gomory), for any formulation.
 
-HiGHS solves the LP over the patterns found so far. Its duals are prices for the kinds of item, and
+HiGHS solves the LP over the patterns found so far. Its duals value the kinds of item, and
 pricing looks for patterns that are worth more than they cost. They enter the LP, and so on.
 
-HiGHS only suggests prices. Each bound comes from the formulation's own pricing, by a formula that
-holds for any prices. So a bound stays true if the LP is inexact, or the generation is cut short.
+HiGHS only suggests duals. Each bound comes from the formulation's own pricing, by a formula that
+holds for any duals. So a bound stays true if the LP is inexact, or the generation is cut short.
 """
 
 import math
@@ -110,12 +110,12 @@ class Master(Generic[OwnNode]):
         while (yield from optimise(self._lp, strategy, len(self.patterns) + 2 * formulation.rows)):
             strategy = PRIMAL
             solution = self._lp.getSolution()
-            duals = formulation.prices_from(np.array(solution.row_dual), node)
+            duals = formulation.clipped_duals(np.array(solution.row_dual), node)
             result.value = self._lp.getObjectiveValue() * formulation.unit
 
             added = 0
-            for prices, level in self._trials(node, duals, result, cutoff(), is_thorough):
-                priced = yield from formulation.price(node, prices, level)
+            for tried, level in self._trials(node, duals, result, cutoff(), is_thorough):
+                priced = yield from formulation.price(node, tried, level)
                 if priced.bound > result.fractional_bound:
                     result.best = priced
                     result.bound = formulation.rounded_up(priced.bound)
@@ -124,7 +124,7 @@ class Master(Generic[OwnNode]):
                 if result.bound >= cutoff():
                     return result
                 added = self._add_improving(priced, duals)
-                if added or (prices is duals and priced.is_exact):
+                if added or (tried is duals and priced.is_exact):
                     break
 
             if not added or formulation.is_settled(result.value, result.fractional_bound):
@@ -146,16 +146,16 @@ class Master(Generic[OwnNode]):
     def _trials(
         self, node: OwnNode, duals: Floats, result: Relaxation, cutoff: float, is_thorough: bool
     ) -> list[tuple[Floats, int]]:
-        """The prices to try in turn, each with its level of thoroughness.
+        """The duals to try in turn, each with its level of thoroughness.
 
-        Smoothed prices find better patterns. But only the duals can show that there is none.
+        Smoothed duals find better patterns. But only the LP's own can show that there is none.
         """
         formulation = self.formulation
         least_value = result.value - formulation.least_gain * formulation.unit
         is_promising = formulation.rounded_up(least_value) < cutoff
         levels = formulation.pricing_levels(is_promising, is_thorough)
         trials = [(duals, level) for level in range(levels)]
-        centre = result.best.prices if result.best else formulation.first_prices(node)
+        centre = result.best.duals if result.best else formulation.first_duals(node)
         if trials and centre is not None and formulation.smoothing:
             trials.insert(0, (duals + formulation.smoothing * (centre - duals), 0))
         return trials

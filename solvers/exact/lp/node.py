@@ -1,4 +1,4 @@
-"""A node of a branching or of a dive, and the lower bound that any prices give for it."""
+"""A node of a branching or of a dive, and the lower bound that any duals give for it."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -50,9 +50,9 @@ def safe_bound(
     magnitudes: Floats,
     factors: Floats = _AS_THEY_ARE,
 ) -> float:
-    """A lower bound from any prices at all, be they rounded, stale or far from optimal.
+    """A lower bound from any duals at all, be they rounded, stale or far from optimal.
 
-    At these prices the items are worth `worth`. Each unit of the count N[j] costs `costs[j]`, and
+    At these duals the items are worth `worth`. Each unit of the count N[j] costs `costs[j]`, and
     holds items worth at most `holds[j]`. All items must be held, so worth ≤ Σ N·holds. For any
     factor f ≥ 0 the objective Σ N·costs is therefore at least
 

@@ -82,10 +82,10 @@ class PackingFormulation(Formulation[PairedNode]):
             is_barred |= holds_both(patterns, one, other)
         return is_barred
 
-    def prices_from(self, duals: Floats, node: PairedNode) -> Floats:
+    def clipped_duals(self, duals: Floats, node: PairedNode) -> Floats:
         return np.where(node.demand > 0, np.maximum(duals, 0.0), 0.0)
 
-    def first_prices(self, node: PairedNode) -> Floats:
+    def first_duals(self, node: PairedNode) -> Floats:
         """Those of the simplest bound, by total size."""
         return node.sizes / self.capacity
 
@@ -93,18 +93,18 @@ class PackingFormulation(Formulation[PairedNode]):
         """Once the LP fits the bins, no pattern can refute the node."""
         return 0 if is_promising else len(STEPS_BY_LEVEL)
 
-    def price(self, node: PairedNode, prices: Floats, level: int) -> Work[Priced]:
+    def price(self, node: PairedNode, duals: Floats, level: int) -> Work[Priced]:
         search = self._search
         waste = node.waste(self.capacity)
         if not self._is_fine or waste > self.capacity // 4:  # the limit is then of little use
             waste = self.capacity
         # Items of no price matter only in so far as they keep a bin's waste within the limit.
-        takes_part = (node.demand > 0) & ((prices > 0) | (waste < self.capacity))
+        takes_part = (node.demand > 0) & ((duals > 0) | (waste < self.capacity))
         ranked = np.argsort(-node.sizes, kind="stable")
         ranked = ranked[takes_part[ranked]]
         count = len(ranked)
         search.ranked[:count] = ranked
-        search.prices[:] = prices
+        search.duals[:] = duals
         search.table[count] = np.where(np.arange(self._grid + 1) <= waste, 0.0, -np.inf)
 
         steps_each = STEPS_BY_LEVEL[level] // max(1, count)
@@ -117,8 +117,8 @@ class PackingFormulation(Formulation[PairedNode]):
         yield steered_search.EFFORT_PER_PRICING + table_effort + search_effort
 
         ceiling *= 1 + 1e-13  # for the rounding in a pattern's sum
-        bound = float(prices @ node.demand) / ceiling * (1 - ROUNDING)
-        return Priced(patterns, one_type(patterns), bound, prices / ceiling, is_exact)
+        bound = float(duals @ node.demand) / ceiling * (1 - ROUNDING)
+        return Priced(patterns, one_type(patterns), bound, duals / ceiling, is_exact)
 
 
 def one_type(patterns: Ints) -> Ints:

@@ -22,7 +22,7 @@ def prove(incumbent: Incumbent, reduces: bool, branching: bool) -> Steps:
         reduced = Reduced.of(sizes.tolist(), capacity, bins)
         for effort in _decide(incumbent, sizes, reduced, reduces, branching):
             yield effort
-            if incumbent.lower_bound > bins:  # another part has raised it first
+            if incumbent.lower_bound > bins:  # another method has raised it first
                 break
         if incumbent.lower_bound == bins:
             return

@@ -1,1 +1,1 @@
-"""Kernels that find the most valuable patterns for given prices of the kinds."""
+"""Kernels that find the most valuable patterns for given duals of the kinds."""

@@ -17,7 +17,7 @@ DEEPEST = 64  # kinds in one pattern
 class PatternSearch(NamedTuple):
     sizes: Ints  # [kind, dimension]
     weight: Floats  # by kind
-    prices: Floats
+    duals: Floats
     demand: Ints
     # By depth:
     fitting: Ints  # the kinds that may still be added, in order
@@ -38,7 +38,7 @@ def new_pattern_search(sizes: Ints) -> PatternSearch:
     return PatternSearch(
         sizes=np.ascontiguousarray(sizes),
         weight=np.zeros(kinds),
-        prices=np.zeros(kinds),
+        duals=np.zeros(kinds),
         demand=integers(kinds),
         fitting=indices(depths, kinds),
         fitting_count=integers(depths),
@@ -124,8 +124,8 @@ def _bound(search: PatternSearch, depth: int) -> float:
         kind = at(search.fitting[depth, at(place)])
         weight = search.weight[kind] * search.demand[kind]
         if weight > left:
-            return value + search.prices[kind] * max(left, 0.0) / search.weight[kind]
-        value += search.prices[kind] * search.demand[kind]
+            return value + search.duals[kind] * max(left, 0.0) / search.weight[kind]
+        value += search.duals[kind] * search.demand[kind]
         left -= weight
     return value
 
@@ -141,7 +141,7 @@ def _descend(search: PatternSearch, depth: int) -> int:
         search.room[deeper, dimension] = (
             search.room[depth, dimension] - copies * search.sizes[kind, dimension]
         )
-    search.value[deeper] = search.value[depth] + copies * search.prices[kind]
+    search.value[deeper] = search.value[depth] + copies * search.duals[kind]
     search.weight_left[deeper] = search.weight_left[depth] - copies * search.weight[kind]
     count = 0
     for place in range(search.position[depth] + 1, search.fitting_count[depth]):
@@ -157,7 +157,7 @@ def _descend(search: PatternSearch, depth: int) -> int:
 
 @inline
 def _keep_pattern(search: PatternSearch, leader: int, depth: int) -> None:
-    for kind in range(len(search.prices)):
+    for kind in range(len(search.duals)):
         search.best[leader, kind] = 0
     for level in range(depth + 1):
         search.best[leader, search.fitting[level, search.position[level]]] = search.copies[level]

@@ -59,19 +59,19 @@ def effort_of(table: Knapsack, bundles: int) -> float:
 
 
 @entry
-def fill_table(table: Knapsack, prices: Floats, demand: Ints) -> int:
-    """Solve the knapsack for these prices, and return the number of bundles."""
+def fill_table(table: Knapsack, duals: Floats, demand: Ints) -> int:
+    """Solve the knapsack for these duals, and return the number of bundles."""
     capacity = table.value.shape[1] - 1
     fill(table.value[0], capacity + 1, 0)
     bundles = 0
-    for kind in range(len(prices)):
+    for kind in range(len(duals)):
         left = min(demand[kind], capacity // table.sizes[kind])
         copies = 1
-        while left and prices[kind] > 0:
+        while left and duals[kind] > 0:
             copies = min(copies, left)
             table.bundle_kind[bundles] = kind
             table.bundle_copies[bundles] = copies
-            _add_bundle(table, bundles, copies * table.sizes[kind], copies * prices[kind])
+            _add_bundle(table, bundles, copies * table.sizes[kind], copies * duals[kind])
             bundles += 1
             left -= copies
             copies *= 2

@@ -33,7 +33,7 @@ class SteeredSearch(NamedTuple):
     capacity: int
     sizes: Ints  # by kind
     cells: Ints  # sizes on the table's grid
-    prices: Floats
+    duals: Floats
     demand: Ints
     conflicts: Flags  # [kind, kind]
     ranked: Ints  # the kinds that take part, largest first
@@ -57,7 +57,7 @@ def new_search(kinds: int, capacity: int, grid: int) -> SteeredSearch:
         capacity=capacity,
         sizes=integers(kinds),
         cells=integers(kinds),
-        prices=np.zeros(kinds),
+        duals=np.zeros(kinds),
         demand=integers(kinds),
         conflicts=np.zeros((kinds, kinds), np.bool_),
         ranked=integers(kinds),
@@ -133,7 +133,7 @@ def _fill_table(search: SteeredSearch, count: int) -> None:
         _copy(later, row)
         most_copies = min(search.demand[kind], search.capacity // search.sizes[kind])
         for copies in range(1, most_copies + 1):
-            _improve(later, copies * search.prices[kind], row[copies * search.cells[kind] :])
+            _improve(later, copies * search.duals[kind], row[copies * search.cells[kind] :])
 
 
 @inline
@@ -163,7 +163,7 @@ def _best_pattern_of(
             if fits and not search.blocked[kind]:
                 next_rank = rank if copies < search.demand[kind] else rank + 1
                 rest = search.table[at(next_rank), at(cells - search.cells[kind])]
-                bound = search.value[depth] + search.prices[kind] + rest
+                bound = search.value[depth] + search.duals[kind] + rest
                 if bound > record:
                     is_found = True
                     break
@@ -177,7 +177,7 @@ def _best_pattern_of(
         if is_found and steps <= most_steps:  # add it
             search.chosen[depth] = rank
             search.copies[depth] = copies
-            search.value[depth + 1] = search.value[depth] + search.prices[kind]
+            search.value[depth + 1] = search.value[depth] + search.duals[kind]
             room -= search.sizes[kind]
             cells -= search.cells[kind]
             depth += 1

@@ -27,7 +27,7 @@ DEAREST = 100.0  # the LP's prices of bars are scaled to this
 UNCUT = 50 * DEAREST  # what the LP pays for a piece that it leaves out, which keeps it feasible
 LARGE_FIRST = 0.5  # in a dive; small pieces are the easier ones to have left at the end
 MOST_FACTORS = 200
-SHORTAGE_FACTOR = 1e4  # prices this high show that the stock is too little, if it is
+SHORTAGE_FACTOR = 1e4  # duals this high show that the stock is too little, if it is
 
 
 def node_within(demand: Ints, bars: Ints) -> Node:
@@ -70,7 +70,7 @@ class StockFormulation(DivingFormulation):
         lp.changeColsBounds(self.types, np.arange(self.types), node.fewest[:-1], node.most[:-1])
         return too_many_copies(patterns, node, self.order.demand)
 
-    def prices_from(self, duals: Floats, node: Node) -> Floats:
+    def clipped_duals(self, duals: Floats, node: Node) -> Floats:
         """The last row has two bounds, so its dual, a toll on every bar, may have either sign."""
         return np.append(np.maximum(duals[:-1], 0.0), duals[-1])
 
@@ -80,22 +80,20 @@ class StockFormulation(DivingFormulation):
             return len(STEPS_BY_LEVEL) - 1
         return len(STEPS_BY_LEVEL)
 
-    def price(self, node: Node, prices: Floats, level: int) -> Work[Priced]:
-        kind_prices = prices[: self.kinds]
-        allowances = prices[self.kinds : -1]
+    def price(self, node: Node, duals: Floats, level: int) -> Work[Priced]:
+        kind_duals = duals[: self.kinds]
+        allowances = duals[self.kinds : -1]
         is_at_hand = node.most[:-1] > 0
-        found = yield from self.pricer.price(
-            kind_prices, allowances, node.demand, is_at_hand, level
-        )
-        worth = float(kind_prices @ node.demand)
+        found = yield from self.pricer.price(kind_duals, allowances, node.demand, is_at_hand, level)
+        worth = float(kind_duals @ node.demand)
         ceilings = found.ceilings * (1 + ROUNDING)
-        bound = self._bound(node, worth, ceilings, toll=prices[-1]) * self.unit
-        return Priced(found.patterns, found.types, bound, prices, found.is_exact, worth, ceilings)
+        bound = self._bound(node, worth, ceilings, toll=duals[-1]) * self.unit
+        return Priced(found.patterns, found.types, bound, duals, found.is_exact, worth, ceilings)
 
     def _bound(self, node: Node, worth: float, ceilings: Floats, toll: float) -> float:
         """Any toll may be taken off each type's cost and put on the count of all bars.
 
-        The bound is concave in the factor on the prices, so it peaks where some slope changes sign.
+        The bound is concave in the factor on the duals, so it peaks where some slope changes sign.
         """
         costs = self.costs - toll
         turning = costs[ceilings > 0] / ceilings[ceilings > 0]

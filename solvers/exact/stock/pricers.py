@@ -1,4 +1,4 @@
-"""For given prices of the kinds: good patterns, and the most that a bar of each type can hold.
+"""For given duals of the kinds: good patterns, and the most that a bar of each type can hold.
 
 The ceilings are what makes a bound safe, so each pricer gives true ones even if its search is cut
 short. A type's allowance is what the LP lets such a bar be worth; patterns above it are wanted.
@@ -47,9 +47,9 @@ class TablePricer:
         return order.has_only_lengths and knapsack.fits_in_memory(lengths, order.demand, longest)
 
     def price(
-        self, prices: Floats, allowances: Floats, demand: Ints, is_wanted: Flags, level: int
+        self, duals: Floats, allowances: Floats, demand: Ints, is_wanted: Flags, level: int
     ) -> Work[Found]:
-        bundles = knapsack.fill_table(self.table, prices, demand)
+        bundles = knapsack.fill_table(self.table, duals, demand)
         values = self.table.led_value[:bundles]  # [bundle, type]
         gains = np.where(is_wanted, values - allowances, -np.inf).ravel()
         ranked = np.argsort(-gains, kind="stable")
@@ -61,7 +61,7 @@ class TablePricer:
         chosen = ranked[np.union1d(firsts, top)[:PATTERNS_PER_ROUND]]
         leaders, types = np.divmod(chosen[gains[chosen] > -np.inf], len(self.rooms))
 
-        patterns = np.zeros((len(leaders), len(prices)), np.int16)
+        patterns = np.zeros((len(leaders), len(duals)), np.int16)
         knapsack.trace_patterns(self.table, leaders, self.rooms[types], patterns)
         ceilings = values.max(axis=0, initial=0.0)
         yield knapsack.effort_of(self.table, bundles)
@@ -72,27 +72,27 @@ class _TypeByTypePricer:
     """It searches each type of bar by itself."""
 
     def price(
-        self, prices: Floats, allowances: Floats, demand: Ints, is_wanted: Flags, level: int
+        self, duals: Floats, allowances: Floats, demand: Ints, is_wanted: Flags, level: int
     ) -> Work[Found]:
         ceilings = allowances.copy()
-        patterns = np.zeros((0, len(prices)), np.int16)
+        patterns = np.zeros((0, len(duals)), np.int16)
         types = np.zeros(0, np.int64)
         is_exact = True
         wanted = np.flatnonzero(is_wanted).tolist()
         for bar in wanted:
             steps = STEPS_BY_LEVEL[level] // len(wanted)
-            found, ceiling = yield from self.search(bar, prices, demand, allowances[bar], steps)
+            found, ceiling = yield from self.search(bar, duals, demand, allowances[bar], steps)
             ceilings[bar] = ceiling
-            best_found = (found @ prices).max(initial=allowances[bar])
+            best_found = (found @ duals).max(initial=allowances[bar])
             is_exact = is_exact and bool(ceiling <= best_found + 1e-8)
             patterns = np.vstack([patterns, found])
             types = np.append(types, np.full(len(found), bar))
-        best = np.argsort(allowances[types] - patterns @ prices, kind="stable")
-        best = best[: max(PATTERNS_PER_ROUND, len(prices) // 3)]
+        best = np.argsort(allowances[types] - patterns @ duals, kind="stable")
+        best = best[: max(PATTERNS_PER_ROUND, len(duals) // 3)]
         return Found(ceilings, patterns[best], types[best], is_exact)
 
     def search(
-        self, bar: int, prices: Floats, demand: Ints, allowance: float, steps: int
+        self, bar: int, duals: Floats, demand: Ints, allowance: float, steps: int
     ) -> Work[tuple[Ints, float]]:
         """Patterns for that type of bar, and its ceiling, within about so many steps."""
         raise NotImplementedError
@@ -115,13 +115,13 @@ class GridPricer(_TypeByTypePricer):
         ]
 
     def search(
-        self, bar: int, prices: Floats, demand: Ints, allowance: float, steps: int
+        self, bar: int, duals: Floats, demand: Ints, allowance: float, steps: int
     ) -> Work[tuple[Ints, float]]:
         room = self.rooms[bar]
         search = self._search._replace(capacity=room)
-        ranked = np.flatnonzero((prices > 0) & (demand > 0) & (search.sizes <= room))[::-1]
+        ranked = np.flatnonzero((duals > 0) & (demand > 0) & (search.sizes <= room))[::-1]
         count = len(ranked)
-        search.prices[:] = prices
+        search.duals[:] = duals
         search.demand[:] = demand
         search.ranked[:count] = ranked
         search.cells[:] = self._cells[bar]
@@ -150,14 +150,14 @@ class SearchPricer(_TypeByTypePricer):
         self._fits = order.holders(np.eye(len(order.sizes), dtype=np.int32))  # [kind, type]
 
     def search(
-        self, bar: int, prices: Floats, demand: Ints, allowance: float, steps: int
+        self, bar: int, duals: Floats, demand: Ints, allowance: float, steps: int
     ) -> Work[tuple[Ints, float]]:
         search = self._search
         limits = self.order.limits[bar]
-        ranked = np.argsort(-prices / np.maximum(search.weight, 1e-300), kind="stable")
-        ranked = ranked[(prices[ranked] > 0) & (demand[ranked] > 0)]
+        ranked = np.argsort(-duals / np.maximum(search.weight, 1e-300), kind="stable")
+        ranked = ranked[(duals[ranked] > 0) & (demand[ranked] > 0)]
         leaders = ranked[self._fits[ranked, bar]]
-        search.prices[:] = prices
+        search.duals[:] = duals
         search.demand[:] = demand
         search.fitting[0, : len(leaders)] = leaders
         search.fitting_count[0] = len(leaders)
@@ -167,7 +167,7 @@ class SearchPricer(_TypeByTypePricer):
         taken = depth_first.search_patterns(search, float(allowance), steps // max(1, len(ranked)))
         found = search.best[leaders]
         outcome = (found[found.any(axis=1)], search.ceiling[leaders].max(initial=allowance))
-        setup_effort = EFFORT_PER_SEARCH + EFFORT_PER_PAIR_OF_KINDS * len(prices) ** 2
+        setup_effort = EFFORT_PER_SEARCH + EFFORT_PER_PAIR_OF_KINDS * len(duals) ** 2
         yield setup_effort + EFFORT_PER_STEP_AND_DIMENSION * taken * (3 + len(limits))
         return outcome
 

@@ -24,7 +24,7 @@ def as_c_function(cost: Function, fits: Function | None) -> Any:
     allows = fits or numba.njit(lambda group: True)
 
     @numba.njit
-    def price(group: Any) -> float:
+    def cost_if_fit(group: Any) -> float:
         try:
             if not allows(group):
                 return math.inf
@@ -34,7 +34,7 @@ def as_c_function(cost: Function, fits: Function | None) -> Any:
         return answer if -LARGEST <= answer <= HIGHEST_COST else math.nan
 
     signature = numba.float64(numba.int64, numba.types.CPointer(numba.int64))
-    return numba.cfunc(signature)(lambda count, items: price(numba.carray(items, count)))
+    return numba.cfunc(signature)(lambda count, items: cost_if_fit(numba.carray(items, count)))
 
 
 def uncompiled(function: Function) -> Function:

@@ -178,8 +178,8 @@ def fixed_groups(arrays: GroupingArrays) -> int:
     return arrays.solution.fixed_groups
 
 
-@implements(base.complete, GroupingArrays)
-def complete(arrays: GroupingArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
+@implements(base.repair, GroupingArrays)
+def repair(arrays: GroupingArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
     model, solution, first_fit = arrays
     return repair_by_model(model, solution, model, group_of, groups, loose, count, first_fit)
 

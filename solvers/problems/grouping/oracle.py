@@ -43,7 +43,7 @@ class Oracle:
         self._objectives = 0
         self._largest_objective = 0.0
 
-    def price(self, group: list[int]) -> float:
+    def cost_if_fit(self, group: list[int]) -> float:
         """Its cost, or infinity if it does not fit."""
         return self.cost(group) if self.fits(group) else math.inf
 
@@ -176,14 +176,14 @@ class Oracle:
 
     def _explained(self, count: int) -> Exception:
         group = self._message[:count].tolist()
-        self.price(group)
+        self.cost_if_fit(group)
         return self.changeable(None, f"cost failed for {self.named(group)}, but not again")
 
     @cached_property
     def cost_address(self) -> int:
         if not self.caller.is_compiled:
-            return self.caller.address_of(self._sent_price)
-        self.price([0])  # so that a function which cannot be compiled is told of plainly
+            return self.caller.address_of(self._sent_cost)
+        self.cost_if_fit([0])  # so that a function which cannot be compiled is told of plainly
         with compile_watch().setting_up():
             return self.caller.address_of_compiled(as_c_function(self._cost, self.instance.fits))
 
@@ -191,8 +191,8 @@ class Oracle:
     def objective_address(self) -> int:
         return self.caller.address_of(self._sent_objective) if self.instance.objective else 0
 
-    def _sent_price(self, count: int) -> float:
-        return self.price(self._message[:count].tolist())
+    def _sent_cost(self, count: int) -> float:
+        return self.cost_if_fit(self._message[:count].tolist())
 
     def _sent_objective(self, count: int) -> float:
         groups: dict[int, list[int]] = {}

@@ -40,7 +40,7 @@ class Grouping(Problem[GroupingInstance]):
     def __init__(self, instance: GroupingInstance) -> None:
         super().__init__(instance)
         self._labelled = instance
-        self._prices: dict[tuple[int, ...], float] = {}
+        self._costs: dict[tuple[int, ...], float] = {}
         self._confirmed: set[tuple[int, ...]] = set()
 
     @classmethod
@@ -59,7 +59,7 @@ class Grouping(Problem[GroupingInstance]):
     def building_steps(self) -> int:
         return 10 * self.size * (self.group_count or math.isqrt(self.size))
 
-    def heed(self, interruption: Callable[[], str | None]) -> None:
+    def stop_when(self, interruption: Callable[[], str | None]) -> None:
         self.oracle.caller.interruption = interruption
 
     def has_given_up(self) -> bool:
@@ -71,7 +71,7 @@ class Grouping(Problem[GroupingInstance]):
         for item in range(self.size):
             if self.oracle.is_late():
                 return np.arange(self.size)
-            alone.append(self.price_of((item,)))
+            alone.append(self.cost_if_fit((item,)))
             if alone[-1] == math.inf:
                 cause = f"item {self._labelled.label(item)} fits in no group, not even alone"
                 raise InputError(
@@ -88,7 +88,7 @@ class Grouping(Problem[GroupingInstance]):
         groups = deal_out(self.oracle, self.in_input_order(self._being_built.group_of), overtime)
         for group in _sorted(groups):
             overtime.check()
-            self.price_of(group)
+            self.cost_if_fit(group)
             self._confirmed.add(group)  # there is no time to ask twice
         return groups
 
@@ -122,30 +122,30 @@ class Grouping(Problem[GroupingInstance]):
     def lower_bound(self) -> int:
         return self.instance.claimed_bound or 0
 
-    def price_of(self, group: tuple[int, ...]) -> float:
+    def cost_if_fit(self, group: tuple[int, ...]) -> float:
         """Its cost, or infinity if it does not fit. The items ascend."""
-        if group not in self._prices:
-            if len(self._prices) > MOST_REMEMBERED_HERE:
-                self._prices.clear()
+        if group not in self._costs:
+            if len(self._costs) > MOST_REMEMBERED_HERE:
+                self._costs.clear()
                 self._confirmed.clear()
-            self._prices[group] = self.oracle.price(list(group)) if group else 0.0
-        return self._prices[group]
+            self._costs[group] = self.oracle.cost_if_fit(list(group)) if group else 0.0
+        return self._costs[group]
 
     def group_costs(self, groups: Groups) -> list[float]:
-        return [self.price_of(group) for group in _sorted(groups)]
+        return [self.cost_if_fit(group) for group in _sorted(groups)]
 
     def scored(self, groups: Groups, probes_order: bool = False) -> tuple[float, int]:
         """What the hook `evaluate` gives."""
         groups = [*groups, *[()] * (self.group_count - len(groups))]
-        prices = self.group_costs(groups)
+        costs = self.group_costs(groups)
         ranges = self.instance.size_ranges * (1 if self.group_count else len(groups))
-        faults = 0
-        for group, price, (least, most) in zip(groups, prices, ranges):
-            faults += max(0, least - len(group), len(group) - most)
-            faults += len(group) if price == math.inf else 0
-        if faults:
-            return infeasible_cost(faults), INFEASIBLE + faults
-        total = math.fsum(prices)
+        violations = 0
+        for group, cost, (least, most) in zip(groups, costs, ranges):
+            violations += max(0, least - len(group), len(group) - most)
+            violations += len(group) if cost == math.inf else 0
+        if violations:
+            return infeasible_cost(violations), INFEASIBLE + violations
+        total = math.fsum(costs)
         if self.instance.objective is None:
             return total, rank_of(total)
         used = [list(group) for group in sorted(_sorted(groups)) if group]
@@ -198,8 +198,8 @@ class Grouping(Problem[GroupingInstance]):
     def _ask_once_more(self, groups: Groups) -> None:
         for group in _sorted(groups):
             if group and group not in self._confirmed:
-                first = self.price_of(group)
-                second = self.oracle.price(list(group))
+                first = self.cost_if_fit(group)
+                second = self.oracle.cost_if_fit(list(group))
                 if first != second and not abs(first - second) <= _margin([first]):
                     both = f"{tidy(first)} and then {tidy(second)}"
                     function = self.instance.fits if math.inf in (first, second) else None
@@ -217,8 +217,8 @@ class Grouping(Problem[GroupingInstance]):
     def shortage(self, groups: Groups, objective: int) -> str:
         if objective < INFEASIBLE:
             return ""
-        for group, price in zip(groups, self.group_costs(groups)):
-            if price == math.inf:
+        for group, cost in zip(groups, self.group_costs(groups)):
+            if cost == math.inf:
                 return f"{self.oracle.named(group)} does not fit"
         return "a group has too few or too many items"
 

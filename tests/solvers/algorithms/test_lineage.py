@@ -67,7 +67,7 @@ def test_the_offspring_is_the_fittest_of_its_iteration(name):
 
 
 @pytest.mark.parametrize("mutation", ["full", "sparse"])
-def test_the_draws_follow_the_beta_law_and_greedy_groups_keep_their_largest(mutation):
+def test_the_draws_follow_the_beta_distribution_and_greedy_groups_keep_their_largest(mutation):
     values = {"offspring": 1, "adaptation": 1, "alpha0": 4, "mutation": mutation}
     sizes = gestui.load(OPEN[0]).sizes
     draws = []

@@ -16,11 +16,11 @@ from gestui.solvers.algorithms.ges_plus.local import (
     tabu_conflicts,
 )
 from gestui.solvers.algorithms.ges_plus.parameters import GesPlusParameters
-from gestui.solvers.algorithms.ges_plus.portfolio import Part, Portfolio
+from gestui.solvers.algorithms.ges_plus.portfolio import Method, Portfolio
 from gestui.solvers.core.control import FIXED, SuccessRule, end_iteration, falling, new_control
 from gestui.solvers.core.pieces import built_in_pieces
 from gestui.solvers.incumbent import Incumbent
-from gestui.solvers.kernels.random import new_stream
+from gestui.solvers.kernels.random import new_rng
 from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.base import as_groups
 
@@ -87,7 +87,7 @@ def test_it_goes_from_the_greedy_start_to_the_planted_optimum(search, instance, 
 def test_the_running_count_of_conflicts_is_the_true_one(is_dense):
     graph = problem_for(planted_graph(150, 9, 0.5)).graph
     adjacent = tabu_conflicts.adjacency(graph)[: 150 if is_dense else 0]
-    tabu = tabu_conflicts.new_conflicts(graph, adjacent, 5, new_stream(1))
+    tabu = tabu_conflicts.new_conflicts(graph, adjacent, 5, new_rng(1))
     tabu_conflicts.restart(tabu, np.zeros(150, int))
     tails = np.repeat(np.arange(150), np.diff(graph.start))
     for moves in (1, 50, 3000):
@@ -114,7 +114,7 @@ def test_each_round_of_cooling_is_longer():
 
 def test_parts_get_effort_by_their_shares_after_their_delays():
     def part(activity, effort, **settings):
-        return Part(activity, lambda *_: itertools.repeat(effort), bool, bool, **settings)
+        return Method(activity, lambda *_: itertools.repeat(effort), bool, bool, **settings)
 
     parts = [part("short steps", 1.0), part("long steps", 7.0, share=3.0, delay=100.0)]
     portfolio = Portfolio(parts, started(planted_machines()), GesPlusParameters())

@@ -135,7 +135,7 @@ def test_pricing_with_conflicts_finds_the_best_pattern(grid):
         waste = random.choice([3, 97]) if grid == 97 else 97
         own.sizes[:] = -np.sort(-random.randint(1, 60, 6))
         own.demand[:] = random.randint(1, 4, 6)
-        own.prices[:] = random.rand(6)
+        own.duals[:] = random.rand(6)
         own.cells[:] = own.sizes * grid // 97
         own.ranked[:] = range(6)
         clashes = np.triu(random.rand(6, 6) < 0.2)
@@ -147,9 +147,9 @@ def test_pricing_with_conflicts_finds_the_best_pattern(grid):
         is_allowed = (97 - waste <= every @ own.sizes) & (every @ own.sizes <= 97)
         for one, other in zip(*np.nonzero(clashes)):
             is_allowed &= (every[:, one] <= (one == other)) | (every[:, other] == 0)
-        best = (every @ own.prices)[is_allowed].max(initial=0)
+        best = (every @ own.duals)[is_allowed].max(initial=0)
         assert own.state["ceiling"][0] == pytest.approx(best)
-        assert (pricing.patterns_found(own, 6) @ own.prices).max(initial=0) == pytest.approx(best)
+        assert (pricing.patterns_found(own, 6) @ own.duals).max(initial=0) == pytest.approx(best)
 
 
 def test_a_capacity_beyond_any_table_gets_the_full_lp():
@@ -167,7 +167,7 @@ def test_the_lagrangian_bound_is_safe(instance):
     sizes, capacity = incumbent.problem.padded()
     covering = Covering.of(sizes, incumbent.problem.times(), capacity)
     if len(covering.sizes) and capacity <= 5001:
-        list(itertools.islice(lagrangian.bound_by_prices(incumbent, covering), 1))
+        list(itertools.islice(lagrangian.bound_by_duals(incumbent, covering), 1))
         assert incumbent.lower_bound <= oracle.optimum(instance)
 
 
@@ -177,7 +177,7 @@ def test_the_lagrangian_bound_comes_close_to_the_proven_optimum():
     sizes, capacity = incumbent.problem.padded()
     quick = incumbent.lower_bound
     list(
-        lagrangian.bound_by_prices(
+        lagrangian.bound_by_duals(
             incumbent, Covering.of(sizes, incumbent.problem.times(), capacity)
         )
     )

@@ -14,7 +14,7 @@ from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.replacement import replace_items
 from tests.helpers import solve
 
-pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")  # the random stream wraps
+pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")  # the random rng wraps
 
 
 def partition(dice, items, groups):

@@ -81,7 +81,7 @@ def test_with_chance_r_the_largest_are_kept_and_otherwise_any_subset():
 
 @pytest.mark.parametrize("alpha", [0.001, 0.65, 8, 1000])
 @pytest.mark.parametrize("beta", [0.01, 6, 1000])
-def test_the_beta_law_matches_scipy_over_the_whole_range(alpha, beta):
+def test_the_beta_distribution_matches_scipy_over_the_whole_range(alpha, beta):
     for x in (1e-6, 0.03, 0.5, 0.97, 1 - 1e-6):
         ours = variation.cumulative(variation.BETA, alpha, beta, x)
         assert ours == pytest.approx(stats.beta(alpha, beta).cdf(x), abs=1e-8)

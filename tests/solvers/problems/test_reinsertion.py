@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gestui
-from gestui.solvers.operators.pool import new_pool, settle
+from gestui.solvers.operators.pool import new_pool, repair_and_evaluate_once
 from gestui.solvers.problems import problem_for
 from tests.helpers import solve
 from tests.solvers import oracle
@@ -35,7 +35,7 @@ def reinsert_both_ways(problem, kept, shuffled, first_fit=False):
     for number, group in enumerate(kept):
         pool.group_of[0, group] = number
     loose = int((pool.group_of[0] < 0).sum())
-    settle(problem.arrays(first_fit, 2.0), pool, 0, len(kept), shuffled)
+    repair_and_evaluate_once(problem.arrays(first_fit, 2.0), pool, 0, len(kept), shuffled)
     order = pool.loose[:loose].tolist()
     assert shuffled or order == sorted(order)
     sizes, capacity = problem.padded()

@@ -1,1 +1,1 @@
-"""The searches of ges-plus. Each is a generator of steps, and parts.py says where it serves."""
+"""The searches of ges-plus. Each is a generator of steps, and methods.py says where it serves."""

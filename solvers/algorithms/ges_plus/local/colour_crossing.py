@@ -28,12 +28,12 @@ def remove_conflicts(incumbent: Incumbent) -> Steps:
     graph = graph_if_small(incumbent)
     if not graph or np.diff(graph.start).max() > tabu_conflicts.MOST_NEIGHBOURS:
         return
-    stream = incumbent.stream("conflicts")
+    rng = incumbent.rng("conflicts")
     adjacent = tabu_conflicts.adjacency(graph)
     breeder = _Breeder(incumbent)
     while graph_if_small(incumbent):
         colours = incumbent.objective - 1
-        tabu = tabu_conflicts.new_conflicts(graph, adjacent, colours, stream)
+        tabu = tabu_conflicts.new_conflicts(graph, adjacent, colours, rng)
         yield from breeder.breed(tabu, colours)
 
 
@@ -49,7 +49,7 @@ class _Breeder:
         self.search_length = 1
 
     def breed(self, tabu: Conflicts, colours: int) -> Steps:
-        """Until this or another part has a colouring with so many colours."""
+        """Until this or another method has a colouring with so many colours."""
         incumbent = self.incumbent
         # While the start is still easily improved, nothing need be crossed.
         first, _ = yield from self._search(tabu, _largest_classes(incumbent.best, colours), 1)
@@ -83,7 +83,7 @@ class _Breeder:
 
     def _search(self, tabu: Conflicts, start: Ints, length: int) -> Work[tuple[Ints, int]]:
         """Returns the colouring with the fewest conflicts, and their number."""
-        colours = len(tabu.pressure)
+        colours = len(tabu.gamma)
         state = tabu.state[0]
         any_colours = self.random.randint(colours, size=len(start))
         tabu_conflicts.restart(tabu, np.where(start == NONE, any_colours, start))

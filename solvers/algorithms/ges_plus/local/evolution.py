@@ -1,4 +1,4 @@
-"""GES as a part of ges-plus: the preset `modern` where that is quick, and else the paper's."""
+"""GES as a method of ges-plus: the preset `modern` where that is quick, and else the paper's."""
 
 import numpy as np
 

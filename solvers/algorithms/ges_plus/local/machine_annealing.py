@@ -18,7 +18,7 @@ from gestui.solvers.core.solution import Solution, plan, sample
 from gestui.solvers.effort import Steps
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels import implements, inline
-from gestui.solvers.kernels.arrays import NONE, Ints, Stream, indices, integers
+from gestui.solvers.kernels.arrays import NONE, Ints, Rng, indices, integers
 from gestui.solvers.kernels.random import uniform
 from gestui.solvers.operators.notes import NO_NOTES, Notes
 from gestui.solvers.operators.pool import ROW, new_pool
@@ -64,17 +64,17 @@ def rebalance(incumbent: Incumbent) -> Steps:
 
 
 @implements(propose, PairSwap)
-def _propose(mutation: Any, model: Any, solution: Any, control: Any, stream: Stream) -> Delta:
+def _propose(mutation: Any, model: Any, solution: Any, control: Any, rng: Rng) -> Delta:
     """The best swap of two machines' offers."""
     solution.state[0]["touched"] = 0
-    choose_groups(model, solution, stream, 2)
+    choose_groups(model, solution, rng, 2)
     if solution.state[0]["touched"] < 2:
         return FORBIDDEN, 0.0
     giver = solution.touched[0]
     taker = solution.touched[1]
     offers = mutation.offers
-    giver_offers = _list_offers(mutation, model, solution, GIVER, giver, taker, stream)
-    taker_offers = _list_offers(mutation, model, solution, TAKER, taker, giver, stream)
+    giver_offers = _list_offers(mutation, model, solution, GIVER, giver, taker, rng)
+    taker_offers = _list_offers(mutation, model, solution, TAKER, taker, giver, rng)
     giver_places = solution.most[giver] - solution.size[giver]
     taker_places = solution.most[taker] - solution.size[taker]
     least = math.inf
@@ -112,7 +112,7 @@ def _list_offers(
     side: int,
     machine: int,
     to: int,
-    stream: Stream,
+    rng: Rng,
 ) -> int:
     """Nothing, some of the machine's jobs alone, and each pair of those. Returns their number."""
     offers = swap.offers[side]
@@ -120,7 +120,7 @@ def _list_offers(
     offers[0, SECOND_JOB] = NONE
     count = 1
     for job in swap.jobs[: sample(solution, machine, MOST_LISTED, swap.jobs)]:
-        if uniform(stream) < LISTING_CHANCE:
+        if uniform(rng) < LISTING_CHANCE:
             offers[count, FIRST_JOB] = job
             offers[count, SECOND_JOB] = NONE
             offers[count, TIME_HERE] = duration(model, job, machine)

@@ -14,8 +14,8 @@ from gestui.instances.model import Instance
 from gestui.solvers.effort import Steps
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels import entry, inline, kernel
-from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Stream, at, indices
-from gestui.solvers.kernels.random import below, new_stream
+from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Rng, at, indices
+from gestui.solvers.kernels.random import below, new_rng
 from gestui.solvers.problems.bar_choice import BarTypes
 from gestui.solvers.problems.base import Problem
 from gestui.solvers.problems.constrained import Constrained
@@ -44,7 +44,7 @@ class Bars(NamedTuple):
     share: Floats  # by dimension: one over its limit
     charge: Floats  # by bar: its weighted overload
     overloaded: Ints
-    stream: Stream
+    rng: Rng
 
 
 def supports(problem: Problem[Instance]) -> bool:
@@ -58,7 +58,7 @@ def unload(incumbent: Incumbent) -> Steps:
     assert isinstance(problem, Constrained)
     (types,) = problem.bar_types.values()
     random = incumbent.generator("overload")
-    stream = incumbent.stream("overload")
+    rng = incumbent.rng("overload")
     for patience in cycle(PATIENCE):
         group_of = incumbent.best.copy()
         objective = incumbent.objective
@@ -75,7 +75,7 @@ def unload(incumbent: Incumbent) -> Steps:
         # The fullest groups get the longest bars; the items of any others go anywhere.
         start = _ranks_by_fullness(problem, types, loads, window)[group_of[items]]
         start = np.where(start < len(rooms), start, random.randint(len(rooms), size=len(items)))
-        work = _new_bars(problem.sizes[items], problem.limits, start, rooms, stream)
+        work = _new_bars(problem.sizes[items], problem.limits, start, rooms, rng)
         moves = max(1, PAIRS_PER_STEP * len(rooms) // len(items) ** 2)
         if len(items) < problem.size:
             patience = min(patience, PATIENCE_IN_A_WINDOW)
@@ -152,10 +152,10 @@ def warm_up() -> None:
     """Call the kernel on a single item, so that it gets compiled."""
     one = np.ones(1, np.int64)
     start = np.zeros(1, np.int64)
-    descend(_new_bars(np.ones((1, 1), np.int64), one, start, one, new_stream(0)), 1)
+    descend(_new_bars(np.ones((1, 1), np.int64), one, start, one, new_rng(0)), 1)
 
 
-def _new_bars(sizes: Ints, limits: Ints, start: Ints, rooms: Ints, stream: Stream) -> Bars:
+def _new_bars(sizes: Ints, limits: Ints, start: Ints, rooms: Ints, rng: Rng) -> Bars:
     excess = -np.tile(limits, (len(rooms), 1))
     excess[:, 0] = -rooms
     np.add.at(excess, start, sizes)
@@ -167,7 +167,7 @@ def _new_bars(sizes: Ints, limits: Ints, start: Ints, rooms: Ints, stream: Strea
         share=1.0 / limits,
         charge=np.zeros(len(rooms)),
         overloaded=indices(len(rooms)),
-        stream=stream,
+        rng=rng,
     )
 
 
@@ -184,7 +184,7 @@ def descend(work: Bars, moves: int) -> int:
                 count += 1
         if count == 0:
             return move
-        bar = work.overloaded[below(work.stream, count)]
+        bar = work.overloaded[below(work.rng, count)]
         if not _improve(work, bar):
             _raise_weights(work, bar)
     return moves
@@ -222,7 +222,7 @@ def _improve(work: Bars, bar: int) -> bool:
     partner = NONE
     target = NONE
     tried = 0
-    first = below(work.stream, items)
+    first = below(work.rng, items)
     for step in range(items):
         item = (first + step) % items
         if work.bar_of[item] != bar or tried == MOST_MOVED:

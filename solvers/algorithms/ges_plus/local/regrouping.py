@@ -56,8 +56,8 @@ def _join(incumbent: Incumbent, waiting: list[Group]) -> Generator[float, None, 
             new = waiting.pop()
             for other in groups:
                 if len(new) + len(other) <= most_items:
-                    apart = problem.price_of(new) + problem.price_of(other)
-                    change = problem.price_of(_union(new, other)) - apart
+                    apart = problem.cost_if_fit(new) + problem.cost_if_fit(other)
+                    change = problem.cost_if_fit(_union(new, other)) - apart
                     if change < 0:
                         heapq.heappush(offers, (change, new, other))
             groups.add(new)

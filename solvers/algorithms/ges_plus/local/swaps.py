@@ -1,4 +1,4 @@
-"""The annealer of anneal.py, as a part of ges-plus for users' own problems."""
+"""The annealer of anneal.py, as a method of ges-plus for users' own problems."""
 
 import math
 

@@ -15,7 +15,7 @@ from gestui.solvers.kernels.arrays import (
     NONE,
     Ints,
     Record,
-    Stream,
+    Rng,
     at,
     integers,
     record,
@@ -31,30 +31,30 @@ MOST_CELLS = 30_000_000  # vertices × colours
 
 class TabuState(NamedTuple):
     colour_of: Ints
-    pressure: Ints  # [vertex, colour]: the weight of its neighbours of that colour
+    gamma: Ints  # [vertex, colour]: the weight of its neighbours of that colour
     tabu_until: Ints
     weight: Ints
     loose: IndexSet
-    stream: Stream
+    rng: Rng
     state: Record
 
 
-def _new_tabu(graph: Graph, colour_of: Ints, colours: int, stream: Stream) -> TabuState:
+def _new_tabu(graph: Graph, colour_of: Ints, colours: int, rng: Rng) -> TabuState:
     vertices = len(colour_of)
     tails = np.repeat(np.arange(vertices), np.diff(graph.start))
     seen = colour_of[graph.neighbours]
     cells = (tails * colours + seen)[seen != NONE]
-    pressure = np.bincount(cells, minlength=vertices * colours).reshape(vertices, colours)
+    gamma = np.bincount(cells, minlength=vertices * colours).reshape(vertices, colours)
     loose = new_index_set(vertices)
     for vertex in np.flatnonzero(colour_of == NONE).tolist():
         include(loose, vertex, True)
     return TabuState(
         colour_of=colour_of.astype(np.int32),
-        pressure=pressure.astype(np.int64),
+        gamma=gamma.astype(np.int64),
         tabu_until=integers(vertices, colours),
         weight=np.ones(vertices, np.int64),
         loose=loose,
-        stream=stream,
+        rng=rng,
         state=record(moves=np.int64),
     )
 
@@ -76,10 +76,10 @@ def graph_if_small(incumbent: Incumbent) -> Graph | None:
 
 
 def place_loose(incumbent: Incumbent) -> Steps:
-    stream = incumbent.stream("partial")
+    rng = incumbent.rng("partial")
     while graph := graph_if_small(incumbent):
         colours = incumbent.objective - 1
-        tabu = _new_tabu(graph, _one_colour_fewer(incumbent), colours, stream)
+        tabu = _new_tabu(graph, _one_colour_fewer(incumbent), colours, rng)
         state = tabu.state[0]
         while incumbent.objective > colours:
             moves = int(state["moves"])
@@ -94,7 +94,7 @@ def place_loose(incumbent: Incumbent) -> Steps:
 def _forbid(tabu: TabuState, vertex: int, colour: int) -> None:
     """The vertex may not return to this colour for a while; the longer, the more are loose."""
     state = tabu.state[0]
-    tenure = below(tabu.stream, 10) + 6 * tabu.loose.size[0] // 10
+    tenure = below(tabu.rng, 10) + 6 * tabu.loose.size[0] // 10
     tabu.tabu_until[vertex, colour] = state["moves"] + 1 + tenure
 
 
@@ -102,20 +102,20 @@ def _forbid(tabu: TabuState, vertex: int, colour: int) -> None:
 def _best_move(tabu: TabuState) -> tuple[int, int, int]:
     """The vertex, colour and change of the best move that is not tabu, ties at random."""
     state = tabu.state[0]
-    colours = tabu.pressure.shape[1]
+    colours = tabu.gamma.shape[1]
     chosen = NONE
     chosen_colour = 0
     least = 1 << 62
     ties = 0
     for place in range(tabu.loose.size[0]):
         vertex = at(tabu.loose.members[place])
-        pressure = tabu.pressure[vertex]
+        gamma = tabu.gamma[vertex]
         relief = tabu.weight[vertex]
         for colour in range(colours):
-            change = pressure[colour] - relief
+            change = gamma[colour] - relief
             if change <= least and tabu.tabu_until[vertex, colour] <= state["moves"]:
                 ties = ties + 1 if change == least else 1
-                if ties == 1 or uniform(tabu.stream) * ties < 1:
+                if ties == 1 or uniform(tabu.rng) * ties < 1:
                     chosen = vertex
                     chosen_colour = colour
                     least = change
@@ -127,7 +127,7 @@ def colour_loose(graph: Graph, tabu: TabuState, work: int) -> None:
     state = tabu.state[0]
     while tabu.loose.size[0] and work > 0:
         state["moves"] += 1
-        work -= 20 + tabu.loose.size[0] * tabu.pressure.shape[1]
+        work -= 20 + tabu.loose.size[0] * tabu.gamma.shape[1]
         vertex, colour, change = _best_move(tabu)
         if vertex == NONE:
             continue
@@ -135,20 +135,20 @@ def colour_loose(graph: Graph, tabu: TabuState, work: int) -> None:
         for arc in range(graph.start[vertex], graph.start[vertex + 1]):
             other = at(graph.neighbours[at(arc)])
             if tabu.colour_of[other] == colour:
-                work -= _press(graph, tabu, other, colour, -tabu.weight[other])
+                work -= _add_to_gamma(graph, tabu, other, colour, -tabu.weight[other])
                 tabu.colour_of[other] = NONE
                 _forbid(tabu, other, colour)
                 include(tabu.loose, other, True)
-        work -= 2 * _press(graph, tabu, vertex, colour, tabu.weight[vertex])
+        work -= 2 * _add_to_gamma(graph, tabu, vertex, colour, tabu.weight[vertex])
         tabu.colour_of[vertex] = colour
         include(tabu.loose, vertex, False)
         if change >= 0 and tabu.loose.size[0]:  # it is stuck, so some loose vertex gains weight
-            tabu.weight[tabu.loose.members[below(tabu.stream, tabu.loose.size[0])]] += 1
+            tabu.weight[tabu.loose.members[below(tabu.rng, tabu.loose.size[0])]] += 1
 
 
 @inline
-def _press(graph: Graph, tabu: TabuState, vertex: int, colour: int, weight: int) -> int:
-    """Add the weight to that colour's pressure on each neighbour. Returns the work done."""
+def _add_to_gamma(graph: Graph, tabu: TabuState, vertex: int, colour: int, weight: int) -> int:
+    """Add the weight to that colour's gamma on each neighbour. Returns the work done."""
     for arc in range(graph.start[vertex], graph.start[vertex + 1]):
-        tabu.pressure[at(graph.neighbours[at(arc)]), at(colour)] += weight
+        tabu.gamma[at(graph.neighbours[at(arc)]), at(colour)] += weight
     return graph.start[vertex + 1] - graph.start[vertex]

@@ -1,11 +1,11 @@
 """Tabu search that removes conflicts from a colouring (after Hertz and de Werra).
 
-A vertex is troubled while a neighbour has its colour. Each move gives a troubled vertex the colour
-that removes most conflicts, and bans its return for a while. The troubled vertices stand in a list,
-and a vertex's place is its position there.
+This is TabuCol. A vertex is conflicting while a neighbour has its colour. Each move gives such a
+vertex the colour that removes most conflicts, and bans its return for a while. The conflicting
+vertices stand in a list, and a vertex's place is its position there.
 
 It is laid out for dense graphs, where nearly all time goes into two loops. Moving a vertex changes
-two rows of `pressure`, which is a vector operation. Choosing a move reads the rows of `choices`,
+two rows of `gamma`, which is a vector operation. Choosing a move reads the rows of `choices`,
 which only the vertices in conflict have, and in which a forbidden colour looks very crowded.
 """
 
@@ -19,7 +19,7 @@ from gestui.solvers.kernels.arrays import (
     NONE,
     Ints,
     Record,
-    Stream,
+    Rng,
     at,
     copy,
     indices,
@@ -35,9 +35,9 @@ LANES = 32  # rows are padded to a multiple of this
 RING = 1024  # of moves; no colour is forbidden for longer
 DENSE_FROM = 0.04  # of all pairs being edges
 MOST_DENSE_VERTICES = 8000
-# A ban lasts up to so many moves by lot, and six more for every ten troubled vertices.
+# A ban lasts up to so many moves by lot, and six more for every ten conflicting vertices.
 RANDOM_TENURE = 10
-TENURE_PER_TEN_TROUBLED = 6
+TENURE_PER_TEN_CONFLICTING = 6
 # The kernel counts its work in steps, so that it can return in time without a clock.
 WORK_PER_MOVE = 100
 WORK_PER_VERTEX = 8  # that is looked at singly
@@ -50,16 +50,16 @@ class Conflicts(NamedTuple):
     adjacent: Ints  # [vertex, vertex] as 0 or 1; with no rows if the graph is sparse
     colour_of: Ints
     best: Ints
-    pressure: Ints  # [colour, vertex]: its neighbours of that colour
-    choices: Ints  # [place, colour]: the same for a troubled vertex, plus FORBIDDEN
+    gamma: Ints  # [colour, vertex]: its neighbours of that colour
+    choices: Ints  # [place, colour]: the same for a conflicting vertex, plus FORBIDDEN
     least: Ints  # by place: the best change that the vertex offers
     tabu_until: Ints  # [vertex, colour]
-    troubled: Ints  # by place
+    conflicting: Ints  # by place
     place: Ints  # by vertex: its place, or NONE
     first_expiring: Ints  # by move, in a ring; with `next_expiring`, the bans that end then
     next_expiring: Ints
     banned: Ints  # by the move that made it: the vertex and the colour
-    stream: Stream
+    rng: Rng
     state: Record
 
 
@@ -72,7 +72,7 @@ def adjacency(graph: Graph) -> Ints:
     return matrix
 
 
-def new_conflicts(graph: Graph, adjacent: Ints, colours: int, stream: Stream) -> Conflicts:
+def new_conflicts(graph: Graph, adjacent: Ints, colours: int, rng: Rng) -> Conflicts:
     vertices = len(graph.start) - 1
     padded_colours = math.ceil(colours / LANES) * LANES
     return Conflicts(
@@ -80,17 +80,17 @@ def new_conflicts(graph: Graph, adjacent: Ints, colours: int, stream: Stream) ->
         adjacent=adjacent,
         colour_of=indices(vertices),
         best=indices(vertices),
-        pressure=np.zeros((colours, vertices), np.int16),
+        gamma=np.zeros((colours, vertices), np.int16),
         choices=np.full((vertices, padded_colours), 2 * FORBIDDEN, np.int16),
         least=indices(vertices),
         tabu_until=indices(vertices, colours),
-        troubled=indices(vertices),
+        conflicting=indices(vertices),
         place=indices(vertices),
         first_expiring=indices(RING),
         next_expiring=indices(RING),
         banned=indices(RING, 2),
-        stream=stream,
-        state=record(troubled=np.int64, moves=np.int64, conflicts=np.int64, fewest=np.int64),
+        rng=rng,
+        state=record(conflicting=np.int64, moves=np.int64, conflicts=np.int64, fewest=np.int64),
     )
 
 
@@ -99,11 +99,11 @@ def restart(tabu: Conflicts, colour_of: Ints) -> None:
     tabu.colour_of[:] = colour_of
     tabu.best[:] = colour_of
     tabu.place[:] = NONE
-    tabu.pressure[:] = 0
+    tabu.gamma[:] = 0
     tabu.tabu_until[:] = 0
     tabu.first_expiring[:] = NONE
     tabu.state["moves"] = 0
-    tabu.state["troubled"] = 0
+    tabu.state["conflicting"] = 0
 
 
 @entry
@@ -116,7 +116,7 @@ def resolve_conflicts(tabu: Conflicts, work: int, most_moves: int) -> int:
     while state["conflicts"] and work > 0 and state["moves"] < most_moves:
         state["moves"] += 1
         work_per_row = WORK_PER_VERTEX + tabu.choices.shape[1] // COLOURS_PER_WORK
-        work -= WORK_PER_MOVE + state["troubled"] * work_per_row
+        work -= WORK_PER_MOVE + state["conflicting"] * work_per_row
         _lift_bans(tabu)
         vertex, colour, change = _best_move(tabu)
         if vertex == NONE:
@@ -134,10 +134,10 @@ def _count_conflicts(tabu: Conflicts) -> None:
     graph = tabu.graph
     for vertex in range(len(tabu.colour_of)):
         for arc in range(graph.start[vertex], graph.start[vertex + 1]):
-            tabu.pressure[tabu.colour_of[vertex], at(graph.neighbours[at(arc)])] += 1
+            tabu.gamma[tabu.colour_of[vertex], at(graph.neighbours[at(arc)])] += 1
     ends = 0  # each conflict has two
     for vertex in range(len(tabu.colour_of)):
-        ends += tabu.pressure[tabu.colour_of[vertex], vertex]
+        ends += tabu.gamma[tabu.colour_of[vertex], vertex]
         _review(tabu, vertex)
     tabu.state[0]["conflicts"] = ends // 2
     tabu.state[0]["fewest"] = ends // 2
@@ -158,21 +158,21 @@ def _least(row: Ints) -> int:
 @inline
 def _best_move(tabu: Conflicts) -> tuple[int, int, int]:
     """The vertex, colour and change of the best move that is not tabu, ties at random."""
-    count = tabu.state[0]["troubled"]
+    count = tabu.state[0]["conflicting"]
     change = FORBIDDEN // 2
     for place in range(count):
         change = min(change, tabu.least[place])
-    place = _any_place_of(tabu.least, count, change, tabu.stream)
+    place = _any_place_of(tabu.least, count, change, tabu.rng)
     if place == NONE:
         return NONE, 0, 0
-    vertex = tabu.troubled[at(place)]
+    vertex = tabu.conflicting[at(place)]
     choices = tabu.choices[at(place)]
-    wanted = change + tabu.pressure[at(tabu.colour_of[at(vertex)]), at(vertex)]
-    return vertex, _any_place_of(choices, len(choices), wanted, tabu.stream), change
+    wanted = change + tabu.gamma[at(tabu.colour_of[at(vertex)]), at(vertex)]
+    return vertex, _any_place_of(choices, len(choices), wanted, tabu.rng), change
 
 
 @inline
-def _any_place_of(values: Ints, count: int, wanted: int, stream: Stream) -> int:
+def _any_place_of(values: Ints, count: int, wanted: int, rng: Rng) -> int:
     """One of the places that hold the wanted value, by lot; or NONE."""
     ties = 0
     for place in range(count):
@@ -180,7 +180,7 @@ def _any_place_of(values: Ints, count: int, wanted: int, stream: Stream) -> int:
     if ties == 0:
         return NONE
     place = -1
-    to_skip = below(stream, ties)
+    to_skip = below(rng, ties)
     while to_skip >= 0:
         place += 1
         to_skip -= values[at(place)] == wanted
@@ -190,7 +190,7 @@ def _any_place_of(values: Ints, count: int, wanted: int, stream: Stream) -> int:
 @inline
 def _rate(tabu: Conflicts, place: int, vertex: int) -> None:
     """Note the best change in conflicts that another colour would bring this vertex."""
-    conflicts = tabu.pressure[at(tabu.colour_of[at(vertex)]), at(vertex)]
+    conflicts = tabu.gamma[at(tabu.colour_of[at(vertex)]), at(vertex)]
     tabu.least[at(place)] = _least(tabu.choices[at(place)]) - conflicts
 
 
@@ -212,8 +212,8 @@ def _recolour(tabu: Conflicts, vertex: int, colour: int) -> int:
 @inline
 def _tell_neighbours_by_list(tabu: Conflicts, vertex: int, old: int, colour: int) -> int:
     graph = tabu.graph
-    losing = tabu.pressure[at(old)]
-    gaining = tabu.pressure[at(colour)]
+    losing = tabu.gamma[at(old)]
+    gaining = tabu.gamma[at(colour)]
     for arc in range(graph.start[vertex], graph.start[vertex + 1]):
         other = graph.neighbours[at(arc)]
         losing[at(other)] -= 1
@@ -230,14 +230,14 @@ def _tell_neighbours_by_matrix(tabu: Conflicts, vertex: int, old: int, colour: i
     """The same as by the list, in loops that are simple enough to become vector operations."""
     is_neighbour = tabu.adjacent[at(vertex)]
     vertices = len(is_neighbour)
-    losing = tabu.pressure[at(old)]
-    gaining = tabu.pressure[at(colour)]
+    losing = tabu.gamma[at(old)]
+    gaining = tabu.gamma[at(colour)]
     for other in range(vertices):
         losing[other] -= is_neighbour[other]
     for other in range(vertices):
         gaining[other] += is_neighbour[other]
-    for place in range(tabu.state[0]["troubled"] - 1, -1, -1):
-        if is_neighbour[at(tabu.troubled[place])]:
+    for place in range(tabu.state[0]["conflicting"] - 1, -1, -1):
+        if is_neighbour[at(tabu.conflicting[place])]:
             _pass_on(tabu, place, old, colour)
 
     # It has few neighbours of its new colour, and often none. So whole blocks are passed over.
@@ -259,11 +259,11 @@ def _tell_neighbours_by_matrix(tabu: Conflicts, vertex: int, old: int, colour: i
 
 @inline
 def _pass_on(tabu: Conflicts, place: int, old: int, colour: int) -> None:
-    """A neighbour of the troubled vertex in that place has changed its colour."""
-    vertex = tabu.troubled[at(place)]
+    """A neighbour of the conflicting vertex in that place has changed its colour."""
+    vertex = tabu.conflicting[at(place)]
     tabu.choices[at(place), at(old)] -= 1
     tabu.choices[at(place), at(colour)] += 1
-    if tabu.pressure[at(tabu.colour_of[at(vertex)]), at(vertex)]:
+    if tabu.gamma[at(tabu.colour_of[at(vertex)]), at(vertex)]:
         _rate(tabu, place, vertex)
     else:
         _leave(tabu, vertex)
@@ -274,27 +274,27 @@ def _review(tabu: Conflicts, vertex: int) -> None:
     """Give a vertex that has come into conflict its row of choices."""
     state = tabu.state[0]
     own_colour = at(tabu.colour_of[at(vertex)])
-    if tabu.place[at(vertex)] == NONE and tabu.pressure[own_colour, at(vertex)]:
-        place = at(state["troubled"])
-        tabu.troubled[place] = vertex
+    if tabu.place[at(vertex)] == NONE and tabu.gamma[own_colour, at(vertex)]:
+        place = at(state["conflicting"])
+        tabu.conflicting[place] = vertex
         tabu.place[at(vertex)] = place
-        state["troubled"] += 1
-        for colour in range(len(tabu.pressure)):
+        state["conflicting"] += 1
+        for colour in range(len(tabu.gamma)):
             is_banned = tabu.tabu_until[at(vertex), colour] > state["moves"]
             penalty = FORBIDDEN if is_banned else 0
-            tabu.choices[place, colour] = tabu.pressure[colour, at(vertex)] + penalty
-        tabu.choices[place, own_colour] = tabu.pressure[own_colour, at(vertex)] + FORBIDDEN
+            tabu.choices[place, colour] = tabu.gamma[colour, at(vertex)] + penalty
+        tabu.choices[place, own_colour] = tabu.gamma[own_colour, at(vertex)] + FORBIDDEN
         _rate(tabu, place, vertex)
 
 
 @inline
 def _leave(tabu: Conflicts, vertex: int) -> None:
-    """Strike the vertex from the troubled ones. The last of them takes its place."""
-    tabu.state[0]["troubled"] -= 1
+    """Strike the vertex from the conflicting ones. The last of them takes its place."""
+    tabu.state[0]["conflicting"] -= 1
     place = at(tabu.place[at(vertex)])
-    last = at(tabu.state[0]["troubled"])
-    moved = tabu.troubled[last]
-    tabu.troubled[place] = moved
+    last = at(tabu.state[0]["conflicting"])
+    moved = tabu.conflicting[last]
+    tabu.conflicting[place] = moved
     tabu.least[place] = tabu.least[last]
     tabu.place[at(moved)] = place
     tabu.place[at(vertex)] = NONE
@@ -304,11 +304,11 @@ def _leave(tabu: Conflicts, vertex: int) -> None:
 
 @inline
 def _ban(tabu: Conflicts, vertex: int, colour: int) -> None:
-    """The vertex may not return to this colour for a while; the longer, the more are in trouble."""
+    """The vertex may not return to this colour for a while, which grows with the conflicts."""
     state = tabu.state[0]
-    by_lot = 1 + below(tabu.stream, RANDOM_TENURE)
-    by_trouble = TENURE_PER_TEN_TROUBLED * (state["troubled"] + 1) // 10
-    tenure = min(RING - 1, by_lot + by_trouble)
+    by_lot = 1 + below(tabu.rng, RANDOM_TENURE)
+    by_conflicts = TENURE_PER_TEN_CONFLICTING * (state["conflicting"] + 1) // 10
+    tenure = min(RING - 1, by_lot + by_conflicts)
     now = state["moves"] % RING
     end = (state["moves"] + tenure) % RING
     tabu.tabu_until[vertex, colour] = state["moves"] + tenure
