@@ -23,7 +23,7 @@ def test_the_commands(page, capsys):
     lines += [f"gestui compare {write('plan.toml', plan)}" for plan in blocks(page, "toml")]
     for table in blocks(page, "csv"):
         write("people.csv" if page.name == "problems.md" else "cuts.csv", table)
-    if page.name in ("plugins.md", "problems.md"):
+    if page.name in ("plugins.md", "problems.md", "variants.md"):
         write("mine.py", blocks(page, "python")[0])
     for line in lines:
         words = shlex.split(line)[1:]
