@@ -155,7 +155,8 @@ def _inheritance(
         legend = legend | {"left alone": [Tone.UNTOUCHED]}
         if parent.solution.group_count > most_columns and is_touched.any():
             move.show_only(is_touched | loose)
-    heading = heading.replace("Parent", f"Parent{_by_your(own, 'share', 'keep')}", 1)
+    if by_your := _by_your(own, "share", "keep"):  # the end gives way, so that it fits 80 columns
+        heading = heading.replace("Parent", f"Parent{by_your}", 1).removesuffix(" to let go")
     before = move.before(heading, why, [Foot("draw", lineage.draws, is_share=True)])
     after = move.after(f"Offspring{_by_your(own, 'order', 'place')}")
     return Scene([before, after], legend, traceable=loose)
