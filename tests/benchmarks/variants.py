@@ -22,9 +22,8 @@ PAPERS_PIECES = {
 }
 
 
-def seconds_each(instance, algorithm, iterations=2200, **params):
-    params |= {"stop_at_bound": False}
-    result = solve(instance, algorithm, iterations=iterations, params=params)
+def seconds_each(instance, algorithm):
+    result = solve(instance, algorithm, iterations=2200, params={"stop_at_bound": False})
     return result.seconds / result.evaluations
 
 
@@ -41,6 +40,14 @@ def pieces():
             each = [seconds_each(instance, "mine") / seconds_each(instance, "ges") for _ in turns]
             ratios.append(median(each))
         row(piece, *ratios)
+
+
+def seconds_an_offspring(instance):
+    """Under `modern` at a fixed α, without the time for the bound and the first solution."""
+    params = {"preset": "modern", "adaptation": 1, "stop_at_bound": False}
+    short = solve(instance, "ges", evaluations=100, params=params)
+    long = solve(instance, "ges", evaluations=10**9, time_limit=short.seconds + 2, params=params)
+    return (long.seconds - short.seconds) / (long.evaluations - short.evaluations)
 
 
 def growth():
@@ -62,8 +69,7 @@ def growth():
     }
     head("µs a modern offspring", *(f"{count:,} items" for count in counts))
     for name, make in makers.items():
-        each = [seconds_each(make(n), "ges", 10**8 // n, preset="modern") for n in counts]
-        row(name, *(1e6 * seconds for seconds in each))
+        row(name, *(1e6 * seconds_an_offspring(make(count)) for count in counts))
 
 
 if __name__ == "__main__":
