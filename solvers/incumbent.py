@@ -60,7 +60,7 @@ class Incumbent:
         self.evaluations += 1
 
     def scored(self, group_of: Ints) -> tuple[Ints, int]:
-        """Offer a solution, and return it repair, with its objective."""
+        """Offer a solution, and return it complete, with its objective."""
         self.offer(group_of)
         group_of = self.pool.group_of[0].copy()
         groups = as_groups(self.problem.in_input_order(group_of), int(self.pool.groups[0]))

@@ -55,8 +55,8 @@ class SectionedSearch(Search):
         self._stops_at_bound = stops
         self.sections: list[Section] = []
         for items, instance, factor in problem.sections():
-            method = problem_for(instance)
-            self.sections.append(Section(items, method, start(method), factor))
+            section_problem = problem_for(instance)
+            self.sections.append(Section(items, section_problem, start(section_problem), factor))
         self._readings = [np.nan, np.nan]
 
     @property
@@ -76,7 +76,7 @@ class SectionedSearch(Search):
     def _read_progress(self) -> None:
         searches = [section.search for section in self.sections]
         self.lower_bound = sum(
-            method.search.lower_bound * method.factor for method in self.sections
+            section.search.lower_bound * section.factor for section in self.sections
         )
         self.has_open_preference = any(search.has_open_preference for search in searches)
         self.is_infeasible = any(section.is_infeasible for section in self.sections)
