@@ -182,8 +182,8 @@ def _of_other_versions(versions: list[str], experiment: Experiment) -> str:
 def _changed_in_1_3(setup: Setup) -> bool:
     """Whether a seed gives another run than it did before."""
     if setup.algorithm == "ges":
-        values = setup.parameters(None).model_dump()
-        return values["mutation"] == "sparse" or values["replacement"] or values["tolerance"] > 0
+        parameters = setup.parameters(None)
+        return isinstance(parameters, GesParameters) and parameters.is_varied
     return setup.algorithm in ("ges-plus", "gsa", "anneal")
 
 
