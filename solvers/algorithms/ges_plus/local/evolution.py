@@ -1,5 +1,7 @@
 """GES as a method of ges-plus: the preset `modern` where that is quick, and else the paper's."""
 
+import math
+
 import numpy as np
 
 from gestui.solvers.algorithms.ges import family
@@ -11,11 +13,14 @@ from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels.arrays import NONE, Floats
 from gestui.solvers.operators.notes import NO_NOTES
 from gestui.solvers.operators.pool import ROW, SIGNAL, SUCCESS_RATE, new_pool
+from gestui.solvers.operators.variation import TABULATED
+from gestui.solvers.problems.packing import Packing
 
 FEWEST_OFFSPRING = 200  # in a sparse step
 ITEMS_PER_PLAIN_STEP = 50_000  # iterations × items
 EFFORT_PER_CALL = 0.05
 EFFORT_PER_TOUCHED_GROUP = 7e-4
+SMALL_GROUP = 4  # items; a bin with more lets go of more, and takes longer to refill
 EFFORT_PER_OFFERED_ITEM = 1e-4
 EFFORT_PER_PLAIN_STEP = 3.0
 
@@ -43,15 +48,24 @@ def evolve_sparsely(incumbent: Incumbent) -> Steps:
         parts = family.sparse_parts(problem, parameters, built_in_pieces(problem.size), NO_NOTES)
         state = SearchState(problem, *parts, pool)
         state.start_from(incumbent.best)
+        effort_per_group = _effort_per_group(incumbent)
         is_level = True
         while is_level:
             before = incumbent.objective
             alphas = run_and_offer(incumbent, state, rows)[:, SIGNAL]
-            effort = EFFORT_PER_CALL + alphas.sum() * EFFORT_PER_TOUCHED_GROUP
+            effort = EFFORT_PER_CALL + alphas.sum() * effort_per_group
             if incumbent.objective < before:
                 effort += problem.size * EFFORT_PER_OFFERED_ITEM
             yield effort
             is_level = state.objective <= incumbent.objective
+
+
+def _effort_per_group(incumbent: Incumbent) -> float:
+    """Only bins swap pairs of items, which is what grows so."""
+    if not isinstance(incumbent.problem, Packing):
+        return EFFORT_PER_TOUCHED_GROUP
+    items = min(TABULATED, incumbent.problem.size / (int(incumbent.best.max()) + 1))
+    return EFFORT_PER_TOUCHED_GROUP * math.pow(max(1.0, items / SMALL_GROUP), 1.5)
 
 
 def evolve_plainly(incumbent: Incumbent) -> Steps:
