@@ -109,6 +109,31 @@ def duration_with(
     return duration if entering == NONE else max(duration, times[at(entering)])
 
 
+@inline
+def batch_cost(
+    model: Any, solution: Solution, group: int, leaving: int, entering: int, fill: float
+) -> float:
+    """For any model with `times` and `duration`, as is the next function."""
+    duration = model.duration[at(group)]
+    duration = duration_with(solution, model.times, duration, group, leaving, entering)
+    return duration * (1.0 + ROOM_CHARGE * (1.0 - fill))
+
+
+@inline
+def retime(model: Any, solution: Solution, group: int, item: int, sign: int) -> None:
+    old = model.duration[at(group)]
+    if sign > 0:
+        model.duration[at(group)] = max(old, model.times[at(item)])
+    else:
+        model.duration[at(group)] = duration_with(solution, model.times, old, group, item, NONE)
+    model.state[0]["makespan"] += model.duration[at(group)] - old
+
+
+@inline
+def powered(fill: float, exponent: float) -> float:
+    return fill * fill if exponent == 2.0 else fill**exponent
+
+
 @implements(hooks.cost_with, CapacityModel)
 def _cost_with(
     model: CapacityModel, solution: Any, group: int, leaving: int, entering: int
@@ -120,24 +145,17 @@ def _cost_with(
         return math.inf
     fill = load / model.capacity
     if model.is_timed:
-        duration = model.duration[at(group)]
-        duration = duration_with(solution, model.times, duration, group, leaving, entering)
-        return duration * (1.0 + ROOM_CHARGE * (1.0 - fill)) / model.time_unit
+        return batch_cost(model, solution, group, leaving, entering, fill) / model.time_unit
     if not count_with(solution, group, leaving, entering):
         return 0.0
-    return BIN_COST - (fill * fill if model.exponent == 2.0 else fill**model.exponent)
+    return BIN_COST - powered(fill, model.exponent)
 
 
 @implements(hooks.apply, CapacityModel)
 def _apply(model: CapacityModel, solution: Any, group: int, item: int, sign: int) -> None:
     model.load[at(group)] += sign * model.sizes[at(item)]
     if model.is_timed:
-        old = model.duration[at(group)]
-        if sign > 0:
-            model.duration[at(group)] = max(old, model.times[at(item)])
-        else:
-            model.duration[at(group)] = duration_with(solution, model.times, old, group, item, NONE)
-        model.state[0]["makespan"] += model.duration[at(group)] - old
+        retime(model, solution, group, item, sign)
 
 
 @implements(hooks.preference, CapacityModel)

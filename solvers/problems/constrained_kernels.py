@@ -11,6 +11,7 @@ from gestui.solvers.kernels import implements, inline, kernel
 from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Rng, copy, fill, is_ascending
 from gestui.solvers.kernels.random import below, uniform
 from gestui.solvers.problems import base, first_fit_tree
+from gestui.solvers.problems.capacity_model import powered
 
 NO_PREFERENCE, OFFCUT, PATTERNS = range(3)
 SCAN_WINDOW = 256  # groups with room that an item looks at
@@ -268,8 +269,7 @@ def evaluate(arrays: BinArrays, groups: int) -> tuple[float, int]:
             room = supply.longest[material]
             total += supply.penalty
 
-        share = _fill(arrays, group, room)
-        fills += share * share if arrays.exponent == 2.0 else share**arrays.exponent
+        fills += powered(_fill(arrays, group, room), arrays.exponent)
         longest_offcut = max(longest_offcut, room - load)
         is_last = place + 1 == groups
         if is_last or arrays.group_material[arrays.ranked[place + 1]] != material:

@@ -14,7 +14,7 @@ from gestui.solvers.core.moves import any_group, touch
 from gestui.solvers.core.solution import Solution, carry_out
 from gestui.solvers.kernels import implements, inline, kernel
 from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Record, Rng, at, copy
-from gestui.solvers.problems.capacity_model import ROOM_CHARGE, duration_with
+from gestui.solvers.problems.capacity_model import batch_cost, powered, retime
 from gestui.solvers.problems.constrained_kernels import Supply
 
 FILL_REWARD = 0.5  # the share of its price that a full bar is let off
@@ -72,11 +72,6 @@ def _fill_with(
     return bar, fill / len(model.limits)
 
 
-@inline
-def _reward(model: StockModel, fill: float) -> float:
-    return fill * fill if model.exponent == 2.0 else fill**model.exponent
-
-
 @implements(hooks.cost_with, StockModel)
 def _cost_with(model: StockModel, solution: Any, group: int, leaving: int, entering: int) -> float:
     staying = solution.size[at(group)] - (0 if leaving == NONE else 1)
@@ -89,23 +84,16 @@ def _cost_with(model: StockModel, solution: Any, group: int, leaving: int, enter
     if bar == NONE:
         return math.inf
     if model.is_timed:
-        duration = model.duration[at(group)]
-        duration = duration_with(solution, model.times, duration, group, leaving, entering)
-        return duration * (1.0 + ROOM_CHARGE * (1.0 - fill))
-    return model.cheapest[bar] * (1.0 - FILL_REWARD * _reward(model, fill))
+        return batch_cost(model, solution, group, leaving, entering, fill)
+    return model.cheapest[bar] * (1.0 - FILL_REWARD * powered(fill, model.exponent))
 
 
 @implements(hooks.apply, StockModel)
 def _apply(model: StockModel, solution: Any, group: int, item: int, sign: int) -> None:
-    state = model.state[0]
     for dimension in range(len(model.limits)):
         model.load[group, dimension] += sign * model.sizes[item, dimension]
     if model.is_timed:
-        old = model.duration[group]
-        leaving = item if sign < 0 else NONE
-        entering = item if sign > 0 else NONE
-        model.duration[group] = duration_with(solution, model.times, old, group, leaving, entering)
-        state["makespan"] += model.duration[group] - old
+        retime(model, solution, group, item, sign)
         return
     model.needed[model.shortest[group]] -= 1  # NONE has a spare last entry
     model.shortest[group] = NONE
@@ -152,7 +140,7 @@ def _judge(model: StockModel, solution: Any, change: float) -> float:
 def _refile(model: StockModel, solution: Any, group: int) -> None:
     reward = 0.0
     if solution.size[group]:
-        reward = _reward(model, _fill_of(model, solution, group))
+        reward = powered(_fill_of(model, solution, group), model.exponent)
     model.state[0]["rewards"] += reward - model.reward[group]
     model.reward[group] = reward
 
