@@ -4,6 +4,7 @@ import itertools
 import re
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from typing import Any, cast
 
 from gestui.instances.errors import InputError, quoted, unknown
@@ -37,7 +38,7 @@ class RunSpec:
     def method(self) -> Algorithm:
         return self.loaded or find_algorithm(self.algorithm)
 
-    @property
+    @cached_property
     def ges(self) -> GesParameters | None:
         """Its parameters, if it is GES, or a variant that is loaded."""
         method = self.loaded or ALGORITHMS.get(self.algorithm)

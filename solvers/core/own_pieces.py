@@ -67,7 +67,7 @@ class Adapter(NamedTuple):
         return eval(self.source, names)
 
 
-def keywords_of(piece: str, function: Function) -> list[str]:
+def _keyword_names(piece: str, function: Function) -> list[str]:
     given = list(inspect.signature(function).parameters.values())[len(ARGUMENTS[piece]) :]
     return [one.name for one in given if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)]
 
@@ -100,7 +100,7 @@ class OwnPieces:
         numbers = [name for name in ARGUMENTS[piece] if name not in views]
         views |= {name: _read(NUMBERS + place, name) for place, name in enumerate(numbers)}
         arguments = [views[name] for name in ARGUMENTS[piece]]
-        for name in keywords_of(piece, function):
+        for name in _keyword_names(piece, function):
             value = getattr(parameters, name)
             text = repr(value)
             if type(value) in (float, int) and abs(value) <= 2**53:
