@@ -1,0 +1,72 @@
+"""What each specialised local search of ges-plus earns, beside modern GES in its place. At 2 s."""
+
+import math
+import sys
+from dataclasses import replace
+from unittest.mock import patch
+
+import numpy as np
+
+import gestui
+from gestui.solvers.algorithms.ges_plus import search
+from gestui.solvers.algorithms.ges_plus.local import evolution
+from tests.benchmarks.common import head, public, row, solve
+from tests.benchmarks.own_problems import read_cliques
+
+SECONDS = 2
+SEEDS = (1, 2)
+
+
+def vectors():
+    random = np.random.RandomState(1)
+    for resources in (2, 3, 5):
+        table = {f"r{n}": random.randint(50, 500, 3000) for n in range(resources)}
+        yield gestui.load(table, limit=dict.fromkeys(table, 1000))
+
+
+def machines():
+    for kind in ("speeds", "unrelated"):
+        yield from gestui.load_all(f"machines-{kind}-n200-0[1-3]")
+
+
+def graphs():
+    for name in ("DSJC125.5", "DSJC250.5", "le450_15a", "le450_15c", "queen8_8"):
+        yield gestui.load(public("colouring", f"{name}.col"))
+
+
+def cliques():
+    return map(read_cliques, sorted(public("cliques-large").glob("*.txt")))
+
+
+CASES = {
+    "unloading": vectors,
+    "annealing": machines,
+    "placing loose vertices": graphs,
+    "removing conflicts": graphs,
+    "regrouping": cliques,
+}
+
+
+def objectives(instances):
+    runs = [solve(each, time_limit=SECONDS, seed=seed) for each in instances for seed in SEEDS]
+    return np.array([run.objective for run in runs])
+
+
+def with_modern_for(activity):
+    return [
+        replace(method, run=lambda incumbent, _: evolution.evolve_sparsely(incumbent))
+        if method.activity == activity
+        else method
+        for method in search.METHODS
+    ]
+
+
+if __name__ == "__main__":
+    head("local search", "runs", "it wins", "it loses", "modern is worse by, %")
+    for activity in sys.argv[1:] or CASES:
+        instances = list(CASES[activity]())
+        ours = objectives(instances)
+        with patch.object(search, "METHODS", with_modern_for(activity)):
+            modern = objectives(instances)
+        loss = 100 * math.fsum((modern - ours) / abs(ours)) / len(ours)
+        row(activity, len(ours), (ours < modern).sum(), (ours > modern).sum(), loss)
