@@ -31,6 +31,8 @@ MOST_LISTED = 8  # of a machine's jobs in one move
 LISTING_CHANCE = 0.7  # below one, so that the best swap differs from move to move
 HOTTEST = 0.1  # in mean job times
 COLDEST = 0.0001
+FINEST = 1e-6
+LAST_UNIT = 0.1  # a round ends this cold, within those two, or the last unit of load never settles
 FIRST_ROUND = 30  # steps
 EFFORT_PER_MOVE = 2e-3
 # An offer is a set of up to two jobs that a machine could hand over. These are its fields.
@@ -51,7 +53,8 @@ def rebalance(incumbent: Incumbent) -> Steps:
         return
     moves = max(FEWEST_MOVES, problem.size // 50)
     unit = problem.mean_time
-    cooling = falling(FIXED, HOTTEST * unit, COLDEST * unit, FIRST_ROUND)
+    coldest = float(np.clip(LAST_UNIT, FINEST * unit, COLDEST * unit))
+    cooling = falling(FIXED, HOTTEST * unit, coldest, FIRST_ROUND)
     control = new_control(SuccessRule(window=moves), cooling, built_in_pieces(0), steps=moves)
     offers = integers(2, 1 + MOST_LISTED * (MOST_LISTED + 1) // 2, len(OFFER))
     pool = new_pool(1, problem.size, incumbent.seed, "rebalance")
