@@ -23,6 +23,7 @@ from gestui.solvers.problems.base import Problem
 
 SHIFT_SHARE = 0.3  # of the proposals, where the counts allow a shift; the others are swaps
 OPENING_SHARE = 0.2  # of the shifts, where the number of groups is free
+CALMING = 0.5  # a longer round can be steered more gently, and so holds a steadier temperature
 
 
 class AnnealParameters(Parameters):
@@ -39,6 +40,7 @@ class AnnealParameters(Parameters):
     def control(self, items: int) -> Control:
         first_round = self.first_round * items / self.moves
         cooling = falling(STEERED, self.hottest, self.coldest, first_round, self.growth)
+        cooling = cooling._replace(calming=CALMING)
         rule = SuccessRule(window=self.moves)
         return new_control(rule, cooling, built_in_pieces(0), steps=self.moves)
 

@@ -44,6 +44,7 @@ class Cooling(NamedTuple):
     rate: float = 0.0  # by which its logarithm changes in an iteration of the first round
     first_round: float = math.inf  # iterations
     growth: float = 1.0  # each round is so many times as long
+    calming: float = 0.0  # the steering falls with the length of a round, to this power
 
 
 class Control(NamedTuple):
@@ -70,6 +71,7 @@ def new_control(
         temperature=np.float64,
         iterations=np.int64,  # in this round
         stretch=np.float64,  # of this round, against the first
+        steering=np.float64,
         mean_step=np.float64,
         worse_steps=np.int64,
         change=np.float64,  # of the last offspring that was judged
@@ -80,6 +82,7 @@ def new_control(
     state["success_rate"] = np.nan
     state["heat"] = cooling.heat
     state["stretch"] = 1.0
+    state["steering"] = STEERING
     return Control(offspring, steps or 1, not steps, rule, cooling, pieces, state)
 
 
@@ -99,7 +102,7 @@ def accept(control: Control, violations: int, change: float, is_feasible: bool, 
         answer = ask(control.pieces, control.pieces.accept, state["change"], state["alpha"], 0.0)
         state["survived"] = answer == 1.0
     elif not is_feasible:
-        state["survived"] = violations <= _metropolis(VIOLATION_TEMPERATURE, rng)
+        state["survived"] = violations <= 0 or _metropolis(violations / VIOLATION_TEMPERATURE, rng)
     elif state["change"] <= 0:
         state["survived"] = True
     else:
@@ -108,9 +111,11 @@ def accept(control: Control, violations: int, change: float, is_feasible: bool, 
 
 
 @inline
-def _metropolis(temperature: float, rng: Rng) -> float:
-    """The rule takes a change that is worse by no more than this."""
-    return -temperature * math.log(1.0 - uniform(rng))
+def _metropolis(step: float, rng: Rng) -> bool:
+    """Whether the rule takes a step of so many temperatures. Its series mostly spares the power."""
+    draw = 1.0 - uniform(rng)
+    series = 1.0 + step * (1.0 + step * (0.5 + step / 6.0))
+    return draw * series < 1.0 and draw < math.exp(-step)
 
 
 @inline
@@ -128,15 +133,15 @@ def _tolerates(control: Control, rng: Rng) -> bool:
         state["mean_step"] += (change - state["mean_step"]) / state["worse_steps"]
         state["temperature"] = heat * state["mean_step"]
     elif state["temperature"]:
-        state["temperature"] *= 1.0 + STEERING * min(1.0, heat)
+        state["temperature"] *= 1.0 + state["steering"] * min(1.0, heat)
     else:
         state["temperature"] = heat * change
     if change > HOPELESS * state["temperature"]:
         return False
-    if change > _metropolis(state["temperature"], rng):
+    if not _metropolis(change / state["temperature"], rng):
         return False
     if scale == STEERED:
-        state["temperature"] /= 1.0 + STEERING
+        state["temperature"] /= 1.0 + state["steering"]
     return True
 
 
@@ -174,6 +179,7 @@ def end_iteration(control: Control) -> float:
         if state["iterations"] >= cooling.first_round * state["stretch"]:
             state["iterations"] = 0
             state["stretch"] *= cooling.growth
+            state["steering"] /= cooling.growth**cooling.calming
         state["heat"] = cooling.heat * math.exp(
             cooling.rate * state["iterations"] / state["stretch"]
         )
