@@ -15,7 +15,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from gestui.instances import constrained, grouping  # noqa: F401  # they register their kinds
+from gestui.instances.code_keys import is_ours
 from gestui.instances.model import KINDS, Instance
+from gestui.instances.rules import Rules, StartPlan
 from gestui.instances.scale import Scale
 
 _ORIGIN = ("columns_used", "skipped_rows", "made_from")
@@ -36,6 +38,9 @@ def decode(data: bytes) -> Instance:
         for name, value in head["values"].items()
     }
     values |= {name: Scale(*scale) for name, scale in head["scales"].items()}
+    for name, part in (("rules", Rules), ("start_plan", StartPlan)):
+        if name in values and is_ours(KINDS[head["problem"]]):
+            values[name] = part.decoded(values[name])
     offset = 0
     for name, shape in head["arrays"].items():
         values[name] = np.frombuffer(body, "<i8", math.prod(shape), offset).reshape(shape)
@@ -89,4 +94,6 @@ def _serialise(
 
 
 def _plain(value: Any) -> object:
-    return astuple(value) if is_dataclass(value) and not isinstance(value, type) else int(value)
+    if is_dataclass(value):
+        return [getattr(value, field.name) for field in fields(value)]
+    return int(value)

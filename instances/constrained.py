@@ -18,9 +18,13 @@ from gestui.instances.model import (
     Integers,
     PackingInstance,
     SizedInstance,
+    over_bundles,
+    require_few_items,
     require_max_items,
     whole_number,
 )
+from gestui.instances.rule_checks import require_room
+from gestui.instances.rules import Positions
 from gestui.instances.scale import WHOLE, Scale
 
 Preference = Literal["offcut", "patterns"]
@@ -102,6 +106,22 @@ class ConstrainedInstance(SizedInstance):
                 raise InputError(f"the limit on {quoted(resource.name)} must be above zero")
             limits.require_exact(resource.limit, len(self))
             self.require_fit(used > resource.limit, f"the limit on {quoted(resource.name)}")
+
+    def require_room_for(self, bundle_of: Positions) -> None:
+        lowest = over_bundles(np.minimum, self.material_of, bundle_of)
+        highest = over_bundles(np.maximum, self.material_of, bundle_of)
+        require_room(self, bundle_of, lowest < highest, "are of different materials")
+        for resource, used in zip(self.resources, over_bundles(np.add, self.usage, bundle_of).T):
+            why = f"exceed the limit on {quoted(resource.name)}"
+            require_room(self, bundle_of, used > resource.limit, why)
+        require_few_items(self, bundle_of, self.max_items)
+        super().require_room_for(bundle_of)
+
+    def _longest_for(self, bundle_of: Positions) -> Integers:
+        longest = np.zeros(max(1, len(self.materials)), np.int64)
+        for material in self.sections:
+            longest[material] = max(self.usable(bar.length) for bar in self.stock_for(material))
+        return over_bundles(np.maximum, longest[self.material_of], bundle_of)
 
     @cached_property
     def sections(self) -> dict[int, Integers]:
@@ -210,6 +230,7 @@ class StockInstance(ConstrainedPackingInstance):
     item_word = "piece"
     group_word = "bar"
     objective_word = "price"
+    takes_rules = ("together", "apart")
 
     stock: tuple[Stock, ...]
     price_scale: Scale = WHOLE

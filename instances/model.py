@@ -11,8 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gestui.instances import limits
+from gestui.instances.code_keys import is_ours
 from gestui.instances.doubts import Doubt
-from gestui.instances.errors import InputError
+from gestui.instances.errors import InputError, listed, plural
+from gestui.instances.options import RULES
+from gestui.instances.rule_checks import require_room, require_sound_rules
+from gestui.instances.rules import NO_RULES, Positions, Rules, StartPlan, positions_within
 from gestui.instances.scale import WHOLE, Scale
 
 Integers = NDArray[np.int64]
@@ -37,6 +41,8 @@ class Instance(ABC):
         doubts: Where the reader may be wrong. A result puts them into words.
         columns_used: Which columns of a table it was read from, in words.
         skipped_rows: The rows that `--skip-rows` left out, each with its line and its cells.
+        rules: Its `together`, `apart`, `after` and `allowed`, as `gestui.load` sets them.
+        start_plan: The solution that searches start from, as `gestui.load` sets it from `start`.
     """
 
     problem: ClassVar[str]
@@ -45,6 +51,7 @@ class Instance(ABC):
     group_word: ClassVar[str] = "group"
     objective_word: ClassVar[str] = "objective"
     profile_word: ClassVar[str] = "sizes"
+    takes_rules: ClassVar[tuple[str, ...]] = ("together", "apart")
 
     name: str = "instance"
     labels: tuple[str, ...] = ()
@@ -53,6 +60,8 @@ class Instance(ABC):
     doubts: tuple[Doubt, ...] = ()
     columns_used: str = ""
     skipped_rows: tuple[str, ...] = ()
+    rules: Rules = field(default=NO_RULES, metadata=OPTIONAL)
+    start_plan: StartPlan | None = field(default=None, metadata=OPTIONAL)
 
     def __init_subclass__(cls) -> None:
         if "problem" in vars(cls):
@@ -69,6 +78,8 @@ class Instance(ABC):
         if self.labels and len(self.labels) != len(self):
             raise InputError(f"there are {len(self.labels)} labels for {len(self)} items")
         self.validate()
+        if self.rules and self.placed is self:  # or else that one has checked its own
+            require_sound_rules(self)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r}: {self.summary()}>"
@@ -112,6 +123,43 @@ class Instance(ABC):
 
     def label(self, item: int) -> str:
         return (self.labels[item] if self.labels else "") or f"#{item + 1}"
+
+    @property
+    def fixed_groups(self) -> int:
+        """The number of groups, if the instance fixes it. Else 0."""
+        return 0
+
+    @property
+    def names_of_groups(self) -> tuple[str, ...]:
+        """Where their number is fixed. Groups without names have their numbers from 1."""
+        return tuple(str(group + 1) for group in range(self.fixed_groups))
+
+    @property
+    def possible_rules(self) -> tuple[str, ...]:
+        """None for an extension's class, since nothing says how its items could be merged."""
+        return self.takes_rules if is_ours(type(self)) else ()
+
+    @property
+    def item_count(self) -> int:
+        """As it was before any items were merged."""
+        return sum(self.rules.stands_for) or len(self)
+
+    @property
+    def has_locks(self) -> bool:
+        return bool(self.start_plan and self.start_plan.locked)
+
+    def rules_note(self) -> str:
+        """For the end of a summary."""
+        in_force = self.rules.in_force
+        return f", {plural('rule', in_force)} {listed(in_force)}" if in_force else ""
+
+    def require_room_for(self, bundle_of: Positions) -> None:  # noqa: B027  # most have no limit
+        """Raise InputError if the items of some bundle cannot share a group."""
+
+    def renumbered(self, new_position: Positions) -> dict[str, Any]:
+        """The fields that go by positions, for an instance of some of the items or of bundles."""
+        start = self.start_plan and self.start_plan.renumbered(new_position)
+        return {"rules": self.rules.renumbered(new_position), "start_plan": start}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -170,9 +218,22 @@ class SizedInstance(Instance):
         arrays = (declared.name for declared in fields(self) if declared.type is Integers)
         values: dict[str, Any] = {name: getattr(self, name)[items] for name in arrays}
         labels = tuple(map(self.labels.__getitem__, items.tolist())) if self.labels else ()
+        if self.rules or self.start_plan:
+            values |= self.renumbered(positions_within(items, len(self)))
         return replace(
             self, **{**values, "labels": labels, "left_out": (), "doubts": (), **changes}
         )
+
+    def require_room_for(self, bundle_of: Positions) -> None:
+        lengths = over_bundles(np.add, self.sizes + self.kerf, bundle_of) - self.kerf
+        room = self._longest_for(bundle_of)
+        for bundle in np.flatnonzero(lengths > room)[:1]:
+            taken, held = (self.size_scale.text(values[bundle]) for values in (lengths, room))
+            why = f"take {taken}, where a {self.group_word} holds {held}"
+            require_room(self, bundle_of, lengths > room, why)
+
+    def _longest_for(self, bundle_of: Positions) -> Integers:
+        return np.full(int(bundle_of.max()) + 1, self.capacity)
 
     def summary(self) -> str:
         count = len(self) - len(self.left_out)
@@ -182,7 +243,7 @@ class SizedInstance(Instance):
         parts = [items, self._room_text()]
         if self.kerf:
             parts.append(f"kerf {self.size_scale.text(self.kerf)}")
-        return ", ".join(parts)
+        return ", ".join(parts) + self.rules_note()
 
     def _room_text(self) -> str:
         return f"capacity {self.size_scale.text(self.capacity)}"
@@ -202,6 +263,7 @@ class PackingInstance(SizedInstance):
     title = "Bin packing"
     group_word = "bin"
     objective_word = "bins"
+    takes_rules: ClassVar[tuple[str, ...]] = ("together", "apart", "after")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -254,6 +316,7 @@ class MachinesInstance(Instance):
     group_word = "machine"
     objective_word = "makespan"
     profile_word = "times"
+    takes_rules = RULES
 
     times: Integers
     machines: int
@@ -289,6 +352,32 @@ class MachinesInstance(Instance):
     def objective_scale(self) -> Scale:
         return self.time_scale
 
+    @property
+    def fixed_groups(self) -> int:
+        return self.machines
+
+    @property
+    def names_of_groups(self) -> tuple[str, ...]:
+        return tuple(map(self.machine_name, range(self.machines)))
+
+    def require_room_for(self, bundle_of: Positions) -> None:
+        require_few_items(self, bundle_of, self.max_items)
+
+    def on_machines(self, machines: list[int], jobs: list[int]) -> Self:
+        """These jobs alone, on these machines alone, and with no rules."""
+        times = self.times[jobs]
+        return replace(
+            self,
+            labels=tuple(map(self.label, jobs)) if self.labels else (),
+            times=times[:, machines] if times.shape[1] > 1 else times,
+            machines=len(machines),
+            slowness=self.slowness[machines],
+            machine_names=tuple(map(self.machine_name, machines)),
+            max_items=None,
+            rules=NO_RULES,
+            start_plan=None,
+        )
+
     def durations(self, machine: int, jobs: int | slice | list[int]) -> Integers:
         return self.times[jobs, machine % self.times.shape[1]] * self.slowness[machine]
 
@@ -300,7 +389,7 @@ class MachinesInstance(Instance):
         if self.times.shape[1] > 1:
             kind = "unrelated machines"
         most = f", at most {self.max_items} each" if self.max_items else ""
-        return f"{len(self):,} jobs, {self.machines} {kind}{most}"
+        return f"{len(self):,} jobs, {self.machines} {kind}{most}{self.rules_note()}"
 
     def total(self) -> str:
         if self.times.shape[1] > 1 or np.ptp(self.slowness):
@@ -352,11 +441,16 @@ class ColouringInstance(Instance):
         distinct = np.column_stack([keys >> 32, keys & 2**32 - 1])
         object.__setattr__(self, "edges", _frozen_integers("edges", distinct))
 
+    def require_room_for(self, bundle_of: Positions) -> None:
+        tails, heads = bundle_of[self.edges].T
+        has_edge = np.bincount(tails[tails == heads], minlength=1)
+        require_room(self, bundle_of, has_edge, "two of them are neighbours")
+
     def degrees(self) -> Integers:
         return np.bincount(self.edges.ravel(), minlength=self.vertices)
 
     def summary(self) -> str:
-        return f"{self.vertices:,} vertices, {len(self.edges):,} edges"
+        return f"{self.vertices:,} vertices, {len(self.edges):,} edges{self.rules_note()}"
 
     def profile(self) -> NDArray[np.float64]:
         return self.degrees().astype(np.float64)
@@ -368,6 +462,19 @@ def inherited(registry: Mapping[str, Entry], problem: str) -> Entry:
         if (name := vars(kind).get("problem", "")) in registry:
             return registry[name]
     raise InputError(f"nothing is registered for the problem {problem}", "See docs/extending.md.")
+
+
+def over_bundles(operation: np.ufunc, values: Integers, bundle_of: Positions) -> Integers:
+    """The sum, say, of the items' values or rows in each bundle."""
+    order = np.argsort(bundle_of, kind="stable")
+    starts = np.flatnonzero(np.diff(bundle_of[order], prepend=-1))
+    return operation.reduceat(values[order], starts, axis=0)
+
+
+def require_few_items(instance: Instance, bundle_of: Positions, most: int | None) -> None:
+    if most:
+        why = f"are more than the {most} that a {instance.group_word} holds"
+        require_room(instance, bundle_of, np.bincount(bundle_of) > most, why)
 
 
 def whole_number(name: str, value: Any) -> int:

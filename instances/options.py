@@ -10,7 +10,7 @@ from gestui.instances.scalars import as_builtin
 
 Given = str | int | float
 GRAPH_FORMATS = ("dimacs", "edges", "enrolments", "matrix")
-NUMBER_FORMATS = ("bpplib", "cutting-stock", "stocks", "vbp", "orlib", "machines")
+NUMBER_FORMATS = ("bpplib", "cutting-stock", "stocks", "vbp", "orlib", "machines", "alb")
 FORMATS = ("table", "list", *NUMBER_FORMATS, *GRAPH_FORMATS)
 CHOICES = {
     "decimal": ("point", "comma"),
@@ -19,6 +19,7 @@ CHOICES = {
     "oversize": ("refuse", "skip"),
     "prefer": ("offcut", "patterns"),
 }
+RULES = ("together", "apart", "after", "allowed")
 REPEATABLE = ("stock", "limit")
 COUNTS = ("machines", "max_items")
 NO_SIZE = "no-size"
@@ -64,6 +65,11 @@ class ReadOptions:
     keep_rows: str | None = None
     fill_down: str | None = None
     problem: str | None = None
+    # Each rule is a column. In Python and in TOML it may be positions instead.
+    together: Any = None
+    apart: Any = None
+    after: Any = None
+    allowed: Any = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -93,7 +99,7 @@ class ReadOptions:
         """The words that give these options on the command line."""
         words = []
         for name, given in vars(self).items():
-            if given is None:
+            if given is None or name in self.rules_by_position():
                 continue
             if name == "speeds" and not isinstance(given, str):
                 given = ",".join(map(str, given))
@@ -129,8 +135,22 @@ class ReadOptions:
 
     @property
     def picks_columns(self) -> bool:
+        return self.picks_item_columns or bool(self.rule_columns())
+
+    @property
+    def picks_item_columns(self) -> bool:
+        """Such as a graph cannot have."""
         picks = [self.size_column, self.time_column, self.name_column, self.quantity_column]
         return any([*picks, self.fill_down, self.limit, self.names_materials])
+
+    def rule_columns(self) -> dict[str, str]:
+        given = {name: getattr(self, name) for name in RULES}
+        columns = {name: text for name, text in given.items() if isinstance(text, str)}
+        return {name: text for name, text in columns.items() if text.strip().lower() != "none"}
+
+    def rules_by_position(self) -> dict[str, Any]:
+        given = {name: getattr(self, name) for name in RULES}
+        return {name: value for name, value in given.items() if not isinstance(value, str | None)}
 
     def skipped_lines(self) -> list[range]:
         parts = [part for part in _parts(self.skip_rows) if part != NO_SIZE]
@@ -160,6 +180,11 @@ class ReadOptions:
             "--prefer": self.prefer,
         }
         return [option for option, value in given.items() if value]
+
+    def refuse_rule_columns(self, reason: str) -> None:
+        for rule in self.rule_columns():
+            cause = f"{reason}, so --{rule} has no column to pick"
+            raise InputError(cause, "Give a table, or positions in Python or an experiment file.")
 
     def refuse_rules(self, problem: str, allowed: Sequence[str] = ()) -> None:
         for option in self.rules():
@@ -191,11 +216,21 @@ def _as_field(name: str, given: Any) -> Any:
         raise InputError(f"{name} must be a whole number")
     if name in _KEPT_AS_GIVEN:
         return given
+    if name in RULES:
+        return _frozen(given) if isinstance(given, Iterable) else str(given)
     if name in REPEATABLE:
         return _repeated(name, given)
     if isinstance(given, Iterable) and not isinstance(given, str):
         return ",".join(map(str, given))
     return str(given)
+
+
+def _frozen(given: Any) -> Any:
+    """Positions as tuples, so that options can be compared. A dict becomes its pairs."""
+    given = as_builtin(given)
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return given
+    return tuple(map(_frozen, given.items() if isinstance(given, Mapping) else given))
 
 
 def _repeated(name: str, given: Any) -> tuple[str, ...] | None:
