@@ -10,7 +10,7 @@ from gestui.instances import codec
 from gestui.instances.errors import InputError, unknown
 from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import Instance
-from gestui.instances.options import ReadOptions
+from gestui.instances.options import RULES, ReadOptions
 
 
 class UserProblem(Protocol):
@@ -35,7 +35,7 @@ def find_problem(name: str) -> UserProblem:
 
 def read_with_problem(target: str, options: ReadOptions) -> list[Instance]:
     """The target is a file, a folder of files, or a pattern."""
-    if others := replace(options, problem=None).arguments():
+    if others := replace(options, problem=None, **dict.fromkeys(RULES)).arguments():
         raise InputError(f"{others[0]} does not go with --problem", "Its function reads the file.")
     name, _, settings = (options.problem or "").partition(":")
     problem = find_problem(name.strip())
@@ -51,7 +51,7 @@ def read_with_problem(target: str, options: ReadOptions) -> list[Instance]:
 
 def with_its_code(instance: Instance) -> Instance:
     """A stored instance has no functions. To be run again, it is read anew by its problem."""
-    if not isinstance(instance, GroupingInstance) or instance.cost is not None:
+    if not isinstance(instance, GroupingInstance) or instance.has_code:
         return instance
     if not instance.made_from:
         cause = "it was built in Python, and the store keeps no code"
@@ -62,7 +62,9 @@ def with_its_code(instance: Instance) -> Instance:
             cause = f"its problem {problem.partition(':')[0]} is not loaded"
             raise InputError(cause, "Give its file with --plugin.", source=instance.name)
         (fresh,) = read_with_problem(glob.escape(file), ReadOptions(problem=problem))
-        fresh = replace(fresh, name=instance.name)
+        fresh = replace(
+            fresh, name=instance.name, rules=instance.rules, start_plan=instance.start_plan
+        )
         assert isinstance(fresh, GroupingInstance)
         if codec.digest(instance) not in map(codec.digest, [fresh, fresh.as_formerly_stored()]):
             cause = "its plug-in or its data was edited since it was stored"
