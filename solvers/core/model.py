@@ -64,6 +64,11 @@ def judge(model: Model, solution: Any, change: float) -> float:
 
 
 @hook
+def reweigh(model: Model, solution: Any) -> None:
+    """Called after every so many offspring. A model may then change what it charges for."""
+
+
+@hook
 def refile(model: Model, solution: Any, group: int) -> None:
     """A move that changed the group was committed. It may be said twice."""
 

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from gestui.solvers.core.model import Model, cost_with, preference
+from gestui.solvers.core.rules import rule_delta
 from gestui.solvers.core.solution import (
     Solution,
     count_with,
@@ -88,9 +89,14 @@ def may_shift(solution: Solution, home: int, group: int) -> bool:
 @inline
 def swap_delta(model: Model, solution: Solution, item: int, group: int, partner: int) -> Delta:
     """Of the item going to that group, and the partner coming back. With NONE, it is a shift."""
-    violations, change, size = group_delta(model, solution, group, partner, item)
-    if violations > 0 and not solution.state[0]["violations"]:
+    is_feasible = not solution.state[0]["violations"]
+    broken_rules = rule_delta(solution.rules, solution, item, group, partner)
+    if broken_rules > 0 and is_feasible:
         return FORBIDDEN, 0.0
+    violations, change, size = group_delta(model, solution, group, partner, item)
+    if violations > 0 and is_feasible:
+        return FORBIDDEN, 0.0
+    violations += broken_rules
     home = solution.group_of[at(item)]
     home_violations, home_change, home_size = group_delta(model, solution, home, item, partner)
     return violations + home_violations, beyond_noise(change + home_change, size + home_size)
@@ -120,7 +126,7 @@ def best_group(
     loose: int,
     first_fit: bool,
 ) -> tuple[int, int]:
-    """Where the item goes among the first so many groups, and how many items then newly do not fit.
+    """Where the item goes among the first so many groups, and the violations that it brings there.
 
     Of the `loose` items, enough are kept back for the groups that are still too small.
     """
@@ -145,11 +151,12 @@ def best_group(
             unfit = 1 if old_cost == math.inf else size + 1
         else:
             change = place(pieces, model, solution, group, item, change)
+        unfit += rule_delta(solution.rules, solution, item, group, NONE)
         rank = (unfit, _reluctance(solution, group, spare), change)
         if rank < least:
             chosen = group
             least = rank
-            if first_fit and not rank[0] and not rank[1]:
+            if first_fit and rank[0] <= 0 and not rank[1]:
                 break
     return chosen, least[0]
 

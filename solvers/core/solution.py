@@ -5,15 +5,18 @@ is free, the numbers in use have gaps.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gestui.solvers.core.model import Model, apply, cost_with, refile
+from gestui.solvers.core.rules import broken, heed, rank_by_number
 from gestui.solvers.kernels import inline, kernel
 from gestui.solvers.kernels.arrays import NONE, Ints, Record, at, copy, indices, record
 from gestui.solvers.kernels.index_set import IndexSet, include, new_index_set
 
+INFEASIBLE_COST = 1e300  # and more, for a solution with violations
+NO_ANSWER = 3 << 61  # and more, as its objective; any true one is lower
 MOST_TOUCHED = 48
 MOST_LOOSE = 192
 MOST_STEPS = 6 * MOST_LOOSE
@@ -28,6 +31,7 @@ class Move(NamedTuple):
 
 
 class Solution(NamedTuple):
+    rules: Any  # of rules.py
     fixed_groups: int  # or 0
     opens_last: bool  # a loose item opens a group only if no other takes it
     is_sorted: bool  # the rings ascend by position, which makes a move slower
@@ -55,7 +59,7 @@ def new_move() -> Move:
 
 
 def new_solution(
-    positions: Ints, fixed_groups: int, counts: Ints, opens_last: bool, is_sorted: bool
+    rules: Any, positions: Ints, fixed_groups: int, counts: Ints, opens_last: bool, is_sorted: bool
 ) -> Solution:
     """With every item loose. `counts` has the least and the most items: for all, or for each."""
     items = len(positions)
@@ -71,6 +75,7 @@ def new_solution(
         total=np.float64,  # of the groups' costs
     )
     return Solution(
+        rules=rules,
         fixed_groups=fixed_groups,
         opens_last=opens_last,
         is_sorted=is_sorted,
@@ -101,14 +106,15 @@ def start_from(model: Model, solution: Solution, group_of: Ints, groups: int) ->
     for item in range(items - 1, -1, -1):
         if solution.group_of[item] != NONE:
             _take_out(model, solution, item)
-    for turn in range(items - 1, -1, -1):  # the last first, so that each goes to the front
-        item = solution.at_position[turn] if solution.is_sorted else turn
-        if group_of[item] != NONE:
-            _put_in(model, solution, item, group_of[item])
     for group in range(len(solution.size)):
         solution.used.members[group] = group
         solution.used.place[group] = group
     solution.used.size[0] = groups
+    rank_by_number(solution.rules, groups)
+    for turn in range(items - 1, -1, -1):  # the last first, so that each goes to the front
+        item = solution.at_position[turn] if solution.is_sorted else turn
+        if group_of[item] != NONE:
+            _put_in(model, solution, item, group_of[item])
 
 
 @inline
@@ -132,10 +138,12 @@ def _take_out(model: Model, solution: Solution, item: int) -> None:
     solution.size[group] -= 1
     solution.group_of[at(item)] = NONE
     apply(model, solution, group, item, -1)
+    heed(solution.rules, solution, item, group, -1)
 
 
 @inline
 def _put_in(model: Model, solution: Solution, item: int, group: int) -> None:
+    heed(solution.rules, solution, item, group, 1)
     count = solution.size[at(group)]
     after = solution.first[at(group)]
     if count == 0:
@@ -274,8 +282,8 @@ def finite(cost: float) -> float:
 
 @inline
 def totals(model: Model, solution: Solution, groups: Ints, count: int) -> tuple[int, float]:
-    """The violations and the cost of the first so many of these groups."""
-    violations = 0
+    """The violations and the cost of the first so many of these groups, and all broken rules."""
+    violations = broken(solution.rules)
     total = 0.0
     for place in range(count):
         group = groups[place]
@@ -283,3 +291,9 @@ def totals(model: Model, solution: Solution, groups: Ints, count: int) -> tuple[
         violations += violations_of(solution, group, solution.size[at(group)], cost)
         total += finite(cost)
     return violations, total
+
+
+@inline
+def no_answer(violations: float) -> tuple[float, int]:
+    """The cost and the objective of a solution with so many violations."""
+    return INFEASIBLE_COST * (1.0 + violations), NO_ANSWER + math.ceil(violations)
