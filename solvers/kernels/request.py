@@ -15,11 +15,11 @@ Kind = tuple[type, ...]
 
 
 def kind_of(arguments: tuple[object, ...]) -> Kind:
-    """The types that can pick the body of a hook: of each tuple, and of its first field."""
+    """The types that can pick the body of a hook: of each tuple, and so on in its first fields."""
     kind: Kind = ()
     for argument in arguments:
         if isinstance(argument, tuple) and argument:
-            kind += (type(argument), type(argument[0]))
+            kind += (type(argument), *kind_of(argument[:2]))
     return kind
 
 

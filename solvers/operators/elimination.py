@@ -15,7 +15,8 @@ FEWEST_ELIMINATED = 3
 
 @kernel
 def emptiest_group(arrays: ProblemArrays, pool: Pool, slot: int) -> int:
-    repair(arrays, pool.group_of[slot], pool.groups[slot], pool.loose, 0)  # measures the groups
+    # This measures the groups. If an inversion has broken their order, it mends that too.
+    pool.groups[slot] = repair(arrays, pool.group_of[slot], pool.groups[slot], pool.loose, 0)
     emptiest = 0
     least = fullness(arrays, 0)
     for group in range(1, pool.groups[slot]):

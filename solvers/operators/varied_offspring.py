@@ -4,7 +4,7 @@ Each step is the one of offspring.py unless something replaces it. It is a type 
 the paper's GES need not compile all this.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,7 @@ EMPTIEST_CHANCE = 0.7  # that a sparse mutation touches the least used group
 class VariedMutation(NamedTuple):
     model: Model
     solution: Solution  # from which the pieces are told of groups
+    mending: Any
     pieces: Pieces
     plain: Mutation
     is_sparse: bool
@@ -140,6 +141,5 @@ def _put_back(
     if not pieces.place:
         return repair(problem, group_of, groups, loose, count)
     mutation.plain.state[0]["listed"] = NONE  # since the solution is then the parent no more
-    return repair_by_model(
-        mutation.model, mutation.solution, pieces, group_of, groups, loose, count, False
-    )
+    model, solution, mending = mutation[:3]
+    return repair_by_model(model, solution, mending, pieces, group_of, groups, loose, count, False)

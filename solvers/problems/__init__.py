@@ -3,7 +3,8 @@
 from gestui.instances.model import Instance, inherited
 from gestui.solvers.problems import batching, colouring, constrained, machines, packing  # noqa: F401
 from gestui.solvers.problems.base import PROBLEMS, Problem
-from gestui.solvers.problems.grouping.problem import Grouping  # noqa: F401
+from gestui.solvers.problems.grouping.problem import Grouping
+from gestui.solvers.problems.ruled import Ruled
 
 
 def problem_class(problem: str) -> type[Problem[Instance]]:
@@ -11,4 +12,9 @@ def problem_class(problem: str) -> type[Problem[Instance]]:
 
 
 def problem_for(instance: Instance) -> Problem[Instance]:
-    return problem_class(instance.problem)(instance.placed)
+    """A user's problem is searched by its model anyway, and so checks its rules itself."""
+    instance = instance.placed
+    kind = problem_class(instance.problem)
+    if (instance.rules or instance.has_locks) and not issubclass(kind, Grouping):
+        return Ruled(instance, kind)
+    return kind(instance)

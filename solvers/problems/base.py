@@ -13,9 +13,13 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
+from gestui.instances.breaches import Breach, breaches
 from gestui.instances.model import Instance
+from gestui.instances.rules import Rules
 from gestui.solvers.core.model import Model, MoveSettings, NoModel
-from gestui.solvers.core.solution import Solution, new_solution
+from gestui.solvers.core.rule_tables import new_rules, weighs_items
+from gestui.solvers.core.rules import NoRules
+from gestui.solvers.core.solution import NO_ANSWER, Solution, new_solution
 from gestui.solvers.kernels import hook
 from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Values
 
@@ -24,7 +28,6 @@ Kind = TypeVar("Kind", bound=Instance, covariant=True)
 ProblemArrays = tuple[object, ...]
 """A problem's data and work space, as a NamedTuple whose type picks the hooks."""
 Groups = Sequence[Sequence[int]]
-INFEASIBLE_COST = 1e300  # and more, for a solution that breaks a rule of a user's problem
 PROBLEMS: dict[str, type["Problem[Instance]"]] = {}
 
 
@@ -104,12 +107,17 @@ class Problem(ABC, Generic[Kind]):
     ignores: ClassVar[frozenset[str]] = frozenset({"replacement"})
     """The parameters that have no effect on its whole offspring."""
 
+    floor = 0
+    """An objective below this is no better, since a locked machine ends then."""
+
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
             PROBLEMS[cls.name] = cls
 
     def __init__(self, instance: Kind) -> None:
         self.instance = replace(instance, name="", labels=(), best_known=None)
+        self.labelled = instance
+        """For messages alone."""
         self.size = len(instance)
         self.most_groups = max(self.size, self.group_count)
 
@@ -167,14 +175,61 @@ class Problem(ABC, Generic[Kind]):
 
     def count_limits(self) -> list[tuple[int, int]]:
         """The least and the most items of a group: one pair, or a pair for each."""
-        return [(0, self.size)]
+        return [(0, self.instance.item_count)]
+
+    @property
+    def plain(self) -> "Problem[Instance]":
+        """A built-in problem without its rules."""
+        return self
+
+    @property
+    def has_rules(self) -> bool:
+        """Whether the search core has any to check."""
+        return bool(self.instance.rules) or self.instance.has_locks
 
     def new_solution(self) -> Solution:
         """A user's function may prefer a new group, and gets the items in order."""
         is_users = self.calls_user_code
         opens_last = not (is_users or self.group_count)
         counts = np.array(self.count_limits())
-        return new_solution(self.order, self.group_count, counts, opens_last, is_sorted=is_users)
+        rules: Any = NoRules()
+        if self.has_rules:
+            rules = new_rules(self.instance, self.in_input_order(np.arange(self.size)), counts)
+        if weighs_items(self.instance):
+            counts = np.array([(0, self.size)])
+        return new_solution(rules, self.order, self.group_count, counts, opens_last, is_users)
+
+    def first_groups(self) -> Ints:
+        """What a search builds its first solution from: by item of the search, a group or NONE.
+
+        Of a start plan, the groups that no longer fit come loose. The repair mends broken rules.
+        """
+        start = self.instance.start_plan
+        if start is None:
+            return np.full(self.size, NONE, np.int32)
+        group_of = self.numbered_plainly(start.groups)
+        placed = np.flatnonzero(group_of != NONE)
+        groups = [placed[group].tolist() for group in as_groups(group_of[placed], 0)]
+        unfit = self.unfit_groups(groups, range(len(groups)))
+        group_of[np.isin(group_of, unfit)] = NONE
+        return self.numbered_plainly(group_of)[self.order].astype(np.int32)
+
+    def unfit_groups(self, groups: Groups, numbers: range) -> list[int]:
+        """Of those numbers. Most plans have none, so the search for them halves."""
+        try:
+            if numbers:
+                self.check_part(groups[numbers.start : numbers.stop])
+        except InfeasibleError:
+            if len(numbers) == 1:
+                return list(numbers)
+            middle = len(numbers) // 2
+            halves = numbers[:middle], numbers[middle:]
+            return [number for half in halves for number in self.unfit_groups(groups, half)]
+        return []
+
+    def breaches_in(self, groups: Groups) -> list[Breach]:
+        """The rules that a whole solution breaks."""
+        return breaches(self.instance, as_group_of(self, groups, True)) if self.has_rules else []
 
     @classmethod
     def facts(cls) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -199,6 +254,10 @@ class Problem(ABC, Generic[Kind]):
         return table
 
     def numbered(self, group_of: Ints) -> Ints:
+        """As the hook `repair` needs them: in their order, if they have one."""
+        return self.numbered_plainly(group_of)
+
+    def numbered_plainly(self, group_of: Ints) -> Ints:
         """Where the number of groups is free, their numbers get no gaps. NONE stays."""
         if self.group_count:
             return group_of.copy()
@@ -210,6 +269,10 @@ class Problem(ABC, Generic[Kind]):
     @abstractmethod
     def lower_bound(self) -> int:
         """A quick bound on the objective; the paper's, where it has one."""
+
+    def bound_from(self, rules: Rules) -> int:
+        """A bound that follows from rules which this problem does not have."""
+        return 0
 
     @abstractmethod
     def objective_of(self, groups: Groups) -> int:
@@ -224,7 +287,7 @@ class Problem(ABC, Generic[Kind]):
 
     def confirmed(self, groups: Groups, objective: int, claimed: int) -> int:
         """The objective of a solution, given what the check and what the search say."""
-        if claimed != objective:
+        if claimed != objective and min(claimed, objective) < NO_ANSWER:
             raise InfeasibleError(f"the search claims {claimed} for a solution of {objective}")
         return objective
 
@@ -255,7 +318,7 @@ class Problem(ABC, Generic[Kind]):
         """Raise InfeasibleError if groups that may lack items are unsafe for `repair`."""
 
     def shortage(self, groups: Groups, objective: int) -> str:
-        """The bars that these groups need and the stock lacks. Then they are not yet an answer."""
+        """Why these groups are not yet an answer, such as the bars that the stock lacks."""
         return ""
 
     def cost_of(self, groups: Groups) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 
 from gestui.instances.division import divide_up
 from gestui.instances.model import BatchingInstance
+from gestui.instances.rules import Rules
 from gestui.solvers.core.model import Model, MoveSettings
 from gestui.solvers.kernels import implements, inline, kernel
 from gestui.solvers.kernels.arrays import (
@@ -75,6 +76,10 @@ class Batching(CapacityProblem[BatchingInstance]):
 
     def lower_bound(self) -> int:
         return splitting_bound(*self.padded(), self.times())
+
+    def bound_from(self, rules: Rules) -> int:
+        """Jobs that are all apart each set the time of a batch."""
+        return max((int(self.instance.times[list(jobs)].sum()) for jobs in rules.apart), default=0)
 
     def objective_of(self, groups: base.Groups) -> int:
         self.check_part(groups)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gestui.instances.model import ColouringInstance
+from gestui.instances.rules import Rules
 from gestui.solvers.core import model as hooks
 from gestui.solvers.core import moves
 from gestui.solvers.core.solution import count_with
@@ -106,15 +107,21 @@ class Colouring(base.Problem[ColouringInstance]):
             largest = max(largest, clique)
         return largest
 
+    def bound_from(self, rules: Rules) -> int:
+        return max(map(len, rules.apart), default=0)
+
     def objective_of(self, groups: base.Groups) -> int:
-        colour = np.empty(self.size, np.int64)
+        self.check_part(groups)
+        return len(groups)
+
+    def check_part(self, groups: base.Groups) -> None:
+        colour = -1 - np.arange(self.size)  # so each loose vertex has one of its own
         colour[list(chain.from_iterable(groups))] = np.repeat(
             range(len(groups)), list(map(len, groups))
         )
         tails, heads = colour[self.instance.edges].T
         if not all(map(len, groups)) or (tails == heads).any():
             raise base.InfeasibleError("two neighbours share a colour, or a colour is unused")
-        return len(groups)
 
     def cost_of(self, groups: base.Groups) -> float:
         sizes = [len(group) for group in groups if len(group)]

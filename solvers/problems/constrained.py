@@ -8,7 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from math import ceil
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from gestui.instances import limits
 from gestui.instances.constrained import ConstrainedBatchingInstance, ConstrainedInstance
 from gestui.instances.errors import quoted
 from gestui.instances.model import BatchingInstance, Instance, PackingInstance
+from gestui.instances.rules import Rules
 from gestui.solvers.core.model import MoveSettings
 from gestui.solvers.kernels.arrays import NONE, Ints, indices, integers, record
 from gestui.solvers.kernels.random import new_rng
@@ -217,6 +218,12 @@ class Constrained(Problem[ConstrainedInstance]):
                 total += min(_price_bound(types, columns[0][0], bars), types.too_dear(len(items)))
         return total
 
+    def bound_from(self, rules: Rules) -> int:
+        """Items that are all apart each need a group."""
+        cheapest = min(int(types.price.min()) for types in self.bar_types.values())
+        alone = self._input_times if self.is_timed else np.full(self.size, cheapest)
+        return max((int(alone[list(items)].sum()) for items in rules.apart), default=0)
+
     def check_part(self, groups: Groups) -> None:
         self._checked_plan(groups)
 
@@ -304,12 +311,15 @@ class Constrained(Problem[ConstrainedInstance]):
         )
         if self.preference or not has_one_type or len(type(self)(part).limits) > 1:
             return part, 1
-        capacity = instance.usable(stock[0].length)
+        plain: dict[str, Any] = {
+            "sizes": part.sizes,
+            "kerf": part.kerf,
+            "start_plan": part.start_plan,
+        }
+        plain["capacity"] = instance.usable(stock[0].length)
         if isinstance(part, ConstrainedBatchingInstance):
-            return BatchingInstance(
-                sizes=part.sizes, capacity=capacity, kerf=part.kerf, times=part.times
-            ), 1
-        return PackingInstance(sizes=part.sizes, capacity=capacity, kerf=part.kerf), stock[0].price
+            return BatchingInstance(**plain, times=part.times), 1
+        return PackingInstance(**plain), stock[0].price
 
 
 class CuttingStock(Constrained):

@@ -1,12 +1,13 @@
 """A solution under constraints in plain Python: each group's material, bar, load and offcut."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
-from gestui.instances.constrained import ConstrainedInstance, Stock
+from gestui.instances.constrained import ConstrainedInstance, Stock, StockInstance
 from gestui.solvers.kernels.arrays import NONE, Ints
 from gestui.solvers.problems.bar_choice import BarTypes, with_fewest_patterns, with_longest_offcut
 from gestui.solvers.problems.base import Groups
@@ -45,10 +46,37 @@ class CutPlan:
     @cached_property
     def cheapest_bars(self) -> Ints:
         """For each group, a position in its material's stock, or NONE if no bar is left for it."""
-        bars = np.empty(len(self.groups), np.int64)
-        for material, groups in self.sections.items():
-            bars[groups] = BarTypes.of(self.instance, material).cheapest(self.loads[groups])
+        bars = self._locked_bars.copy()
+        for types, groups in self._free_sections():
+            bars[groups] = types.cheapest(self.loads[groups])
         return bars
+
+    @cached_property
+    def _locked_bars(self) -> Ints:
+        """NONE for the groups that are not locked."""
+        bars = np.full(len(self.groups), NONE)
+        start = self.instance.start_plan
+        if start and start.bars:
+            bar_of = dict(zip(start.locked, start.bars))
+            for group, first in enumerate(self._items[self._starts].tolist()):
+                if (bar := bar_of.get(start.group_of[first])) is not None:
+                    bars[group] = self._place_of(bar, int(self.material[group]))
+        return bars
+
+    def _place_of(self, bar: int, material: int) -> int:
+        """In its material's stock. Two entries may be equal, and yet have a count each."""
+        assert isinstance(self.instance, StockInstance)
+        entry = self.instance.stock[bar]
+        return [own is entry for own in self.instance.stock_for(material)].index(True)
+
+    def _free_sections(self) -> Iterator[tuple[BarTypes, Ints]]:
+        """For each material: the stock that locked bars leave, and the other groups."""
+        for material, groups in self.sections.items():
+            types = BarTypes.of(self.instance, material)
+            locked = self._locked_bars[groups]
+            taken = np.bincount(locked[locked != NONE], minlength=len(types.count))
+            if NONE in locked:
+                yield replace(types, count=types.count - taken), groups[locked == NONE]
 
     @cached_property
     def bars(self) -> Ints:
@@ -57,8 +85,7 @@ class CutPlan:
         prefer = getattr(self.instance, "prefer", None)
         if not prefer or NONE in bars:
             return bars
-        for material, groups in self.sections.items():
-            types = BarTypes.of(self.instance, material)
+        for types, groups in self._free_sections():
             loads = self.loads[groups]
             if prefer == "offcut":
                 bars[groups] = with_longest_offcut(types, loads, bars[groups])

@@ -11,6 +11,7 @@ import numpy as np
 
 from gestui.instances.division import divide_up
 from gestui.instances.model import MachinesInstance
+from gestui.instances.rules import Rules
 from gestui.solvers.core.model import MoveSettings
 from gestui.solvers.kernels import implements, inline
 from gestui.solvers.kernels.arrays import (
@@ -24,6 +25,7 @@ from gestui.solvers.problems.machines_model import MachinesModel, duration, make
 
 HORIZON = 1 << 62  # no machine ends later
 MOST_LOOKS = 100_000_000
+MOST_CHOICES = 100  # of allowed machines, from which bounds are worked out
 
 
 class MachinesArrays(NamedTuple):
@@ -122,7 +124,20 @@ class Machines(base.Problem[MachinesInstance]):
         # A makespan is some machine's load, so it is a multiple of that machine's unit.
         step = max(1, int(np.gcd.reduce(self.instance.times, axis=None)))
         units = {step * factor for factor in slowness.tolist()}
-        return min(divide_up(bound, unit) * unit for unit in units)
+        return max(self.floor, min(divide_up(bound, unit) * unit for unit in units))
+
+    def bound_from(self, rules: Rules) -> int:
+        """The jobs that may go only to some machines are a problem of their own there."""
+        jobs_of: dict[tuple[int, ...], list[int]] = {}
+        for job, machines in rules.allowed:
+            jobs_of.setdefault(machines, []).append(job)
+        bound = 0
+        choices = sorted(jobs_of, key=len)[:MOST_CHOICES]
+        for machines in choices:
+            jobs = [j for other in choices if {*other} <= {*machines} for j in jobs_of[other]]
+            part = self.instance.on_machines(list(machines), jobs)
+            bound = max(bound, Machines(part).lower_bound())
+        return bound
 
     def objective_of(self, groups: base.Groups) -> int:
         if len(groups) > self.instance.machines:

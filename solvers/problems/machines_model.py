@@ -88,7 +88,8 @@ def _refile(model: MachinesModel, solution: Any, group: int) -> None:
 def _score(model: MachinesModel, solution: Any) -> tuple[float, int]:
     state = model.state[0]
     makespan = model.tree[1]
-    state["target"] = min(state["target"], makespan - 1)
+    if not solution.state[0]["violations"]:
+        state["target"] = min(state["target"], makespan - 1)
     return makespan_cost(makespan, state["squares"], len(model.load)), makespan
 
 

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gestui.instances.model import PackingInstance
+from gestui.instances.limits import MAX_VERTICES
+from gestui.instances.model import ColouringInstance, PackingInstance
+from gestui.instances.rules import Rules
 from gestui.solvers.core.model import Model, MoveSettings
 from gestui.solvers.kernels import implements, kernel
 from gestui.solvers.kernels.arrays import (
@@ -28,6 +30,7 @@ from gestui.solvers.problems.capacity import (
     measure_room,
     place_first_fit,
 )
+from gestui.solvers.problems.colouring import Colouring
 from gestui.solvers.problems.replacement import Replacement, new_replacement, replace_items
 
 
@@ -60,6 +63,15 @@ class Packing(CapacityProblem[PackingInstance]):
 
     def lower_bound(self) -> int:
         return martello_toth_bound(*self.padded())
+
+    def bound_from(self, rules: Rules) -> int:
+        """Items that are all apart each need a bin. Pairs may add up to such a set."""
+        largest = max(map(len, rules.apart), default=0)
+        pairs = [members for members in rules.apart if len(members) == 2]
+        if not pairs or self.size > MAX_VERTICES:
+            return largest
+        graph = ColouringInstance(vertices=self.size, edges=np.array(pairs))
+        return max(largest, Colouring(graph).lower_bound())
 
     def objective_of(self, groups: base.Groups) -> int:
         self.check_part(groups)

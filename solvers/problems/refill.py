@@ -8,9 +8,10 @@ from typing import Any
 
 from gestui.solvers.core import moves
 from gestui.solvers.core.moves import put_back
+from gestui.solvers.core.rules import admits
 from gestui.solvers.core.solution import MOST_LOOSE, MOST_STEPS, Solution, carry_out, plan, sample
 from gestui.solvers.kernels import implements, inline
-from gestui.solvers.kernels.arrays import NONE, Rng, at
+from gestui.solvers.kernels.arrays import NONE, Ints, Rng, at
 from gestui.solvers.kernels.random import uniform
 from gestui.solvers.problems.capacity_model import MOST_HELD, CapacityModel
 
@@ -196,12 +197,21 @@ def _best_swap(
                 reach = min(partner, large - 1)
                 small = model.best_so_far[at(reach)] if reach >= 0 else NONE
                 gained = model.worth[large] + (model.worth[at(small)] if small != NONE else 0.0)
-                if gained > (lost + most_gain) * (1 + 1e-12):  # so rounding cannot make it cycle
+                if gained <= (lost + most_gain) * (1 + 1e-12):  # so rounding cannot make it cycle
+                    continue
+                entering = (_item_at(loose, large), _item_at(loose, small))
+                leaving = (_item_at(model.held, one), _item_at(model.held, two))
+                if admits(solution.rules, solution, group, entering, leaving):
                     most_gain = gained - lost
                     swap = (one, two, large, int(small))
         if first_fit and most_gain:
             break
     return swap
+
+
+@inline
+def _item_at(items: Ints, position: int) -> int:
+    return NONE if position == NONE else int(items[at(position)])
 
 
 @inline
