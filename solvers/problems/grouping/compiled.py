@@ -13,28 +13,40 @@ HIGHEST_COST = 1e100  # as a penalty, which must then be no part of the answer
 
 def runs_compiled(instance: GroupingInstance) -> bool:
     """Whether a group's cost needs no Python."""
-    return is_compiled(instance.cost) and (instance.fits is None or is_compiled(instance.fits))
+    source = instance.unmerged.instance if instance.unmerged else instance
+    return all(map(is_compiled, filter(None, (source.cost, source.fits, source.excess))))
 
 
 @lru_cache(16)
-def as_c_function(cost: Function, fits: Function | None) -> Any:
-    """`Oracle.cost_if_fit` as a C function. It gives NaN for any fault, which Python explains."""
+def as_c_function(
+    cost: Function | None, fits: Function | None, is_named: bool, least: float = -LARGEST
+) -> Any:
+    """`Oracle.cost_if_fit` as a C function. It gives NaN for any fault, which Python explains.
+
+    The position of the group follows its items.
+    """
     import numba
 
-    allows = fits or numba.njit(lambda group: True)
+    def with_position(function: Function) -> Function:
+        return function if is_named else numba.njit(lambda group, number: function(group))
+
+    costs = with_position(cost) if cost else numba.njit(lambda group, number: 0.0)
+    allows = with_position(fits) if fits else numba.njit(lambda group, number: True)
 
     @numba.njit
-    def cost_if_fit(group: Any) -> float:
+    def cost_if_fit(group: Any, number: int) -> float:
         try:
-            if not allows(group):
+            if not allows(group, number):
                 return math.inf
-            answer = float(cost(group))
+            answer = float(costs(group, number))
         except Exception:
             return math.nan
-        return answer if -LARGEST <= answer <= HIGHEST_COST else math.nan
+        return answer if least <= answer <= HIGHEST_COST else math.nan
 
-    signature = numba.float64(numba.int64, numba.types.CPointer(numba.int64))
-    return numba.cfunc(signature)(lambda count, items: cost_if_fit(numba.carray(items, count)))
+    def answer(count: int, items: Any) -> float:
+        return cost_if_fit(numba.carray(items, count), items[count])
+
+    return numba.cfunc(numba.float64(numba.int64, numba.types.CPointer(numba.int64)))(answer)
 
 
 def uncompiled(function: Function) -> Function:

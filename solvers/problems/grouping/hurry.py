@@ -2,11 +2,11 @@
 
 import heapq
 import time
+from typing import Any
 
 from gestui.instances.division import divide_up
 from gestui.instances.errors import InputError
 from gestui.solvers.kernels.arrays import NONE, Ints
-from gestui.solvers.problems.grouping.oracle import Oracle
 
 MOST_TRIED = 50  # groups for one item, where a new one may be opened
 
@@ -27,9 +27,9 @@ class Overtime:
             )
 
 
-def deal_out(oracle: Oracle, group_of: Ints, overtime: Overtime) -> list[list[int]]:
+def deal_out(problem: Any, group_of: Ints, overtime: Overtime) -> list[list[int]]:
     """Each loose item goes where it fits, to the group with the fewest items beyond its least."""
-    instance = oracle.instance
+    instance = problem.instance
     ranges = instance.size_ranges
     if not instance.groups:
         _, most = ranges[0]
@@ -53,7 +53,8 @@ def deal_out(oracle: Oracle, group_of: Ints, overtime: Overtime) -> list[list[in
         while with_room and not fits and (instance.groups or len(tried) < MOST_TRIED):
             overtime.check()
             tried.append(heapq.heappop(with_room)[1])
-            fits = instance.fits is None or oracle.fits(sorted([*groups[tried[-1]], item]))
+            joined = problem.unmerged([*groups[tried[-1]], item])
+            fits = instance.fits is None or problem.oracle.fits(joined, tried[-1])
         if not fits and not instance.groups:
             tried.append(len(groups))
             groups.append([])

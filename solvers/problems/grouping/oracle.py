@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gestui.instances.errors import listed
+from gestui.instances.errors import listed, quoted
 from gestui.instances.float_scale import LARGEST, tidy
 from gestui.instances.grouping import Function, GroupingInstance
 from gestui.solvers.core.callback import Caller
@@ -31,40 +31,52 @@ TOO_LARGE = "an answer is exact only up to 1e15 in all, so scale it down"
 
 
 class Oracle:
+    """`number` is always the position of the group, which only named groups are asked with."""
+
     def __init__(self, instance: GroupingInstance) -> None:
         """The instance has its labels, for messages."""
-        assert instance.cost
+        assert instance.has_code
         self.instance = instance
         self._cost = instance.cost
-        message = integers(len(instance) + 1)
+        message = integers(len(instance) + 2)
         self._message = message.data
         self.caller = Caller(message)
         self.caller.is_compiled = runs_compiled(instance)
         self._objectives = 0
         self._largest_objective = 0.0
 
-    def cost_if_fit(self, group: list[int]) -> float:
-        """Its cost, or infinity if it does not fit."""
-        return self.cost(group) if self.fits(group) else math.inf
+    def cost_if_fit(self, group: list[int], number: int = 0) -> float:
+        """What `cost` gives, or infinity if it does not fit."""
+        return self.cost(group, number) if self.fits(group, number) else math.inf
 
-    def fits(self, group: list[int]) -> bool:
+    def fits(self, group: list[int], number: int = 0) -> bool:
         function = self.instance.fits
         if function is None:
             return True
-        answer = self._answer(function, group)
+        answer = self._answer(function, group, number)
         if not isinstance(answer, bool | np.bool_ | int):
-            raise self._wrong(function, f"fits gave {answer!r} for {self.named(group)}")
+            raise self._wrong(function, f"fits gave {answer!r} for {self.named(group, number)}")
         return bool(answer)
 
-    def cost(self, group: list[int]) -> float:
-        answer = self._answer(self._cost, group)
-        if fault := _fault_in(answer):
-            words = f"cost gave {_shown(answer)} for {self.named(group)}; {fault}"
-            raise self._wrong(self._cost, words)
+    def cost(self, group: list[int], number: int = 0) -> float:
+        return self._number("cost", group, number) if self._cost else 0.0
+
+    def excess(self, group: list[int], number: int = 0) -> float:
+        return self._number("excess", group, number) if self.instance.excess else 0.0
+
+    def _number(self, name: str, group: list[int], number: int) -> float:
+        function = getattr(self.instance, name)
+        answer = self._answer(function, group, number)
+        fault = _fault_in(answer)
+        if not fault and name == "excess" and answer < 0:
+            fault = "it must be 0 for a group within its limits"
+        if fault:
+            words = f"{name} gave {_shown(answer)} for {self.named(group, number)}; {fault}"
+            raise self._wrong(function, words)
         return float(answer)
 
     def objective(self, groups: list[list[int]], is_probed: bool = False) -> float:
-        """A search numbers its groups as it likes, so their order must not matter.
+        """A search numbers groups without names as it likes, so their order must not matter.
 
         That is tried at first, ever more seldom later, and whenever `is_probed` says so.
         """
@@ -72,7 +84,7 @@ class Oracle:
         self._objectives += 1
         self._largest_objective = max(self._largest_objective, abs(value))
         is_due = self._objectives <= FIRST_PROBES or self._objectives.bit_count() == 1
-        if len(groups) > 1 and (is_probed or is_due):
+        if len(groups) > 1 and not self.instance.group_names and (is_probed or is_due):
             turned = [*groups[1:], groups[0]]
             swapped = [groups[1], groups[0], *groups[2:]]
             for other in map(self._objective, (turned, swapped)):
@@ -99,29 +111,30 @@ class Oracle:
             return self.changeable(self.instance.objective, both)
         words = (
             f"objective gave {tidy(one)}, and {tidy(other)} for the same groups in another order. "
-            "The groups have no order, so it must not read their positions"
+            "The groups have no order unless you name them, as in groups=['north', 'south']"
         )
         return self._wrong(self.instance.objective, words)
 
     def too_large(self, groups: Sequence[Sequence[int]], costs: list[float]) -> AlgorithmError:
         dearest = int(np.argmax(np.abs(costs)))
-        words = f"cost gave {tidy(costs[dearest])} for {self.named(groups[dearest])}"
+        words = f"cost gave {tidy(costs[dearest])} for {self.named(groups[dearest], dearest)}"
         if self.instance.objective:
-            words = f"objective gave {tidy(self._objective(list(map(list, groups))))}"
+            seen = [list(group) for group in groups if group or self.instance.group_names]
+            words = f"objective gave {tidy(self._objective(seen))}"
         return self._wrong(self.instance.objective or self._cost, f"{words}; {TOO_LARGE}")
 
-    def require_fresh_data(self, groups: list[list[int]]) -> None:
+    def require_fresh_data(self, groups: Sequence[Sequence[int]]) -> None:
         """Numba freezes a function's data when it compiles it, and misses later changes.
 
         Plain Python sees them. It may also differ by its arithmetic, as on arrays of bytes, so a
         copy that is compiled now has the last word.
         """
-        for name, function in (("cost", self._cost), ("fits", self.instance.fits)):
+        used = [(list(group), number) for number, group in enumerate(groups) if len(group)]
+        for name in ("cost", "fits", "excess"):
+            function = getattr(self.instance, name)
             if function is None or (plain := uncompiled(function)) is function:
                 continue
-            given: list[Any] = groups
-            if is_compiled(function):
-                given = [np.array(group, np.int64) for group in groups]
+            given = [self._arguments(function, *question) for question in used]
             began = time.perf_counter()
             answers = _answers_by(function, given)
             is_quick = time.perf_counter() - began < QUICK_SECONDS
@@ -129,12 +142,12 @@ class Oracle:
                 continue
             with compile_watch().setting_up():
                 fresh_answers = _answers_by(recompiled(function), given)
-            for group, answer, fresh in zip(groups, answers, fresh_answers):
+            for question, answer, fresh in zip(used, answers, fresh_answers):
                 if not (math.isnan(fresh) or _is_close(answer, fresh)):
                     words = (
-                        f"{name} gives {tidy(answer)} for {self.named(group)}, but {tidy(fresh)} "
-                        "with its data as that is now. Numba froze the data when it compiled the "
-                        "function, so define the function again"
+                        f"{name} gives {tidy(answer)} for {self.named(*question)}, but "
+                        f"{tidy(fresh)} with its data as that is now. Numba froze the data when "
+                        "it compiled the function, so define the function again"
                     )
                     raise self._wrong(function, words)
 
@@ -142,26 +155,36 @@ class Oracle:
         words = f"{what}. It must give the same answer whenever it is asked the same"
         return self._wrong(function or self._cost, words)
 
-    def named(self, group: Sequence[int]) -> str:
+    def named(self, group: Sequence[int], number: int = 0) -> str:
+        names = self.instance.group_names
+        name = f"the group {quoted(names[number])}" if names else "the group"
         if self.instance.labels:
-            return f"the group of {listed([self.instance.label(item) for item in group])}"
-        return f"the group [{', '.join(map(str, group[:12]))}{', ...' if group[12:] else ''}]"
+            return f"{name} of {listed([self.instance.label(item) for item in group])}"
+        return f"{name} [{', '.join(map(str, group[:12]))}{', ...' if group[12:] else ''}]"
 
-    def _answer(self, function: Function, group: list[int]) -> Any:
+    def _arguments(self, function: Function, group: list[int], number: int) -> tuple[Any, ...]:
+        """The group is a copy, since the function may change it."""
+        items = np.array(group, np.int64) if is_compiled(function) else group.copy()
+        return (items, number) if self.instance.group_names else (items,)
+
+    def _answer(self, function: Any, group: list[int], number: int) -> Any:
+        arguments = self._arguments(function, group, number)
         try:
-            if not is_compiled(function):
-                return function(group.copy())  # it may change its list
-            if not function.signatures:  # type: ignore[attr-defined]
+            if is_compiled(function) and not function.signatures:
                 with compile_watch().setting_up():
-                    return function(np.array(group, np.int64))
-            return function(np.array(group, np.int64))
+                    return function(*arguments)
+            return function(*arguments)
         except (Exception, SystemExit) as error:
+            context = f", for {self.named(group, number)}"
             if is_compiled(function):  # its Python form knows the line
-                self._answer(lambda group: function.py_func(np.array(group)), group)  # type: ignore[attr-defined]
-            raise told(error, function, f", for {self.named(group)}") from error
+                try:
+                    function.py_func(*self._arguments(function, group, number))
+                except (Exception, SystemExit) as plain_error:
+                    raise told(plain_error, function, context) from plain_error
+            raise told(error, function, context) from error
 
     @staticmethod
-    def _wrong(function: Function, words: str) -> AlgorithmError:
+    def _wrong(function: Any, words: str) -> AlgorithmError:
         return at_line(*first_line_of(function), words)
 
     def is_late(self) -> bool:
@@ -175,27 +198,41 @@ class Oracle:
         return self.caller.has_halted(self._explained)
 
     def _explained(self, count: int) -> Exception:
-        group = self._message[:count].tolist()
-        self.cost_if_fit(group)
-        return self.changeable(None, f"cost failed for {self.named(group)}, but not again")
+        question = self._question(count)
+        if self.cost_if_fit(*question) < math.inf:
+            self.excess(*question)
+        return self.changeable(None, f"cost failed for {self.named(*question)}, but not again")
+
+    def _question(self, count: int) -> tuple[list[int], int]:
+        return self._message[:count].tolist(), self._message[count]
 
     @cached_property
     def cost_address(self) -> int:
         if not self.caller.is_compiled:
-            return self.caller.address_of(self._sent_cost)
+            return self.caller.address_of(lambda count: self.cost_if_fit(*self._question(count)))
         self.cost_if_fit([0])  # so that a function which cannot be compiled is told of plainly
+        return self._compiled(self._cost, self.instance.fits, -LARGEST)
+
+    @cached_property
+    def excess_address(self) -> int:
+        if not self.instance.excess:
+            return 0
+        if not self.caller.is_compiled:
+            return self.caller.address_of(lambda count: self.excess(*self._question(count)))
+        self.excess([0])
+        return self._compiled(self.instance.excess, None, 0.0)
+
+    def _compiled(self, function: Function | None, fits: Function | None, least: float) -> int:
+        is_named = bool(self.instance.group_names)
         with compile_watch().setting_up():
-            return self.caller.address_of_compiled(as_c_function(self._cost, self.instance.fits))
+            return self.caller.address_of_compiled(as_c_function(function, fits, is_named, least))
 
     @cached_property
     def objective_address(self) -> int:
         return self.caller.address_of(self._sent_objective) if self.instance.objective else 0
 
-    def _sent_cost(self, count: int) -> float:
-        return self.cost_if_fit(self._message[:count].tolist())
-
     def _sent_objective(self, count: int) -> float:
-        groups: dict[int, list[int]] = {}
+        groups: dict[int, list[int]] = {n: [] for n in range(len(self.instance.group_names))}
         for item, group in enumerate(self._message[:count].tolist()):
             groups.setdefault(group, []).append(item)
         return self.objective(list(groups.values()))
@@ -223,10 +260,10 @@ def _is_close(one: float, other: float, margin: float = 0.0) -> bool:
     return math.isclose(one, other, rel_tol=1e-6, abs_tol=margin)
 
 
-def _answers_by(function: Function, groups: list[Any]) -> list[float]:
+def _answers_by(function: Function, questions: list[tuple[Any, ...]]) -> list[float]:
     """NaN where it fails, as plain Python may on code that only Numba knows."""
     try:
         with np.errstate(all="ignore"):
-            return [float(function(group.copy())) for group in groups]
+            return [float(function(group.copy(), *number)) for group, *number in questions]
     except Exception:
-        return [math.nan] * len(groups)
+        return [math.nan] * len(questions)
