@@ -3,7 +3,16 @@
 docs/plugins.md shows them at work.
 """
 
-from gestui.solvers.parts import Range, Step, fitness, objective, offspring, reinsert
+from gestui.solvers.parts import Range, Step, fitness, objective, offspring, reinsert, start
 from gestui.solvers.problems.base import InfeasibleError
 
-__all__ = ["InfeasibleError", "Range", "Step", "fitness", "objective", "offspring", "reinsert"]
+__all__ = [
+    "InfeasibleError",
+    "Range",
+    "Step",
+    "fitness",
+    "objective",
+    "offspring",
+    "reinsert",
+    "start",
+]

@@ -6,10 +6,12 @@ So a method that builds a poor or partial solution can waste time, but cannot sp
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from gestui.instances.model import Instance
+from gestui.solvers.core.solution import NO_ANSWER
 from gestui.solvers.kernels.arrays import Ints, Rng
 from gestui.solvers.kernels.random import new_rng
 from gestui.solvers.operators.pool import new_pool, repair_and_evaluate_once
@@ -28,6 +30,10 @@ class Incumbent:
         self.success_rate = math.nan
         self.interruption: Callable[[], str | None] = lambda: None
         """A step that may take long asks this whether the run is to end."""
+        self.new_search: Callable[[Problem[Instance]], Any] | None = None
+        """It starts a whole ges-plus, for a method that solves other problems on its way."""
+        self.nearest: tuple[int, Ints] | None = None
+        """An objective, and a solution with it that is close to the start plan."""
 
     @property
     def best(self) -> Ints:
@@ -72,4 +78,5 @@ class Incumbent:
         self.offer(group_of)
 
     def prove(self, bound: int) -> None:
-        self.lower_bound = max(self.lower_bound, bound)
+        """From NO_ANSWER up, it says that no solution keeps the rules."""
+        self.lower_bound = max(self.lower_bound, min(bound, NO_ANSWER))

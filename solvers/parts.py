@@ -4,7 +4,6 @@ A solution is a list of groups, and a group a list of zero-based positions in th
 parallel machines, group number m is machine m.
 """
 
-import math
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,12 +12,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from gestui.instances.model import Instance
+from gestui.solvers.core.solution import INFEASIBLE_COST, NO_ANSWER
 from gestui.solvers.operators import variation
 from gestui.solvers.operators.offspring import inherit_once, new_mutation
 from gestui.solvers.operators.pool import new_pool, repair_and_evaluate_once
 from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.base import (
-    INFEASIBLE_COST,
     Groups,
     InfeasibleError,
     as_group_of,
@@ -55,7 +54,7 @@ def reinsert(
         rng: With it, loose items go in random order; without it, in decreasing order.
 
     Returns:
-        A new, feasible solution.
+        A new, feasible solution. Items that break a rule are placed anew too.
 
     Raises:
         InfeasibleError: An item is unknown or listed twice, or a group exceeds the capacity.
@@ -63,6 +62,20 @@ def reinsert(
     work = _workspace(instance)
     count = work.load(groups, CHILD, rng)
     return work.repair(count, shuffled=rng is not None)
+
+
+def start(instance: Instance, rng: np.random.Generator | None = None) -> list[list[int]]:
+    """A first solution: the plan of `--start` with its new items placed, or else a new one.
+
+    Args:
+        instance: The instance that the algorithm was given.
+        rng: As for `reinsert`. It has no part in completing a plan.
+    """
+    if instance.start_plan is None:
+        return reinsert(instance, rng=rng)
+    work = _workspace(instance)
+    work.pool.group_of[CHILD] = group_of = work.problem.first_groups()
+    return work.repair(max(work.problem.group_count, int(group_of.max()) + 1), shuffled=False)
 
 
 def offspring(
@@ -121,10 +134,11 @@ def objective(instance: Instance, groups: Groups) -> int | float:
     """Bins, makespan or colours, in the user's units. Raises InfeasibleError for no solution."""
     problem = _workspace(instance).problem
     as_group_of(problem, groups, is_whole=True)
-    value = instance.objective_scale.value(problem.objective_of(problem.without_empty(groups)))
-    if value == math.inf:
-        raise InfeasibleError("a group does not fit, or has too few or too many items")
-    return value
+    groups = problem.without_empty(groups)
+    scaled = problem.objective_of(groups)
+    if scaled >= NO_ANSWER:
+        raise InfeasibleError(problem.shortage(groups, scaled))
+    return instance.objective_scale.value(scaled)
 
 
 def _beta_distribution(beta: float) -> variation.Distribution:
@@ -140,6 +154,8 @@ class _Workspace:
     """The kernels' arrays for one instance. Inside, items are numbered in reinsertion order."""
 
     def __init__(self, instance: Instance) -> None:
+        if instance.rules.together:
+            raise ValueError("use the instance that a run gives, in which items are merged")
         self.problem = problem = problem_for(instance)
         self.arrays = problem.arrays(False, 2.0)
         self.pool = new_pool(2, problem.size, seed=0)

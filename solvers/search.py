@@ -59,7 +59,7 @@ class Search(ABC):
     finished: bool = False
     """The method has nothing left to try."""
     is_infeasible: bool = False
-    """It has proved that the stock is too little."""
+    """It has proved that there is no answer, as when the stock is too little."""
     has_open_preference: bool = False
     """A solution of the same objective might still suit the problem's preference better."""
     trial: Trial | None = None
@@ -125,7 +125,9 @@ class Search(ABC):
 
 
 class NoSearch(Search):
-    """It stands for a search whose time ran out before its first solution."""
+    """It stands for a search that has no choice, or no time for its first solution."""
+
+    finished = True
 
     def __init__(self, problem: Problem[Instance], groups: Groups) -> None:
         self.lower_bound = problem.lower_bound()
@@ -207,9 +209,11 @@ class PoolSearch(Search):
 
     def prepare(self) -> bool:
         built = int(self.tally["built"])
-        self.pool.group_of[built] = NONE
+        group_of = self.pool.group_of[built]
+        group_of[:] = NONE if built else self.problem.first_groups()
+        is_shuffled = self.starts_shuffled and (group_of == NONE).all()
         repair_and_evaluate_once(
-            self.arrays, self.pool, built, self.problem.group_count, self.starts_shuffled
+            self.arrays, self.pool, built, self.groups_in(group_of), bool(is_shuffled)
         )
         self._cost = float(self.pool.cost[: built + 1].min())
         return built + 1 == self._starts

@@ -257,7 +257,7 @@ class LiveRun:
         seconds = (0, 0) if runner.awaits_compiler else (runner.seconds, runner.cpu_seconds)
         share = self.spec.budget.share_used(search.iterations, search.evaluations, *seconds)
         solution = runner.solution() if self.shows_solutions else None
-        bound = search.lower_bound
+        bound = runner.lower_bound
         self.snapshot = Snapshot(
             state=state,
             trace=trace,

@@ -14,6 +14,7 @@ from gestui.instances.memory import without_garbage_collection
 from gestui.instances.model import Instance
 from gestui.runs.spec import RunSpec
 from gestui.runs.trace import Trace
+from gestui.solvers.core.solution import NO_ANSWER
 from gestui.solvers.kernels.arrays import Ints
 from gestui.solvers.problems.base import InfeasibleError, Problem, as_groups
 from gestui.solvers.problems.cut_plan import CutPlan
@@ -123,6 +124,14 @@ class Result:
         return [positions[group].tolist() for group in self.solution.groups]
 
     @property
+    def locked(self) -> list[int]:
+        """Positions in `groups`."""
+        plan = self.instance.start_plan
+        if not (plan and plan.locked):
+            return []
+        return [n for n, group in enumerate(self.groups) if group and plan.is_locked[group[0]]]
+
+    @property
     def left_out(self) -> list[int]:
         return list(getattr(self.instance, "left_out", ()))
 
@@ -163,6 +172,10 @@ class Result:
         fields = {name: getattr(self, name) for name in names.split()}
         if stock := self.stock:
             fields["stock"] = stock
+        if self.locked:
+            fields["locked"] = self.locked
+        if group_names := getattr(self.instance, "group_names", None):
+            fields["group_names"] = list(group_names)
         return {"run": self.run, "instance": self.instance.name, **fields}
 
 
@@ -175,6 +188,16 @@ def bound_value(instance: Instance, scaled_bound: int) -> int | float | None:
 def is_proven(instance: Instance, objective: int, scaled_bound: int) -> bool:
     """A user's claim is no proof."""
     return objective == scaled_bound != instance.claimed_bound
+
+
+def optimal_text(instance: Instance) -> str:
+    return "optimal given the locked groups" if instance.has_locks else "optimal"
+
+
+def objective_text(instance: Instance, objective: int) -> str:
+    if objective >= NO_ANSWER:
+        return "not feasible"
+    return f"{instance.objective_word} {instance.objective_scale.text(objective)}"
 
 
 def bound_text(instance: Instance, scaled_bound: int, word: str = "bound") -> str:

@@ -149,7 +149,7 @@ class Rewind:
             state="rewound",
             trace=again,
             solution=runner.solution(),
-            bound=runner.search.lower_bound,
+            bound=runner.lower_bound,
             trial=trial,
             relatives=runner.relatives_of(trial[0]) if trial else (),
         )

@@ -3,6 +3,7 @@
 import threading
 import weakref
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,11 +15,13 @@ from gestui.runs.plugins import revision_of
 from gestui.runs.result import Result, Solution, versions
 from gestui.runs.spec import RunSpec
 from gestui.runs.trace import Recorder
-from gestui.solvers.kernels.arrays import Floats
+from gestui.solvers.closeness import nearest
+from gestui.solvers.core.solution import NO_ANSWER
+from gestui.solvers.kernels.arrays import Floats, Ints
 from gestui.solvers.kernels.watch import Cancelled, compile_watch
 from gestui.solvers.operators.pool import NOISE
-from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.base import InfeasibleError
+from gestui.solvers.reduction.reduction import Reduction
 from gestui.solvers.search import NoSearch, Search, Trial
 
 SLICE_SECONDS = 0.02
@@ -31,11 +34,18 @@ LEAST_OVERTIME = 1.0  # seconds, to finish and score a first solution after the 
 
 
 class ShortageError(InputError):
-    def __init__(self, spec: RunSpec, missing: str, is_proven: bool) -> None:
-        if isinstance(spec.instance, GroupingInstance):
+    def __init__(self, spec: RunSpec, solution: Solution, is_proven: bool) -> None:
+        missing = solution.shortage
+        instance = spec.instance
+        if solution.objective >= NO_ANSWER:
             cause = "no feasible grouping " + ("exists" if is_proven else "was found")
+            cause += "" if is_proven else ", though one may exist"
             cause += f": in the nearest one, {missing}"
-            remedy = "Allow more groups, or other sizes"
+            remedy = f"Allow more {instance.group_word}s"
+            if instance.rules or instance.has_locks:
+                remedy += ", or take a rule or a lock out"
+            elif isinstance(instance, GroupingInstance):
+                remedy += ", or other sizes"
         else:
             cause = (
                 "there is too little stock" if is_proven else "no plan was found within the stock"
@@ -74,13 +84,17 @@ class Runner:
         parameters = method.parameters.parse(spec.params)
         began = _clock()
         cpu_began = _cpu_clock()
-        self.problem = problem_for(with_its_code(spec.instance))
+        self._reduction = Reduction(with_its_code(spec.instance))
+        self.problem = self._reduction.problem
         self.problem.stop_when(self._interruption(began, cpu_began, _cpu_clock))
         compile_watch().begin(
             self._may_interpret and self.problem.building_steps <= MOST_INTERPRETED
         )
         compile_watch().calls_user_code = self.problem.calls_user_code
-        self.search = method.start(self.problem, parameters, spec.seed)
+        if self._reduction.is_all_locked:
+            self.search = self._reduction.settled_search()
+        else:
+            self.search = method.start(self.problem, parameters, spec.seed)
         self.notices = list(self.search.notices)
         goes_step_by_step = self.search.evaluations_per_iteration is None
         compile_watch().has_short_steps = goes_step_by_step and self.problem.size <= FEW_ITEMS
@@ -90,6 +104,13 @@ class Runner:
         self._stops_at_bound = parameters.stop_at_bound
         self._iteration_seconds = SLICE_SECONDS
         self._solution: Solution | None = None
+        self._searched: Ints | None = None  # what that solution was made from
+        self._first: Ints | None = None  # with a start plan: the first solution
+        self._nearest: Ints | None = None
+
+    @property
+    def lower_bound(self) -> int:
+        return int(self._reduction.objective(self.search.lower_bound))
 
     @property
     def is_interpreted(self) -> bool:
@@ -132,6 +153,8 @@ class Runner:
             rows = self.search.first_row()
         if self.problem.has_given_up():  # the slice's readings are then false, but not its best
             rows = rows[-1:] if self.has_solution else self._finish_in_haste()
+        if self.problem.instance.start_plan and not self.has_solution:
+            self._first = self.search.best()
         self.has_solution = True
         # A paced slice is so short that waiting for the screen's thread would outweigh it.
         busy = max(0.0, _cpu_clock_of(self.search) - cpu_began)
@@ -199,20 +222,43 @@ class Runner:
     def solution(self) -> Solution:
         """The best so far, checked with no kernel's help whenever it has changed."""
         best = self.search.best()
-        if self._solution is None or not np.array_equal(best, self._solution.group_of):
-            self._solution = Solution.checked(self.problem, best, self.search.objective)
-        if self._solution.objective < self.search.lower_bound:
+        if self._first is not None and self.stop_reason and not self.problem.has_given_up():
+            best = self._nearest_to_start(self._first, best)
+        if self._solution is None or not np.array_equal(best, self._searched):  # type: ignore[arg-type]
+            self._solution = self._checked(best)
+            self._searched = best
+        if self._solution.objective < self.lower_bound and not self._solution.shortage:
             raise InfeasibleError("the lower bound is above a solution")
         return self._solution
+
+    def _nearest_to_start(self, first: Ints, best: Ints) -> Ints:
+        if self._nearest is None:
+            self._nearest = nearest(self.problem, first, best)
+        return self._nearest
+
+    def _checked(self, best: Ints) -> Solution:
+        """By the problem that was searched, and then by the whole one with all its rules."""
+        searched = Solution.checked(self.problem, best, self.search.objective)
+        if not self._reduction.is_reduced:
+            return searched
+        whole = Solution.checked(self._reduction.whole, self._reduction.expanded(best), None)
+        if searched.shortage and whole.shortage:
+            return whole
+        claimed = self._reduction.objective(searched.objective)
+        objective = self._reduction.whole.confirmed(whole.groups, whole.objective, claimed)
+        return replace(whole, objective=objective)
 
     def trial(self) -> tuple[Trial, Solution] | None:
         """An offspring of the last iteration, if that was run alone."""
         trial = self.search.explained_trial()
-        return (trial, Solution.checked(self.problem, trial.group_of, None)) if trial else None
+        if trial is None:
+            return None
+        trial = self._reduction.expanded_trial(trial)
+        return trial, Solution.checked(self._reduction.whole, trial.group_of, None)
 
     def relatives_of(self, trial: Trial) -> list[Solution]:
         relatives = trial.lineage.relatives if trial.lineage else []
-        return [Solution.checked(self.problem, group_of, None) for group_of in relatives]
+        return [Solution.checked(self._reduction.whole, group_of, None) for group_of in relatives]
 
     def successes_after(self, iteration: int) -> list[int]:
         """The later iterations that improved the fitness.
@@ -231,13 +277,13 @@ class Runner:
         solution = self.solution()
         if solution.shortage:
             is_proven = self.search.is_infeasible or self.search.is_solved
-            raise ShortageError(self.spec, solution.shortage, is_proven)
+            raise ShortageError(self.spec, solution, is_proven)
         if self.stop_reason:
-            self.problem.check_final(solution.groups, solution.objective)
+            self._reduction.whole.check_final(solution.groups, solution.objective)
         return Result(
             self.spec,
             solution,
-            self.search.lower_bound,
+            self.lower_bound,
             self.search.iterations,
             self.search.evaluations,
             round(self.seconds, 6),
@@ -291,16 +337,17 @@ class Runner:
         evaluations, objective, cost, signal, success_rate, bound = rows.T
         steps = np.arange(1, len(rows) + 1)
         scale = self.spec.instance.objective_scale
+        whole = self._reduction.objective
         columns = [
             self.search.iterations - len(rows) + steps,
             evaluations,
             # The clock is read once a slice, and the time is spread evenly over its iterations.
             np.round(began + (self.seconds - began) / len(rows) * steps, 6),
-            scale.values(objective),
+            np.where(objective < NO_ANSWER, scale.values(whole(objective)), np.nan),
             self.problem.fitness(cost),
             signal,
             success_rate,
-            scale.values(bound),
+            np.where(bound < NO_ANSWER, scale.values(whole(bound)), np.nan),
         ]
         self.recorder.add(np.array(columns))
 

@@ -2,12 +2,13 @@
 
 import threading
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from gestui.instances.code_keys import is_ours
 from gestui.instances.generators import FAMILIES
 from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import KINDS
+from gestui.instances.rules import Rules
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.solvers.kernels import cache
 from gestui.solvers.kernels.background import Worker
@@ -29,6 +30,7 @@ class WarmUp:
     problem: str
     algorithm: str
     values: tuple[tuple[str, object], ...] = ()
+    has_rules: bool = field(default=False, kw_only=True)
     is_for_bounds: bool = False  # and so for no cell of an experiment
 
     has_python_cost: bool = field(default=False, compare=False)
@@ -43,6 +45,8 @@ class WarmUp:
         if instance is None:
             family = next(family for family in FAMILIES.values() if family.problem == self.problem)
             instance = family.make(ITEMS, 1)
+        if self.has_rules:
+            instance = replace(instance, rules=Rules(after=((1, (0,)),)))
         method = ALGORITHMS[self.algorithm]
         parameters = method.parameters.parse({"stop_at_bound": False, **dict(self.values)})
         search = method.start(problem_for(instance), parameters, 1)
@@ -55,7 +59,8 @@ class WarmUp:
     @property
     def name(self) -> str:
         changes = (f"{name}={value}" for name, value in self.values)
-        return "-".join([self.algorithm, *changes, "on", self.problem])
+        problem = f"{self.problem}-with-rules" if self.has_rules else self.problem
+        return "-".join([self.algorithm, *changes, "on", problem])
 
     @property
     def is_needed(self) -> bool:
@@ -85,13 +90,16 @@ class WarmUp:
 
 
 def everything() -> list[WarmUp]:
-    """Each algorithm on each problem, and the loops that GES has for its options."""
+    """Each algorithm on each problem, and the loops that GES has for its options.
+
+    Rules have kernels of their own for each problem, so only the most used ones are among them.
+    """
     warm_ups = []
     for problem in PROBLEMS:
         warm_ups += [WarmUp(problem, algorithm) for algorithm in ALGORITHMS]
         warm_ups.append(WarmUp(problem, "ges", VARIED_OFFSPRING))
         warm_ups.append(WarmUp(problem, "ges", SPARSE_LOOP))
-    return warm_ups
+    return [*warm_ups, WarmUp("bpp", "ges-plus", has_rules=True)]
 
 
 def needed(warm_ups: Iterable[WarmUp]) -> list[WarmUp]:

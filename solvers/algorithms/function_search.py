@@ -23,7 +23,7 @@ from gestui.solvers.kernels.arrays import Floats, Ints
 from gestui.solvers.kernels.watch import Cancelled, CompileWatch, compile_watch, share_watch
 from gestui.solvers.operators.pool import ROW, better
 from gestui.solvers.parameters import Parameters
-from gestui.solvers.parts import Step, offspring, reinsert
+from gestui.solvers.parts import Step, offspring, reinsert, start
 from gestui.solvers.problems.base import InfeasibleError, Problem, as_group_of
 from gestui.solvers.search import Search
 from gestui.solvers.user_code import AlgorithmError, at_line, described, place_of
@@ -219,6 +219,8 @@ class _FunctionThread:
                 self._batches.put(batch)
 
     def _evaluations(self) -> Iterator[_Evaluation]:
+        if self._problem.instance.start_plan:  # so that the answer is never worse
+            yield self._checked(Step(start(self._problem.instance), math.nan))
         for answer in self._answers():
             step = answer if isinstance(answer, Step) else Step(answer, math.nan)
             try:
@@ -246,6 +248,9 @@ class _FunctionThread:
         problem = self._problem
         groups = problem.without_empty([list(group) for group in step.groups])
         group_of = as_group_of(problem, groups, is_whole=True)
+        if problem.breaches_in(groups):  # the function need not know of the rules
+            groups = reinsert(problem.instance, groups)
+            group_of = as_group_of(problem, groups, is_whole=True)
         signal = float(step.signal)
         return _Evaluation(
             group_of=group_of,

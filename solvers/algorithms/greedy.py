@@ -29,10 +29,11 @@ class Decreasing(PoolSearch):
 
 
 class Dsatur(Decreasing):
-    problem: Colouring
-
     def prepare(self) -> bool:
-        colours = dsatur(self.problem.graph)
+        if self.problem.instance.start_plan:
+            return super().prepare()
+        assert isinstance(self.problem.plain, Colouring)
+        colours = dsatur(self.problem.plain.graph)
         self.pool.group_of[0] = colours
         self._cost = repair_and_evaluate_once(
             self.arrays, self.pool, 0, int(colours.max()) + 1, False

@@ -11,7 +11,7 @@ import numpy as np
 from gestui.instances.model import Instance
 from gestui.solvers.algorithms.base import register
 from gestui.solvers.algorithms.from_function import FunctionAlgorithm
-from gestui.solvers.parts import Range, Step, fitness, reinsert
+from gestui.solvers.parts import Range, Step, fitness, reinsert, start
 
 
 def gts(
@@ -22,7 +22,7 @@ def gts(
     tenure: Annotated[int, Range(0, 10**6), "Moves for which a dissolved group is tabu."] = 20,
 ) -> Iterator[Step]:
     """Tabu search on the genetic algorithm's mutation, in plain Python."""
-    current = reinsert(instance, rng=rng)
+    current = start(instance, rng)
     record = fitness(instance, current)
     tabu_until: dict[tuple[int, ...], int] = {}
     move = 0

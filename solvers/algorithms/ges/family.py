@@ -21,6 +21,7 @@ from gestui.solvers.core.control import (
 from gestui.solvers.core.model import MoveSettings
 from gestui.solvers.core.own_pieces import OwnPieces
 from gestui.solvers.core.pieces import Pieces
+from gestui.solvers.core.repair import new_mending
 from gestui.solvers.core.solution import MOST_TOUCHED
 from gestui.solvers.kernels.arrays import Floats
 from gestui.solvers.lineage import Inheritance
@@ -77,9 +78,11 @@ class GesSearch(ControlledSearch):
         self.notes = plain.notes
         self.mutation: Any = plain
         if parameters.is_varied:
+            solution = problem.new_solution()
             self.mutation = VariedMutation(
                 model=problem.model_if_any(parameters.exponent),
-                solution=problem.new_solution(),
+                solution=solution,
+                mending=new_mending(solution),
                 pieces=pieces,
                 plain=plain,
                 is_sparse=parameters.mutation == "sparse",

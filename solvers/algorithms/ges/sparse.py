@@ -12,10 +12,11 @@ import numpy as np
 from gestui.instances.model import Instance
 from gestui.solvers.core.callback import is_halted
 from gestui.solvers.core.control import Control, accept, adapt, end_iteration
-from gestui.solvers.core.model import Model, judge, refile, score
+from gestui.solvers.core.model import Model, judge, refile, reweigh, score
 from gestui.solvers.core.moves import FORBIDDEN
 from gestui.solvers.core.own_pieces import OwnPieces
 from gestui.solvers.core.solution import (
+    INFEASIBLE_COST,
     Move,
     Solution,
     carry_out,
@@ -23,6 +24,7 @@ from gestui.solvers.core.solution import (
     copy_move,
     keep_as_best,
     new_move,
+    no_answer,
     start_from,
     totals,
     undo,
@@ -34,6 +36,8 @@ from gestui.solvers.operators.pool import Pool, is_record, log
 from gestui.solvers.operators.sparse_offspring import propose
 from gestui.solvers.problems.base import Problem, as_groups
 from gestui.solvers.search import ControlledSearch, Trial
+
+REWEIGHING = 128  # generations between two calls of `reweigh`
 
 
 @entry
@@ -67,6 +71,8 @@ def evolve_sparsely(
                 undo(model, solution)
             is_success = survives and control.state[0]["change"] < 0
             adapt(control, is_success)
+            if control.state[0]["generation"] % REWEIGHING == 0:
+                reweigh(model, solution)
 
         signal = end_iteration(control)
         is_at_bound = log(pool, rows[t], pool.cost[0], signal, control.state[0]["success_rate"])
@@ -120,6 +126,8 @@ def _begin(model: Model, solution: Solution, pool: Pool) -> None:
 @inline
 def _score(model: Model, solution: Solution, pool: Pool) -> None:
     cost, objective = score(model, solution)
+    if solution.state[0]["violations"] and cost < INFEASIBLE_COST:
+        cost, objective = no_answer(solution.state[0]["violations"])
     pool.cost[0] = cost
     if is_record(pool, cost, objective):
         keep_as_best(solution, pool.best)
@@ -162,19 +170,26 @@ class SparseSearch(ControlledSearch):
         return self.state.run(rows)
 
     def best(self) -> Ints:
-        return self.problem.numbered(super().best())
+        return self.problem.in_input_order(self.problem.numbered(self.pool.best))
 
     def _trial(self) -> None:
         """Only notes tell of an offspring, since it is undone or becomes the parent."""
+
+    def _numbered(self, group_of: Ints) -> Ints:
+        """For a solution in the input's order."""
+        return self.problem.in_input_order(self.problem.numbered(group_of[self.problem.order]))
 
     def trial_on(self, page: Page) -> Trial:
         """The groups are numbered anew, without the gaps that the solution has."""
         problem = self.problem
         parent = page.solutions[PARENT]
         reinserted = (page.solutions[INHERITED] == NONE) | (page.solutions[CHILD] != parent)
-        child = problem.numbered(page.solutions[CHILD])
-        readings = page.readings[:, np.union1d(parent, np.arange(problem.group_count))]
-        parent[:] = problem.numbered(parent)
+        child = self._numbered(page.solutions[CHILD])
+        numbered = self._numbered(parent)
+        old_numbers = np.arange(self.groups_in(numbered))
+        old_numbers[numbered] = parent
+        readings = page.readings[:, old_numbers]
+        parent[:] = numbered
         old_cost, cost = (
             problem.cost_of(as_groups(group_of, problem.group_count))
             for group_of in (parent, child)
