@@ -1,7 +1,8 @@
-"""A user's problem of a few items is solved exactly, by trying every way to split them.
+"""A user's problem of a few items, whose objective is no sum, is solved by trying every split.
 
 Each item in turn joins one of the groups so far, or opens the next one. That makes every partition
 once. A group that does not fit ends its branch, since it cannot fit with more items either.
+Groups that differ are all there from the start.
 """
 
 import math
@@ -9,6 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import Instance
 from gestui.solvers.effort import Steps
 from gestui.solvers.incumbent import Incumbent
@@ -16,21 +18,32 @@ from gestui.solvers.problems.base import Problem
 from gestui.solvers.problems.grouping.problem import Grouping
 
 MOST_ITEMS = 9  # which have 21,147 partitions
+MOST_ASSIGNMENTS = 100_000
 EFFORT_PER_PARTITION = 0.02
 EFFORT_PER_STEP = 5.0
 Partition = list[tuple[int, ...]]
 
 
 def supports(problem: Problem[Instance]) -> bool:
-    return problem.has_rules_of(Grouping) and problem.size <= MOST_ITEMS
+    if not (isinstance(problem, Grouping) and problem.has_rules_of(Grouping)):
+        return False
+    if not problem.instance.has_objective or problem.size > MOST_ITEMS:
+        return False
+    return not _groups_differ(problem) or problem.group_count**problem.size <= MOST_ASSIGNMENTS
+
+
+def _groups_differ(problem: Problem[Instance]) -> bool:
+    """In more than their sizes."""
+    instance = problem.instance
+    is_named = isinstance(instance, GroupingInstance) and bool(instance.group_names)
+    return is_named or bool(instance.rules.allowed or (instance.has_locks and problem.group_count))
 
 
 def solve_exactly(incumbent: Incumbent) -> Steps:
     problem = incumbent.problem
     assert isinstance(problem, Grouping)
     effort = 0.0
-    for partition in _partitions(problem, [], 0):
-        groups = _in_their_places(problem, partition)
+    for groups in _groupings(problem):
         cost, objective = problem.scored(groups, probes_order=True)
         if (objective, cost) < (incumbent.objective, incumbent.cost):
             group_of = np.empty(problem.size, np.int64)
@@ -45,10 +58,10 @@ def solve_exactly(incumbent: Incumbent) -> Steps:
     yield effort
 
 
-def optimum(problem: Grouping) -> Partition:
-    """The same at one go, and with no kernel."""
-    placed = (_in_their_places(problem, partition) for partition in _partitions(problem, [], 0))
-    return min(placed, key=lambda groups: problem.scored(groups)[1], default=[])
+def _groupings(problem: Grouping) -> Iterator[Partition]:
+    if _groups_differ(problem):
+        return _partitions(problem, [()] * problem.group_count, 0)
+    return (_in_their_places(problem, partition) for partition in _partitions(problem, [], 0))
 
 
 def _partitions(problem: Grouping, groups: Partition, item: int) -> Iterator[Partition]:
@@ -56,7 +69,7 @@ def _partitions(problem: Grouping, groups: Partition, item: int) -> Iterator[Par
         yield groups
         return
     for place, group in enumerate(groups):
-        if problem.cost_if_fit((*group, item)) < math.inf:
+        if problem.cost_if_fit((*group, item), place) < math.inf:
             joined = [*groups[:place], (*group, item), *groups[place + 1 :]]
             yield from _partitions(problem, joined, item + 1)
     if len(groups) != problem.group_count or not problem.group_count:
@@ -71,12 +84,12 @@ def _in_their_places(problem: Grouping, partition: Partition) -> Partition:
     """
     if not problem.group_count:
         return partition
-    ranges = problem.instance.size_ranges
+    ranges = problem.source.size_ranges
     free = sorted(range(len(ranges)), key=lambda place: ranges[place][1])
     groups: Partition = [()] * len(ranges)
     empty: Partition = [()] * (len(ranges) - len(partition))
-    for group in empty + sorted(partition, key=len):
-        taking = (place for place in free if ranges[place][0] <= len(group) <= ranges[place][1])
+    for count, group in sorted((len(problem.unmerged(g)), g) for g in empty + partition):
+        taking = (place for place in free if ranges[place][0] <= count <= ranges[place][1])
         place = next(taking, free[0])
         free.remove(place)
         groups[place] = group

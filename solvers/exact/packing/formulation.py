@@ -7,6 +7,7 @@ so of each. Pricing looks only at patterns that waste no more, which is a far st
 The bound is Farley's: if no pattern is worth more than c, the items need their worth / c bins.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,6 +30,22 @@ class PairedNode(Node):
 
     sizes: Ints  # by row
     conflicts: frozenset[tuple[int, int]]  # pairs of rows that may not share a bin
+
+    @classmethod
+    def root(
+        cls,
+        sizes: list[int],
+        demand: list[int],
+        bins: int,
+        conflicts: Iterable[tuple[int, int]] = (),
+    ) -> "PairedNode":
+        return cls(
+            demand=np.array(demand),
+            fewest=np.array([0]),
+            most=np.array([bins]),
+            sizes=np.array(sizes),
+            conflicts=frozenset(conflicts),
+        )
 
     @property
     def bins(self) -> int:
@@ -76,11 +93,10 @@ class PackingFormulation(Formulation[PairedNode]):
         allowed = np.flatnonzero(~is_barred)
         least_load = self.capacity - node.waste(self.capacity)
         is_barred[allowed] = patterns[allowed] @ node.sizes < least_load
-        for one, other in node.conflicts:
-            search.conflicts[one, other] = True
-            search.conflicts[other, one] = True
-            is_barred |= holds_both(patterns, one, other)
-        return is_barred
+        ones, others = np.array(list(node.conflicts), np.int64).reshape(-1, 2).T
+        search.conflicts[ones, others] = True
+        search.conflicts[others, ones] = True
+        return np.asarray(is_barred | holds_both(patterns, ones, others).any(axis=1))
 
     def clipped_duals(self, duals: Floats, node: PairedNode) -> Floats:
         return np.where(node.demand > 0, np.maximum(duals, 0.0), 0.0)
@@ -125,7 +141,7 @@ def one_type(patterns: Ints) -> Ints:
     return np.zeros(len(patterns), np.int64)
 
 
-def holds_both(patterns: Ints, one: int, other: int) -> Flags:
+def holds_both(patterns: Ints, one: int | Ints, other: int | Ints) -> Flags:
     """Which patterns have an item of each row; or two, if the rows are the same."""
-    needed = 2 if one == other else 1
+    needed = np.where(one == other, 2, 1)
     return (patterns[:, one] >= needed) & (patterns[:, other] > 0)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gestui.solvers.effort import Steps
+from gestui.solvers.exact.packing.formulation import PairedNode
 from gestui.solvers.exact.packing.reduction import Reduced, reduce
 from gestui.solvers.exact.packing.tree import Bins, PairTree
 from gestui.solvers.incumbent import Incumbent
@@ -44,7 +45,11 @@ def _decide(
         offer([])
         if incumbent.is_solved or not branching or not 0 < reduced.left.total() <= MOST_IN_TREE:
             return
-        tree = PairTree(reduced, bins - len(reduced.bins), offer, incumbent.generator("tree"))
+        kinds = sorted(reduced.left, reverse=True)
+        root = PairedNode.root(
+            kinds, [reduced.left[size] for size in kinds], bins - len(reduced.bins)
+        )
+        tree = PairTree(kinds, root, reduced.capacity, offer, incumbent.generator("tree"))
         is_refuted = yield from tree.refute(lambda: incumbent.is_solved)
         if not is_refuted:
             return

@@ -19,7 +19,6 @@ from gestui.solvers.exact.packing.formulation import (
     holds_both,
     one_type,
 )
-from gestui.solvers.exact.packing.reduction import Reduced
 from gestui.solvers.kernels.arrays import Floats, Ints
 
 SPARE_ROWS = 30  # for merged kinds
@@ -29,8 +28,8 @@ MORE_SETBACKS = 1.3  # times as many before each further one
 EFFORT_PER_POSING = 0.3
 EFFORT_PER_PATTERN_CELL = 1e-6
 EFFORT_PER_SPLIT = 1.5
-Bins = list[list[int]]  # each as the sizes in it
-Contents = tuple[int, ...]  # the sizes that a kind is merged from
+Bins = list[list[int]]  # each as the kinds in it
+Contents = tuple[int, ...]  # the first kinds that a kind is merged from
 
 
 @dataclass(frozen=True)
@@ -53,28 +52,23 @@ class PairTree:
 
     def __init__(
         self,
-        reduced: Reduced,
-        bins: int,
+        kinds: list[int],
+        root: PairedNode,
+        capacity: int,
         offer: Callable[[Bins], None],
         random: np.random.RandomState,
     ) -> None:
-        self.capacity = reduced.capacity
+        """`kinds` are how the offered bins name the root's rows."""
+        self.capacity = capacity
         self.offer = offer
         self.random = random
         self._leaning = 0.0  # how much the present try prefers large pairs
         self._success: defaultdict[frozenset[Contents], float] = defaultdict(float)
         """For a pair of kinds, how quickly branching on it has closed both branches."""
 
-        sizes = sorted(reduced.left, reverse=True)
-        spare = [0] * SPARE_ROWS
-        node = PairedNode(
-            demand=np.array([reduced.left[size] for size in sizes] + spare),
-            fewest=np.array([0]),
-            most=np.array([bins]),
-            sizes=np.array(sizes + spare),
-            conflicts=frozenset(),
-        )
-        contents = tuple((size,) for size in node.sizes.tolist())
+        spare = (0, SPARE_ROWS)
+        node = replace(root, demand=np.pad(root.demand, spare), sizes=np.pad(root.sizes, spare))
+        contents = tuple((kind,) for kind in np.pad(kinds, spare).tolist())
         self.root = _Branch(node, contents, np.zeros((0, len(node.sizes)), np.int16))
         self.formulation = PackingFormulation(len(node.sizes), self.capacity)
         self.master = Master(self.formulation)
@@ -144,8 +138,8 @@ class PairTree:
             if solution.shares[row] <= 0.5:
                 break
             kinds = np.repeat(np.arange(len(branch.contents)), solution.patterns[row]).tolist()
-            sizes = [size for kind in kinds for size in branch.contents[kind]]
-            bins += [sizes] * round(solution.shares[row])
+            contents = [first for kind in kinds for first in branch.contents[kind]]
+            bins += [contents] * round(solution.shares[row])
         self.offer(bins)
 
     def _children(
