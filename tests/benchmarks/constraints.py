@@ -1,18 +1,14 @@
-"""Stock and limits, at 10 s. Give `stocks`, `vector`, `large`, `unloading` or `ablation`."""
+"""Stock and limits, at 10 s. Give `stocks`, `vector`, `large`, `distinct` or `ablation`."""
 
 import csv
 import resource
 import sys
 import time
-from dataclasses import replace
 from statistics import mean
-from unittest.mock import patch
 
 import numpy as np
 
 import gestui
-from gestui.solvers.algorithms.ges_plus import search
-from gestui.solvers.algorithms.ges_plus.local import evolution
 from tests.benchmarks.common import Peer, gap, head, public, row, solve
 
 SECONDS = 10
@@ -103,23 +99,14 @@ def large():
         row(title, gap(result), result.seconds, time.perf_counter() - began, peak)
 
 
-def unloading():
-    """Too many kinds for the LP. Without the search of overload.py, plain GES takes its place."""
-    head("bins, on 3,000 items", "bound", "ges-plus", "with plain GES for its search")
-    plain = [
-        replace(part, run=lambda incumbent, _: evolution.evolve_plainly(incumbent))
-        if part.activity == "unloading"
-        else part
-        for part in search.METHODS
-    ]
+def distinct():
+    """Too many kinds for the LP, so the local search does the work."""
+    head("bins, on 3,000 items", "bound", "ges-plus")
     random = np.random.RandomState(1)
     for resources in (2, 3, 5):
         table = {f"r{n}": random.randint(50, 500, 3000) for n in range(resources)}
-        instance = gestui.load(table, limit=dict.fromkeys(table, 1000))
-        result = solve(instance, time_limit=SECONDS)
-        with patch.object(search, "METHODS", plain):
-            without = solve(instance, time_limit=SECONDS)
-        row(f"{resources} resources", result.lower_bound, result.objective, without.objective)
+        result = solve(gestui.load(table, limit=dict.fromkeys(table, 1000)), time_limit=SECONDS)
+        row(f"{resources} resources", result.lower_bound, result.objective)
 
 
 def ablation():
@@ -141,6 +128,6 @@ if __name__ == "__main__":
         "stocks": stocks,
         "vector": vector,
         "large": large,
-        "unloading": unloading,
+        "distinct": distinct,
         "ablation": ablation,
     }[sys.argv[1]]()

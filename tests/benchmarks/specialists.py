@@ -17,13 +17,6 @@ SECONDS = 2
 SEEDS = (1, 2)
 
 
-def vectors():
-    random = np.random.RandomState(1)
-    for resources in (2, 3, 5):
-        table = {f"r{n}": random.randint(50, 500, 3000) for n in range(resources)}
-        yield gestui.load(table, limit=dict.fromkeys(table, 1000))
-
-
 def machines():
     for kind in ("speeds", "unrelated"):
         yield from gestui.load_all(f"machines-{kind}-n200-0[1-3]")
@@ -39,7 +32,6 @@ def cliques():
 
 
 CASES = {
-    "unloading": vectors,
     "annealing": machines,
     "placing loose vertices": graphs,
     "removing conflicts": graphs,

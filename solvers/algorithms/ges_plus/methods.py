@@ -10,11 +10,12 @@ from functools import partial
 from typing import Any
 
 from gestui.instances.model import Instance
+from gestui.solvers.algorithms.ges_plus import nested
 from gestui.solvers.algorithms.ges_plus.local import (
     colour_crossing,
     evolution,
     machine_annealing,
-    overload,
+    pair_annealing,
     preferences,
     regrouping,
     swaps,
@@ -22,11 +23,14 @@ from gestui.solvers.algorithms.ges_plus.local import (
 )
 from gestui.solvers.algorithms.ges_plus.parameters import GesPlusParameters
 from gestui.solvers.algorithms.ges_plus.portfolio import Method, Portfolio
+from gestui.solvers.core.rule_tables import weighs_items
 from gestui.solvers.effort import Steps
 from gestui.solvers.exact import colouring, partitions, subsets
 from gestui.solvers.exact.covering import lagrangian
 from gestui.solvers.exact.covering import prove as covering
+from gestui.solvers.exact.line import beam
 from gestui.solvers.exact.machines import filling, identical, weights
+from gestui.solvers.exact.packing import conflicts
 from gestui.solvers.exact.packing import prove as packing
 from gestui.solvers.exact.pricing import steered_search
 from gestui.solvers.exact.stock import prove as stock
@@ -38,6 +42,7 @@ from gestui.solvers.problems.constrained import Constrained
 from gestui.solvers.problems.grouping.problem import Grouping
 from gestui.solvers.problems.machines import Machines
 from gestui.solvers.problems.packing import Packing
+from gestui.solvers.problems.ruled import Ruled
 
 LP_DELAY = 15.0  # most packings meet the quick bound before an LP is worth its start
 TREE_DELAY = 60.0  # and most others are settled by the LP and its first dive
@@ -69,7 +74,21 @@ def _has_no_search(problem: Problem[Instance]) -> bool:
 
 
 def _has_objective(problem: Problem[Instance]) -> bool:
-    return isinstance(problem, Grouping) and problem.instance.has_objective
+    return isinstance(problem, Grouping) and problem.is_judged_by_objective
+
+
+def _is_ruled(problem: Problem[Instance]) -> bool:
+    return isinstance(problem, Ruled)
+
+
+def _is_for_modern(problem: Problem[Instance]) -> bool:
+    """Among users' problems, those with merged items, which single moves cannot trade."""
+    is_merged = isinstance(problem, Grouping) and weighs_items(problem.instance)
+    return is_merged or _is_ruled(problem) or _rules_of(Packing, Batching, Constrained)(problem)
+
+
+def _asks_for_costs(problem: Problem[Instance]) -> bool:
+    return problem.has_rules_of(Grouping) and not pair_annealing.supports(problem)
 
 
 def _has_free_number(problem: Problem[Instance]) -> bool:
@@ -89,6 +108,11 @@ def _covering_lp(kind: type[Problem[Any]], share: float) -> Method:
     )
 
 
+def _takes_turns(problem: Problem[Instance]) -> bool:
+    """A slow cost might not get through all subsets, so the searches go on beside it."""
+    return problem.calls_user_code and problem.size > partitions.MOST_ITEMS
+
+
 def _branches(parameters: GesPlusParameters) -> bool:
     return parameters.lp and parameters.branching
 
@@ -104,12 +128,12 @@ def _pack_machines(incumbent: Incumbent, parameters: GesPlusParameters) -> Steps
 
 
 _SEARCHES = [
-    _search("evolving", evolution.evolve_sparsely, _rules_of(Packing, Batching)),
-    replace(_search("unloading", overload.unload, overload.supports), warm_up=overload.warm_up),
+    _search("evolving", evolution.evolve_sparsely, _is_for_modern),
     _search("annealing", machine_annealing.rebalance, _rules_of(Machines)),
     _search("placing loose vertices", tabu_colouring.place_loose, _rules_of(Colouring), share=0.4),
     _search("removing conflicts", colour_crossing.remove_conflicts, _rules_of(Colouring)),
-    _search("annealing", partial(swaps.anneal, by_objective=False), _rules_of(Grouping)),
+    _search("annealing", partial(swaps.anneal, by_objective=False), _asks_for_costs),
+    _search("annealing", pair_annealing.anneal, pair_annealing.supports, share=4.0),
     _search("annealing on the objective", partial(swaps.anneal, by_objective=True), _has_objective),
     _search("regrouping", regrouping.regroup, _has_free_number, share=0.5),
 ]
@@ -131,9 +155,16 @@ METHODS = [
     Method(
         activity="trying all subsets",
         run=lambda incumbent, parameters: subsets.solve_exactly(incumbent),
-        supports=subsets.supports,
+        supports=lambda problem: subsets.supports(problem) and not _takes_turns(problem),
         is_switched_on=lambda parameters: parameters.exact,
         delay=AT_ONCE,
+    ),
+    Method(
+        activity="trying all subsets",
+        run=lambda incumbent, parameters: subsets.solve_exactly(incumbent),
+        supports=lambda problem: subsets.supports(problem) and _takes_turns(problem),
+        is_switched_on=lambda parameters: parameters.exact,
+        share=3.0,
     ),
     Method(
         activity="trying all partitions",
@@ -178,9 +209,39 @@ METHODS = [
         steps_to_first_kernel=weights.ROUNDS + 2,
     ),
     Method(
+        activity="solving without the rules",
+        run=lambda incumbent, parameters: nested.relax(incumbent),
+        supports=_is_ruled,
+        is_switched_on=lambda parameters: parameters.lp,
+        share=0.5,
+    ),
+    Method(
+        activity="branching",
+        run=lambda incumbent, parameters: conflicts.prove(incumbent),
+        supports=conflicts.supports,
+        is_switched_on=_branches,
+        share=1.5,
+        delay=TREE_DELAY,
+    ),
+    Method(
+        activity="filling the stations",
+        run=lambda incumbent, parameters: beam.balance(incumbent),
+        supports=beam.supports,
+        is_switched_on=lambda parameters: parameters.exact,
+        share=10.0,
+        steps_to_first_kernel=2,
+    ),
+    Method(
+        activity="keeping to the start",
+        run=lambda incumbent, parameters: nested.stay_close(incumbent),
+        supports=nested.has_start,
+        is_switched_on=lambda parameters: True,
+        serves_preference=True,
+    ),
+    Method(
         activity="preferring",
         run=lambda incumbent, parameters: preferences.prefer(incumbent),
-        supports=lambda problem: problem.preference is not None,
+        supports=lambda problem: problem.preference is not None and not _is_ruled(problem),
         is_switched_on=lambda parameters: True,
         delay=PREFERENCE_DELAY,
         serves_preference=True,

@@ -11,9 +11,10 @@ from gestui.solvers.algorithms.ges_plus.methods import METHODS
 from gestui.solvers.algorithms.ges_plus.parameters import GesPlusParameters
 from gestui.solvers.algorithms.ges_plus.portfolio import Portfolio
 from gestui.solvers.algorithms.ges_plus.sections import SectionedSearch
+from gestui.solvers.core.solution import NO_ANSWER
 from gestui.solvers.effort import EFFORT_PER_SECOND
 from gestui.solvers.incumbent import Incumbent
-from gestui.solvers.kernels.arrays import NONE, Floats, Ints
+from gestui.solvers.kernels.arrays import Floats, Ints
 from gestui.solvers.operators.pool import ROW
 from gestui.solvers.problems.base import Problem
 from gestui.solvers.problems.colouring import Colouring
@@ -26,6 +27,7 @@ class GesPlusSearch(Search):
         self, problem: Problem[Instance], parameters: GesPlusParameters, seed: int
     ) -> None:
         self.incumbent = Incumbent(problem, seed)
+        self.incumbent.new_search = partial(start, parameters=parameters, seed=seed)
         self._stops_at_bound = parameters.stop_at_bound
         self._has_local_search = parameters.local_search
         self._portfolio = Portfolio(METHODS, self.incumbent, parameters)
@@ -40,16 +42,18 @@ class GesPlusSearch(Search):
 
     def prepare(self) -> bool:
         problem = self.incumbent.problem
-        if isinstance(problem, Colouring) and problem.has_rules_of(Colouring):
-            self.incumbent.offer(dsatur(problem.graph))
+        is_graph = isinstance(problem, Colouring) and problem.has_rules_of(Colouring)
+        if is_graph and not problem.instance.start_plan:
+            self.incumbent.offer(dsatur(problem.graph))  # type: ignore[attr-defined]
         else:
-            self.incumbent.offer(np.full(problem.size, NONE))
+            self.incumbent.offer(problem.first_groups())
         self._read_progress()
         return True
 
     def _read_progress(self) -> None:
         self.lower_bound = self.incumbent.lower_bound
-        self.finished = not self._portfolio.turns
+        self.is_infeasible = self.lower_bound >= NO_ANSWER
+        self.finished = not self._portfolio.turns or self.is_infeasible
         self.has_open_preference = self._portfolio.has_open_preference
 
     def first_row(self) -> Floats:
@@ -76,7 +80,10 @@ class GesPlusSearch(Search):
         self._portfolio.warm_up(is_thorough=self._has_local_search)
 
     def best(self) -> Ints:
-        return self.incumbent.problem.in_input_order(self.incumbent.best)
+        best = self.incumbent.best
+        if self.incumbent.nearest and self.incumbent.nearest[0] == self.objective:
+            _, best = self.incumbent.nearest
+        return self.incumbent.problem.in_input_order(best)
 
     def _row(self) -> list[float]:
         incumbent = self.incumbent

@@ -62,7 +62,7 @@ def evolve_sparsely(incumbent: Incumbent) -> Steps:
 
 def _effort_per_group(incumbent: Incumbent) -> float:
     """Only bins swap pairs of items, which is what grows so."""
-    if not isinstance(incumbent.problem, Packing):
+    if incumbent.problem.name != Packing.name:
         return EFFORT_PER_TOUCHED_GROUP
     items = min(TABULATED, incumbent.problem.size / (int(incumbent.best.max()) + 1))
     return EFFORT_PER_TOUCHED_GROUP * math.pow(max(1.0, items / SMALL_GROUP), 1.5)
