@@ -15,6 +15,7 @@ from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.benchmarks import batching_pair
 from gestui.instances.readers.build.adjust import adjust
+from gestui.instances.readers.given_rules import with_given_rules, with_rules_of_its_file
 from gestui.instances.readers.sources import archive, workbook
 from gestui.instances.readers.sources.source import Source, open_file, read_limited
 from gestui.instances.user_problems import read_with_problem
@@ -29,8 +30,15 @@ def load_instances(
     target: str, options: ReadOptions, catalogue: Catalogue, skipped: Report | None = None
 ) -> list[Instance]:
     """A bad file in a folder or zip is reported to `skipped`; without it, the file is an error."""
+    found = _load(target, options, catalogue, skipped)
+    return [with_given_rules(instance, options) for instance in found]
+
+
+def _load(
+    target: str, options: ReadOptions, catalogue: Catalogue, skipped: Report | None
+) -> list[Instance]:
     if options.problem:
-        return read_with_problem(target, options)
+        return [with_rules_of_its_file(own, options) for own in read_with_problem(target, options)]
     if target == "-":
         data = read_limited(sys.stdin.buffer, "standard input")
         return _read_source(

@@ -31,8 +31,14 @@ _GROUPS = {
         "oversize": ("refuse|skip", "What to do with items that fit no group; refuse by default."),
         "prefer": ("offcut|patterns", "At the best price: one long offcut, or few patterns."),
     },
+    "Rules on items, each from a column": {
+        "together": ("COLUMN", "Rows with one label, or that name each other, share a group."),
+        "apart": ("COLUMN", "Such rows never share a group."),
+        "after": ("COLUMN", "The rows that it names are in the same group or an earlier one."),
+        "allowed": ("COLUMN", "The groups that the row may go to, by name or by number from 1."),
+    },
     "Columns, by header or by number from 1": {
-        "size_column": ("COLUMN", "The sizes."),
+        "size_column": ("COLUMN", "The sizes; or none, for a seat a row with --max-items."),
         "time_column": ("COLUMN", "The times; one column for each machine, with commas; or none."),
         "quantity_column": ("COLUMN", "The quantities; A*B for a product; or none."),
         "name_column": ("COLUMN", "The names, or none. For a graph, its two columns."),

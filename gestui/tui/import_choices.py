@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from gestui.instances.errors import InputError
-from gestui.instances.options import NO_SIZE, ReadOptions
+from gestui.instances.options import NO_SIZE, RULES, ReadOptions
 from gestui.instances.readers.table.picks import naming, picked
 
-ROLES = ("size", "quantity", "name", "material", "time")
+ROLES = ("size", "quantity", "name", "material", "time", *RULES)
 UNUSED = "not used"
 GUESSED = "as gestui guesses"
 
@@ -20,17 +20,19 @@ def with_role(
     """`roles` are those that the columns have now. `wanted` is one of ROLES, UNUSED or GUESSED."""
     changes: dict[str, Any] = {}
     for role in ROLES:
-        field = f"{role}_column"
+        field = role if role in RULES else f"{role}_column"
         holders = [holder for holder in range(len(titles)) if roles[holder] == role]
         with suppress(InputError):  # a name that was typed wrongly gives way
             holders = picked(titles, getattr(options, field)) or holders
         others = [holder for holder in holders if holder != column]
         if role == wanted:
             changes[field] = naming(titles, [*others, column] if role == "material" else [column])
+        elif {role, wanted} & {*RULES} and "name" in (role, wanted):
+            continue  # a name may be a label too
         elif column in holders and others:
             changes[field] = naming(titles, others)
         elif column in holders:
-            changes[field] = "none" if wanted == UNUSED and role != "size" else None
+            changes[field] = "none" if wanted == UNUSED and role not in ("size", *RULES) else None
     return replace(options, **changes)
 
 

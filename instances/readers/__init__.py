@@ -18,7 +18,7 @@ from gestui.instances.model import Instance
 from gestui.instances.options import GRAPH_FORMATS, ReadOptions
 from gestui.instances.readers import graphs
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.benchmarks import batching_pair, orlib
+from gestui.instances.readers.benchmarks import alb, batching_pair, orlib
 from gestui.instances.readers.benchmarks.plain_numbers import holds_only_numbers, read_plain_numbers
 from gestui.instances.readers.build.instance import build_instance, instance_of_table
 from gestui.instances.readers.grid import Grid
@@ -49,6 +49,12 @@ def _orlib(source: Source, text: str, options: ReadOptions) -> list[Instance] | 
     return None
 
 
+def _alb(source: Source, text: str, options: ReadOptions) -> list[Instance] | None:
+    if options.format == "alb" or (not options.format and alb.is_alb(text)):
+        return [build_instance(alb.read_alb(source, text, options), options)]
+    return None
+
+
 def _pair(source: Source, text: str, options: ReadOptions) -> list[Instance] | None:
     if not options.format and batching_pair.is_pair_half(source, text):
         return [build_instance(batching_pair.read_pair(source, options), options)]
@@ -66,7 +72,7 @@ def _plain_numbers(source: Source, text: str, options: ReadOptions) -> list[Inst
     return None
 
 
-TEXT_READERS: list[TextReader] = [_graph, _orlib, _pair, _plain_numbers]
+TEXT_READERS: list[TextReader] = [_alb, _graph, _orlib, _pair, _plain_numbers]
 
 
 def read(source: Source, options: ReadOptions) -> list[Instance]:

@@ -2,7 +2,7 @@
 
 from textual.containers import Container
 
-from gestui.instances.options import CHOICES, COUNTS, REPEATABLE, ReadOptions
+from gestui.instances.options import CHOICES, COUNTS, REPEATABLE, RULES, ReadOptions
 from gestui.tui.widgets.fields import Field
 
 AUTO = "auto"
@@ -18,6 +18,7 @@ _BLANKS = {
     "limit": "column=value; ...",
     "max_items": "no limit",
     "fill_down": "no column",
+    **dict.fromkeys(RULES, "no column"),
 }
 _SET_ON_THE_TABLE = ("_column", "skip_rows", "keep_rows")
 
@@ -70,4 +71,6 @@ def _field(name: str, value: object) -> Field:
 def _text(name: str, value: object) -> str:
     if value is None:
         return AUTO if name in CHOICES else ""
+    if name in RULES and not isinstance(value, str):  # positions, from an experiment file
+        return ""
     return "; ".join(value) if isinstance(value, tuple) else str(value)

@@ -47,6 +47,7 @@ _OWN_KINDS = (
 
 def adjust(instance: Instance, options: ReadOptions) -> Instance:
     """A subclass stays what it is, with its own fields, unless the options change the problem."""
+    options.refuse_rule_columns(f"{instance.name} is no file")
     is_changed = options.capacity is not None or options.kerf is not None or options.wants_machines
     if not (is_changed or options.rules() or options.material_column):
         return instance
@@ -64,6 +65,7 @@ def adjust(instance: Instance, options: ReadOptions) -> Instance:
     values = {field.name: getattr(built, field.name) for field in fields(built)}
     values["columns_used"] = instance.columns_used
     values["skipped_rows"] = instance.skipped_rows
+    values["rules"] = instance.rules
     values["doubts"] = instance.doubts + built.doubts
     is_subclass = isinstance(instance, type(built)) and type(instance) not in _OWN_KINDS
     if type(instance) not in _OWN_KINDS and not is_subclass and not options.wants_machines:

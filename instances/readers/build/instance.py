@@ -6,8 +6,10 @@ from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account
 from gestui.instances.readers.build.items import Items
 from gestui.instances.readers.build.machines import machines_instance
+from gestui.instances.readers.build.rules import items_by_row, with_rules
 from gestui.instances.readers.build.sized import sized_instance
 from gestui.instances.readers.grid import Grid
+from gestui.instances.readers.table import seats
 from gestui.instances.readers.table.pipeline import read_table
 from gestui.instances.readers.values.column import advising_to_skip
 from gestui.instances.readers.values.further_limits import limit_texts
@@ -25,9 +27,14 @@ def build_instance(items: Items, options: ReadOptions) -> Instance:
         raise _empty_column_error("--limit")
     if options.names_materials and not any(map(any, items.materials.columns)):
         raise _empty_column_error("--material-column")
-    if options.wants_machines or _states_machines(items, options):
-        return machines_instance(items, options)
-    return sized_instance(items, options)
+    if not items.rule_columns:
+        options.refuse_rule_columns("it is no table")
+    is_for_machines = options.wants_machines or _states_machines(items, options)
+    instance = (machines_instance if is_for_machines else sized_instance)(items, options)
+    if items.rule_columns and not options.problem:
+        items_of = items_by_row(items.rows(), len(items.lines))
+        return with_rules(instance, items.rule_columns, items_of)
+    return instance
 
 
 def instance_of_table(grid: Grid, name: str, options: ReadOptions, account: Account) -> Instance:
@@ -35,6 +42,8 @@ def instance_of_table(grid: Grid, name: str, options: ReadOptions, account: Acco
         column, _, value = (part.strip() for part in entry.rpartition("="))
         if limit_texts(options).get(column, value) != value:
             account.tell(f"A later --limit replaces {quoted(entry)}.")
+    if seats.are_seats(options):
+        grid, options = seats.with_seats(grid, options, account)
     with advising_to_skip(options):
         table = read_table(grid, options, account)
         is_limit_the_capacity = table.options.gives_room and not options.gives_room
@@ -49,6 +58,7 @@ def instance_of_table(grid: Grid, name: str, options: ReadOptions, account: Acco
             materials=table.materials,
             limited=table.limited,
             machine_names=table.machine_names,
+            rule_columns=account.rule_columns,
             stated=table.stated,
             has_decimal_commas=table.has_decimal_commas,
             possible_capacities=table.possible_capacities,

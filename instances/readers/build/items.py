@@ -15,6 +15,7 @@ from gestui.instances.readers.table.materials import MaterialColumns
 from gestui.instances.readers.values.column import RowError
 from gestui.instances.readers.values.further_limits import LimitedColumn
 from gestui.instances.readers.values.numbers import Numbers
+from gestui.instances.readers.values.rule_cells import RuleColumns
 from gestui.instances.readers.values.settings import Settings
 from gestui.instances.readers.values.stock_line import StockLine
 
@@ -45,6 +46,7 @@ class Items:
     materials: MaterialColumns = field(default_factory=MaterialColumns)
     limited: list[LimitedColumn] = field(default_factory=list)
     machine_names: tuple[str, ...] = ()
+    rule_columns: RuleColumns | None = None
     # What the file states besides its rows. Options overrule it.
     stated: Settings = field(default_factory=Settings)
     stock: list[StockLine] = field(default_factory=list)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from gestui.instances import limits
-from gestui.instances.model import ColouringInstance
+from gestui.instances.model import Instance
 from gestui.instances.options import GRAPH_FORMATS, ReadOptions
 from gestui.instances.readers.account import Account
 from gestui.instances.readers.graphs import (
@@ -27,7 +27,7 @@ _SPARE_LINES = 60  # around a matrix, whose rows may have empty lines between th
 _FORMAT_OF_SUFFIX = {".edges": "edges", ".edgelist": "edges", ".stu": "cliques"}
 
 
-def from_text(source: Source, text: str, options: ReadOptions) -> ColouringInstance | None:
+def from_text(source: Source, text: str, options: ReadOptions) -> Instance | None:
     name = source.path.stem
     account = source.account
     suffix = source.path.suffix.lower()
@@ -41,6 +41,8 @@ def from_text(source: Source, text: str, options: ReadOptions) -> ColouringInsta
     if not _may_be_graph(options):
         return None
     layout = options.format or _FORMAT_OF_SUFFIX.get(suffix)
+    if layout == "edges" and _may_be_only_enrolments(options):
+        return None
     if layout is None and not _starts_as_graph(text, options):
         return None
     refuse_foreign_text(text, suffix)
@@ -49,27 +51,32 @@ def from_text(source: Source, text: str, options: ReadOptions) -> ColouringInsta
     return _read(grid, layout, name, options, account)
 
 
-def from_grid(
-    grid: Grid, name: str, options: ReadOptions, account: Account
-) -> ColouringInstance | None:
+def from_grid(grid: Grid, name: str, options: ReadOptions, account: Account) -> Instance | None:
     return _read(grid, options.format, name, options, account) if _may_be_graph(options) else None
 
 
-def from_tree(
-    tree: Tree, name: str, options: ReadOptions, account: Account
-) -> ColouringInstance | None:
-    return json_graphs.from_json(tree, name, options, account) if _may_be_graph(options) else None
+def from_tree(tree: Tree, name: str, options: ReadOptions, account: Account) -> Instance | None:
+    if not _may_be_graph(options) or _may_be_only_enrolments(options):
+        return None
+    return json_graphs.from_json(tree, name, options, account)
 
 
 def _may_be_graph(options: ReadOptions) -> bool:
     if options.format:
         return options.format in GRAPH_FORMATS
-    return not (options.gives_room or options.wants_machines or options.picks_columns)
+    return not (options.stock or options.wants_machines or options.picks_item_columns)
+
+
+def _may_be_only_enrolments(options: ReadOptions) -> bool:
+    """No other graph has a capacity, or a column for a rule."""
+    return not options.format and (options.capacity is not None or bool(options.rule_columns()))
 
 
 def _starts_as_graph(text: str, options: ReadOptions) -> bool:
     sample = text if len(text) < _SAMPLE_CHARACTERS else _first_lines(text)
     head = split_names(sample, options.separator)
+    if _may_be_only_enrolments(options):
+        return enrolments.holds_nothing_else(head, options)
     width = max(map(len, head.rows), default=0)
     may_be_square = text.count("\n") < 2 * width + _SPARE_LINES
     return bool(_layout_of(head)) or (may_be_square and matrix.starts_as_matrix(head))
@@ -87,10 +94,14 @@ def _layout_of(grid: Grid) -> str | None:
 
 def _read(
     grid: Grid, layout: str | None, name: str, options: ReadOptions, account: Account
-) -> ColouringInstance | None:
+) -> Instance | None:
     is_asked_for = layout is not None
     if grid.titles is not None:  # graph readers find a header among the rows
         grid = replace(grid, rows=[grid.titles, *grid.rows], lines=[0, *grid.lines], titles=None)
+    if layout is None and _may_be_only_enrolments(options):
+        if not enrolments.holds_nothing_else(grid, options):
+            return None
+        layout = "enrolments"
     if layout in (None, "matrix"):
         graph = matrix.read(grid, name, is_asked_for, options, account)
         if graph:

@@ -59,6 +59,7 @@ def build_graph(
     if options.capacity is not None or options.kerf or options.wants_machines:
         raise InputError("a graph has no capacity, kerf or machines", "Leave those options out.")
     options.refuse_rules("a graph")
+    options.refuse_rule_columns("it is a graph")
     edges = np.asarray(ends).reshape(-1, 2)
     is_loop = edges[:, 0] == edges[:, 1]
     if is_loop.any():

@@ -2,19 +2,26 @@
 
 import re
 from collections.abc import Callable, Iterable
-from itertools import combinations
+from dataclasses import replace
+from itertools import combinations, product
+
+import numpy as np
 
 from gestui.instances import limits
 from gestui.instances.advice import advice, any_of
 from gestui.instances.errors import InputError, listed, quoted
-from gestui.instances.model import ColouringInstance
+from gestui.instances.model import ColouringInstance, Instance, PackingInstance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account, Reason
+from gestui.instances.readers.build.rules import with_rules
 from gestui.instances.readers.graphs.building import Vertices, build_graph, tell_of_near_names
 from gestui.instances.readers.graphs.named_rows import NamedRows, named_header
 from gestui.instances.readers.grid import Grid, Row, column_of, filled, stripped
-from gestui.instances.readers.headers import MEASURES, names_a_machine, role_of, words_of
-from gestui.instances.readers.table.picks import naming
+from gestui.instances.readers.headers import MEASURES, is_size, names_a_machine, role_of, words_of
+from gestui.instances.readers.table.picks import naming, picked_rules
+from gestui.instances.readers.values.rule_cells import NameColumn, RuleColumns
+from gestui.instances.readers.values.settings import parse_option
+from gestui.instances.rules import Rules
 
 _PEOPLE = {"student", "pupil", "candidate", "person", "attendee", "participant", "learner"}
 _PEOPLE |= {"member", "speaker", "employee", "teacher", "schuler", "etudiant", "eleve", "alumno"}
@@ -58,6 +65,20 @@ def find_header(grid: Grid) -> tuple[int, int, list[int]] | None:
     return None
 
 
+def holds_nothing_else(grid: Grid, options: ReadOptions) -> bool:
+    """Whether it is enrolments with no column that could be a size."""
+    found = find_header(grid)
+    if found is None:
+        return False
+    place, person, events = found
+    titles = stripped(grid.rows[place])
+    taken = {person, *events, *picked_rules(titles, options).values()}
+    rows = grid.rows[place + 1 :][:_SAMPLE_ROWS]
+    others = (filled(column_of(rows, c)) for c in range(len(titles)) if c not in taken)
+    has_numbers = any(any(map(is_size, cells)) for cells in others)
+    return not has_numbers or options.capacity is None
+
+
 def _event_columns(titles: Row) -> list[int]:
     """Several if they are numbered, as Exam 1 and Exam 2 are; else the best one."""
     events = _titled(titles, _EVENTS)
@@ -81,7 +102,7 @@ def _is_ticked(grid: Grid, header: int, person: int) -> bool:
 
 def read(
     grid: Grid, name: str, one_person_a_row: bool, options: ReadOptions, account: Account
-) -> ColouringInstance:
+) -> Instance:
     """Without a header, a row holds a person and then what they take, or only the latter."""
     found, person, events = find_header(grid) or (None, 0, [])
     header = named_header(grid, options, found)
@@ -90,11 +111,15 @@ def read(
         person, *events = pair
     elif header != found:
         person, events = _columns_under(rows)
-    rows.use_columns({person: "people"} | dict.fromkeys(events, "vertices"))
+    rules = picked_rules(rows.titles, options)
+    events = [column for column in events if column not in rules.values()]
+    roles = {column: rule for rule, column in rules.items()}
+    rows.use_columns(roles | {person: "people"} | dict.fromkeys(events, "vertices"))
     names_in = _name_reader(rows, header, person, events, one_person_a_row)
 
     vertices = Vertices()
     taken: dict[object, set[int]] = {}
+    ruled: list[tuple[Row, int, list[int]]] = []  # the rows with a rule: lines, and vertices
     owner: object = None
     for row, line in rows:
         row += [""] * (max([len(rows.titles) - 1, person, *events]) + 1 - len(row))
@@ -108,12 +133,64 @@ def read(
         if not names:
             account.set_aside(line, Reason.EMPTY, row[person])
         taken.setdefault(owner, set()).update(map(vertices.number, names))
+        if any(row[column] for column in rules.values()):
+            ruled.append((row, line, list(map(vertices.number, names))))
 
     tell_of_near_names([owner for owner in taken if isinstance(owner, str)], account)
     if header is None and not one_person_a_row:
         account.tell("Read the first column as people, and every row as an enrolment.")
         rows.doubt_first_row()
-    return build_graph(name, vertices.names, _clashes(taken.values()), options, account)
+    bare = replace(options, capacity=None, **dict.fromkeys(rules))
+    graph = build_graph(name, vertices.names, _clashes(taken.values()), bare, account)
+    instance = graph if options.capacity is None else _with_seats(graph, taken.values(), options)
+    if not rules:
+        return instance
+    return with_rules(instance, *_rule_columns(graph, ruled, rules, rows.titles))
+
+
+def _with_seats(
+    graph: ColouringInstance, taken: Iterable[set[int]], options: ReadOptions
+) -> Instance:
+    """Slots are then bins: an exam needs a seat for each of its people, and clashes are apart."""
+    seats = parse_option("--capacity", options.capacity or 0, options.decimal)
+    if seats.unit or seats.value.denominator != 1:
+        raise InputError("the capacity of a slot is its seats", "Give a whole number.")
+    people = np.bincount([exam for exams in taken for exam in exams], minlength=len(graph))
+    largest = int(people.argmax())
+    if people[largest] > seats.value:
+        cause = f"{people[largest]:,} people take {quoted(graph.label(largest))}"
+        remedy = f"Add {advice('--capacity', people[largest])}, or split it."
+        raise InputError(f"{cause}, and a slot has {seats.value} seats", remedy)
+    notice = "Each bin is a slot, and an exam's size is the number of its people."
+    return PackingInstance(
+        name=graph.name,
+        labels=graph.labels,
+        sizes=people,
+        capacity=int(seats.value),
+        rules=Rules(apart=tuple(map(tuple, graph.edges.tolist()))),
+        notices=(*graph.notices, notice),
+        doubts=graph.doubts,
+        columns_used=graph.columns_used,
+        skipped_rows=graph.skipped_rows,
+    )
+
+
+def _rule_columns(
+    graph: Instance, ruled: list[tuple[Row, int, list[int]]], rules: dict[str, int], titles: Row
+) -> tuple[RuleColumns, list[list[int]]]:
+    """A table with a row for each exam, which has the rules of all rows that name it."""
+    lines = [0] * len(graph)
+    cells: dict[str, list[dict[str, None]]] = {rule: [{} for _ in lines] for rule in rules}
+    for row, line, exams in ruled:
+        for exam, rule in product(exams, rules):
+            lines[exam] = lines[exam] or line
+            cells[rule][exam][row[rules[rule]]] = None
+    columns = {
+        rule: (titles[column], [";".join(filter(None, listed)) for listed in cells[rule]])
+        for rule, column in rules.items()
+    }
+    table = RuleColumns(columns, [NameColumn("exam", graph.labels)], lines)
+    return table, [[exam] for exam in range(len(graph))]
 
 
 def _columns_under(rows: NamedRows) -> tuple[int, list[int]]:

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 
 from gestui.instances.advice import advice
 from gestui.instances.errors import InputError, listed, quoted
+from gestui.instances.options import ReadOptions, flag
 from gestui.instances.readers.headers import words_of
 
 LONGEST_IN_ADVICE = 40
@@ -42,6 +43,17 @@ def picked_one(titles: Sequence[str], wanted: str) -> int:
     if not found or len(found) > 1:
         raise _no_such_column(titles, [wanted], wanted, "")
     return found[0]
+
+
+def picked_rules(titles: Sequence[str], options: ReadOptions) -> dict[str, int]:
+    """The column of each rule that an option gives."""
+    columns = {}
+    for rule, wanted in options.rule_columns().items():
+        found = picked(titles, wanted, flag(rule)) or []
+        if len(found) != 1:
+            raise InputError(f"--{rule} takes one column", "A cell may list several names.")
+        columns[rule] = found[0]
+    return columns
 
 
 def _known_names(titles: Sequence[str]) -> dict[str, int]:

@@ -15,6 +15,7 @@ from gestui.instances.readers.table.materials import MaterialColumns, read_mater
 from gestui.instances.readers.table.measures import Measures
 from gestui.instances.readers.table.questions import capacities_among
 from gestui.instances.readers.table.roles import Roles, assign_roles, enter_roles
+from gestui.instances.readers.table.rule_columns import read_rule_columns
 from gestui.instances.readers.table.survey import Survey
 from gestui.instances.readers.values.further_limits import (
     LimitedColumn,
@@ -79,6 +80,7 @@ def read_table(grid: Grid, options: ReadOptions, account: Account) -> Table:
     if not is_for_machines:
         blanks.doubt_zero_sizes(body, survey, main)
     blanks.doubt_blank_materials(body, survey, roles)
+    account.rule_columns = read_rule_columns(body, survey, roles)
     unused.account_for_unused_columns(body, survey, roles, main, quantities)
 
     machine_names = [survey.titles[column] for column in roles.times if len(roles.times) > 1]

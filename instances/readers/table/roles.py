@@ -258,4 +258,5 @@ def _names(survey: Survey, used: set[int]) -> list[int]:
         if not DATE.match(cells[0])
     ]
     best = [c for c in named if c in texts] or [c for c in named if c not in used] or texts
+    best.sort(key=lambda column: column in survey.rules.values())
     return sorted(best, key=lambda column: "name" not in survey.words(column))

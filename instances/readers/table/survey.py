@@ -15,7 +15,7 @@ from gestui.instances.readers import headers
 from gestui.instances.readers.grid import Unreadable, column_of
 from gestui.instances.readers.headers import Role, words_of
 from gestui.instances.readers.table.frame import Frame
-from gestui.instances.readers.table.picks import naming, picked, picked_one
+from gestui.instances.readers.table.picks import naming, picked, picked_one, picked_rules
 from gestui.instances.readers.values.further_limits import limit_texts
 
 SAMPLE_ROWS = 200
@@ -33,6 +33,7 @@ class Survey:
         numeric: The columns in which most cells are numbers.
         meaning: For each column, the role that its header or its cells suggest.
         picks: For each role, the columns that an option names, or None if it is left open.
+        rules: For each rule that an option gives, its column.
         taken: All columns that an option names.
         spare: The columns of numbers that nothing explains.
     """
@@ -51,7 +52,9 @@ class Survey:
         self.numeric = self._without_cross_sections(self.numeric)
         self.picks = {role: self.picked_by(f"{role}_column") for role in _PICKED_ROLES}
         self.picks["limit"] = [picked_one(self.titles, name) for name in limit_texts(options)]
-        self.taken = {column for picked in self.picks.values() for column in picked or ()}
+        self.rules = picked_rules(self.titles, options)
+        self._picked = {column for picked in self.picks.values() for column in picked or ()}
+        self.taken = {*self._picked, *self.rules.values()}
         self.spare = [column for column in self.numeric if self._is_spare(column)]
 
     def picked_by(self, option: str) -> list[int] | None:
@@ -62,7 +65,8 @@ class Survey:
         if (chosen := self.picks.get(role)) is not None:
             return chosen
         named = [c for c, meaning in enumerate(self.meaning) if meaning == role and self.cells[c]]
-        found = [column for column in named if column not in self.taken]
+        taken = self._picked if role == "name" else self.taken  # a name may be a label too
+        found = [column for column in named if column not in taken]
         if role in ("name", "unit"):
             return found
         # A column named as a measure is one even if it holds text: its cells are then refused.

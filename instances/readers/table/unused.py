@@ -15,6 +15,7 @@ from gestui.instances.readers.headers import names_a_material
 from gestui.instances.readers.table import classes, counts
 from gestui.instances.readers.table.body import Body
 from gestui.instances.readers.table.roles import Roles
+from gestui.instances.readers.table.rule_columns import doubt_rules
 from gestui.instances.readers.table.survey import SAMPLE_ROWS, Survey, as_float
 from gestui.instances.readers.values.numbers import Numbers
 
@@ -45,13 +46,16 @@ def account_for_unused_columns(
     constant = [column for column in unused if reasons[column] == "constant"]
 
     has_counts_in_sizes = quantities is not None and not roles.quantities
-    doubted = []
+    doubted = doubt_rules(body, survey, roles, varied)
+    varied = [column for column in varied if column not in doubted]
+    counted = []
     if survey.picks["quantity"] is None and not has_counts_in_sizes:
-        doubted += counts.doubt_counts(body, survey, roles, sample.others, varied, constant)
+        counted = counts.doubt_counts(body, survey, roles, sample.others, varied, constant)
+    doubted += counted
     if survey.options.wants_machines or len(roles.times) > 1:
         _tell_of_unheeded_material(body, survey, roles)
     elif survey.picks["material"] != []:
-        likeliest_count = doubted[:1] if quantities is None else []
+        likeliest_count = counted[:1] if quantities is None else []
         doubted += classes.doubt_classes(body, survey, roles, varied, likeliest_count)
 
     for column in unused:
