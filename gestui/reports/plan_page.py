@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import IO
 
 from gestui.reports.layouts.base import HUES
+from gestui.reports.layouts.marks import Marks
 from gestui.reports.saw_plan import Pattern, Piece, SawPlan
 from gestui.reports.solutions import headline
 from gestui.runs.result import Result
@@ -67,6 +68,8 @@ def _article(plan: SawPlan) -> Iterator[str]:
         "<footer><p>Positions count from the left end of the whole bar, before any trim. "
         f"Each cut falls on the far side of its position.{_text(unit)}</p>"
     )
+    if plan.instance.rules:
+        yield f"<p>Marks: {_text(Marks(plan.instance).legend())}.</p>"
     yield "".join(f"<p>{_text(notice)}</p>" for notice in plan.whole.notices) + "</footer>"
 
 
@@ -124,6 +127,8 @@ def _pattern(plan: SawPlan, pattern: Pattern, longest: int, hues: dict[int, int]
     if plan.is_priced and not pattern.bar.price:
         facts.append("free stock")
     facts += pattern.uses
+    if pattern.is_locked:
+        facts.append("locked")
     title = f"{counted(pattern.copies, 'bar')} of {plan.sizes.text(length)}"
     ticks = "<i></i>" * pattern.copies if pattern.copies <= MOST_TICKS else ""
     blocks = "".join(_block(plan, piece, length, longest, hues) for piece in pattern.pieces)

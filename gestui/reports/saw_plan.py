@@ -4,7 +4,7 @@ The printable page and the workbook both show these tables.
 """
 
 from collections import Counter
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -15,6 +15,8 @@ from gestui.instances.errors import InputError
 from gestui.instances.model import Instance, PackingInstance
 from gestui.instances.options import Given
 from gestui.instances.readers.build.adjust import in_size_scale
+from gestui.instances.rules import NO_RULES
+from gestui.reports.layouts.marks import Marks
 from gestui.runs.result import Result
 from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.base import InfeasibleError
@@ -50,6 +52,7 @@ class Pattern:
     pieces: list[Piece]
     offcut: int
     uses: list[str]  # of each further limit, in words
+    is_locked: bool = False
 
 
 @dataclass(frozen=True)
@@ -68,10 +71,12 @@ class _Part(NamedTuple):
     name: str
 
 
-def _parts_of(instance: ConstrainedPackingInstance) -> list[_Part]:
+def _parts_of(instance: ConstrainedPackingInstance, marks: Marks) -> list[_Part]:
     materials = map(instance.material_name, instance.material_of.tolist())
     usage = map(tuple, instance.usage.tolist())
-    names = instance.labels or [""] * len(instance)
+    names = list(instance.labels or [""] * len(instance))
+    if instance.rules:
+        names = [(name + marks.words(item)).strip() for item, name in enumerate(names)]
     return list(map(_Part, materials, instance.sizes.tolist(), usage, names))
 
 
@@ -97,7 +102,9 @@ class SawPlan:
         self.sizes = self.instance.size_scale
         self.prices = self.instance.objective_scale
         self.is_priced = isinstance(self.instance, StockInstance)
-        self._parts = _parts_of(self.instance)
+        self._marks = Marks(self.instance)
+        self._parts = _parts_of(self.instance, self._marks)
+        self._turn = self._marks.in_working_order(-self.instance.sizes)
         self.patterns = self._patterns(CutPlan(self.instance, result.solution.groups))
         self.check()
 
@@ -105,8 +112,9 @@ class SawPlan:
         instance = self.instance
         used = plan.over_groups(np.add, instance.usage).tolist()
         alike: dict[object, list[int]] = {}
-        for group in np.lexsort((-plan.loads, -plan.lengths, plan.material)).tolist():
-            alike.setdefault(plan.pattern(group), []).append(group)
+        order = np.lexsort((-plan.loads, -plan.lengths, plan.material))
+        for group in range(len(order)) if instance.rules.after else order.tolist():
+            alike.setdefault(self._likeness(plan, group), []).append(group)
         return [
             Pattern(
                 number=number,
@@ -119,14 +127,27 @@ class SawPlan:
                     resource.use_text(value)
                     for resource, value in zip(instance.resources, used[groups[0]])
                 ],
+                is_locked=self._marks.is_locked(list(plan.groups[groups[0]])),
             )
             for number, groups in enumerate(alike.values(), 1)
         ]
 
+    def _likeness(self, plan: CutPlan, group: int) -> object:
+        """Bars that are alike share a pattern. A rule tells apart parts of one length."""
+        if self.instance.rules.after:
+            return group
+        items = list(plan.groups[group])
+        is_ruled = any(map(self._marks.signs, items))
+        parts = sorted(self._parts[item] for item in items if is_ruled)
+        return plan.pattern(group), self._marks.is_locked(items), tuple(parts)
+
     def _pieces(self, groups: list[list[int]]) -> list[Piece]:
-        """Longest first. Only parts that are alike in all but their names share a place."""
+        """Longest first, or in their order. Only parts that differ by name alone share a place."""
         parts = [self._parts[item] for group in groups for item in group]
-        parts.sort(key=lambda part: (-part.length, part.usage, part.name))
+        if self.instance.rules.after:
+            parts = [self._parts[item] for item in sorted(groups[0], key=self._turn.__getitem__)]
+        else:
+            parts.sort(key=lambda part: (-part.length, part.usage, part.name))
         pieces = []
         start = self.instance.trim
         for first in range(0, len(parts), len(groups)):
@@ -152,7 +173,9 @@ class SawPlan:
                 places.append([_take(part, waiting) for part in parts])
             bars += map(list, zip(*places, strict=True))
         price = sum(pattern.copies * pattern.bar.price for pattern in self.patterns)
-        if not price == problem_for(self.instance).check(bars) == self.result.solution.objective:
+        # Parts that look alike may differ in their rules. The result itself has kept those.
+        least = problem_for(replace(self.instance, rules=NO_RULES, start_plan=None)).check(bars)
+        if price != self.result.solution.objective or (least != price and not self.result.locked):
             raise InfeasibleError("the plan's price is not that of the result")
 
     def sections(self) -> list[tuple[str, list[Pattern]]]:

@@ -6,12 +6,16 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import IO
 
+import numpy as np
+
 from gestui.instances.model import Instance, SizedInstance
 from gestui.instances.published import reference_note
+from gestui.instances.rules import NOWHERE
 from gestui.reports import records
 from gestui.reports.layouts import layout_of
+from gestui.reports.layouts.base import Facts, Layout
 from gestui.runs.cores import lacked_a_core
-from gestui.runs.result import Result, bound_text, gap_of, is_proven
+from gestui.runs.result import Result, bound_text, gap_of, is_proven, optimal_text
 from gestui.runs.text import counted, duration, printable
 
 STOP_REASONS = {
@@ -43,15 +47,34 @@ def headline(result: Result) -> list[str]:
     return [
         printable(f"{instance.name}: {instance.title.lower()}, {instance.summary()}{total}"),
         *reading,
+        *_beside_the_start(result),
         printable(f"{layout_of(instance, result.solution).summary()} ({proof})"),
         printable(f"{result.spec.label}, seed {result.seed}, {ending}: {effort}{stored}"),
     ]
 
 
+def _beside_the_start(result: Result) -> list[str]:
+    plan = result.instance.start_plan
+    if plan is None:
+        return []
+    instance = result.instance
+    counts = np.bincount(plan.groups + 1)[1:]
+    used = [(number, items) for number, items in enumerate(result.groups) if items]
+    same = 0
+    for number, items in used:
+        old = plan.group_of[items[0]]
+        is_in_place = old == number or (old != NOWHERE and not instance.fixed_groups)
+        if is_in_place and old not in plan.shrunk and counts[old] == len(items):
+            same += all(plan.group_of[item] == old for item in items)
+    locked = f", {len(plan.locked):,} of them locked" if plan.locked else ""
+    return [f"as in the start: {same:,} of {counted(len(used), instance.group_word)}{locked}"]
+
+
 def _standing(instance: Instance, objective: int, bound: int) -> str:
     if is_proven(instance, objective, bound):
-        return "optimal"
+        return optimal_text(instance)
     words = bound_text(instance, bound, "lower bound")
+    words += " given the locked groups" if instance.has_locks else ""
     gap = gap_of(instance, objective, bound)
     return words if gap is None else f"{words}, gap {gap:.3g}%"
 
@@ -73,8 +96,8 @@ def drawing(result: Result, width: int, with_contents: bool) -> Iterator[str]:
             if with_contents and not layout.lists_all(group, width):
                 words = f"{layout.contents(group, None)}; {layout.group_text(group)}"
                 yield " " * len(spans[0][0]) + printable(words)
-    if layout.legend():
-        yield printable(f"({layout.legend()})")
+    if layout.full_legend():
+        yield printable(f"({layout.full_legend()})")
     if left_out := Counter(_left_out_text(result, item) for item in result.left_out):
         parts = (f"{count} x {name}" if count > 1 else name for name, count in left_out.items())
         yield from ("", printable(f"Left out as too large: {', '.join(parts)}"))
@@ -120,9 +143,19 @@ def _patterns(result: Result) -> dict[str, object]:
         return result.instance.label(int(positions[item]))
 
     for groups in layout.rows:
-        items = [{"name": label(i), **layout.item_facts(i)} for i in layout.members(groups[0])]
-        patterns.append({"count": len(groups), **layout.facts(groups[0]), "items": items})
+        members = layout.members(groups[0])
+        items = [{"name": label(i), **_item_facts(layout, i)} for i in members]
+        patterns.append({"count": len(groups), **_group_facts(layout, groups[0]), "items": items})
     return {"units": layout.units(), "patterns": patterns}
+
+
+def _item_facts(layout: Layout[Instance], item: int) -> Facts:
+    return {**layout.item_facts(item), **layout.marks.facts(item)}
+
+
+def _group_facts(layout: Layout[Instance], group: int) -> Facts:
+    locked = {"locked": int(layout.is_locked(group))} if layout.instance.has_locks else {}
+    return {**layout.facts(group), **locked}
 
 
 def item_records(result: Result) -> Iterator[records.Record]:
@@ -134,7 +167,7 @@ def item_records(result: Result) -> Iterator[records.Record]:
     for pattern, groups in enumerate(layout.rows, 1):
         for group in groups:
             number += 1
-            facts = {f"group_{name}": value for name, value in layout.facts(group).items()}
+            facts = {f"group_{name}": value for name, value in _group_facts(layout, group).items()}
             if layout.fold:
                 facts |= {"pattern": pattern, "pattern_count": len(groups)}
             for item in layout.members(group):
@@ -143,7 +176,7 @@ def item_records(result: Result) -> Iterator[records.Record]:
                 yield (
                     names
                     | {"name": instance.label(position)}
-                    | layout.item_facts(item)
+                    | _item_facts(layout, item)
                     | units
                     | facts
                 )

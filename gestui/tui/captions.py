@@ -10,7 +10,7 @@ from gestui.instances.model import Instance
 from gestui.reports.layouts import layout_of
 from gestui.reports.solutions import STOP_REASONS
 from gestui.runs.live_run import Snapshot
-from gestui.runs.result import Solution, is_proven
+from gestui.runs.result import Solution, is_proven, optimal_text
 from gestui.runs.rewind import Rewind
 from gestui.runs.spec import RunSpec
 from gestui.runs.text import counted
@@ -68,7 +68,7 @@ def _in_doubt(doubts: Sequence[str]) -> str:
 
 def _ending(shown: ShownRun, summary: str, is_optimal: bool) -> str:
     live = shown.live
-    proof = ", which is optimal" if is_optimal else ""
+    proof = f", which is {optimal_text(live.spec.instance)}" if is_optimal else ""
     kept = live.warning or (f"Stored as run {live.result.run}." if live.result else "")
     if live.result and live.result.doubts:
         return f"{summary[:1].upper()}{summary[1:]}. {_in_doubt(live.result.doubts)}"
@@ -99,7 +99,7 @@ def _rewound(shown: ShownRun, rewind: Rewind) -> str:
 
 @lru_cache(1)  # asked for at every tick
 def _summary(instance: Instance, solution: Solution) -> str:
-    return layout_of(instance, solution).summary()
+    return layout_of(instance, solution).outcome()
 
 
 def _step(spec: RunSpec, snapshot: Snapshot) -> str:

@@ -47,6 +47,6 @@ class StartPreview:
             runner.stop()
             live = LiveRun(spec, None)
             trace = runner.recorder.so_far()
-            live.snapshot = Snapshot("ready", trace, runner.solution(), runner.search.lower_bound)
+            live.snapshot = Snapshot("ready", trace, runner.solution(), runner.lower_bound)
             self._shown = ShownRun(live, colour=0)
         self._is_building = False

@@ -11,8 +11,10 @@ import numpy as np
 from rich.cells import cell_len
 
 from gestui.instances.model import Instance
+from gestui.reports.layouts.marks import LOCK, Marks
 from gestui.runs.result import Solution
-from gestui.runs.text import counted, printable
+from gestui.runs.text import counted, fitted, printable
+from gestui.solvers.core.solution import NO_ANSWER
 from gestui.solvers.kernels.arrays import Flags, Floats, Ints
 
 Kind = TypeVar("Kind", bound=Instance, covariant=True)
@@ -25,6 +27,7 @@ HUES = 8
 LAYOUTS: dict[str, type["Layout[Instance]"]] = {}
 _FILLERS = {"item": "=", "reinserted": "+", "leader": "#"}
 MOST_LISTED = 200
+WIDEST_HEADING = 14
 
 Facts = dict[str, str | int | float]
 """The columns that an export gives a group or an item."""
@@ -77,7 +80,8 @@ class Layout(ABC, Generic[Kind]):
         self.instance = instance
         self.solution = solution
         self.reinserted = reinserted
-        self.fold = fold
+        self.fold = fold and not instance.rules.after
+        self.marks = Marks(instance)
         self.counts = np.bincount(solution.group_of, minlength=solution.group_count)
         self._starts = np.cumsum(self.counts) - self.counts
 
@@ -119,6 +123,18 @@ class Layout(ABC, Generic[Kind]):
     def legend(self) -> str:
         return ""
 
+    def full_legend(self) -> str:
+        return "; ".join(filter(None, [self.legend(), self.marks.legend()]))
+
+    def outcome(self) -> str:
+        """The summary, or why the solution is no answer yet."""
+        if self.solution.objective >= NO_ANSWER:
+            return f"not yet feasible: {printable(self.solution.shortage)}"
+        return self.summary()
+
+    def is_locked(self, group: int) -> bool:
+        return self.marks.is_locked(self.solution.groups[group])
+
     def least_width(self) -> int:
         return self.narrowest
 
@@ -144,6 +160,15 @@ class Layout(ABC, Generic[Kind]):
     def group_order(self) -> Ints:
         return np.arange(self.solution.group_count)
 
+    def shown_order(self) -> Ints:
+        is_line = self.instance.rules.after
+        return np.arange(self.solution.group_count) if is_line else self.group_order()
+
+    @property
+    def has_own_order(self) -> bool:
+        """If so, the groups are always shown in it."""
+        return self.keeps_group_order or bool(self.instance.rules.after)
+
     def pattern(self, group: int) -> Hashable:
         """Groups with equal patterns fold into one row."""
         return group
@@ -154,19 +179,23 @@ class Layout(ABC, Generic[Kind]):
 
     @cached_property
     def _rank(self) -> Ints:
-        return self.item_rank()
+        return self.marks.in_working_order(self.item_rank())
 
     @cached_property
     def rows(self) -> Sequence[Sequence[int]]:
         """For each row, the groups that it stands for."""
         if not self.fold:
-            order = self.group_order()
-            if self.touched is not None and not self.keeps_group_order:
+            order = self.shown_order()
+            if self.touched is not None and not self.has_own_order:
                 order = order[np.argsort(~self._is_touched[order], kind="stable")]
             return order[:, None]  # type: ignore[return-value]
         folded: dict[Hashable, list[int]] = {}
         for group in self.group_order().tolist():
-            folded.setdefault(self.pattern(group), []).append(group)
+            pattern = self.pattern(group)
+            if self.marks.legend():
+                marked = sorted(map(self.marked_text, self.members(group)))
+                pattern = pattern, self.is_locked(group), tuple(marked)
+            folded.setdefault(pattern, []).append(group)
         return list(folded.values())
 
     @cached_property
@@ -188,6 +217,11 @@ class Layout(ABC, Generic[Kind]):
         np.add.at(sums, self.solution.group_of, values)
         return sums
 
+    def aligned(self, names: Sequence[str]) -> list[str]:
+        """Headings of one width."""
+        width = min(WIDEST_HEADING, max(map(cell_len, names)))
+        return [fitted(" " * (width - cell_len(name)) + name, width) for name in names]
+
     def heading(self, row: int) -> str:
         return f"{len(self.rows[row])}x" if self.fold else str(row + 1)
 
@@ -195,6 +229,8 @@ class Layout(ABC, Generic[Kind]):
         margin = len(str(self.solution.group_count)) + self.fold
         head = f"{self.heading(row):>{margin}} "
         group = int(self.rows[row][0])
+        if self.instance.has_locks:
+            head += f"{LOCK} " if self.is_locked(group) else "  "
         if self.touched is None:
             return [(head, "note"), *self.draw(group, max(1, width - cell_len(head)))]
         spans = self.draw(group, max(1, width - cell_len(head)))
@@ -216,7 +252,8 @@ class Layout(ABC, Generic[Kind]):
         return False
 
     def marked_text(self, item: int) -> str:
-        return f"+{self.item_text(item)}" if self.is_reinserted(item) else self.item_text(item)
+        text = self.item_text(item) + self.marks.words(item)
+        return f"+{text}" if self.is_reinserted(item) else text
 
     def is_reinserted(self, item: int) -> bool:
         return self.reinserted is not None and bool(self.reinserted[item])
@@ -259,7 +296,9 @@ class Layout(ABC, Generic[Kind]):
         return [self.item_text(item)]
 
     def _segment(self, item: int, cells: int, filler: str) -> str:
-        for caption in self.captions(item):
+        signs = self.marks.signs(item)
+        captions = [caption + signs for caption in self.captions(item)]
+        for caption in [*captions, signs] if signs else captions:
             for text in (f" {caption} ", caption):
                 spare = cells - cell_len(text)
                 if spare >= (2 if text != caption else int(filler != "=")):

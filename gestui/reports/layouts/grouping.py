@@ -4,6 +4,7 @@ import math
 from functools import cached_property
 
 import numpy as np
+from rich.cells import cell_len
 
 from gestui.instances.float_scale import tidy
 from gestui.instances.grouping import GroupingInstance
@@ -47,17 +48,27 @@ class GroupingLayout(Layout[GroupingInstance]):
             return np.arange(self.solution.group_count)
         return np.argsort(-self.counts, kind="stable")
 
+    @cached_property
+    def _headings(self) -> list[str]:
+        return self.aligned(list(map(printable, self.instance.group_names)))
+
+    def heading(self, row: int) -> str:
+        return self._headings[row] if self.instance.group_names else super().heading(row)
+
     def draw(self, group: int, width: int) -> list[Span]:
         cost = f"cost {self._costs[group]:>{max(map(len, self._costs))}}  "[:width]
         names = ", ".join(map(self.marked_text, self.members(group)[:width])) or "empty"
         return [(cost, "note"), (fitted(names, width - len(cost)), "other-item")]
 
     def lists_all(self, group: int, width: int) -> bool:
-        row = "".join(text for text, _ in self.draw(group, width - ROW_HEAD))
-        return self.contents(group, None) in row
+        head = cell_len(self.heading(group)) + 3 if self.instance.group_names else ROW_HEAD
+        row = "".join(text for text, _ in self.draw(group, width - head))
+        return not self.counts[group] or self.contents(group, None) in row
 
     def facts(self, group: int) -> Facts:
-        return {"cost": tidy(self.solution.costs[group]), "size": int(self.counts[group])}
+        names = self.instance.group_names
+        facts: Facts = {"name": names[group]} if names else {}
+        return facts | {"cost": tidy(self.solution.costs[group]), "size": int(self.counts[group])}
 
     def item_facts(self, item: int) -> Facts:
         return {}
@@ -66,8 +77,6 @@ class GroupingLayout(Layout[GroupingInstance]):
         return f"{super().group_text(group)}, cost {self._costs[group]}"
 
     def summary(self) -> str:
-        if self.solution.shortage:
-            return f"not yet feasible: {printable(self.solution.shortage)}"
         objective = self.instance.objective_scale.text(self.solution.objective)
         groups = counted(int(np.count_nonzero(self.counts)), "group")
         return f"{groups}, {self.instance.objective_word} {objective}"

@@ -6,7 +6,7 @@ import numpy as np
 
 from gestui.instances.model import MachinesInstance
 from gestui.reports.layouts.base import Facts, Layout, Shape, Span
-from gestui.runs.text import fitted, printable
+from gestui.runs.text import printable
 from gestui.solvers.kernels.arrays import Ints
 
 
@@ -28,8 +28,12 @@ class MachinesLayout(Layout[MachinesInstance]):
         return self.totals(self.durations)
 
     @cached_property
+    def makespan(self) -> int:
+        return int(self.loads.max())
+
+    @cached_property
     def _ends(self) -> Ints:
-        order = np.lexsort((-self.durations, self.solution.group_of))
+        order = np.lexsort((self._rank, self.solution.group_of))
         ends = self.durations.copy()
         earlier = (np.cumsum(self.loads) - self.loads)[self.solution.group_of[order]]
         ends[order] = np.cumsum(self.durations[order]) - earlier
@@ -43,7 +47,7 @@ class MachinesLayout(Layout[MachinesInstance]):
     def shape(self) -> Shape:
         return Shape(
             heights=self.durations.astype(float),
-            room=np.full(len(self.loads), float(self.solution.objective)),
+            room=np.full(len(self.loads), float(self.makespan)),
             top_label="last",
             figure_name="ends",
             figures=self.loads / self.instance.time_scale.denominator,
@@ -64,24 +68,23 @@ class MachinesLayout(Layout[MachinesInstance]):
             names = [
                 f"{name} x{max(slowness) / factor:.3g}" for name, factor in zip(names, slowness)
             ]
-        width = min(14, max(map(len, names)))
-        return [fitted(name.rjust(width), width) for name in names]
+        return self.aligned(names)
 
     def heading(self, row: int) -> str:
         return self._headings[row]
 
     def draw(self, group: int, width: int) -> list[Span]:
         jobs = self.members(group)
-        last = self.loads[group] == self.solution.objective
+        last = self.loads[group] == self.makespan
         load = f" {self.instance.time_scale.number(self.loads[group]):>{self._load_width}}"
-        bar = self.bar(jobs, self.durations[jobs], self.solution.objective, width - len(load) - 1)
+        bar = self.bar(jobs, self.durations[jobs], self.makespan, width - len(load) - 1)
         return [*bar, (load, "note"), ("*" if last else " ", "leader")]
 
     def facts(self, group: int) -> Facts:
         value = self.instance.time_scale.value
         load = int(self.loads[group])
         name = self.instance.machine_name(group)
-        return {"machine": name, "load": value(load), "idle": value(self.solution.objective - load)}
+        return {"machine": name, "load": value(load), "idle": value(self.makespan - load)}
 
     def item_facts(self, item: int) -> Facts:
         value = self.instance.time_scale.value
@@ -102,7 +105,7 @@ class MachinesLayout(Layout[MachinesInstance]):
         return [printable(f"{name} {time}"), printable(name)] if self.instance.labels else [time]
 
     def summary(self) -> str:
-        makespan = self.instance.time_scale.text(self.solution.objective)
+        makespan = self.instance.time_scale.text(self.makespan)
         return f"{super().summary()}, makespan {makespan}"
 
     def legend(self) -> str:

@@ -29,7 +29,7 @@ class Frames:
         old = self._layout
         solution = layout.solution
         if is_final or old is None:
-            self._order = layout.group_order()
+            self._order = layout.shown_order()
             self._changed = None
         elif not np.array_equal(old.solution.group_of, solution.group_of):
             count = solution.group_count
@@ -37,7 +37,7 @@ class Frames:
             if max(count, len(self._order)) <= MOST_FOLLOWED:
                 self._order = following(old, self._order, layout)
             else:
-                self._order = layout.group_order()
+                self._order = layout.shown_order()
         self._layout = layout
         return overview(layout, self._order, self._changed)
 
@@ -70,6 +70,6 @@ def _describe(layout: Layout[Instance], order: Ints, place: int) -> tuple[str, s
     word = layout.instance.group_word
     if group == NONE:
         return f"The {word} that stood here is gone", ""
-    row = int(np.flatnonzero(layout.group_order() == group)[0])
+    row = int(np.flatnonzero(layout.shown_order() == group)[0])
     name = f"{word.capitalize()} {row + 1 if layout.fold else layout.heading(row).strip()}"
     return f"{name}: {layout.group_text(group)}", layout.contents(group, MOST_ITEMS_LISTED)

@@ -32,11 +32,11 @@ def following(old: Layout[Instance], old_order: Ints, new: Layout[Instance]) -> 
     Groups that are new fill the free places, in their usual order. If the old order leaves groups
     out, so does the new one.
     """
-    if new.keeps_group_order:
+    if new.has_own_order:
         return old_order
     old_places = place_of_groups(old_order, old.solution.group_count)[old.solution.group_of]
     wanted, claims = _claims(old, old_places, new)
-    shown = new.group_order()
+    shown = new.shown_order()
     shown = shown[np.isin(shown, new.solution.group_of[old_places != NONE])]
     order = np.full(max(len(old_order), len(shown)), NONE)
     for group in shown[np.argsort(claims[shown], kind="stable")].tolist():

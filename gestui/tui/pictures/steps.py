@@ -8,7 +8,7 @@ import numpy as np
 from gestui.instances.model import Instance
 from gestui.reports.layouts import layout_of
 from gestui.reports.layouts.base import Layout
-from gestui.runs.result import Solution
+from gestui.runs.result import Solution, objective_text
 from gestui.runs.text import counted
 from gestui.solvers.kernels.arrays import NONE, Flags, Ints
 from gestui.solvers.lineage import Crossover, Elimination, Flight, Guide, Inheritance
@@ -47,7 +47,7 @@ class _Move:
         self.child = child
         self.loose = loose
         self.tones = np.where(loose, Tone.LOOSE, Tone.KEPT)
-        self.parent_order = parent.group_order()
+        self.parent_order = parent.shown_order()
         self.child_order = _aligned(parent, self.parent_order, child)
         self.word = parent.instance.group_word
 
@@ -94,12 +94,12 @@ class _Move:
 
 def _objective(layout: Layout[Instance]) -> str:
     instance = layout.instance
-    return f"{instance.objective_word} {instance.objective_scale.text(layout.solution.objective)}"
+    return objective_text(instance, layout.solution.objective)
 
 
 def _aligned(layout: Layout[Instance], order: Ints, other: Layout[Instance]) -> Ints:
     if len(order) > MOST_FOLLOWED:
-        return other.group_order()
+        return other.shown_order()
     return following(layout, order, other)
 
 

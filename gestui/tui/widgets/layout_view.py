@@ -42,7 +42,7 @@ class LayoutView(CursorView):
         if self.drawing is None:
             return ""
         if self.drawing.reinserted is None:
-            return self.drawing.legend()
+            return self.drawing.full_legend()
         marks = "= inherited  + reinserted"
         return marks if self.drawing.touched is None else f"> touched  {marks}"
 

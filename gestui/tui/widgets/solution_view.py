@@ -70,7 +70,7 @@ class SolutionView(LayoutView):
         if self._make_scene:
             scene = self._make_scene(most_columns(width))
         else:
-            scene = overview(self.drawing, self.drawing.group_order())
+            scene = overview(self.drawing, self.drawing.shown_order())
         appearance = appearance_of(self)
         inks = Inks(appearance, self.colour, self.background_colors[1])
         self.canvas = Canvas(scene, width, height, appearance, inks)

@@ -6,10 +6,11 @@ from functools import partial
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 
+from gestui.instances.constrained import StockInstance
 from gestui.instances.model import Instance
 from gestui.reports.layouts import layout_of
 from gestui.runs.live_run import Snapshot
-from gestui.runs.result import bound_text
+from gestui.runs.result import bound_text, objective_text
 from gestui.tui.lab_runs import LabRuns, ShownRun
 from gestui.tui.pictures.canvas import most_columns
 from gestui.tui.pictures.steps import step_scene
@@ -117,9 +118,8 @@ class Solutions(Horizontal):
         if snapshot.trial:
             return f"Iteration {int(snapshot.trace['iteration'][-1]):,} · {spec.label}"
         assert snapshot.solution
-        scale = spec.instance.objective_scale
-        figure = f"{spec.instance.objective_word} {scale.text(snapshot.solution.objective)}"
-        if snapshot.solution.shortage:
+        figure = objective_text(spec.instance, snapshot.solution.objective)
+        if snapshot.solution.shortage and isinstance(spec.instance, StockInstance):
             figure = "too little stock"
         if self.second.display:
             return f"{spec.label} · {figure}"
