@@ -19,8 +19,11 @@ from gestui.instances.loading import load_instances
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.build.adjust import adjust
+from gestui.instances.readers.given_rules import with_given_rules
 from gestui.instances.readers.in_memory import read_values, separate_sources
 from gestui.instances.scalars import as_builtin
+from gestui.reports.earlier_plans import Start
+from gestui.reports.start_plans import Lock, with_start
 from gestui.runs import plugins
 from gestui.runs.live_run import LiveRun
 from gestui.runs.spec import Setup, setups_from, value_text
@@ -32,15 +35,25 @@ Files = str | PathLike[str] | Iterable[str | PathLike[str]]
 Source = str | PathLike[str] | Instance | Iterable[object]
 
 
-def load_all(source: Source, *, plugin: Files = (), **options: Any) -> list[Instance]:
+def load_all(
+    source: Source,
+    *,
+    plugin: Files = (),
+    start: Start | None = None,
+    lock: Lock | None = None,
+    **options: Any,
+) -> list[Instance]:
     """Read every instance in a source.
 
     Args:
         source: A file, folder or zip; a catalogue name or pattern; a list of sizes or records; a
             dict of columns; an array, a data frame or a networkx graph; or an instance.
         plugin: A Python file of problems to load first, or several; `problem=` then names one.
+        start: A plan to begin from: a result, a stored run's number, "last", or an exported file.
+        lock: The groups of that plan that stay as they are, numbered as in its export.
         **options: The reading options of the command line, such as `capacity`, `kerf`, `machines`,
             `stock`, `limit` and `size_column`. docs/formats.md and docs/cutting.md explain them.
+            The rules `together`, `apart`, `after` and `allowed` are columns, or positions.
 
     Returns:
         The instances. Each one's `notices` say what was assumed or left out.
@@ -54,11 +67,15 @@ def load_all(source: Source, *, plugin: Files = (), **options: Any) -> list[Inst
         plugins.load_installed()
         if not isinstance(source, str | PathLike):
             raise InputError("a problem reads files", "Give a path, or leave problem= out.")
-    if isinstance(source, Instance):
-        return [adjust(source, reading)]
+    return [with_start(instance, as_builtin(start), lock) for instance in _read(source, reading)]
+
+
+def _read(source: Source, reading: ReadOptions) -> list[Instance]:
     if isinstance(source, str | PathLike):
         return load_instances(fspath(source), reading, catalogue())
-    return read_values(source, reading)
+    if isinstance(source, Instance):
+        return [with_given_rules(adjust(source, reading), reading)]
+    return [with_given_rules(instance, reading) for instance in read_values(source, reading)]
 
 
 def load(source: Source, **options: Any) -> Instance:
@@ -85,6 +102,8 @@ def solve(
     cpu_limit: float | None = None,
     params: Mapping[str, object] | None = None,
     store: bool = True,
+    start: Start | None = None,
+    lock: Lock | None = None,
     plugin: Files = (),
     **options: Any,
 ) -> Result:
@@ -99,6 +118,7 @@ def solve(
             preset's budget.
         params: Values by parameter name or symbol, and perhaps a `preset` and a `label`.
         store: Whether to keep the run in the store.
+        start, lock: As for `load`. The answer is never worse than a feasible start.
         plugin: A Python file of algorithms or problems to load first, or several.
         **options: The reading options of `load`.
 
@@ -112,7 +132,7 @@ def solve(
     _load_plugins(plugin)
     budget = Budget.of(iterations, evaluations, time_limit, cpu_limit)
     setup = Setup.of(algorithm, params or {})
-    spec = setup.spec(load(instance, **options), as_builtin(seed), budget)
+    spec = setup.spec(load(instance, start=start, lock=lock, **options), as_builtin(seed), budget)
     with Store() if store else nullcontext() as runs:
         live = LiveRun(spec, runs, shows_solutions=False)
         result = live.work()
@@ -244,7 +264,8 @@ def _as_vary_text(name: str, values: object) -> str:
 
 
 def _load_many(instances: Source | Iterable[Source], options: dict[str, Any]) -> list[Instance]:
-    sources = separate_sources(instances, ReadOptions.of(options))
+    reading = {name: value for name, value in options.items() if name not in ("start", "lock")}
+    sources = separate_sources(instances, ReadOptions.of(reading))
     return [instance for source in sources for instance in load_all(source, **options)]
 
 

@@ -25,6 +25,8 @@ class Result(result.Result):
         optimal: Whether the objective equals a bound that this run computed.
         groups: Lists of zero-based positions in the instance.
         stock: The length of each group's bar, or None if the instance has no stock.
+        locked: The positions in `groups` of those that were locked. `optimal` and `lower_bound`
+            then hold given those.
         left_out: The positions of oversize items that were skipped.
         skipped_rows: The rows of the file that `skip_rows` left out, with their lines.
         doubts: Sentences on where the file may have been read wrongly, with options to mend that.

@@ -16,6 +16,7 @@ from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
 
 if TYPE_CHECKING:
+    from gestui.instances.model import Instance
     from gestui.runs.live_run import LiveRun
     from gestui.runs.result import Result
     from gestui.store.runs import Store
@@ -34,6 +35,16 @@ def solve(
     time_limit: options.TimeLimit = None,
     cpu_limit: options.CpuLimit = None,
     assignments: options.Assignments = None,
+    start: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PLAN", help="Begin from a stored run, last, or an exported solution."
+        ),
+    ] = None,
+    lock: Annotated[
+        str | None,
+        typer.Option(metavar="GROUPS", help="Keep these groups of the start, such as 1,3,5-8."),
+    ] = None,
     as_json: options.Json = False,
     out: Annotated[
         Path | None,
@@ -60,6 +71,7 @@ def solve(
     Examples:
       gestui solve cuts.csv --capacity 2400 --kerf 3 -o plan.txt
       gestui solve cuts.csv --stock 6000 --stock 2400:count=2,price=0 -o plan.html
+      gestui solve cuts.csv --capacity 2400 --start last --lock 1-3
       gestui solve batch-sm-me-n100-01 -a ges --set alpha0=4 --json
       gestui solve chores.csv --machines 3 --time-limit 2
     """
@@ -81,10 +93,8 @@ def solve(
     for what, path in files.items():
         exports.check_target(path, what, exports.RUN_FORMATS, force)
     budget = Budget.of(iterations, evaluations, time_limit, cpu_limit)
-    specs = [
-        setup.spec(instance, seed, budget)
-        for instance in options.load_targets(targets, reading, tells_doubts=False)
-    ]
+    loaded = options.load_targets(targets, reading, tells_doubts=False)
+    specs = [setup.spec(_started(instance, start, lock), seed, budget) for instance in loaded]
     for what, path in files.items():
         exports.check_run_target(path, what, (spec.instance for spec in specs), force, min_offcut)
     for notice in dict.fromkeys(n for spec in specs for n in setup.notices(spec.instance)):
@@ -113,6 +123,15 @@ def solve(
     for what, path in files.items() if results else ():
         exports.export_runs(results, path, what, force, min_offcut if what == "offcuts" else None)
     raise typer.Exit(status)
+
+
+def _started(instance: "Instance", start: str | None, lock: str | None) -> "Instance":
+    from gestui.reports.start_plans import with_start
+
+    started = with_start(instance, start, lock)
+    for notice in started.notices[len(instance.notices) :]:
+        output.say(f"{instance.name}: {notice}")
+    return started
 
 
 def _run(live: "LiveRun", store: "Store", strengthen_until: "Event | None") -> "Result | None":

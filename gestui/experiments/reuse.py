@@ -10,7 +10,9 @@ from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import Instance
 from gestui.instances.user_problems import with_its_code
 from gestui.runs.result import Result
-from gestui.solvers.exact import partitions
+from gestui.runs.runner import Runner
+from gestui.runs.spec import Setup
+from gestui.solvers.budget import Budget
 from gestui.solvers.problems import problem_for
 from gestui.solvers.problems.grouping.problem import Grouping
 from gestui.solvers.user_code import AlgorithmError
@@ -39,8 +41,17 @@ def _still_hold(instance: Instance, comparison: Comparison, runs: list[int]) -> 
             if not problem.agrees(result.solution.groups, result.solution.objective):
                 return False
             proven = result if result.optimal else proven
-        if proven and partitions.supports(problem):
-            return problem.agrees(partitions.optimum(problem), proven.solution.objective)
+        if proven:
+            return problem.agrees(_optimum(instance), proven.solution.objective)
     except (AlgorithmError, InputError):  # the new runs will tell of it
         return False
     return True
+
+
+def _optimum(instance: Instance) -> list[list[int]]:
+    """Only a small problem is ever proven, and the exact methods then end by themselves."""
+    setup = Setup("ges-plus", {"local_search": False})
+    runner = Runner(setup.spec(instance, 1, Budget(iterations=10**9)))
+    while not runner.stop_reason:
+        runner.advance()
+    return runner.solution().groups

@@ -94,5 +94,5 @@ def _take_turns(
         turn = runner, target = min(turns, key=lambda turn: _spent(turn[0]))
         runner.advance()
         scale = runner.spec.instance.objective_scale
-        if runner.stop_reason or scale.value(runner.search.lower_bound) >= target:
+        if runner.stop_reason or scale.value(runner.lower_bound) >= target:
             turns.remove(turn)

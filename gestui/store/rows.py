@@ -35,6 +35,7 @@ class RunRow:
     best_bound: Any = field(compare=False)
     """The best that is known for its instance, from any run."""
     cpu_seconds: float | None = None
+    has_locks: bool | None = None
 
     @property
     def status(self) -> str:
@@ -49,7 +50,7 @@ class RunRow:
 
     def to_dict(self) -> dict[str, Any]:
         values = {"run": self.id, **asdict(self), "stop_reason": self.status}
-        return {k: v for k, v in values.items() if k not in ("id", "cell")} | {
+        return {k: v for k, v in values.items() if k not in ("id", "cell", "has_locks")} | {
             "optimal": bool(self.optimal)
         }
 
@@ -70,6 +71,8 @@ def cells_of(rows: Sequence[RunRow]) -> list[tuple[str, ...]]:
                 next(times),
             )
         ending = "optimal" if row.is_known_optimal else row.status
+        if row.has_locks and row.is_known_optimal:
+            ending += " given locks"
         when = time.strftime("%Y-%m-%d %H:%M", time.localtime(row.updated))
         cells.append((str(row.id), row.instance, row.label, str(row.seed), *figures, ending, when))
     return cells

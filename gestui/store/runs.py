@@ -47,7 +47,8 @@ _KNOWN_BOUND = """(SELECT bound FROM bounds
     WHERE digest = runs.digest AND bound <= coalesce(runs.objective, bound))"""
 _BEST_BOUND = f"coalesce(max(lower_bound, {_KNOWN_BOUND}), lower_bound, {_KNOWN_BOUND})"
 _CPU_SECONDS = "(SELECT json_extract(facts, '$.cpu_seconds') FROM extras WHERE run = runs.id)"
-_DERIVED = {"best_bound": _BEST_BOUND, "cpu_seconds": _CPU_SECONDS}
+_HAS_LOCKS = "(SELECT json_extract(facts, '$.has_locks') FROM extras WHERE run = runs.id)"
+_DERIVED = {"best_bound": _BEST_BOUND, "cpu_seconds": _CPU_SECONDS, "has_locks": _HAS_LOCKS}
 _ROW = ", ".join(_DERIVED.get(column.name, column.name) for column in fields(RunRow))
 _SEARCHED = "(instance || ' ' || label || ' ' || algorithm || ' ' || problem || ' ' || stop_reason)"
 
@@ -332,6 +333,8 @@ def _keep_extras(sql: sqlite3.Connection, run: int, result: Result) -> None:
     facts: dict[str, object] = {"cpu_seconds": result.cpu_seconds}
     if result.doubts:
         facts["doubts"] = result.doubts
+    if result.instance.has_locks:
+        facts["has_locks"] = True
     if result.skipped_rows:
         facts["skipped_rows"] = result.skipped_rows
     if result.solution.costs:
