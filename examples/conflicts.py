@@ -1,6 +1,10 @@
 """Bin packing with conflicts: some goods must not share a crate. The functions are compiled.
 
 gestui solve examples/goods.csv --plugin examples/conflicts.py --problem conflicts -a ges-plus
+
+An option states the same, and is quicker:
+
+gestui solve examples/goods.csv --capacity 100 --apart "not with"
 """
 
 import csv

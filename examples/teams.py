@@ -12,10 +12,10 @@ import gestui
 
 
 @gestui.problem("teams")
-def teams(path, size: int = 4, parting: float = 10.0):
+def teams(path, size: int = 4):
     """Teams with like marks and unlike subjects.
 
-    A team has at most `size` students. `parting` is what it costs to part a pair.
+    A team has at most `size` students.
     """
     with path.open(encoding="utf-8", newline="") as file:
         students = list(csv.DictReader(file))
@@ -27,20 +27,19 @@ def teams(path, size: int = 4, parting: float = 10.0):
     def pairs(column):
         return [(i, names.index(row[column])) for i, row in enumerate(students) if row[column]]
 
-    apart = pairs("not with")
-    together = pairs("with")
-
-    def fits(team):
-        return not any(one in team and other in team for one, other in apart)
-
     def cost(team):
         unevenness = abs(fmean(marks[student] for student in team) - class_mean)
         counts = Counter(subjects[student] for student in team)
         repeats = sum((count - 1) ** 2 for count in counts.values())
-        # "Together" cannot go in `fits`, since a team that fits must still fit with one less.
-        parted = sum(one in team and other not in team for one, other in together)
-        return unevenness + repeats + parting * parted
+        return unevenness + repeats
 
     count = math.ceil(len(students) / size)
     sizes = (len(students) // count, size)
-    return gestui.GroupingInstance(items=names, cost=cost, fits=fits, groups=count, sizes=sizes)
+    return gestui.GroupingInstance(
+        items=names,
+        cost=cost,
+        groups=count,
+        sizes=sizes,
+        apart=pairs("not with"),
+        together=pairs("with"),
+    )

@@ -27,8 +27,9 @@ def group_by_name(result):
     return {result.instance.label(i): n for n, group in enumerate(result.groups) for i in group}
 
 
-def test_teams_keep_pairs_apart_and_together():
-    result = solved("teams", "class.csv")
+def test_teams_keep_pairs_apart_and_together(monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")  # rules have kernels of their own
+    result = solved("teams", "class.csv", iterations=4)
     team = group_by_name(result)
     for student in rows_of("class.csv"):
         assert team[student["name"]] != team.get(student["not with"])
@@ -55,8 +56,12 @@ def test_salesmen_share_the_towns_evenly():
     assert max(lengths) < 1.15 * min(lengths)
 
 
-def test_bins_with_conflicts_meet_the_bound():
-    result = solved("conflicts", "goods.csv", iterations=2000)
+@pytest.mark.parametrize("is_an_option", [True, False])
+def test_bins_with_conflicts_meet_the_bound(is_an_option):
+    if is_an_option:
+        result = solve(EXAMPLES / "goods.csv", "ges-plus", capacity=100, apart="not with")
+    else:
+        result = solved("conflicts", "goods.csv", iterations=2000)
     crate = group_by_name(result)
     for good in rows_of("goods.csv"):
         assert crate[good["name"]] not in [crate[name] for name in good["not with"].split()]
@@ -75,3 +80,26 @@ def test_fuzzy_clustering_finds_the_planted_number(clusters):
     assert memberships.shape == (len(points), clusters)
     assert memberships.sum(axis=1) == pytest.approx(1, abs=1e-3)
     assert len(set(zip(planted, memberships.argmax(axis=1)))) == clusters
+
+
+def test_no_agent_is_overloaded_and_the_cost_is_the_least():
+    from scipy.optimize import LinearConstraint, milp
+
+    result = solved("assignment", "agents.txt", iterations=2000)
+    numbers = np.array((EXAMPLES / "agents.txt").read_text().split(), int)[2:]
+    costs, sizes = numbers[:-4].reshape(2, 4, 20)
+    each_once = LinearConstraint(np.tile(np.eye(20), 4), 1, 1)
+    within_room = LinearConstraint(np.repeat(np.eye(4), 20, 1) * sizes.ravel(), ub=numbers[-4:])
+    best = milp(costs.ravel(), constraints=[each_once, within_room], integrality=1)
+    assert result.objective == round(best.fun)
+    assert all(sizes[n, jobs].sum() <= numbers[n - 4] for n, jobs in enumerate(result.groups))
+
+
+def test_exams_never_clash_and_those_in_a_row_are_counted(monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    result = solved("exams", "enrolments.csv", iterations=8)
+    period = group_by_name(result)
+    sittings = {(row["student"], period[row["exam"]]) for row in rows_of("enrolments.csv")}
+    assert len(sittings) == len(rows_of("enrolments.csv"))
+    assert result.objective == sum((student, when + 1) in sittings for student, when in sittings)
+    assert period["Algebra 1"] <= period["Algebra 2"]
