@@ -15,6 +15,7 @@ example. These names keep working in later releases; other modules under `gestui
 SECTION = re.compile(r"^(Args|Attributes|Returns|Raises):\n", re.MULTILINE)
 INTERNAL_ARGUMENTS = {"self", "notices", "doubts", "columns_used"}
 INTERNAL_ARGUMENTS |= {"has_objective", "revision", "revised", "made_from"}
+INTERNAL_ARGUMENTS |= {"rules", "start_plan", "group_names", "unmerged"}
 METHODS = {
     "Tuning": ["to_dict"],
     "Result": ["to_dict", "to_frame", "figure", "export"],
