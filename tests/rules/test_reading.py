@@ -149,6 +149,12 @@ def test_each_row_of_a_list_is_a_seat(rows, seats):
     assert (instance.sizes.tolist(), instance.capacity) == ([1] * seats, 2)
 
 
+@pytest.mark.parametrize("spelling", ["Smith.", "ｓｍｉｔｈ", " SMITH "])
+def test_a_label_is_the_same_however_it_was_typed(spelling):
+    path = write("a.csv", f"name,size,set\nA,1,Smith\nB,1,{spelling}\nC,1,\n")
+    assert gestui.load(path, capacity=5, together="set").rules.together == ((0, 1),)
+
+
 def test_exams_take_seats_and_rules_from_their_enrolments():
     rows = "student,exam,joint\nA,Art,x\nA,Bio,\nB,Law,x\nC,Law,\nC,Bio,\nD,Eco,\n"
     path = write("a.csv", rows)

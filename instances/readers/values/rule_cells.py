@@ -1,6 +1,7 @@
 """What the cells of a rule's column say: labels, names of other rows, or names of groups."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,8 +14,9 @@ _BLANKS = {"", "-", "–", "—", "none", "n/a"}
 
 @lru_cache(1 << 16)
 def name_key(name: str) -> str:
-    """Equal for names that differ only in case or spacing."""
-    return material_key(name).replace(" ", "").removeprefix("#")
+    """Equal for names that differ only in case, spacing, width of letters or a last full stop."""
+    key = material_key(unicodedata.normalize("NFKC", name))
+    return key.replace(" ", "").removeprefix("#").removesuffix(".")
 
 
 def entries_of(cell: str, names: Container[str]) -> list[str]:
