@@ -20,6 +20,7 @@ CHOICES = {
     "prefer": ("offcut", "patterns"),
 }
 RULES = ("together", "apart", "after", "allowed")
+GOALS = ("balance", "mix", "wishes")
 REPEATABLE = ("stock", "limit")
 COUNTS = ("machines", "max_items")
 NO_SIZE = "no-size"
@@ -70,6 +71,10 @@ class ReadOptions:
     apart: Any = None
     after: Any = None
     allowed: Any = None
+    groups: str | None = None
+    balance: str | None = None
+    mix: str | None = None
+    wishes: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -125,6 +130,10 @@ class ReadOptions:
         return self.machines is not None or self.speeds is not None
 
     @property
+    def wants_teams(self) -> bool:
+        return any(getattr(self, name) for name in ("groups", *GOALS))
+
+    @property
     def gives_room(self) -> bool:
         """Whether the size of groups comes from the options, so that a file need not state it."""
         return self.capacity is not None or bool(self.stock)
@@ -135,7 +144,7 @@ class ReadOptions:
 
     @property
     def picks_columns(self) -> bool:
-        return self.picks_item_columns or bool(self.rule_columns())
+        return self.picks_item_columns or bool(self.rule_columns()) or self.wants_teams
 
     @property
     def picks_item_columns(self) -> bool:

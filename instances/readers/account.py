@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -74,8 +73,6 @@ class Account:
         self._skipped: dict[int, Row] = {}
         self._first_words: dict[Reason, tuple[int, str]] = {}
         self._used: list[Sequence[int]] = []
-        self.rule_columns: Any = None
-        """Those of a table, for a user's problem, which reads its items by itself."""
         self.last_line = 0
         self.row_at: Callable[[int], Row] = lambda line: []
 

@@ -3,13 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
-from gestui.instances import readers
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.build.rules import with_rules
+from gestui.instances.readers.sources.grids import table_in
 from gestui.instances.readers.sources.source import open_file
+from gestui.instances.readers.table.listing import Listing
 from gestui.instances.readers.values.rule_cells import RuleColumns, name_key
 from gestui.instances.rule_checks import require_applicable
 
@@ -34,10 +35,10 @@ def with_rules_of_its_file(instance: Instance, options: ReadOptions) -> Instance
         return instance
     assert isinstance(instance, GroupingInstance)
     source = open_file(Path(instance.made_from[1]))
-    as_list = replace(options, size_column="none", quantity_column="none", max_items=1)
     try:
-        readers.read(source, replace(as_list, material_column="none", format="table"))
-        columns: RuleColumns = source.account.rule_columns
+        listing = Listing(table_in(source, options), options, source.account)
+        columns = listing.rule_columns(listing.names())
+        assert columns
         return with_rules(instance, columns, _items_of_rows(instance, columns))
     except InputError as error:
         error.source = source.shown

@@ -48,6 +48,9 @@ _OWN_KINDS = (
 def adjust(instance: Instance, options: ReadOptions) -> Instance:
     """A subclass stays what it is, with its own fields, unless the options change the problem."""
     options.refuse_rule_columns(f"{instance.name} is no file")
+    if options.wants_teams:
+        cause = "teams are formed from a list, and this is none"
+        raise InputError(cause, "Give a table with a row for each person.", source=instance.name)
     is_changed = options.capacity is not None or options.kerf is not None or options.wants_machines
     if not (is_changed or options.rules() or options.material_column):
         return instance

@@ -31,7 +31,7 @@ def build_instance(items: Items, options: ReadOptions) -> Instance:
         options.refuse_rule_columns("it is no table")
     is_for_machines = options.wants_machines or _states_machines(items, options)
     instance = (machines_instance if is_for_machines else sized_instance)(items, options)
-    if items.rule_columns and not options.problem:
+    if items.rule_columns:
         items_of = items_by_row(items.rows(), len(items.lines))
         return with_rules(instance, items.rule_columns, items_of)
     return instance
@@ -58,7 +58,7 @@ def instance_of_table(grid: Grid, name: str, options: ReadOptions, account: Acco
             materials=table.materials,
             limited=table.limited,
             machine_names=table.machine_names,
-            rule_columns=account.rule_columns,
+            rule_columns=table.rule_columns,
             stated=table.stated,
             has_decimal_commas=table.has_decimal_commas,
             possible_capacities=table.possible_capacities,

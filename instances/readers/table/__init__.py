@@ -9,4 +9,5 @@ rule_columns.py  the columns of rules, and unused ones that name other rows
 unused.py      which of the other columns could change the answer (classes.py, counts.py)
 
 stock_table.py reads a list of stock through the same stages, and seats.py a list with no sizes.
+listing.py gives the columns of such a list one by one, for teams and for users' problems.
 """

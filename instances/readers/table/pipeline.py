@@ -24,6 +24,7 @@ from gestui.instances.readers.values.further_limits import (
 )
 from gestui.instances.readers.values.millicores import in_cores, mixes_cores_and_millicores
 from gestui.instances.readers.values.numbers import Numbers
+from gestui.instances.readers.values.rule_cells import RuleColumns
 from gestui.instances.readers.values.settings import Settings, capacity_option, settings_from
 
 
@@ -39,6 +40,7 @@ class Table:
     materials: MaterialColumns
     limited: list[LimitedColumn]
     machine_names: tuple[str, ...]
+    rule_columns: RuleColumns | None
     stated: Settings
     has_decimal_commas: bool
     possible_capacities: list[str]
@@ -80,7 +82,7 @@ def read_table(grid: Grid, options: ReadOptions, account: Account) -> Table:
     if not is_for_machines:
         blanks.doubt_zero_sizes(body, survey, main)
     blanks.doubt_blank_materials(body, survey, roles)
-    account.rule_columns = read_rule_columns(body, survey, roles)
+    rule_columns = read_rule_columns(body, survey, roles)
     unused.account_for_unused_columns(body, survey, roles, main, quantities)
 
     machine_names = [survey.titles[column] for column in roles.times if len(roles.times) > 1]
@@ -96,6 +98,7 @@ def read_table(grid: Grid, options: ReadOptions, account: Account) -> Table:
         materials=read_materials(body, survey, roles),
         limited=limited,
         machine_names=tuple(machine_names),
+        rule_columns=rule_columns,
         stated=stated,
         has_decimal_commas=measures.mark == "comma" or grid.separator == ";",
         possible_capacities=capacities_among(survey, roles.main, others),

@@ -73,7 +73,7 @@ def assign_roles(survey: Survey, account: Account) -> Roles:
         size=_first(sizes),
         times=times,
         quantities=quantities,
-        name=_first(_names(survey, {*used, *materials, *limited})),
+        name=_first(name_columns(survey, {*used, *materials, *limited})),
         capacity=_first(capacities),
         units=units,
         materials=materials,
@@ -246,7 +246,7 @@ def material_columns(survey: Survey, used: set[int]) -> list[int]:
     return [column for column in sorted(free) if headers.names_a_material(survey.titles[column])]
 
 
-def _names(survey: Survey, used: set[int]) -> list[int]:
+def name_columns(survey: Survey, used: set[int]) -> list[int]:
     """The columns that could name the items, the best first."""
     named = survey.find("name")
     if survey.picks["name"] is not None:

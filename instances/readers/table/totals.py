@@ -52,6 +52,13 @@ def speaks_of_total(cell: str) -> bool:
     return _evidence(cell) is not None and cell.lower() not in ("all", "overall")
 
 
+def sums_up(cell: str) -> bool:
+    """Whether it is nothing but the label of a total or an average."""
+    return _evidence(cell) in (Evidence.NAMED, Evidence.AVERAGE, Evidence.ENDING) or bool(
+        _IS_AVERAGE.fullmatch(cell.partition(" ")[2][:200])
+    )
+
+
 def _evidence(cell: str) -> Evidence | None:
     patterns = (
         (_IS_TOTAL.fullmatch, Evidence.NAMED),

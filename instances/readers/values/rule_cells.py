@@ -19,6 +19,10 @@ def name_key(name: str) -> str:
     return key.replace(" ", "").removeprefix("#").removesuffix(".")
 
 
+def is_blank(cell: str) -> bool:
+    return name_key(cell) in _BLANKS
+
+
 def entries_of(cell: str, names: Container[str]) -> list[str]:
     """What a cell lists. A name may hold a comma, and spaces may part names too."""
     entries: list[str] = []
@@ -27,7 +31,7 @@ def entries_of(cell: str, names: Container[str]) -> list[str]:
             words = entry.split()
             are_names = name_key(entry) not in names and all(name_key(w) in names for w in words)
             entries += words if are_names else [entry.strip()]
-    return [e for e in entries if name_key(e) in names or name_key(e) not in _BLANKS]
+    return [e for e in entries if name_key(e) in names or not is_blank(e)]
 
 
 @dataclass(frozen=True)
