@@ -14,7 +14,6 @@ from gestui.instances.errors import InputError
 from gestui.instances.files import writing
 from gestui.instances.generators import FAMILIES
 from gestui.instances.generators.base import Family
-from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import KINDS, Instance
 
 
@@ -52,7 +51,7 @@ class Catalogue:
 
     def add(self, instances: list[Instance]) -> list[str]:
         """Store instances and return their names. A name in use for other data gets a number."""
-        if any(isinstance(instance, GroupingInstance) for instance in instances):
+        if any(instance.has_users_code for instance in instances):
             raise InputError("the catalogue keeps no code", "Use the file with --plugin each time.")
         try:
             self.folder.mkdir(parents=True, exist_ok=True)

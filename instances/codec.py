@@ -14,7 +14,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gestui.instances import constrained, grouping  # noqa: F401  # they register their kinds
+from gestui.instances import constrained, teams  # noqa: F401  # they register their kinds
 from gestui.instances.code_keys import is_ours
 from gestui.instances.model import KINDS, Instance
 from gestui.instances.rules import Rules, StartPlan

@@ -113,7 +113,7 @@ class GroupingInstance(Instance):
             if not isinstance(self.lower_bound, Real) or not math.isfinite(self.lower_bound):
                 raise InputError("lower_bound must be a finite number")
             self._set(lower_bound=float(self.lower_bound))
-        if self.groups:
+        if self.groups and self.problem == GroupingInstance.problem:
             self._set(problem=FixedGroupingInstance.problem)
         if self.has_objective:
             self._set(objective_word="objective")
@@ -210,6 +210,10 @@ class GroupingInstance(Instance):
     def has_code(self) -> bool:
         """One from the store has none."""
         return self.cost is not None or self.pair_costs is not None
+
+    @property
+    def has_users_code(self) -> bool:
+        return True
 
     @property
     def fixed_groups(self) -> int:

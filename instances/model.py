@@ -125,6 +125,11 @@ class Instance(ABC):
         return (self.labels[item] if self.labels else "") or f"#{item + 1}"
 
     @property
+    def has_users_code(self) -> bool:
+        """Whether it takes functions, which cannot be stored, to judge a solution."""
+        return False
+
+    @property
     def fixed_groups(self) -> int:
         """The number of groups, if the instance fixes it. Else 0."""
         return 0

@@ -37,6 +37,15 @@ _GROUPS = {
         "after": ("COLUMN", "The rows that it names are in the same group or an earlier one."),
         "allowed": ("COLUMN", "The groups that the row may go to, by name or by number from 1."),
     },
+    "Teams from a list of people": {
+        "groups": (
+            "N|FILE",
+            "So many of equal size; their names; or a table of name, least, most.",
+        ),
+        "balance": ("COLUMN,...", "Make the groups' means as equal as can be."),
+        "mix": ("COLUMN,...", "Spread each value over the groups as evenly as can be."),
+        "wishes": ("COLUMN,...", "Columns that name groups, the first wish first."),
+    },
     "Columns, by header or by number from 1": {
         "size_column": ("COLUMN", "The sizes; or none, for a seat a row with --max-items."),
         "time_column": ("COLUMN", "The times; one column for each machine, with commas; or none."),

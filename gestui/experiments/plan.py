@@ -15,6 +15,7 @@ from gestui.instances.files import writing
 from gestui.instances.loading import Report, load_instances
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
+from gestui.instances.readers.build.group_lists import names_a_table
 from gestui.instances.readers.build.stock_files import names_a_file
 from gestui.instances.readers.sources.source import open_file
 from gestui.runs.spec import Setup, setups_from
@@ -106,10 +107,10 @@ def origin_from(entry: str | dict[str, Any], shared: dict[str, Any], folder: Pat
     beside = (folder / target).exists() or not catalogue().matching(target)
     options = ReadOptions.of(shared | given)
     stock = (str(folder / bars) if names_a_file(bars) else bars for bars in options.stock or ())
-    return Origin(
-        str(folder / target) if beside and target else target,
-        replace(options, stock=tuple(stock) or None),
-    )
+    options = replace(options, stock=tuple(stock) or None)
+    if options.groups and names_a_table(options.groups):
+        options = replace(options, groups=str(folder / options.groups))
+    return Origin(str(folder / target) if beside and target else target, options)
 
 
 def origin_entry(origin: Origin, folder: Path) -> str | dict[str, Any]:
@@ -121,6 +122,8 @@ def origin_entry(origin: Origin, folder: Path) -> str | dict[str, Any]:
         options["stock"] = [
             _relative(bars, folder) if names_a_file(bars) else bars for bars in stock
         ]
+    if (groups := origin.options.groups) and names_a_table(groups):
+        options["groups"] = _relative(groups, folder)
     return {"file": target, **options} if options else target
 
 

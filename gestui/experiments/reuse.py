@@ -6,7 +6,6 @@ are scored again before they are reused, and a proof is worked out again.
 
 from gestui.experiments.comparison import Comparison
 from gestui.instances.errors import InputError
-from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import Instance
 from gestui.instances.user_problems import with_its_code
 from gestui.runs.result import Result
@@ -22,7 +21,7 @@ def changed_instances(comparison: Comparison) -> list[Instance]:
     """Those whose functions no longer agree with the runs. Their stored bounds are forgotten."""
     changed: list[Instance] = []
     for place, instance in enumerate(comparison.experiment.instances):
-        if not isinstance(instance, GroupingInstance):
+        if not instance.has_users_code:
             continue
         setups = range(len(comparison.titles))
         runs = [row.id for setup in setups for row in comparison.runs_of(place, setup)]

@@ -37,9 +37,8 @@ def shortened(name: str, width: int) -> str:
 
 
 def counted(count: int, word: str) -> str:
-    plural = (
-        "vertices" if word == "vertex" else word + ("es" if word.endswith(("ch", "ss")) else "s")
-    )
+    ending = "es" if word.endswith(("ch", "ss")) else "s"
+    plural = {"vertex": "vertices", "person": "people"}.get(word, word + ending)
     return f"{count:,} {word if count == 1 else plural}"
 
 

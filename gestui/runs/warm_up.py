@@ -95,7 +95,7 @@ def everything() -> list[WarmUp]:
     Rules have kernels of their own for each problem, so only the most used ones are among them.
     """
     warm_ups = []
-    for problem in PROBLEMS:
+    for problem in (name for name in PROBLEMS if name != "teams"):  # which adds no kernels
         warm_ups += [WarmUp(problem, algorithm) for algorithm in ALGORITHMS]
         warm_ups.append(WarmUp(problem, "ges", VARIED_OFFSPRING))
         warm_ups.append(WarmUp(problem, "ges", SPARSE_LOOP))

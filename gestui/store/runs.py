@@ -16,7 +16,6 @@ import numpy as np
 
 from gestui.instances import codec
 from gestui.instances.errors import InputError
-from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import Instance
 from gestui.runs.result import Result, Solution, versions
 from gestui.runs.spec import RunSpec
@@ -298,7 +297,7 @@ def _solution_of(
     instance: Instance, group_of: Ints, extras: dict[str, Any], value: float
 ) -> Solution:
     """A user's own problem was checked when it was stored, since that takes the user's code."""
-    if not isinstance(instance, GroupingInstance):
+    if not instance.has_users_code:
         return Solution.checked(problem_for(instance), group_of, None)
     if "costs" not in extras or len(group_of) != len(instance):
         raise InfeasibleError("its costs are lost")

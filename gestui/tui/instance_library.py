@@ -123,7 +123,7 @@ class InstanceLibrary:
         def target_of(instance: Instance) -> str:
             if len(instances) == 1:
                 return origin.target
-            if isinstance(instance, GroupingInstance):
+            if isinstance(instance, GroupingInstance) and instance.made_from:
                 return instance.made_from[1]
             return instance.name if by_name else f"{origin.target}:{instance.name}"
 

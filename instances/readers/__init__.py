@@ -9,7 +9,6 @@ benchmarks/ and graphs/ read layouts that are no table of items. All stages writ
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from gestui.instances import limits
 from gestui.instances.errors import InputError
@@ -21,13 +20,12 @@ from gestui.instances.readers.account import Account
 from gestui.instances.readers.benchmarks import alb, batching_pair, orlib
 from gestui.instances.readers.benchmarks.plain_numbers import holds_only_numbers, read_plain_numbers
 from gestui.instances.readers.build.instance import build_instance, instance_of_table
+from gestui.instances.readers.build.teams import teams_instance
 from gestui.instances.readers.grid import Grid
 from gestui.instances.readers.sources import json_data, workbook
 from gestui.instances.readers.sources.archive import is_archive
-from gestui.instances.readers.sources.delimited import split_text
-from gestui.instances.readers.sources.foreign import refuse_foreign_text
+from gestui.instances.readers.sources.grids import delimited_in, sheet_in, table_in
 from gestui.instances.readers.sources.records import grid_of_tree
-from gestui.instances.readers.sources.sheet_choice import item_sheet
 from gestui.instances.readers.sources.source import Source
 from gestui.instances.readers.sources.too_large import require_few_lines, require_few_numbers
 from gestui.instances.readers.sources.tree import Tree
@@ -80,10 +78,12 @@ def read(source: Source, options: ReadOptions) -> list[Instance]:
     try:
         with without_garbage_collection():
             if workbook.is_workbook(source.data):
-                return [_read_workbook(source, options)]
+                return [read_grid(source, sheet_in(source, options), options)]
             if is_archive(source.data):
                 cause = "it is a zip inside a zip, or a damaged workbook"
                 raise InputError(cause, "Unpack it first.")
+            if options.wants_teams:
+                return [_read_items(source, table_in(source, options), options)]
             return _read_text(source, options)
     except InputError as error:
         error.source = error.source or source.shown
@@ -92,21 +92,18 @@ def read(source: Source, options: ReadOptions) -> list[Instance]:
 
 def read_tree(source: Source, tree: Tree, options: ReadOptions) -> Instance:
     source.account.open_whole()
-    graph = graphs.from_tree(tree, source.path.stem, options, source.account)
+    graph = None
+    if not options.wants_teams:
+        graph = graphs.from_tree(tree, source.path.stem, options, source.account)
     return graph or read_grid(source, grid_of_tree(tree, options, source.account), options)
 
 
 def read_grid(source: Source, grid: Grid, options: ReadOptions) -> Instance:
     grid = grid.skipping(options.skipped_lines())
-    graph = graphs.from_grid(grid, grid.name or source.path.stem, options, source.account)
+    graph = None
+    if not options.wants_teams:
+        graph = graphs.from_grid(grid, grid.name or source.path.stem, options, source.account)
     return graph or _read_items(source, grid, options)
-
-
-def _read_workbook(source: Source, options: ReadOptions) -> Instance:
-    sheets = workbook.read_sheets(source.data, options.sheet, source.account)
-    sheet = item_sheet(sheets, bool(options.stock), source.account)
-    name = f"{source.path.stem}-{sheet.name}" if options.sheet else ""
-    return read_grid(source, replace(sheet, name=name), options)
 
 
 def _read_text(source: Source, options: ReadOptions) -> list[Instance]:
@@ -119,10 +116,7 @@ def _read_text(source: Source, options: ReadOptions) -> list[Instance]:
             return found
     if is_json:
         return [read_tree(source, json_data.parse_json(text), options)]
-    refuse_foreign_text(text, source.path.suffix)
-    require_few_lines(text, limits.MAX_ITEMS, "items")
-    grid = split_text(text, options.separator)
-    return [_read_items(source, grid.skipping(options.skipped_lines()), options)]
+    return [_read_items(source, delimited_in(source, text, options), options)]
 
 
 def _without_skipped_lines(text: str, options: ReadOptions, account: Account) -> str:
@@ -144,6 +138,8 @@ def _asks_for_table(options: ReadOptions) -> bool:
 
 def _read_items(source: Source, grid: Grid, options: ReadOptions) -> Instance:
     source.account.open_grid(grid)  # so that the import dialog has rows to show, whatever follows
+    if options.wants_teams:
+        return teams_instance(grid, grid.name or source.path.stem, options, source.account)
     if grid.titles is None and not _asks_for_table(options):
         grid = as_one_column(grid, asked_for=options.format == "list") or grid
     with advising_to_skip(options):

@@ -1,7 +1,14 @@
 """One module a problem. Importing a module registers its problem."""
 
 from gestui.instances.model import Instance, inherited
-from gestui.solvers.problems import batching, colouring, constrained, machines, packing  # noqa: F401
+from gestui.solvers.problems import (  # noqa: F401
+    batching,
+    colouring,
+    constrained,
+    machines,
+    packing,
+    teams,
+)
 from gestui.solvers.problems.base import PROBLEMS, Problem
 from gestui.solvers.problems.grouping.problem import Grouping
 from gestui.solvers.problems.ruled import Ruled

@@ -25,7 +25,7 @@ from gestui.experiments.tuning.space import Choices, Space, space_of, untried_ch
 from gestui.experiments.verdict import FEWEST_DIFFERENCES
 from gestui.instances.errors import InputError
 from gestui.instances.grouping import GroupingInstance
-from gestui.instances.model import Instance
+from gestui.instances.model import KINDS, Instance
 from gestui.runs.spec import Setup
 from gestui.solvers.budget import Budget
 from gestui.solvers.problems import problem_for
@@ -279,7 +279,7 @@ class Tuner:
 
     def _measures(self, rows: Sequence[RunRow]) -> Measures:
         objective = fmean(row.objective for row in rows)
-        if rows[0].problem.startswith(GroupingInstance.problem):
+        if issubclass(KINDS[rows[0].problem], GroupingInstance):
             return Measures(objective, 0.0)
         return Measures(objective, fmean(map(self._cost, rows)))
 

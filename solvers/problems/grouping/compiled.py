@@ -6,6 +6,8 @@ from typing import Any
 
 from gestui.instances.float_scale import LARGEST
 from gestui.instances.grouping import Function, GroupingInstance
+from gestui.instances.teams import TeamsInstance
+from gestui.solvers.kernels.interpreter import is_jit_disabled
 from gestui.solvers.user_code import is_compiled, rebuilt
 
 HIGHEST_COST = 1e100  # as a penalty, which must then be no part of the answer
@@ -14,6 +16,8 @@ HIGHEST_COST = 1e100  # as a penalty, which must then be no part of the answer
 def runs_compiled(instance: GroupingInstance) -> bool:
     """Whether a group's cost needs no Python."""
     source = instance.unmerged.instance if instance.unmerged else instance
+    if isinstance(source, TeamsInstance):
+        return not is_jit_disabled()
     return all(map(is_compiled, filter(None, (source.cost, source.fits, source.excess))))
 
 
