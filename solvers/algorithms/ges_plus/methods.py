@@ -25,7 +25,7 @@ from gestui.solvers.algorithms.ges_plus.parameters import GesPlusParameters
 from gestui.solvers.algorithms.ges_plus.portfolio import Method, Portfolio
 from gestui.solvers.core.rule_tables import weighs_items
 from gestui.solvers.effort import Steps
-from gestui.solvers.exact import colouring, partitions, subsets
+from gestui.solvers.exact import colouring, partitions, subsets, wishes
 from gestui.solvers.exact.covering import lagrangian
 from gestui.solvers.exact.covering import prove as covering
 from gestui.solvers.exact.line import beam
@@ -151,6 +151,13 @@ METHODS = [
         delay=-LP_DELAY,
         steps_to_first_kernel=10,
         warm_up=steered_search.warm_up,
+    ),
+    Method(
+        activity="granting wishes",
+        run=lambda incumbent, parameters: wishes.solve(incumbent),
+        supports=wishes.supports,
+        is_switched_on=lambda parameters: parameters.exact,
+        delay=AT_ONCE,
     ),
     Method(
         activity="trying all subsets",

@@ -14,6 +14,7 @@ from gestui.solvers.kernels.watch import compile_watch
 TOLERANCE = 1e-6  # ten times that of HiGHS; a smaller value in its answers counts as zero
 PRIMAL = 4  # the simplex strategy for after columns were added
 DUAL = 1  # and that for after bounds were changed
+FEASIBLE = 2  # as the status of a MIP's solution
 MOST_PAUSES = 5000
 EFFORT_PER_CALL = 0.1
 EFFORT_PER_LINE = 2e-4  # a line is a row or a column

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gestui.solvers.exact.lp.highs import add_columns, new_highs, run_until
+from gestui.solvers.exact.lp.highs import FEASIBLE, add_columns, new_highs, run_until
 from gestui.solvers.exact.lp.kinds import Kinds
 from gestui.solvers.exact.stock.order import Order
 from gestui.solvers.incumbent import Incumbent
@@ -21,7 +21,6 @@ from gestui.solvers.problems.cut_plan import CutPlan
 MOST_KINDS = 100
 MOST_LISTED = 60_000  # patterns, before the wasteful ones are dropped
 MOST_PAIRS = 10**7  # of a pattern and a type of bar
-FEASIBLE = 2  # as HiGHS's status of a solution
 EFFORT_OF_NOTHING_TO_GAIN = 1.0
 EFFORT_PER_SOLVE = 5.0
 EFFORT_PER_COLUMN = 0.05
