@@ -52,7 +52,7 @@ def solve(
             "--output",
             "-o",
             metavar="FILE",
-            help="Write the solution: .csv, .json or .txt; a cut plan, .html or .xlsx; "
+            help="Write the solution: .csv, .json or .txt; a plan to hand out, .html or .xlsx; "
             "or the chart of the run, .pdf, .svg or .png.",
         ),
     ] = None,

@@ -69,9 +69,9 @@ def check_run_target(
     path: Path, what: str, instances: Iterable[Instance], overwrite: bool, min_offcut: Given | None
 ) -> None:
     """Raises InputError for what would make the export fail after the work."""
-    suffix = check_target(path, what, RUN_FORMATS, overwrite)
-    for instance in instances if what == "offcuts" or suffix in PLAN_FORMATS else ():
-        require_packing(instance, "a list of offcuts" if what == "offcuts" else "a cut plan")
+    check_target(path, what, RUN_FORMATS, overwrite)
+    for instance in instances if what == "offcuts" else ():
+        require_packing(instance, "a list of offcuts")
         if min_offcut is not None and isinstance(instance, SizedInstance):
             in_size_scale(instance, "--min-offcut", min_offcut)
 

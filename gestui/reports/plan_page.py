@@ -1,4 +1,4 @@
-"""A cut plan as one printable page, with no scripts and nothing to fetch."""
+"""A plan as one printable page, with no scripts and nothing to fetch."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from html import escape
@@ -6,10 +6,12 @@ from importlib.resources import files
 from itertools import groupby
 from typing import IO
 
+from gestui.instances.model import Instance, PackingInstance
+from gestui.reports.layouts import layout_of
 from gestui.reports.layouts.base import HUES
 from gestui.reports.layouts.marks import Marks
 from gestui.reports.saw_plan import Pattern, Piece, SawPlan
-from gestui.reports.solutions import headline
+from gestui.reports.solutions import headline, left_out_texts
 from gestui.runs.result import Result
 from gestui.runs.text import counted, printable
 
@@ -18,15 +20,17 @@ MOST_TICKS = 30  # boxes to tick off as bars are cut
 
 
 def write_page(file: IO[str], results: Sequence[Result]) -> None:
-    plans = list(map(SawPlan, results))
+    first = results[0].instance
     style = files("gestui.reports").joinpath("plan.css").read_text("utf-8")
     file.write(
         '<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>Cut plan: {_text(results[0].instance.name)}</title><style>{style}</style>\n"
+        f"<title>{_text(_title(first))}</title><style>{style}</style>\n"
     )
-    for plan in plans:
-        file.writelines(f"{part}\n" for part in ("<article>", *_article(plan), "</article>"))
+    for result in results:
+        is_cut = isinstance(result.instance, PackingInstance)
+        parts = _cut_plan(SawPlan(result)) if is_cut else _groups(result)
+        file.writelines(f"{part}\n" for part in ("<article>", *parts, "</article>"))
     file.write("</html>\n")
 
 
@@ -34,23 +38,54 @@ def _text(words: object) -> str:
     return escape(printable(str(words)))
 
 
-def _article(plan: SawPlan) -> Iterator[str]:
-    instance = plan.instance
-    size = plan.sizes.text
-    given, *_, outcome, _ = headline(plan.result)
-    yield f"<h1>Cut plan: {_text(instance.name)}</h1>"
+def _title(instance: Instance) -> str:
+    kind = "Cut plan" if isinstance(instance, PackingInstance) else instance.title
+    return f"{kind}: {instance.name}"
+
+
+def _opening(result: Result, deed: str) -> Iterator[str]:
+    instance = result.instance
+    given, *_, outcome, _ = headline(result)
+    yield f"<h1>{_text(_title(instance))}</h1>"
     yield f'<p class="lead">{_text(outcome[:1].upper() + outcome[1:])}.</p>'
     yield f"<p>{_text(given.rpartition(instance.title.lower() + ', ')[2] or given)}.</p>"
-    if doubts := plan.result.doubts:
-        yield '<section class="warning"><h2>Check before you cut</h2>'
-        yield "".join(f"<p>{_text(doubt)}</p>" for doubt in doubts) + "</section>"
+    yield from _warning(f"Check before you {deed}", result.doubts)
+
+
+def _warning(title: str, lines: Sequence[str]) -> Iterator[str]:
+    if lines:
+        yield f'<section class="warning"><h2>{title}</h2>'
+        yield "".join(f"<p>{_text(line)}</p>" for line in lines) + "</section>"
+
+
+def _groups(result: Result) -> Iterator[str]:
+    """For what is not cut from bars: a card for each group."""
+    instance = result.instance
+    layout = layout_of(instance, result.solution)
+    yield from _opening(result, "use it")
+    yield "".join(f"<p>{_text(line)}</p>" for line in layout.findings())
+    yield from _warning("Left out: too large", left_out_texts(result))
+    yield from _warning("Left out: skipped rows", result.skipped_rows)
+    yield '<div class="cards">'
+    for row, (group,) in enumerate(layout.rows):
+        lock = ", locked" if layout.is_locked(group) else ""
+        members = "".join(f"<li>{_text(layout.marked_text(i))}</li>" for i in layout.members(group))
+        yield (
+            f"<section><h2>{_text(layout.group_name(row))}</h2>"
+            f"<p>{_text(layout.group_text(group))}{lock}</p><ul>{members}</ul></section>"
+        )
+    notes = filter(None, [layout.marks.legend(), *instance.notices])
+    yield "</div><footer>" + "".join(f"<p>{_text(note)}</p>" for note in notes) + "</footer>"
+
+
+def _cut_plan(plan: SawPlan) -> Iterator[str]:
+    size = plan.sizes.text
+    yield from _opening(plan.result, "cut")
     if left_out := plan.left_out():
         yield '<section class="warning"><h2>Left out: too large for the stock or a limit</h2>'
         rows = ([part.name, part.material, size(part.length), n] for part, n in left_out.items())
         yield _table(["Part", "Material", "Length", "Count"], rows, words=2) + "</section>"
-    if skipped := plan.result.skipped_rows:
-        yield '<section class="warning"><h2>Left out: skipped rows</h2>'
-        yield "".join(f"<p>{_text(row)}</p>" for row in skipped) + "</section>"
+    yield from _warning("Left out: skipped rows", plan.result.skipped_rows)
     yield '<div class="tables"><section><h2>What to get</h2>' + _bars_table(plan) + "</section>"
     if offcuts := plan.offcuts():
         yield "<section><h2>Offcuts left</h2>" + _offcuts_table(plan, offcuts) + "</section>"

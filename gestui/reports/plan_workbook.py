@@ -1,14 +1,16 @@
-"""A cut plan as a workbook of tables, and its offcuts as a stock file for the next job."""
+"""A plan as a workbook of tables, and a cut plan's offcuts as a stock file for the next job."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any
 
 from gestui.instances.errors import InputError
+from gestui.instances.model import PackingInstance
 from gestui.instances.options import Given
 from gestui.reports import records
+from gestui.reports.layouts import layout_of
 from gestui.reports.records import Record
 from gestui.reports.saw_plan import SawPlan
-from gestui.reports.solutions import headline
+from gestui.reports.solutions import group_facts, headline, left_out_texts
 from gestui.runs.result import Result
 from gestui.runs.text import printable
 
@@ -18,26 +20,55 @@ MOST_ROWS = 1_048_575  # under the header of one sheet
 def write_workbook(file: IO[bytes], results: Sequence[Result]) -> None:
     import xlsxwriter
 
-    plans = list(map(SawPlan, results))
-    tables = {
-        "Check first": _doubts,
-        "Bars": _bars,
-        "Patterns": _patterns,
-        "Cuts": _cuts,
-        "Offcuts": _offcuts,
-        "Left out": _left_out,
-        "Summary": _summary,
-    }
+    sheets: dict[str, list[Record]] = {}
+    plans = []
+    for result in results:
+        if isinstance(result.instance, PackingInstance):
+            plans.append(SawPlan(result))
+            tables = _cut_tables(plans[-1])
+        else:
+            tables = _group_tables(result)
+        job = {"job": result.instance.name} if len(results) > 1 else {}
+        for title, rows in tables.items():
+            sheets.setdefault(title, []).extend(job | row for row in rows)
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         price_format = book.add_format({"num_format": _price_format(plans)})
-        for title, rows_of in tables.items():
-            rows = [
-                {"job": plan.instance.name} | row if len(plans) > 1 else row
-                for plan in plans
-                for row in rows_of(plan)
-            ]
+        for title, rows in sheets.items():
             if rows:
                 _write_sheet(book, title, rows, price_format)
+
+
+def _cut_tables(plan: SawPlan) -> dict[str, Iterable[Record]]:
+    return {
+        "Check first": ({"check before you cut": doubt} for doubt in plan.result.doubts),
+        "Bars": _bars(plan),
+        "Patterns": _patterns(plan),
+        "Cuts": _cuts(plan),
+        "Offcuts": _offcuts(plan),
+        "Left out": _left_out(plan),
+        "Summary": _summary(plan.result),
+    }
+
+
+def _group_tables(result: Result) -> dict[str, Iterable[Record]]:
+    """For what is not cut from bars."""
+    layout = layout_of(result.instance, result.solution)
+    groups = []
+    items = []
+    for row, (group,) in enumerate(layout.rows):
+        name = {"group": layout.group_name(row)}
+        facts = {key: fact for key, fact in group_facts(layout, group).items() if key != "name"}
+        groups.append(name | facts | {"members": layout.contents(group)})
+        for item in layout.members(group):
+            items.append(name | {"name": layout.instance.label(item)} | layout.item_facts(item))
+    left_out = [*left_out_texts(result), *result.skipped_rows]
+    return {
+        "Check first": ({"check first": doubt} for doubt in result.doubts),
+        "Groups": groups,
+        "Members": items,
+        "Left out": ({"left out": text} for text in left_out),
+        "Summary": _summary(result, layout.findings()),
+    }
 
 
 def _price_format(plans: Sequence[SawPlan]) -> str:
@@ -67,10 +98,6 @@ def _write_sheet(book: Any, title: str, rows: Sequence[Record], price_format: An
 def _measured(plan: SawPlan, **lengths: int) -> Record:
     unit = f" ({plan.sizes.unit})" if plan.sizes.unit else ""
     return {name.replace("_", " ") + unit: plan.sizes.value(n) for name, n in lengths.items()}
-
-
-def _doubts(plan: SawPlan) -> Iterable[Record]:
-    return ({"check before you cut": doubt} for doubt in plan.result.doubts)
 
 
 def _bars(plan: SawPlan) -> Iterator[Record]:
@@ -116,8 +143,8 @@ def _left_out(plan: SawPlan) -> Iterator[Record]:
         yield {"skipped row": row}
 
 
-def _summary(plan: SawPlan) -> Iterable[Record]:
-    lines = [*headline(plan.result), *plan.whole.notices]
+def _summary(result: Result, findings: Sequence[str] = ()) -> Iterable[Record]:
+    lines = [*headline(result), *findings, *result.instance.notices]
     return ({"summary": line} for line in lines)
 
 

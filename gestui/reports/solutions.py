@@ -96,14 +96,20 @@ def drawing(result: Result, width: int, with_contents: bool) -> Iterator[str]:
             if with_contents and not layout.lists_all(group, width):
                 words = f"{layout.contents(group, None)}; {layout.group_text(group)}"
                 yield " " * len(spans[0][0]) + printable(words)
+    if findings := layout.findings():
+        yield from ("", *findings)
     if layout.full_legend():
         yield printable(f"({layout.full_legend()})")
-    if left_out := Counter(_left_out_text(result, item) for item in result.left_out):
-        parts = (f"{count} x {name}" if count > 1 else name for name, count in left_out.items())
+    if parts := left_out_texts(result):
         yield from ("", printable(f"Left out as too large: {', '.join(parts)}"))
     if result.skipped_rows:
         yield from ("", "Left out as skipped:")
         yield from (f"  {printable(row)}" for row in result.skipped_rows)
+
+
+def left_out_texts(result: Result) -> list[str]:
+    counts = Counter(_left_out_text(result, item) for item in result.left_out)
+    return [f"{count} x {name}" if count > 1 else name for name, count in counts.items()]
 
 
 def _left_out_text(result: Result, item: int) -> str:
@@ -145,7 +151,7 @@ def _patterns(result: Result) -> dict[str, object]:
     for groups in layout.rows:
         members = layout.members(groups[0])
         items = [{"name": label(i), **_item_facts(layout, i)} for i in members]
-        patterns.append({"count": len(groups), **_group_facts(layout, groups[0]), "items": items})
+        patterns.append({"count": len(groups), **group_facts(layout, groups[0]), "items": items})
     return {"units": layout.units(), "patterns": patterns}
 
 
@@ -153,7 +159,7 @@ def _item_facts(layout: Layout[Instance], item: int) -> Facts:
     return {**layout.item_facts(item), **layout.marks.facts(item)}
 
 
-def _group_facts(layout: Layout[Instance], group: int) -> Facts:
+def group_facts(layout: Layout[Instance], group: int) -> Facts:
     locked = {"locked": int(layout.is_locked(group))} if layout.instance.has_locks else {}
     return {**layout.facts(group), **locked}
 
@@ -167,7 +173,7 @@ def item_records(result: Result) -> Iterator[records.Record]:
     for pattern, groups in enumerate(layout.rows, 1):
         for group in groups:
             number += 1
-            facts = {f"group_{name}": value for name, value in _group_facts(layout, group).items()}
+            facts = {f"group_{name}": value for name, value in group_facts(layout, group).items()}
             if layout.fold:
                 facts |= {"pattern": pattern, "pattern_count": len(groups)}
             for item in layout.members(group):

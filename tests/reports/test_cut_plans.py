@@ -91,7 +91,7 @@ def test_other_exports_count_what_was_left_out():
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (["batch-sm-n050-01", "-o", "a.html"], "a cut plan is for packing"),
+        (["batch-sm-n050-01", "--offcuts", "a.csv"], "a list of offcuts is for packing"),
         (["pack-uniform-n030-01", "--min-offcut", "5"], "--offcuts"),
         (["pack-uniform-n030-01", "--offcuts", "a.csv", "--min-offcut", "x"], "not a number"),
     ],

@@ -8,6 +8,7 @@ from gestui.reports.layouts import (  # noqa: F401
     grouping,
     machines,
     packing,
+    teams,
 )
 from gestui.reports.layouts.base import LAYOUTS, Layout
 from gestui.runs.result import Solution

@@ -116,6 +116,10 @@ class Layout(ABC, Generic[Kind]):
     def summary(self) -> str:
         return counted(self.solution.group_count, self.instance.group_word)
 
+    def findings(self) -> list[str]:
+        """What a reader wants to know of the answer, beyond the summary."""
+        return []
+
     def units(self) -> dict[str, str]:
         scales = {name: getattr(self.instance, f"{name}_scale", None) for name in ("size", "time")}
         return {name: scale.unit for name, scale in scales.items() if scale}
@@ -224,6 +228,12 @@ class Layout(ABC, Generic[Kind]):
 
     def heading(self, row: int) -> str:
         return f"{len(self.rows[row])}x" if self.fold else str(row + 1)
+
+    def group_name(self, row: int) -> str:
+        """Such as `batch 3`, or the group's own name in full."""
+        names = self.instance.names_of_groups
+        name = printable(names[self.rows[row][0]]) if names else str(row + 1)
+        return f"{self.instance.group_word} {name}" if name.isdecimal() else name
 
     def line(self, row: int, width: int) -> list[Span]:
         margin = len(str(self.solution.group_count)) + self.fold

@@ -37,6 +37,10 @@ _OF_PACKINGS = (
     ("solution", ".xlsx", "Cut plan as a workbook"),
     ("offcuts", ".csv", "Offcuts, as stock for the next job"),
 )
+_OF_OTHERS = (
+    ("solution", ".html", "Groups as a page to print"),
+    ("solution", ".xlsx", "Groups as a workbook"),
+)
 _OF_EXPERIMENTS = (
     ("results", ".html", "Report with plots, as one HTML file"),
     ("results", ".tex", "Table in LaTeX"),
@@ -94,7 +98,7 @@ class ExportDialog(ListDialog[None]):
         offers = []
         named = bool(results[0].instance.labels)  # whoever names items wants the solution first
         is_packing = all(isinstance(result.instance, PackingInstance) for result in results)
-        kinds = _OF_RUNS + _OF_PACKINGS if is_packing else _OF_RUNS
+        kinds = _OF_RUNS + (_OF_PACKINGS if is_packing else _OF_OTHERS)
         for what, suffix, description in sorted(kinds, key=lambda o: named and o[0] == "trace"):
             is_of_one = offers_first_alone and what not in ("trace", "chart")
             chosen = results[:1] if is_of_one else results
