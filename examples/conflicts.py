@@ -7,7 +7,6 @@ An option states the same, and is quicker:
 gestui solve examples/goods.csv --capacity 100 --apart "not with"
 """
 
-import csv
 import math
 
 import numba
@@ -19,13 +18,12 @@ import gestui
 @gestui.problem("conflicts")
 def conflicts(path, capacity: int = 100):
     """The fewest bins, where no bin holds two items in conflict."""
-    with path.open(encoding="utf-8", newline="") as file:
-        goods = list(csv.DictReader(file))
-    names = [good["name"] for good in goods]
-    weights = np.array([int(good["weight"]) for good in goods])
-    in_conflict = np.zeros((len(goods), len(goods)), np.bool_)
-    for item, good in enumerate(goods):
-        for name in good["not with"].split():
+    goods = gestui.read_columns(path, text=["name", "not with"], numbers=["weight"])
+    names = goods["name"]
+    weights = np.array(goods["weight"])
+    in_conflict = np.zeros((len(names), len(names)), np.bool_)
+    for item, others in enumerate(goods["not with"]):
+        for name in others.split():
             in_conflict[item, names.index(name)] = True
 
     @numba.njit

@@ -3,7 +3,6 @@
 gestui solve examples/enrolments.csv --plugin examples/exams.py --problem exams --time-limit 1
 """
 
-import csv
 from itertools import combinations, pairwise
 
 import gestui
@@ -12,10 +11,10 @@ import gestui
 @gestui.problem("exams")
 def exams(path, periods: int = 6, seats: int = 14):
     """No one has two exams at once, and as few as can be have two in a row."""
-    with path.open(encoding="utf-8", newline="") as file:
-        enrolments = list(csv.DictReader(file))
-    names = sorted({row["exam"] for row in enrolments})
-    people = [{row["student"] for row in enrolments if row["exam"] == name} for name in names]
+    table = gestui.read_columns(path, text=["student", "exam"])
+    enrolments = list(zip(table["student"], table["exam"]))
+    names = sorted(set(table["exam"]))
+    people = [{student for student, exam in enrolments if exam == name} for name in names]
     pairs = combinations(range(len(names)), 2)
     clashes = [(one, other) for one, other in pairs if people[one] & people[other]]
 

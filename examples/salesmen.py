@@ -6,7 +6,6 @@ then made by a quick rule, so it is short but not proven shortest.
 gestui solve examples/towns.csv --plugin examples/salesmen.py --problem salesmen -a ges-plus
 """
 
-import csv
 import math
 from functools import lru_cache
 from itertools import combinations, pairwise
@@ -41,9 +40,8 @@ def tour_through(depot, towns):
 @gestui.problem("salesmen")
 def salesmen(path, count: int = 3):
     """Tours from one depot, with the longest as short as can be."""
-    with path.open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file))
-    depot, *places = [(float(row["x"]), float(row["y"])) for row in rows]
+    table = gestui.read_columns(path, text=["name"], numbers=["x", "y"])
+    depot, *places = zip(table["x"], table["y"])
 
     @lru_cache(100_000)  # the objective asks again about tours that have not changed
     def length(towns):
@@ -57,5 +55,5 @@ def salesmen(path, count: int = 3):
     def longest(tours):
         return max(length(tuple(towns)) for towns in tours)
 
-    names = [row["name"] for row in rows[1:]]
+    names = table["name"][1:]
     return gestui.GroupingInstance(items=names, cost=cost, objective=longest, groups=count)

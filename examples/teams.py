@@ -1,9 +1,10 @@
 """Mixed teams from a class list, with pairs to keep apart and pairs to keep together.
 
 gestui solve examples/class.csv --plugin examples/teams.py --problem teams:size=4 -a ges-plus
+
+It shows how to write a cost of your own. For plain teams, `--groups` needs no code.
 """
 
-import csv
 import math
 from collections import Counter
 from statistics import fmean
@@ -17,15 +18,16 @@ def teams(path, size: int = 4):
 
     A team has at most `size` students.
     """
-    with path.open(encoding="utf-8", newline="") as file:
-        students = list(csv.DictReader(file))
-    names = [student["name"] for student in students]
-    marks = [float(student["mark"]) for student in students]
-    subjects = [student["subject"] for student in students]
+    texts = ["name", "subject", "with", "not with"]
+    students = gestui.read_columns(path, text=texts, numbers=["mark"])
+    names = students["name"]
+    marks = students["mark"]
+    subjects = [subject.casefold() for subject in students["subject"]]
+    keys = [name.casefold() for name in names]
     class_mean = fmean(marks)
 
     def pairs(column):
-        return [(i, names.index(row[column])) for i, row in enumerate(students) if row[column]]
+        return [(i, keys.index(cell.casefold())) for i, cell in enumerate(students[column]) if cell]
 
     def cost(team):
         unevenness = abs(fmean(marks[student] for student in team) - class_mean)
@@ -33,8 +35,8 @@ def teams(path, size: int = 4):
         repeats = sum((count - 1) ** 2 for count in counts.values())
         return unevenness + repeats
 
-    count = math.ceil(len(students) / size)
-    sizes = (len(students) // count, size)
+    count = math.ceil(len(names) / size)
+    sizes = (len(names) // count, size)
     return gestui.GroupingInstance(
         items=names,
         cost=cost,

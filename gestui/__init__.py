@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         MachinesInstance,
         PackingInstance,
     )
+    from gestui.instances.readers.columns import read_columns
     from gestui.runs.plugins import algorithm, problem, variant
 
 __all__ = [
@@ -49,6 +50,7 @@ __all__ = [
     "load",
     "load_all",
     "problem",
+    "read_columns",
     "solve",
     "tune",
     "variant",
@@ -59,6 +61,7 @@ _HOMES = {
     "GroupingInstance": "gestui.instances.grouping",
     "problem": "gestui.runs.plugins",
     "InputError": "gestui.instances.errors",
+    "read_columns": "gestui.instances.readers.columns",
     "algorithm": "gestui.runs.plugins",
     "variant": "gestui.runs.plugins",
     "Result": "gestui.api.results",

@@ -8,6 +8,7 @@ from pathlib import Path
 from gestui.instances import code_keys
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.grouping import GroupingInstance
+from gestui.instances.readers.columns import gathering_notices
 from gestui.solvers.parameters import Model
 from gestui.solvers.user_code import described, place_of
 
@@ -27,13 +28,15 @@ class DeclaredProblem:
             data = path.read_bytes()
         except OSError as error:
             raise InputError(f"it cannot be read: {error.strerror}", source=str(path)) from None
-        instance = self._call(path, values)
+        with gathering_notices() as notices:
+            instance = self._call(path, values)
         problem = f"{self.name}:{settings}" if settings else self.name
         parts = [code_keys.former(instance.revision), self.source, data, values]
         return replace(
             instance,
             name=path.stem if instance.name == GroupingInstance.name else instance.name,
             revision=code_keys.revision_of(parts, more=[instance.revision]),
+            notices=(*instance.notices, *notices),
             made_from=(problem, str(path.absolute())),
         )
 
@@ -41,6 +44,8 @@ class DeclaredProblem:
         try:
             instance = self.function(path, **values)
         except (Exception, SystemExit) as error:
+            if isinstance(error, InputError) and error.line:  # a fault in the table, at its line
+                raise
             file, line = place_of(error, self.function.__code__.co_filename)
             cause = f"{described(error).rstrip('.')}, for {path.name}"
             remedy = ""
