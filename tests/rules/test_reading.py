@@ -16,7 +16,8 @@ CASES = list(csv.DictReader((FOLDER / "expected.csv").read_text().splitlines()))
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['file']} {case['options']}")
-def test_the_sample_files(case):
+def test_the_sample_files(case, monkeypatch):
+    monkeypatch.chdir(FOLDER)  # an option may name a file beside it
     tried = list(attempts(FOLDER / case["file"], case["options"], int(case["steps"])))
     if case["objective"] == "error":
         assert tried[0].result is None and case["says"] in tried[0].message
