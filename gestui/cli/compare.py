@@ -93,7 +93,7 @@ def compare(
     from gestui.experiments import storage
     from gestui.experiments.executors import executor_for
     from gestui.experiments.experiment import USUAL_SEEDS, Experiment
-    from gestui.experiments.plan import read_plan
+    from gestui.experiments.experiment_file import read_experiment_file
     from gestui.experiments.runner import ExperimentRunner
     from gestui.reports import exports
     from gestui.runs.spec import parse_assignments, parse_setups
@@ -119,7 +119,7 @@ def compare(
                 raise InputError("--follow-up keeps the first one's settings", "Leave them out.")
             runner = ExperimentRunner.of(store, _follow_up_of(store, follow_up), fresh)
         elif targets and len(targets) == 1 and targets[0].lower().endswith(".toml"):
-            plan = read_plan(Path(targets[0]))
+            plan = read_experiment_file(Path(targets[0]))
             plan = replace(
                 plan, setups=setups or plan.setups, seeds=plan.seeds if seeds is None else seeds
             )

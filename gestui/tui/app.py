@@ -13,7 +13,7 @@ from textual.binding import Binding, BindingType
 from textual.filter import LineFilter
 from textual.screen import Screen
 
-from gestui.experiments.plan import Origin
+from gestui.experiments.origin import Origin
 from gestui.solvers.kernels import background
 from gestui.store.runs import Store
 from gestui.tui.appearance import Appearance, AsciiFilter

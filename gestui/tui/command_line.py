@@ -2,7 +2,7 @@
 
 import shlex
 
-from gestui.experiments.plan import Origin
+from gestui.experiments.origin import Origin
 from gestui.runs.live_run import LiveRun
 from gestui.runs.plugins import file_of, file_of_problem
 from gestui.runs.spec import Setup, value_text

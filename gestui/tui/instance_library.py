@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from gestui.experiments.plan import Origin
+from gestui.experiments.origin import Origin
 from gestui.instances import codec
 from gestui.instances.errors import InputError
 from gestui.instances.grouping import GroupingInstance

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from gestui.experiments.plan import Origin, origin_entry, origin_from
+from gestui.experiments.origin import Origin, origin_entry, origin_from
 from gestui.instances.errors import InputError
 from gestui.instances.files import writing
 from gestui.store.home import home

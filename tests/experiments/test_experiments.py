@@ -12,7 +12,12 @@ import pytest
 import gestui
 from gestui.experiments import control, executors, helpers
 from gestui.experiments.curves import Curves
-from gestui.experiments.plan import Origin, Plan, read_plan, write_plan
+from gestui.experiments.experiment_file import (
+    ExperimentFile,
+    read_experiment_file,
+    write_experiment_file,
+)
+from gestui.experiments.origin import Origin
 from gestui.instances.options import ReadOptions
 from gestui.runs.spec import Setup
 from gestui.runs.warm_up import WarmUp
@@ -115,15 +120,15 @@ def test_a_plan_survives_its_file_and_finds_instances_beside_it(capsys):
         Origin("lab/cuts.csv", ReadOptions(capacity="10")),
         Origin("pack-uniform-n030-0[12]"),
     ]
-    plan = Plan(
+    plan = ExperimentFile(
         origins,
         [Setup.of("ges", {"G": 3, "label": "=x"}), Setup("ffd")],
         [4, 9],
         Budget(evaluations=30),
     )
-    write_plan(plan, Path("lab/plan.toml"))
+    write_experiment_file(plan, Path("lab/plan.toml"))
     Path("lab").rename("moved")
-    read = read_plan(Path("moved/plan.toml"))
+    read = read_experiment_file(Path("moved/plan.toml"))
     assert (read.setups, read.seeds, read.budget) == (plan.setups, plan.seeds, plan.budget)
     assert command(capsys, "compare", "moved/plan.toml", "--json").objects[0]["finished"] == 12
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import gestui
-from gestui.experiments.plan import read_plan
+from gestui.experiments.experiment_file import read_experiment_file
 from gestui.experiments.runner import ExperimentRunner
 from tests.tui.driving import (
     LARGE,
@@ -78,7 +78,7 @@ async def test_a_sweep_is_sorted_saved_and_loaded():
         assert means == sorted(means, reverse=True)
         await pilot.press("f", "enter")
         await until(pilot, Path("experiment.toml").exists)
-    assert [s.title for s in read_plan(Path("experiment.toml")).setups] == [
+    assert [s.title for s in read_experiment_file(Path("experiment.toml")).setups] == [
         "ges alpha0=2",
         "ges alpha0=8",
     ]

@@ -13,8 +13,13 @@ from textual.widget import Widget
 from gestui.experiments import storage
 from gestui.experiments.executors import Executor, executor_for
 from gestui.experiments.experiment import SEEDS_FOR_ONE_INSTANCE, Experiment
+from gestui.experiments.experiment_file import (
+    ExperimentFile,
+    read_experiment_file,
+    write_experiment_file,
+)
 from gestui.experiments.follow_up import follow_up
-from gestui.experiments.plan import Origin, Plan, read_plan, write_plan
+from gestui.experiments.origin import Origin
 from gestui.experiments.runner import ExperimentRunner
 from gestui.experiments.tuning.outcome import Tuning
 from gestui.experiments.tuning.tuner import Tuner, TuningPlan
@@ -315,10 +320,10 @@ class CompareScreen(SetupTab):
         def save(path: Path, overwrite: bool, shortest: str) -> None:
             # An instance that no file holds goes into the catalogue, so that it has a name.
             origins = [p.origin or Origin(catalogue().add([p.instance])[0]) for p in picks]
-            plan = Plan(
+            plan = ExperimentFile(
                 origins, setups, self._seeds(settings.seeds), budget_in(settings), self._title
             )
-            write_plan(plan, path, overwrite)
+            write_experiment_file(plan, path, overwrite)
 
         self.app.push_screen(
             ExportDialog([Offer("The experiment, for gestui compare", "experiment.toml", save)])
@@ -334,9 +339,9 @@ class CompareScreen(SetupTab):
         if not self._is_busy():
             self.app.push_screen(ExperimentPicker(self.store), load)
 
-    def _read(self, source: int | Path) -> tuple[list[Pick], Plan | Experiment]:
+    def _read(self, source: int | Path) -> tuple[list[Pick], ExperimentFile | Experiment]:
         if isinstance(source, Path):
-            plan = read_plan(source)
+            plan = read_experiment_file(source)
             plan.experiment()  # its faults show now, not at the first run
             return [
                 pick for origin in plan.origins for pick in self.library.add(origin.load(), origin)
@@ -345,7 +350,7 @@ class CompareScreen(SetupTab):
         self.runner = ExperimentRunner(self.store, experiment, source)
         return list(map(Pick.of, experiment.instances)), experiment
 
-    async def _adopt(self, loaded: tuple[list[Pick], Plan | Experiment]) -> None:
+    async def _adopt(self, loaded: tuple[list[Pick], ExperimentFile | Experiment]) -> None:
         picks, plan = loaded
         self._title = plan.name
         self._listed_seeds = () if isinstance(plan.seeds, int) else plan.seeds

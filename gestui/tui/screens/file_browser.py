@@ -10,7 +10,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import DirectoryTree, Input
 
-from gestui.experiments.plan import Origin
+from gestui.experiments.origin import Origin
 from gestui.instances.errors import InputError
 from gestui.runs.text import printable
 from gestui.tui.instance_library import InstanceLibrary, Pick, is_in_doubt

@@ -5,7 +5,7 @@ from functools import partial
 
 from textual.app import ComposeResult
 
-from gestui.experiments.plan import Origin
+from gestui.experiments.origin import Origin
 from gestui.instances.errors import InputError
 from gestui.instances.generators import FAMILIES
 from gestui.solvers.parameters import Model, parameter

@@ -12,7 +12,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import OptionList, Static
 
-from gestui.experiments.plan import Origin
+from gestui.experiments.origin import Origin
 from gestui.instances import readers
 from gestui.instances.advice import advice_in
 from gestui.instances.doubts import sentences

@@ -13,7 +13,7 @@ from textual.binding import BindingType
 from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
 
-from gestui.experiments.plan import Origin
+from gestui.experiments.origin import Origin
 from gestui.instances.errors import InputError
 from gestui.runs.live_run import FULL_SPEED, LiveRun
 from gestui.runs.result import bound_text

@@ -6,7 +6,12 @@ import pytest
 
 import gestui
 from gestui import InputError, Stock
-from gestui.experiments.plan import Origin, Plan, read_plan, write_plan
+from gestui.experiments.experiment_file import (
+    ExperimentFile,
+    read_experiment_file,
+    write_experiment_file,
+)
+from gestui.experiments.origin import Origin
 from gestui.instances import codec
 from gestui.instances.options import ReadOptions
 from gestui.runs.spec import Setup
@@ -200,7 +205,9 @@ def test_an_experiment_file_finds_its_stock_beside_it():
     cuts = write("job/cuts.csv", SECTIONS.read_bytes())
     yard = write("job/yard.csv", YARD.read_bytes())
     origin = Origin(str(cuts), ReadOptions.of({"stock": [str(yard), 9000], "prefer": "patterns"}))
-    write_plan(Plan([origin], [Setup("ges")], 1, Budget()), cuts.with_name("plan.toml"))
+    write_experiment_file(
+        ExperimentFile([origin], [Setup("ges")], 1, Budget()), cuts.with_name("plan.toml")
+    )
     assert '"yard.csv"' in cuts.with_name("plan.toml").read_text()
-    (instance,) = read_plan(cuts.with_name("plan.toml")).experiment().instances
+    (instance,) = read_experiment_file(cuts.with_name("plan.toml")).experiment().instances
     assert (len(instance.stock), instance.prefer) == (6, "patterns")
