@@ -15,7 +15,6 @@ from gestui.experiments.runner import ExperimentRunner
 from gestui.experiments.tuning.outcome import Tuning
 from gestui.experiments.tuning.tuner import Tuner, TuningPlan
 from gestui.instances.errors import InputError
-from gestui.instances.loading import load_instances
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.build.adjust import adjust
@@ -28,8 +27,8 @@ from gestui.runs import plugins
 from gestui.runs.live_run import LiveRun
 from gestui.runs.spec import Setup, setups_from, value_text
 from gestui.solvers.budget import Budget
-from gestui.store.home import catalogue
 from gestui.store.runs import Store
+from gestui.store.targets import load_target
 
 Files = str | PathLike[str] | Iterable[str | PathLike[str]]
 Source = str | PathLike[str] | Instance | Iterable[object]
@@ -72,7 +71,7 @@ def load_all(
 
 def _read(source: Source, reading: ReadOptions) -> list[Instance]:
     if isinstance(source, str | PathLike):
-        return load_instances(fspath(source), reading, catalogue())
+        return load_target(fspath(source), reading)
     if isinstance(source, Instance):
         return [with_given_rules(adjust(source, reading), reading)]
     return [with_given_rules(instance, reading) for instance in read_values(source, reading)]

@@ -29,7 +29,7 @@ def algorithm_option(meaning: str) -> Any:
 
 
 def targets_argument() -> Any:
-    meaning = "A file, folder, zip, catalogue name or pattern; FILE:NAME; or - for standard input."
+    meaning = "A file, folder, zip, catalogue name or pattern; FILE:NAME; run:N; or - for a pipe."
     return typer.Argument(metavar="INSTANCE...", help=meaning, show_default=False)
 
 
@@ -96,15 +96,14 @@ def load_targets(
     Without `tells_doubts`, the caller tells those that still stand once there is a solution.
     """
     from gestui.instances.doubts import sentences
-    from gestui.instances.loading import load_instances
     from gestui.instances.user_problems import USER_PROBLEMS
-    from gestui.store.home import catalogue
+    from gestui.store.targets import load_target
 
     skipped = say if lenient else None
     if USER_PROBLEMS and not reading.problem:
         say(f"To read it as your own problem, add `--problem {next(iter(USER_PROBLEMS))}`.")
     with prints_to_standard_error():
-        loaded = [load_instances(target, reading, catalogue(), skipped) for target in targets]
+        loaded = [load_target(target, reading, skipped) for target in targets]
     found = [instance for instances in loaded for instance in instances]
     for instance in found:
         doubts = sentences(instance.doubts) if tells_doubts else []
