@@ -6,7 +6,7 @@ import numpy as np
 
 from gestui.instances.model import Instance
 from gestui.instances.rule_checks import named, repeated
-from gestui.instances.rules import Positions
+from gestui.instances.rules import Positions, Rules
 
 
 class Breach(NamedTuple):
@@ -30,7 +30,13 @@ class Breach(NamedTuple):
 
 def breaches(instance: Instance, group_of: Positions) -> list[Breach]:
     """Every item has a group, and the groups are numbered in their order."""
-    rules = instance.rules
+    found = rule_breaches(instance.rules, group_of)
+    if instance.start_plan and instance.start_plan.locked:
+        found.append(_changed_locks(instance, group_of))
+    return [breach for breach in found if len(breach.items)]
+
+
+def rule_breaches(rules: Rules, group_of: Positions) -> list[Breach]:
     found = []
 
     sets, members = rules.pairs("together")
@@ -51,9 +57,6 @@ def breaches(instance: Instance, group_of: Positions) -> list[Breach]:
     items, groups = rules.pairs("allowed")
     astray = np.setdiff1d(items, items[group_of[items] == groups])
     found.append(Breach("allowed", astray, astray))
-
-    if instance.start_plan and instance.start_plan.locked:
-        found.append(_changed_locks(instance, group_of))
     return [breach for breach in found if len(breach.items)]
 
 

@@ -449,7 +449,7 @@ class ColouringInstance(Instance):
     def require_room_for(self, bundle_of: Positions) -> None:
         tails, heads = bundle_of[self.edges].T
         has_edge = np.bincount(tails[tails == heads], minlength=1)
-        require_room(self, bundle_of, has_edge, "two of them are neighbours")
+        require_room(self, bundle_of, has_edge, "include two neighbours")
 
     def degrees(self) -> Integers:
         return np.bincount(self.edges.ravel(), minlength=self.vertices)

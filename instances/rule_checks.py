@@ -17,6 +17,12 @@ _WHERE_IT_APPLIES = {
 }
 
 
+class NoRoomError(InputError):
+    def __init__(self, items: str, why: str = "") -> None:
+        super().__init__(f"{items} go together, and {why}", "Split the set, or make room.")
+        self.why = why
+
+
 def require_applicable(instance: Any, rules: Iterable[str]) -> None:
     for rule in rules:
         if rule not in instance.possible_rules:
@@ -145,4 +151,4 @@ def require_room(instance: Any, bundle_of: Positions, is_too_large: Any, why: st
     """`is_too_large` has an entry for each bundle, and `why` ends the sentence."""
     for bundle in np.flatnonzero(is_too_large)[:1]:
         together = bundle_text(instance, np.flatnonzero(bundle_of == bundle))
-        raise InputError(f"{together} go together, and {why}", "Split the set, or make room.")
+        raise NoRoomError(together, why)

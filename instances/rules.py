@@ -97,6 +97,21 @@ class Rules:
     def _pairs(self) -> dict[str, tuple[Positions, Positions]]:
         return {}
 
+    def about(self, items: Positions) -> "Rules":
+        """Only the sets and lists that name one of these items, and without labels."""
+        entries: dict[str, Any] = {}
+        for rule in self.in_force:
+            heads, listed = self.pairs(rule)
+            if rule in ("together", "apart"):
+                numbers = np.unique(heads[np.isin(listed, items)])
+            else:
+                is_named = np.isin(heads, items)
+                if rule == "after":
+                    is_named |= np.isin(listed, items)
+                numbers = np.searchsorted(np.unique(heads), np.unique(heads[is_named]))
+            entries[rule] = tuple(map(getattr(self, rule).__getitem__, numbers.tolist()))
+        return Rules(**entries)
+
     def renumbered(self, new_position: Positions) -> "Rules":
         """Several items may get one position, and those at NOWHERE drop out."""
         if not self:

@@ -1,5 +1,6 @@
 """Files for users. The extension picks the format, and nothing is overwritten unasked."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
@@ -38,6 +39,10 @@ _SOLUTION_WRITERS: dict[str, Callable[[IO[Any], Sequence[Result]], None]] = {
     ".xlsx": write_workbook,
 }
 _OTHER_NAMES = {".ndjson": ".jsonl", ".htm": ".html"}
+
+
+def file_stem(instance: Instance) -> str:
+    return re.sub(r"[^\w.-]+", "-", instance.name)[:60].lstrip(".")
 
 
 def is_figure(path: Path) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from math import isclose
 from typing import Any
@@ -69,6 +69,15 @@ def with_locks(instance: Instance, groups: dict[int, tuple[int, Record]]) -> Ins
             bars.append(bar)
     plan = replace(instance.start_plan, locked=tuple(locked), bars=tuple(bars))
     return replace(instance, start_plan=plan, best_known=None)
+
+
+def require_sound_locks(instance: Instance, name_of: Callable[[int], str]) -> None:
+    """For an instance whose rules or items were changed after its groups were locked."""
+    placed = instance.placed
+    if placed.start_plan and placed.start_plan.locked:
+        members = as_groups(placed.start_plan.groups + 1, instance.fixed_groups + 1)[1:]
+        for group, why in _faults(placed, {g: members[g] for g in placed.start_plan.locked}):
+            raise InputError(f"the locked {name_of(group)} {why}", "Unlock it first.")
 
 
 def _faults(instance: Instance, members: dict[int, list[int]]) -> Iterable[tuple[int, str]]:

@@ -15,7 +15,7 @@ from gestui.reports import records
 from gestui.reports.layouts import layout_of
 from gestui.reports.layouts.base import Facts, Layout
 from gestui.runs.cores import lacked_a_core
-from gestui.runs.result import Result, bound_text, gap_of, is_proven, optimal_text
+from gestui.runs.result import EDITED, Result, bound_text, gap_of, is_proven, optimal_text
 from gestui.runs.text import counted, duration, printable
 
 STOP_REASONS = {
@@ -28,34 +28,48 @@ STOP_REASONS = {
     "running": "is still running",
     "interrupted": "was interrupted",
     "failed": "failed later",
+    EDITED: "was changed by hand",
 }
 
 
 def headline(result: Result) -> list[str]:
     instance = result.instance
-    standing = _standing(instance, result.solution.objective, result.best_bound)
-    proof = ", ".join(filter(None, [standing, reference_note(instance)]))
+    reading = [printable(f"read with {instance.columns_used}")] if instance.columns_used else []
+    return [
+        printable(f"{instance.name}: {instance.title.lower()}, {job_text(instance)}"),
+        *reading,
+        *_beside_the_start(result),
+        outcome_text(result, layout_of(instance, result.solution)),
+        _effort_text(result),
+    ]
+
+
+def job_text(instance: Instance) -> str:
+    total = f", total {instance.total()}" if instance.total() else ""
+    return printable(f"{instance.summary()}{total}")
+
+
+def outcome_text(result: Result, layout: Layout[Instance]) -> str:
+    proof = ", ".join(filter(None, [_standing(result), reference_note(result.instance)]))
+    return printable(f"{layout.summary()} ({proof})")
+
+
+def _effort_text(result: Result) -> str:
     stored = f"; run {result.run}" if result.run else ""
+    if result.stop_reason == EDITED:
+        return f"edited by hand{stored}"
     effort = f"{counted(result.iterations, 'iteration')} in {duration(result.seconds)}"
     if result.interpreted:
         effort += ", interpreted"
     elif result.cpu_seconds is not None and lacked_a_core(result.seconds, result.cpu_seconds):
         effort += f", of which only {duration(result.cpu_seconds)} on a core"
     ending = STOP_REASONS[result.stop_reason]
-    total = f", total {instance.total()}" if instance.total() else ""
-    reading = [printable(f"read with {instance.columns_used}")] if instance.columns_used else []
-    return [
-        printable(f"{instance.name}: {instance.title.lower()}, {instance.summary()}{total}"),
-        *reading,
-        *_beside_the_start(result),
-        printable(f"{layout_of(instance, result.solution).summary()} ({proof})"),
-        printable(f"{result.spec.label}, seed {result.seed}, {ending}: {effort}{stored}"),
-    ]
+    return printable(f"{result.spec.label}, seed {result.seed}, {ending}: {effort}{stored}")
 
 
 def _beside_the_start(result: Result) -> list[str]:
     plan = result.instance.start_plan
-    if plan is None:
+    if plan is None or result.stop_reason == EDITED:
         return []
     instance = result.instance
     counts = np.bincount(plan.groups + 1)[1:]
@@ -70,9 +84,12 @@ def _beside_the_start(result: Result) -> list[str]:
     return [f"as in the start: {same:,} of {counted(len(used), instance.group_word)}{locked}"]
 
 
-def _standing(instance: Instance, objective: int, bound: int) -> str:
+def _standing(result: Result) -> str:
+    instance = result.instance
+    objective = result.solution.objective
+    bound = result.best_bound
     if is_proven(instance, objective, bound):
-        return optimal_text(instance)
+        return optimal_text(instance, bool(result.doubts))
     words = bound_text(instance, bound, "lower bound")
     words += " given the locked groups" if instance.has_locks else ""
     gap = gap_of(instance, objective, bound)

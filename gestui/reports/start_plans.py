@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Container, Hashable, Iterable
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -28,17 +28,25 @@ def with_start(instance: Instance, start: Start | None, lock: Lock | None = None
         return instance
     title, records = earlier_plan(start, instance.name)
     try:
-        return _laid(instance, title, records, lock)
+        return laid(instance, title, records, lock)
     except InputError as error:
         error.source = instance.name
         raise
 
 
-def _laid(instance: Instance, title: str, records: list[Record], lock: Lock | None) -> Instance:
+def matched_items(instance: Instance, records: list[Record], locked: Container[int]) -> list[int]:
+    """For each record, the position of its item in the instance, or NOWHERE."""
+    numbers = _group_numbers(records)
+    homes = _homes(instance, records, numbers)
+    return _Matcher(instance).match(records, homes, [number in locked for number in numbers])
+
+
+def laid(instance: Instance, title: str, records: list[Record], lock: Lock | None) -> Instance:
+    """As `with_start`, for a plan that is given as the rows of its export."""
     numbers = _group_numbers(records)
     locked = locked_numbers(lock, set(numbers), title)
     homes = _homes(instance, records, numbers)
-    items = _Matcher(instance).match(records, homes, [number in locked for number in numbers])
+    items = matched_items(instance, records, locked)
     if all(item == NOWHERE for item in items):
         raise InputError(f"no item of {title} has the name and size of one here", "Check --start.")
 

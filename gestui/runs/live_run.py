@@ -163,6 +163,10 @@ class LiveRun:
         self.snapshot = Snapshot.of(result)
         return result
 
+    def work_quietly(self) -> None:
+        with contextlib.suppress(Exception):  # the snapshot tells what failed
+            self.work()
+
     def _run_to_the_end(self) -> Result:
         stays_open = self._closing is not None
         runner = ReplayingRunner(self.spec, lambda: self._stopping, stays_open)

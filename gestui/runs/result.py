@@ -20,6 +20,8 @@ from gestui.solvers.problems.base import InfeasibleError, Problem, as_groups
 from gestui.solvers.problems.cut_plan import CutPlan
 from gestui.version import __version__
 
+EDITED = "edited"  # as a stop reason: a person has changed the solution
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -60,7 +62,7 @@ class Result:
     evaluations: int
     seconds: float
     stop_reason: str
-    """bound, iterations, evaluations, time, finished or stopped; else running or interrupted."""
+    """bound, iterations, evaluations, time, finished, stopped, running, interrupted or edited."""
     trace: Trace
     run: int | None = None
     """Its number in the store, if it is stored."""
@@ -190,8 +192,10 @@ def is_proven(instance: Instance, objective: int, scaled_bound: int) -> bool:
     return objective == scaled_bound != instance.claimed_bound
 
 
-def optimal_text(instance: Instance) -> str:
-    return "optimal given the locked groups" if instance.has_locks else "optimal"
+def optimal_text(instance: Instance, is_in_doubt: bool) -> str:
+    """A proof says nothing of whether the file was read as it was meant."""
+    words = "optimal given the locked groups" if instance.has_locks else "optimal"
+    return f"{words} if the file was read rightly" if is_in_doubt else words
 
 
 def objective_text(instance: Instance, objective: int) -> str:

@@ -34,6 +34,14 @@ class Trace:
     def __getitem__(self, column: str) -> Floats:
         return self.values[COLUMNS.index(column)]
 
+    @classmethod
+    def of_one(cls, objective: float, lower_bound: float) -> "Trace":
+        """For a solution that no search has made."""
+        row = dict.fromkeys(COLUMNS, np.nan) | dict.fromkeys(COLUMNS[:3], 0.0)
+        row |= {"objective": objective, "lower_bound": lower_bound}
+        values = np.array(list(row.values()), np.float64)[:, None]
+        return cls(np.where(np.isfinite(values), values, np.nan))
+
     def encode(self) -> bytes:
         # Like bytes of like numbers side by side pack faster and smaller.
         planes = self.values.astype("<f8", order="C").view(np.uint8).reshape(-1, 8).T

@@ -68,11 +68,12 @@ def _in_doubt(doubts: Sequence[str]) -> str:
 
 def _ending(shown: ShownRun, summary: str, is_optimal: bool) -> str:
     live = shown.live
-    proof = f", which is {optimal_text(live.spec.instance)}" if is_optimal else ""
+    doubts = live.result.doubts if live.result else []
+    proof = f", which is {optimal_text(live.spec.instance, bool(doubts))}" if is_optimal else ""
     kept = live.warning or (f"Stored as run {live.result.run}." if live.result else "")
-    if live.result and live.result.doubts:
-        return f"{summary[:1].upper()}{summary[1:]}. {_in_doubt(live.result.doubts)}"
-    keys = ["e to export"]
+    if doubts:
+        return f"{summary[:1].upper()}{summary[1:]}{proof}. {_in_doubt(doubts)}"
+    keys = ["e to export", "P to revise"]
     if shown.can_rewind:
         keys.append("> for its successes")
     if not is_optimal and live.spec.algorithm != "ges-plus":

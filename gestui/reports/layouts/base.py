@@ -58,6 +58,8 @@ class Layout(ABC, Generic[Kind]):
     narrowest: ClassVar[int] = 44
     """The least width at which a row reads well."""
     keeps_group_order: ClassVar[bool] = False
+    draws_bars: ClassVar[bool] = False
+    """Whether `draw` gives a picture, and not a list of the items."""
     foremost_word: ClassVar[str] = "foremost"
     """For the items that GES prefers to keep."""
     names_sections = True
@@ -118,6 +120,10 @@ class Layout(ABC, Generic[Kind]):
 
     def findings(self) -> list[str]:
         """What a reader wants to know of the answer, beyond the summary."""
+        return []
+
+    def purchases(self) -> list[str]:
+        """What must be bought, with an entry for each material."""
         return []
 
     def units(self) -> dict[str, str]:

@@ -171,6 +171,17 @@ class ConstrainedPackingLayout(ConstrainedLayout[ConstrainedPackingInstance], Pa
             preferred = f", {counted(self.plan.pattern_count(), 'pattern')}"
         return super().summary() + preferred
 
+    def purchases(self) -> list[str]:
+        entries = []
+        for material, groups in self.plan.sections.items():
+            name = printable(self.instance.material_name(material))
+            bars = self._bars_text(groups.tolist())
+            entries.append(f"{name}: {bars}" if name else bars)
+        return entries
+
+    def _bars_text(self, groups: list[int]) -> str:
+        return f"{len(groups):,} x {self.instance.size_scale.text(self.instance.capacity)}"
+
     def total_length(self) -> int:
         return int(self.plan.lengths.sum())
 
@@ -218,6 +229,16 @@ class StockLayout(ConstrainedPackingLayout):
             return f"short of {printable(self.solution.shortage)}"
         price = self.instance.objective_scale.text(self.solution.objective)
         return f"price {price}, {super().summary()}"
+
+    def _bars_text(self, groups: list[int]) -> str:
+        size = self.instance.size_scale.text
+        price = self.instance.objective_scale.text
+        are_lengths = all(bar.price in (0, bar.length) for bar in self.instance.stock)
+        texts = []
+        for bar, count in Counter(map(self.plan.stock.__getitem__, groups)).most_common():
+            each = "" if are_lengths else f" at {price(bar.price)}"
+            texts.append(f"{count:,} x {size(bar.length)}{each if bar.price else ' in stock'}")
+        return ", ".join(texts)
 
     def section_text(self, rows: Sequence[int]) -> str:
         bars = Counter(self.plan.stock[group] for row in rows for group in self.rows[row])

@@ -13,6 +13,7 @@ from gestui.solvers.kernels.arrays import Ints
 class MachinesLayout(Layout[MachinesInstance]):
     problem = "machines"
     keeps_group_order = True
+    draws_bars = True
     foremost_word = "longest"
     narrowest = 10_000  # one time axis, so never in columns
 

@@ -16,6 +16,7 @@ Sized = TypeVar("Sized", bound=SizedInstance)
 
 class SizedLayout(Layout[Sized]):
     foremost_word = "largest"
+    draws_bars = True
 
     @cached_property
     def loads(self) -> Ints:
@@ -104,6 +105,9 @@ class PackingLayout(SizedLayout[PackingInstance]):
 
     def draw(self, group: int, width: int) -> list[Span]:
         return self.filled_bar(group, width)
+
+    def purchases(self) -> list[str]:
+        return [f"{self.solution.group_count:,} x {self.instance.size_scale.text(self.length(0))}"]
 
     def total_length(self) -> int:
         return self.solution.group_count * self.instance.capacity

@@ -73,6 +73,8 @@ class RunList(CursorView):
         instance = run.live.spec.instance
         bound = self.lab_runs.bound_of(instance)
         if is_proven(instance, objective, bound):
+            if run.live.result and run.live.result.doubts:
+                return "optimal?"
             return "optimal*" if instance.has_locks else "optimal"
         gap = None if snapshot.solution.shortage else gap_of(instance, objective, bound)
         return "" if gap is None else f"+{gap:.1f}%"

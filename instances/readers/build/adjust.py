@@ -135,7 +135,7 @@ def lines_of(instance: PackingInstance) -> list[StockLine]:
     if not isinstance(instance, StockInstance):
         scale = instance.size_scale
         length = instance.capacity
-        return [StockLine(_quantity(length, scale), length_text=_exact_text(length, scale))]
+        return [StockLine(_quantity(length, scale), length_text=exact_text(length, scale))]
     sizes = instance.size_scale
     prices = instance.price_scale
     by_length = sizes == prices and all(bar.price in (0, bar.length) for bar in instance.stock)
@@ -145,13 +145,13 @@ def lines_of(instance: PackingInstance) -> list[StockLine]:
             count=bar.count,
             price=None if by_length and bar.price else Fraction(bar.price, prices.denominator),
             material="" if bar.material is None else instance.materials[bar.material],
-            length_text=_exact_text(bar.length, sizes),
+            length_text=exact_text(bar.length, sizes),
         )
         for bar in instance.stock
     ]
 
 
-def _exact_text(value: int, scale: Scale) -> str:
+def exact_text(value: int, scale: Scale) -> str:
     """Bytes are shown rounded, and a clock's fields can be read in two ways."""
     if scale.style in ("bytes", "clock"):
         scale = replace(scale, style="")
@@ -161,13 +161,19 @@ def _exact_text(value: int, scale: Scale) -> str:
 def in_size_scale(instance: SizedInstance, option: str, given: Given) -> int:
     """A length as a user writes it, in the instance's whole numbers and rounded up."""
     scale = instance.size_scale
-    length = parse_option(option, given, None)
+    return math.ceil(amount_in(instance.sizes, scale, option, given) * scale.denominator)
+
+
+def amount_in(values: Integers, scale: Scale, title: str, given: Given) -> Fraction:
+    """What a user writes, in the unit of these values."""
+    amount = parse_option(title, given, None)
+    if not amount.value:
+        return amount.value
     try:
-        room = room_for(_numbers(instance.sizes, scale), [length], None, Account())
+        return room_for(_numbers(values, scale), [amount], None, Account()).lengths[0]
     except InputError:
-        remedy = "Give it as a plain number in the sizes' unit."
-        raise InputError(f"{option} {given} is not in a unit of the sizes", remedy) from None
-    return math.ceil(room.lengths[0] * scale.denominator)
+        remedy = "Give it as a plain number in their unit."
+        raise InputError(f"{title} {given} is not in a unit of the others", remedy) from None
 
 
 def _quantity(value: int, scale: Scale) -> Quantity:
