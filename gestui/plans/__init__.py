@@ -1,0 +1,1 @@
+"""Plans that people revise by hand. The Plan tab shows them, and this package has no screen."""
