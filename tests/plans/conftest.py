@@ -1,0 +1,1 @@
+from tests.rules.conftest import compiled, interpreted  # noqa: F401
