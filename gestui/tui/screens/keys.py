@@ -1,4 +1,4 @@
-"""The keys of the Lab tab. Each tooltip is a line in the help and in the command palette."""
+"""The keys of the Lab and Plan tabs. Each tooltip is a line in the help and in the palette."""
 
 from textual.binding import Binding, BindingType
 
@@ -30,6 +30,7 @@ LAB_KEYS: list[BindingType] = [
     _unlisted("p", "pace(0)", "Automatic pace: about ten seconds a run"),
     _listed("x", "stop", "Stop", "Stop, and keep the best so far"),
     _listed("e", "export", "Export", "Export traces or solutions"),
+    _unlisted("P", "revise", "Send the focused run's solution to the Plan tab, to revise it"),
     _unlisted("y", "show_command", "Show and copy the command that repeats the focused run"),
     _unlisted("v", "switch_view", "Chart the fitness or the objective"),
     _unlisted("z", "switch_axis", "Chart by iterations, evaluations or seconds"),
@@ -38,4 +39,30 @@ LAB_KEYS: list[BindingType] = [
     _unlisted("f", "fold", "Fold identical bins into patterns"),
     _unlisted("b", "strong_bound", "Work out a stronger bound, in up to ten seconds"),
     _unlisted("c", "clear", "Clear the charts; runs stay stored"),
+]
+
+PLAN_KEYS: list[BindingType] = [
+    _listed("enter", "pick_or_drop", "Move", "Pick up the item or the selection; then drop it"),
+    _listed("s", "swap", "Swap", "Pick up the item, to exchange it for another"),
+    _unlisted("n", "next_fit", "Go to the next place where the item in the hand fits"),
+    _listed("l", "lock", "Lock", "Lock the group, so that it stays as it is; or unlock it"),
+    _unlisted("space", "select", "Select the item, or let it go"),
+    _unlisted("ampersand", "mark('together')", "Keep the selected items together", "&"),
+    _unlisted("exclamation_mark", "mark('apart')", "Keep the selected items apart", "!"),
+    _unlisted("minus", "unmark", "Take your marks off the item or the selection", "-"),
+    _listed("a", "edit_part(True)", "Add", "Add a part"),
+    _unlisted("c", "edit_part(False)", "Change the part's length or quantity"),
+    _listed("u", "undo", "Undo", "Undo"),
+    _unlisted("U", "redo", "Redo"),
+    _listed("r,R", "replan", "Replan", "Plan the rest again, around the locks", "r"),
+    _unlisted("x", "stop", "Stop planning, and keep the best so far"),
+    _listed("p", "print", "Print", "Write the page to print, and open it in the browser"),
+    _unlisted("e", "export", "Export the plan in another format"),
+    _unlisted("i", "details", "Show the whole answer, and how the file was read"),
+    _unlisted("f", "read_again", "Read the file again, with the same setup, marks and locks"),
+    _unlisted("C", "edit_reading", "Change the columns and options that the file is read with"),
+    _unlisted("S", "edit_stock", "Edit the stock: lengths, counts, prices"),
+    _unlisted("o", "open_file", "Open another file"),
+    _unlisted("y", "show_command", "Show and copy the command that repeats the planning"),
+    _unlisted("g", "hand_to_ges", "Let GES go on from this plan, in the lab"),
 ]

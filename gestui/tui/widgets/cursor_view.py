@@ -13,11 +13,19 @@ from textual.geometry import Region, Size
 from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
+from textual.widget import Widget
 
 from gestui.instances.division import divide_up
 from gestui.tui.appearance import appearance_of
 
 Cells = Sequence[tuple[str, str]]  # text and style
+
+
+def cursor_style(widget: Widget) -> Style:
+    if widget.app.no_color:
+        return Style(reverse=widget.has_focus, underline=not widget.has_focus)
+    shade = widget.get_component_rich_style("cursor-view--cursor")
+    return Style(bgcolor=shade.bgcolor, bold=widget.has_focus)
 
 
 class CursorView(ScrollView, can_focus=True):
@@ -92,12 +100,6 @@ class CursorView(ScrollView, can_focus=True):
             if event.chain == 2:
                 self.call_next(self.action_choose)
 
-    def cursor_style(self) -> Style:
-        if self.app.no_color:
-            return Style(reverse=self.has_focus, underline=not self.has_focus)
-        shade = self.get_component_rich_style("cursor-view--cursor")
-        return Style(bgcolor=shade.bgcolor, bold=self.has_focus)
-
     def highlights(self, index: int) -> bool:
         return index == self.cursor
 
@@ -115,7 +117,7 @@ class CursorView(ScrollView, can_focus=True):
         gap = int(self.columns > 1)
         strips = []
         for index in range(first, min(first + self.columns, self.count)):
-            style = plain + self.cursor_style() if self.highlights(index) else plain
+            style = plain + cursor_style(self) if self.highlights(index) else plain
             entry = self._strip(self.draw(index, each - gap), each - gap, style)
             strips.append(entry.extend_cell_length(each, plain))
         return Strip.join(strips).extend_cell_length(width, plain)

@@ -5,9 +5,10 @@ from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 from textual.message import Message
+from textual.widget import Widget
 
 from gestui.instances.model import Instance
-from gestui.reports.layouts.base import Layout
+from gestui.reports.layouts.base import Layout, Span
 from gestui.runs.text import printable
 from gestui.tui.appearance import appearance_of
 from gestui.tui.widgets.cursor_view import Cells, CursorView
@@ -61,28 +62,7 @@ class LayoutView(CursorView):
 
     def draw(self, index: int, width: int) -> Cells:
         assert self.drawing
-        appearance = appearance_of(self)
-        run_colour = appearance.colour(self.colour)
-        styles = {"item": run_colour, "other-item": run_colour, "leader": f"bold {run_colour}"}
-        styles["reinserted"] = appearance.accent
-        spans = self.drawing.line(index, width)
-        cells = []
-        for text, role in spans:
-            kind, *tone = role.split()
-            style = (
-                self._block(kind, *map(int, tone)) if tone else styles.get(kind, appearance.muted)
-            )
-            cells.append((printable(text), style))
-        return cells
-
-    def _block(self, kind: str, hue: int, shade: int) -> str:
-        """In an offspring, what matters is not an item's size but whether it was inherited."""
-        appearance = appearance_of(self)
-        colour = appearance.colour(hue)
-        if self.drawing and self.drawing.reinserted is not None:
-            colour = appearance.accent if kind == "reinserted" else appearance.colour(self.colour)
-        style = appearance.block(colour, shade)
-        return f"bold {style}" if kind == "leader" else style
+        return styled(self, self.drawing, self.drawing.line(index, width), self.colour)
 
     def selection(self) -> tuple[str, str]:
         """The group under the cursor: its name and figures, and its items."""
@@ -102,3 +82,26 @@ class LayoutView(CursorView):
     def action_choose(self) -> None:
         if self.drawing:
             self.post_message(self.Opened(*self.selection()))
+
+
+def styled(widget: Widget, drawing: Layout[Instance], spans: list[Span], colour: int = 0) -> Cells:
+    """`colour` is the run's."""
+    appearance = appearance_of(widget)
+    run_colour = appearance.colour(colour)
+    styles = {"item": run_colour, "other-item": run_colour, "leader": f"bold {run_colour}"}
+    styles["reinserted"] = appearance.accent
+
+    def block(kind: str, hue: int, shade: int) -> str:
+        """In an offspring, what matters is not an item's size but whether it was inherited."""
+        ink = appearance.colour(hue)
+        if drawing.reinserted is not None:
+            ink = appearance.accent if kind == "reinserted" else run_colour
+        style = appearance.block(ink, shade)
+        return f"bold {style}" if kind == "leader" else style
+
+    cells = []
+    for text, role in spans:
+        kind, *tone = role.split()
+        style = block(kind, *map(int, tone)) if tone else styles.get(kind, appearance.muted)
+        cells.append((printable(text), style))
+    return cells

@@ -10,7 +10,7 @@ from gestui.experiments.comparison import Comparison, Summary
 from gestui.reports.tables import MEASURES, core_note, grid_texts, totals
 from gestui.runs.text import fitted, number, shortened
 from gestui.tui.appearance import appearance_of
-from gestui.tui.widgets.cursor_view import Cells, CursorView
+from gestui.tui.widgets.cursor_view import Cells, CursorView, cursor_style
 
 BEST_MARK = " A * marks a row's best."
 _MEASURE_NAMES = list(MEASURES)
@@ -151,7 +151,7 @@ class ResultsTable(CursorView):
             cells.append(
                 (
                     appearance.words(texts[column]).rjust(self._cell_width),
-                    str(self.cursor_style()) if here else style,
+                    str(cursor_style(self)) if here else style,
                 )
             )
         return cells

@@ -6,7 +6,7 @@ from textual.widgets import Static
 
 from gestui.tui.appearance import appearance_of
 
-TABS = ("Lab", "Compare", "Runs")
+TABS = ("Lab", "Compare", "Runs", "Plan")
 
 
 class TabLabel(Static):
