@@ -9,7 +9,6 @@ from textual.message import Message
 
 from gestui.instances.errors import InputError
 from gestui.instances.model import Instance, PackingInstance
-from gestui.instances.readers.build.adjust import lines_of
 from gestui.runs import plugins
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.tui.form_values import SetupForm
@@ -107,13 +106,12 @@ class SetupTab(TabScreen):
         try:
             if not picks or not all(isinstance(pick.instance, PackingInstance) for pick in picks):
                 raise InputError("Only packing has stock", "Pick such an instance with i or o.")
-            lines = lines_of(cast(PackingInstance, picks[0].instance))
 
             def first_with(stock: Any) -> Instance:
                 stocked = [pick.with_stock(stock) for pick in picks]  # each must work
                 return stocked[0].instance
 
-            dialog = StockDialog(lines, first_with)
+            dialog = StockDialog.for_job(cast(PackingInstance, picks[0].instance), first_with)
             self.app.push_screen(dialog, use)
         except InputError as error:
             self.tell(error, "error")
