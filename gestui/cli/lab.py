@@ -43,6 +43,7 @@ def lab(
       gestui batch-sm-rl-n100-01 -a ges -a gga3 --set alpha0=4 --seed 7
       gestui cuts.csv --capacity 2400 --ascii
     """
+    from gestui.plans.shelf import was_in_front
     from gestui.runs.plugins import load_installed
     from gestui.solvers.budget import Budget
     from gestui.tui.form_values import LabSettings, settings_texts
@@ -61,6 +62,11 @@ def lab(
         opening = Opening(forms, settings, recalled_theme())
     else:
         opening = recall(library)
+        opening.first_tab = "last plan" if was_in_front() else "lab"
+    opening.opens_plans = not forms and seed is None and budget.is_open
+    is_one_table = targets and not unread and len(library.opened) == 1
+    if opening.opens_plans and is_one_table and library.opens_on_own_table:
+        opening.first_tab = "plan"
     if not (sys.stdout.isatty() and (sys.stdin.isatty() or "-" in (targets or []))):
         raise InputError("the lab needs a terminal", "In scripts, use: gestui solve INSTANCE")
     if not sys.stdin.isatty():

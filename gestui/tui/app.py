@@ -1,4 +1,4 @@
-"""The application: three tabs over one store."""
+"""The application: four tabs over one store."""
 
 import asyncio
 import gc
@@ -6,7 +6,7 @@ import signal
 import sys
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
@@ -14,6 +14,7 @@ from textual.filter import LineFilter
 from textual.screen import Screen
 
 from gestui.experiments.origin import Origin
+from gestui.plans.shelf import remember_in_front
 from gestui.solvers.kernels import background
 from gestui.store.runs import Store
 from gestui.tui.appearance import Appearance, AsciiFilter
@@ -21,13 +22,15 @@ from gestui.tui.form_values import SetupForm
 from gestui.tui.hangup import outliving_the_terminal
 from gestui.tui.instance_library import InstanceLibrary
 from gestui.tui.opening import Opening, remember
+from gestui.tui.plan_desk import PlanDesk
 from gestui.tui.precompiler import Precompiler
 from gestui.tui.screens.compare import CompareScreen
 from gestui.tui.screens.dialog import Note
 from gestui.tui.screens.history import HistoryScreen
 from gestui.tui.screens.lab import LabScreen
+from gestui.tui.screens.plan import PlanScreen
 from gestui.tui.screens.setup_tab import PluginsReloaded, SetupTab
-from gestui.tui.screens.tab import LoadSetup, OpenRuns, ShowHistory, TabScreen
+from gestui.tui.screens.tab import GoOnInLab, LoadSetup, OpenPlan, OpenRuns, ShowHistory, TabScreen
 from gestui.tui.widgets.layout_view import LayoutView
 
 MOST_THREADS = 64  # a paused run holds one
@@ -65,12 +68,19 @@ class GestuiApp(App[None]):
         self.lab = LabScreen(self.store, self.library, unread, opening)
         self.compare = CompareScreen(self.store, self.library)
         self.history = HistoryScreen(self.store, self.library)
+        desk = PlanDesk(self.store, self.lab.lab_runs.closing)
+        self.plan = PlanScreen(self.store, self.library, desk)
+        self._first_tab = opening.first_tab
 
-    def on_mount(self) -> None:
+    async def on_mount(self) -> None:
         asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(MOST_THREADS))
-        for screen in (self.lab, self.compare, self.history):
+        for screen in (self.lab, self.compare, self.history, self.plan):
             self.install_screen(screen, screen.tab)
-        self.push_screen(self.lab)
+        is_on_plan = self._first_tab != "lab"
+        await self.push_screen(self.plan if is_on_plan else self.lab)
+        remember_in_front(is_on_plan)
+        if is_on_plan:
+            self.plan.open(self.library.first() if self._first_tab == "plan" else None)
         if self.precompiler:
             self.set_interval(IDLE_SECONDS, self._use_idle_time)
 
@@ -85,6 +95,7 @@ class GestuiApp(App[None]):
         if self.precompiler:
             self.precompiler.stop()
         self.compare.action_stop()
+        self.plan.desk.close()
 
     def remember_lab(self) -> None:
         setup = self.lab.setup
@@ -102,8 +113,35 @@ class GestuiApp(App[None]):
         yield from (c for c in super().get_system_commands(screen) if c.title in ("Theme", "Quit"))
 
     async def action_tab(self, name: str) -> None:
+        await self._show_tab(name)
+        if self.screen is self.plan and not (self.plan.desk.plan or self.plan.busy_with):
+            pick = self.lab.setup.picks[0]
+            self.plan.open(pick if pick.instance.columns_used else None)
+
+    async def _show_tab(self, name: str) -> None:
         if isinstance(self.screen, TabScreen) and self.screen.tab != name:
             await self.switch_screen(name)
+            remember_in_front(self.screen is self.plan)
+            if self.screen is self.plan:
+                self.clear_notifications()
+
+    def notify(self, message: str, **settings: Any) -> None:
+        """The Plan tab has no toasts, which would cover it."""
+        if self.plan in self.screen_stack:
+            self.plan.tell(message)
+        else:
+            super().notify(message, **settings)
+
+    async def on_open_plan(self, message: OpenPlan) -> None:
+        await self._show_tab(self.plan.tab)
+        if message.result:
+            self.plan.open_result(message.result, message.pick.reading)
+        else:
+            self.plan.open(message.pick)
+
+    async def on_go_on_in_lab(self, message: GoOnInLab) -> None:
+        await self.action_tab(self.lab.tab)
+        await self.lab.go_on_from(message.pick)
 
     def on_layout_view_opened(self, message: LayoutView.Opened) -> None:
         self.push_screen(Note(message.title, message.items))

@@ -1,6 +1,7 @@
 """The command that repeats a run of the lab."""
 
 import shlex
+from collections.abc import Sequence
 
 from gestui.experiments.origin import Origin
 from gestui.runs.live_run import LiveRun
@@ -11,12 +12,14 @@ from gestui.solvers.budget import Budget
 UNNAMED = "INSTANCE"
 
 
-def solve_command(live: LiveRun, origin: Origin | None) -> str:
+def solve_command(live: LiveRun, origin: Origin | None, start_words: Sequence[str] = ()) -> str:
     """Without an origin, UNNAMED stands for the instance."""
     spec = live.spec
     setup = Setup.repeating(spec)
     words = ["gestui", "solve", *(origin.arguments() if origin else [UNNAMED])]
-    problem = origin and origin.options.problem
+    words += start_words
+    made_from = getattr(spec.instance, "made_from", ())
+    problem = made_from[0] if made_from else origin and origin.options.problem
     plugins = [file_of_problem(problem) if problem else None, file_of(spec.algorithm)]
     for plugin in dict.fromkeys(filter(None, plugins)):
         words += ["--plugin", str(plugin)]

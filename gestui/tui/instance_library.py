@@ -1,11 +1,12 @@
 """The instances within reach: those opened since the start, then the catalogue."""
 
+import shlex
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from gestui.experiments.origin import Origin
+from gestui.experiments.origin import Origin, Reading, Stamp
 from gestui.instances import codec
 from gestui.instances.errors import InputError
 from gestui.instances.grouping import GroupingInstance
@@ -13,6 +14,7 @@ from gestui.instances.loading import distinct
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.build.adjust import adjust
+from gestui.plans.shelf import last_setup
 from gestui.store.home import catalogue
 
 FIRST_INSTANCE = "batch-sm-me-n100-04"  # GES gains on it in each of the ten seconds of a paced run
@@ -25,11 +27,19 @@ class Pick:
     problem: str
     origin: Origin | None  # None if only the store has it
     load: Callable[[], Instance]
+    stamp: Stamp = ()
+    start_words: Sequence[str] = ()
+    """The options that give the instance its start plan."""
     _loaded: Instance | None = field(default=None, init=False)
 
     @classmethod
     def of(cls, instance: Instance, origin: Origin | None = None, name: str = "") -> "Pick":
-        return cls(name or instance.name, instance.problem, origin, lambda: instance)
+        stamp = Reading.now(origin).stamp
+        return cls(name or instance.name, instance.problem, origin, lambda: instance, stamp)
+
+    @property
+    def reading(self) -> Reading:
+        return Reading(self.origin, self.stamp)
 
     @property
     def instance(self) -> Instance:
@@ -41,17 +51,17 @@ class Pick:
     def user_problem(self) -> str | None:
         return self.origin.options.problem if self.origin else None
 
-    def read_again(self, problem: str) -> "Pick":
-        """By a user's problem, with these settings."""
+    def read_again(self, problem: str | None = None) -> "Pick":
+        """`problem` gives a user's problem other settings."""
         assert self.origin
-        origin = Origin(self.origin.target, ReadOptions(problem=problem))
+        options = replace(self.origin.options, problem=problem or self.user_problem)
+        origin = Origin(self.origin.target, options)
         return Pick.of(origin.load()[0], origin, self.name)
 
     def with_stock(self, stock: tuple[str, ...]) -> "Pick":
-        origin = self.origin and replace(
-            self.origin, options=replace(self.origin.options, stock=stock, capacity=None)
-        )
-        return Pick.of(adjust(self.instance, ReadOptions(stock=stock)), origin, self.name)
+        reading = self.reading.with_stock(stock)
+        instance = adjust(self.instance, ReadOptions(stock=stock))
+        return replace(Pick.of(instance, reading.origin, self.name), stamp=reading.stamp)
 
 
 def is_one_file(origin: Origin) -> bool:
@@ -104,13 +114,22 @@ class InstanceLibrary:
         for pick in (*self.opened, *named):
             with suppress(InputError):
                 if pick.name == instance.name and codec.digest(pick.instance) == digest:
-                    return Pick.of(instance, pick.origin)
+                    return replace(Pick.of(instance, pick.origin), stamp=pick.stamp)
         return Pick.of(instance)
 
     def samples(self) -> list[Pick]:
         """Enough instances for a verdict, and quick ones."""
         entries = catalogue().matching(FIRST_COMPARISON)
         return [Pick(e.name, e.problem, Origin(e.name), e.load) for e in entries]
+
+    def as_last_time(self, origin: Origin) -> Origin:
+        """A file that is named with no options is read as it was for its last plan."""
+        earlier = None if origin.options.arguments() else last_setup(origin.target)
+        if earlier is None or not earlier.options.arguments():
+            return origin
+        words = shlex.join(earlier.options.arguments())
+        self.notices.append(f"Read as last time, with {words}. In the Plan tab, C changes that.")
+        return earlier
 
     def read(self, origin: Origin) -> list[Instance]:
         return origin.load(self.notices.append)
@@ -147,7 +166,7 @@ class InstanceLibrary:
     def open_all(self, targets: Sequence[str], options: ReadOptions) -> list[Origin]:
         """Returns the files that only need an answer, which the import dialog then asks for."""
         unread = []
-        for origin in (Origin(target, options) for target in targets):
+        for origin in (self.as_last_time(Origin(target, options)) for target in targets):
             try:
                 instances = self.read(origin)
             except InputError as error:
@@ -155,7 +174,7 @@ class InstanceLibrary:
                     raise
                 unread.append(origin)
                 continue
-            if is_in_doubt(instances, origin):
+            if is_in_doubt(instances, origin) and origin != last_setup(origin.target):
                 unread.append(origin)
             else:
                 self.add(instances, origin)

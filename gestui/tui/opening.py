@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
@@ -22,6 +22,9 @@ class Opening:
     forms: list[SetupForm] = field(default_factory=list)
     settings: dict[str, str] = field(default_factory=dict)
     theme: str = ""
+    opens_plans: bool = False
+    """Whether a table of one's own goes to the Plan tab."""
+    first_tab: Literal["lab", "plan", "last plan"] = "lab"
 
 
 class _Form(BaseModel):

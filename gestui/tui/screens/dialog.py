@@ -22,6 +22,9 @@ class Dialog(ModalScreen[Answer | None], Generic[Answer]):
     heading = keys = ""
     buttons: Sequence[tuple[str, str]] = (("Close", "cancel"),)
 
+    def on_screen_resume(self) -> None:
+        self.app.clear_notifications()  # they would cover it
+
     def body(self) -> ComposeResult:
         """The message stands below it, unless the body places that itself."""
         raise NotImplementedError
@@ -108,9 +111,9 @@ class Note(Dialog[None]):
 class Command(Note):
     DEFAULT_CLASSES = "-small"
 
-    def __init__(self, command: str, remark: str) -> None:
+    def __init__(self, command: str, remark: str = "") -> None:
         super().__init__("The command that repeats this run", command)
-        self.remark = remark
+        self.remark = remark or "It is on the clipboard, if the terminal allows that."
 
     def body(self) -> ComposeResult:
         appearance = appearance_of(self)

@@ -2,7 +2,6 @@
 
 import asyncio
 import os
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -15,7 +14,7 @@ from textual.widgets import Input
 from gestui.experiments.comparison import Comparison
 from gestui.instances.errors import InputError
 from gestui.instances.model import PackingInstance
-from gestui.reports.exports import export_comparison, export_runs
+from gestui.reports.exports import export_comparison, export_runs, file_stem
 from gestui.reports.figures import OF_EXPERIMENTS
 from gestui.runs.result import Result
 from gestui.runs.text import fitted
@@ -94,7 +93,7 @@ class ExportDialog(ListDialog[None]):
     def for_runs(
         cls, results: Sequence[Result], offers_first_alone: bool = False
     ) -> "ExportDialog":
-        stem = re.sub(r"[^\w.-]+", "-", results[0].instance.name)[:60].lstrip(".")
+        stem = file_stem(results[0].instance)
         offers = []
         named = bool(results[0].instance.labels)  # whoever names items wants the solution first
         is_packing = all(isinstance(result.instance, PackingInstance) for result in results)

@@ -71,6 +71,7 @@ class FileBrowser(Dialog[Sequence[Pick]]):
     @work(exclusive=True)
     async def _open(self, origin: Origin) -> None:
         self.say("Reading...")
+        origin = self.library.as_last_time(origin)
         try:
             instances = await asyncio.to_thread(self.library.read, origin)
         except InputError as error:

@@ -10,11 +10,12 @@ from textual.widget import Widget
 from textual.widgets import Input
 
 from gestui.runs.plugins import find_algorithm
+from gestui.runs.result import EDITED
 from gestui.runs.text import counted
 from gestui.store.runs import Store
 from gestui.tui.instance_library import InstanceLibrary
 from gestui.tui.lab_runs import MOST_SHOWN
-from gestui.tui.screens.tab import OpenRuns, TabScreen
+from gestui.tui.screens.tab import OpenPlan, OpenRuns, TabScreen
 from gestui.tui.widgets.history_table import HistoryTable
 
 _HINT = "Filter by words in the instance, algorithm, problem or ending, by #7,8 or by experiment:3."
@@ -34,6 +35,7 @@ class HistoryScreen(TabScreen):
         ),
         Binding("l", "open('load')", "Load", tooltip="Load the settings into the lab's form"),
         Binding("r", "open('repeat')", "Repeat", tooltip="Repeat in the lab"),
+        Binding("P", "open('revise')", "Revise", False, tooltip="Open in the Plan tab"),
         Binding("e", "export", "Export", tooltip="Export traces or solutions"),
         Binding(
             "d,delete", "delete", "Delete", key_display="d", tooltip="Delete, after a question"
@@ -94,7 +96,11 @@ class HistoryScreen(TabScreen):
         self.filter_by("")
 
     def action_open(self, purpose: Any) -> None:
-        def fetch(runs: list[int]) -> OpenRuns:
+        def fetch(runs: list[int]) -> OpenRuns | OpenPlan:
+            is_edited = self.store.row(runs[0]).stop_reason == EDITED
+            if purpose == "revise" or (is_edited and len(runs) == 1):
+                result = self.store.result(runs[0])
+                return OpenPlan(self.library.pick_of(result.instance), result)
             results = [self.store.result(run) for run in runs if purpose == "show"]
             specs = [result.spec for result in results] or list(map(self.store.spec, runs))
             for spec in specs if purpose != "show" else ():

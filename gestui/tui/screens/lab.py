@@ -1,7 +1,7 @@
 """The Lab tab: set up, watch and export."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -15,6 +15,7 @@ from textual.widget import Widget
 
 from gestui.experiments.origin import Origin
 from gestui.instances.errors import InputError
+from gestui.instances.model import Instance
 from gestui.runs.live_run import FULL_SPEED, LiveRun
 from gestui.runs.result import bound_text
 from gestui.runs.rewind import Rewind
@@ -33,10 +34,10 @@ from gestui.tui.form_values import (
 from gestui.tui.instance_library import InstanceLibrary, Pick
 from gestui.tui.lab_runs import MOST_SHOWN, LabRuns, ShownRun
 from gestui.tui.opening import Opening
-from gestui.tui.screens.dialog import Command
-from gestui.tui.screens.lab_keys import LAB_KEYS
+from gestui.tui.screens.dialog import Command, Confirm
+from gestui.tui.screens.keys import LAB_KEYS
 from gestui.tui.screens.setup_tab import SETUP_BINDINGS, SetupTab
-from gestui.tui.screens.tab import OpenRuns, TabScreen
+from gestui.tui.screens.tab import OpenPlan, OpenRuns, TabScreen
 from gestui.tui.start_preview import StartPreview
 from gestui.tui.widgets.chart import Chart
 from gestui.tui.widgets.live_charts import LiveCharts
@@ -60,6 +61,7 @@ class LabScreen(SetupTab):
         super().__init__(store, library)
         self.lab_runs = LabRuns(store)
         self._unread = list(unread)
+        self._opens_plans = opening.opens_plans
         self._is_own_table = library.opens_on_own_table
         usual = usual_algorithm(self._is_own_table)
         forms = opening.forms or [SetupForm(usual)]
@@ -67,6 +69,7 @@ class LabScreen(SetupTab):
             self.lab_runs.pace = _usual_pace(self._is_own_table)
         self.setup = SetupPanel(forms, LabSettings, sweeps=False)
         self.setup.form.settings_texts = dict(opening.settings)
+        self.setup.card.picks = [library.first()]
         self._preview = StartPreview(self.lab_runs.closing)
         self.charts = LiveCharts()
         self.solutions = Solutions(self.lab_runs)
@@ -77,7 +80,6 @@ class LabScreen(SetupTab):
         self._next_frame = 0.0
 
     def body(self) -> ComposeResult:
-        self.setup.card.picks = [self.library.first()]
         yield Horizontal(self.setup, self._stage)
 
     def home_panel(self) -> Widget:
@@ -97,6 +99,17 @@ class LabScreen(SetupTab):
     async def _after_import(self, picks: Sequence[Pick] | None) -> None:
         await self.use_opened(picks)
         self._ask_about_next_file()
+
+    async def use_opened(self, picks: Sequence[Pick] | None) -> None:
+        """Whoever brings a table, and has set up no comparison, wants its plan."""
+        await super().use_opened(picks)
+        if picks and self.wants_plan and len(picks) == 1 and not self._unread:
+            self.post_message(OpenPlan(picks[0]))
+
+    @property
+    def wants_plan(self) -> bool:
+        titles = [form.title for form in self.setup.list.forms]
+        return self._opens_plans and self._is_own_table and titles == [usual_algorithm(True)]
 
     async def use_picks(self, picks: Sequence[Pick] | None) -> None:
         await super().use_picks(picks)
@@ -216,18 +229,50 @@ class LabScreen(SetupTab):
         )
 
     async def action_start(self, paused: bool = False) -> None:
+        stepped = self.lab_runs.active
+        are_paused = stepped and all(live.paused for live in stepped)
+        if are_paused and not paused and await self._is_set_up_for(stepped):
+            self.lab_runs.toggle_pause()
+        else:
+            await self._when_up_to_date(partial(self._start_listed, paused))
+
+    async def _is_set_up_for(self, runs: list[LiveRun]) -> bool:
+        """If the form was changed meanwhile, `r` means a new run."""
+        with suppress(InputError):
+            return await self._listed_specs() == [live.spec for live in runs]
+        return False
+
+    async def _listed_specs(self) -> list[RunSpec]:
+        setups, settings = await self.setup.read()
+        instance = self.setup.picks[0].instance
+        return [setup.spec(instance, settings.seed, budget_in(settings)) for setup in setups]
+
+    async def _when_up_to_date(self, start: Callable[[], Awaitable[None]]) -> None:
+        pick = self.setup.picks[0]
+
+        async def go_on(reads_again: bool | None) -> None:
+            try:
+                if reads_again:
+                    await self.use_picks(self.library.replaced([pick.read_again()]))
+                    await start()
+            except InputError as error:
+                self.tell(error, "error")
+
+        if pick.reading.is_outdated:
+            question = f"The file of {pick.name} has changed. Read it again, with the same setup?"
+            self.app.push_screen(Confirm(question, "Read again"), go_on)
+        else:
+            await start()
+
+    async def _start_listed(self, paused: bool) -> None:
         try:
-            setups, settings = await self.setup.read()
-            instance = self.setup.picks[0].instance
-            self._launch(
-                [s.spec(instance, settings.seed, budget_in(settings)) for s in setups], paused
-            )
+            self._launch(await self._listed_specs(), paused)
         except InputError as error:
             self.tell(error, "error")
 
     def _launch(self, specs: list[RunSpec], paused: bool = False) -> None:
         for live in self.lab_runs.launch(specs[:MOST_SHOWN], paused):
-            self.app.run_worker(partial(_work_quietly, live), thread=True, exit_on_error=False)
+            self.app.run_worker(live.work_quietly, thread=True, exit_on_error=False)
         if len(specs) > MOST_SHOWN:
             self.tell(f"The lab runs {MOST_SHOWN} at a time; the Compare tab takes any number.")
         self._focus_run(len(self.lab_runs.runs) - len(specs))
@@ -254,7 +299,33 @@ class LabScreen(SetupTab):
         if request.purpose == "repeat":
             self._launch(request.specs)
 
-    def action_solve(self) -> None:
+    async def go_on_from(self, pick: Pick) -> None:
+        await self.use_picks([pick])
+        if not any(form.method.is_ges for form in self.setup.list.forms):
+            await self.setup.set_forms([SetupForm("ges")])
+            self.lab_runs.pace = None
+        await self.action_start()
+
+    def action_revise(self) -> None:
+        shown = self.run_list.current
+        result = shown.live.result_so_far() if shown else None
+        if shown and shown.live.is_active:
+            shown.live.stop()
+            result = result and replace(result, stop_reason="stopped", run=None)
+        if result:
+            result = replace(result, known_bound=self.lab_runs.bound_of(result.instance))
+        self.post_message(OpenPlan(self._pick_of(result.instance if result else None), result))
+
+    def _pick_of(self, instance: Instance | None) -> Pick:
+        pick = self.setup.picks[0]
+        if instance is None or instance is pick.instance:
+            return pick
+        return self.library.pick_of(instance)
+
+    async def action_solve(self) -> None:
+        await self._when_up_to_date(self._solve)
+
+    async def _solve(self) -> None:
         spec = Setup("ges-plus").spec(self.setup.picks[0].instance, 1, Budget())
         self._launch([spec])
         self.lab_runs.runs[-1].live.pace = FULL_SPEED
@@ -380,7 +451,6 @@ class LabScreen(SetupTab):
 
     def action_show_command(self) -> None:
         """With no run yet, it is the command for what the form holds."""
-        pick = self.setup.picks[0]
         if self.run_list.current:
             live = self.run_list.current.live
         elif spec := self.setup.first_spec():
@@ -388,14 +458,13 @@ class LabScreen(SetupTab):
         else:
             self.tell("The form has a wrong value, or its algorithm does not apply.", "error")
             return
-        if live.spec.instance is not pick.instance:
-            pick = self.library.pick_of(live.spec.instance)
+        pick = self._pick_of(live.spec.instance)
         try:
-            command = solve_command(live, pick.origin)
+            command = solve_command(live, pick.origin, pick.start_words)
         except InputError as error:  # a stored run of a plug-in that is not loaded
             self.tell(error, "error")
             return
-        remark = "It is on the clipboard, if the terminal allows that."
+        remark = ""
         if pick.origin is None:
             remark = f"The instance came from a pipe or the store. Put its file for {UNNAMED}."
         self.app.copy_to_clipboard(command)
@@ -418,8 +487,3 @@ class LabScreen(SetupTab):
 
 def _usual_pace(is_own_table: bool) -> float | None:
     return FULL_SPEED if is_own_table else None
-
-
-def _work_quietly(live: LiveRun) -> None:
-    with suppress(Exception):  # the run's snapshot tells what failed
-        live.work()

@@ -1,4 +1,4 @@
-"""What the three tabs share: the frame, the caption line and the common keys."""
+"""What the tabs share: the frame, the caption line and the common keys."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from gestui.runs.result import Result
 from gestui.runs.spec import RunSpec, Setup
 from gestui.store.runs import Store
 from gestui.tui.appearance import appearance_of
-from gestui.tui.instance_library import InstanceLibrary
+from gestui.tui.instance_library import InstanceLibrary, Pick
 from gestui.tui.widgets.top_bar import TopBar
 
 TICK_SECONDS = 0.1
@@ -43,6 +43,21 @@ class LoadSetup(Message):
 
 
 @dataclass
+class OpenPlan(Message):
+    """Asks the Plan tab to show a result, or else to plan the pick."""
+
+    pick: Pick
+    result: Result | None = None
+
+
+@dataclass
+class GoOnInLab(Message):
+    """Asks the lab to run GES from the start plan of this pick."""
+
+    pick: Pick
+
+
+@dataclass
 class ShowHistory(Message):
     words: str
 
@@ -56,6 +71,7 @@ class TabScreen(Screen[None]):
         Binding("1", "app.tab('Lab')", "Lab", False, tooltip="Go to the Lab tab"),
         Binding("2", "app.tab('Compare')", "Compare", False, tooltip="Go to the Compare tab"),
         Binding("3", "app.tab('Runs')", "Runs", False, tooltip="Go to the Runs tab"),
+        Binding("4", "app.tab('Plan')", "Plan", False, tooltip="Go to the Plan tab"),
         Binding(
             "m",
             "toggle_maximised",
@@ -112,10 +128,13 @@ class TabScreen(Screen[None]):
         if self.focused is None and self.is_active:
             (self.maximized or self.home_panel()).focus()
         for notices in (self.library.notices, self.store.database.notices):
-            if notices:
+            if notices and self.is_active:  # and not behind a dialog
                 more = [f"and {len(notices) - 4} more"] if len(notices) > 4 else []
                 self.tell("\n".join(notices[:4] + more), "warning")
                 notices.clear()
+        self.show_caption()
+
+    def show_caption(self) -> None:
         if (words := self.explanation()) != self._said:
             self._said = words
             self.caption.update(appearance_of(self).text(words), layout=False)
