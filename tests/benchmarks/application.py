@@ -1,4 +1,4 @@
-"""The application's own costs. Give `reading`, `experiments`, `start`, `keys` or `memory`."""
+"""The application's costs. Give `reading`, `experiments`, `start`, `keys`, `plan` or `memory`."""
 
 import asyncio
 import os
@@ -87,7 +87,7 @@ def terminal(*arguments):
         until = time.perf_counter() + seconds
         pattern = words if isinstance(words, re.Pattern) else re.compile(re.escape(words.encode()))
         while not pattern.search(shown) or time.perf_counter() < until:
-            assert time.perf_counter() < until + 60, f"The screen never showed {words}"
+            assert time.perf_counter() < until + 60, f"No {words} in {shown[-300:]}"
             shown += os.read(ours, 65536) if select.select([ours], [], [], 0.01)[0] else b""
 
     streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
@@ -170,6 +170,51 @@ def keys():
     _time_keys("10,000 bins", "large.txt", "Bins")
 
 
+def plan_keys():
+    """From a key to the caption's answer in the terminal, on plans of 10,000 items."""
+    random = np.random.RandomState(1)
+    sizes = 10 * random.randint(30, 240, 10_000)
+    rows = [f"p{n},{size},{size % 89 + 9},s{n // 4},{'fm'[n % 2]}" for n, size in enumerate(sizes)]
+    Path("large.csv").write_text("\n".join(["name,length,figure,set,side", *rows]))
+    Path("jobs.csv").write_text(
+        "\n".join(["name,time", *(f"j{n},{s}" for n, s in enumerate(sizes))])
+    )
+    bars = ["large.csv", "--material-column", "none", "--quantity-column", "none"]
+    jobs = {
+        "packing": [*bars, "--capacity", "4800"],
+        "stock, with a rule": [
+            *bars,
+            "--stock",
+            "4800",
+            "--stock",
+            "3000:count=99",
+            "--apart",
+            "set",
+        ],
+        "batching": [*bars, "--capacity", "4800", "--time-column", "figure"],
+        "machines": ["jobs.csv", "--machines", "50"],
+        "teams": ["large.csv", "--groups", "1000", "--balance", "figure", "--mix", "side"],
+    }
+    steps = {
+        "an arrow": ("\x1b[B", "On "),
+        "swap": ("s", "Holding"),
+        "next fit": ("n", "fits"),
+        "drop": ("\r", "Swapped"),
+        "lock": ("l", "Locked"),
+        "undo": ("u", "Undone"),
+    }
+    head("ms from key to screen, median of 15", *steps)
+    for title, words in jobs.items():
+        with terminal(*words) as type_and_wait:
+            type_and_wait("", "stored as run", seconds=1)
+            times = {name: [] for name in steps}
+            for _ in range(15):
+                for name, (key, answer) in steps.items():
+                    times[name].append(timed(type_and_wait, key, answer))
+                    type_and_wait("", seconds=0.3)
+        row(title, *(round(1000 * median(seconds)) for seconds in times.values()))
+
+
 def _time_keys(title, target, objective_word):
     words = [target, "--time-limit", "600", "--set", "stop_at_bound=false"]
     for algorithm in ("ges", "ges-plus", "gga1", "gpso"):
@@ -213,6 +258,7 @@ if __name__ == "__main__":
         "experiments": experiments,
         "start": start_up,
         "keys": keys,
+        "plan": plan_keys,
         "memory": memory,
     }
     os.environ["GESTUI_BENCHMARKS"] = str(Path(os.environ.get("GESTUI_BENCHMARKS", "")).absolute())
