@@ -15,7 +15,7 @@ from gestui.instances.model import Instance
 from gestui.instances.teams import BLANK, TeamsInstance
 from gestui.solvers.core.solution import NO_ANSWER
 from gestui.solvers.effort import Steps
-from gestui.solvers.exact.lp.highs import FEASIBLE, new_highs, run_until
+from gestui.solvers.exact.lp.highs import FEASIBLE, new_highs, run, run_until
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels.arrays import Floats, Ints
 from gestui.solvers.problems.base import Problem
@@ -40,10 +40,11 @@ def solve(incumbent: Incumbent) -> Steps:
     run_until(highs, incumbent.interruption)
     if highs.getModelStatus().name == "kInfeasible":
         incumbent.prove(NO_ANSWER)
+    is_optimal = highs.getModelStatus().name == "kOptimal"
     if highs.getInfoValue("primal_solution_status")[1] == FEASIBLE:
-        group_of = program.groups(np.rint(highs.getSolution().col_value))
+        group_of = program.groups(program.made_whole(highs))
         incumbent.offer(group_of[problem.order].astype(np.int32))
-    if highs.getModelStatus().name == "kOptimal":
+    if is_optimal:
         incumbent.prove(rank_of(float(round(highs.getObjectiveValue()))))
     yield EFFORT_PER_VARIABLE * len(program.costs)
 
@@ -80,6 +81,7 @@ class _Program:
         self._open = sorted(set(range(problem.group_count)) - set(plan.locked if plan else ()))
         for group, sizes in enumerate(_source(problem).size_ranges):
             self._limits["size", group] = sizes
+        self._ruled = _ruled_items(problem)
         self._add_items()
         self._add_rules()
         for group in self._open:
@@ -93,14 +95,13 @@ class _Program:
         problem = self.problem
         plan = problem.instance.start_plan
         allowed = dict(problem.instance.rules.allowed)
-        ruled = _ruled_items(problem)
         is_open = set(self._open).__contains__
         traits = _source(problem).traits
         for item in range(problem.size):
             wishes = traits.wishes[problem.unmerged([item])].tolist()
             if plan and plan.is_locked[item]:
                 groups = [plan.group_of[item]]
-            elif item in ruled:
+            elif item in self._ruled:
                 groups = list(filter(is_open, allowed.get(item, self._open)))
             else:
                 groups = [*filter(is_open, dict.fromkeys(wishes[0])), ELSEWHERE]
@@ -127,7 +128,7 @@ class _Program:
                     terms.append((("after", later, earlier), sign * (group + 1)))
 
     def for_highs(self) -> Any:
-        highs = new_highs(mip_rel_gap=0.0, mip_abs_gap=0.99)  # all costs are whole
+        highs = new_highs(mip_rel_gap=0.0, mip_abs_gap=0.9)  # the optimum is a whole number
         row_of = {name: row for row, name in enumerate(self._limits)}
         lowest, highest = np.array(list(self._limits.values()), np.float64).T
         highs.addRows(len(row_of), lowest, highest, 0, [], [], [])
@@ -137,8 +138,22 @@ class _Program:
         count = len(self.costs)
         most = np.where(np.arange(count) < len(self._choices), 1.0, math.inf)
         highs.addCols(count, self.costs, np.zeros(count), most, len(rows), starts, rows, factors)
-        highs.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
+        whole = self._whole_columns()
+        highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
         return highs
+
+    def _whole_columns(self) -> Ints:
+        return np.flatnonzero([item in self._ruled for item, _ in self._choices]).astype(np.int32)
+
+    def made_whole(self, highs: Any) -> Floats:
+        """With the ruled items fixed, it is a transportation problem, whose corners are whole."""
+        whole = self._whole_columns()
+        values = np.rint(highs.getSolution().col_value)[whole]
+        highs.changeColsBounds(len(whole), whole, values, values)
+        highs.changeColsIntegrality(len(whole), whole, np.zeros(len(whole), np.uint8))
+        highs.setOptionValue("time_limit", math.inf)
+        run(highs)
+        return np.rint(highs.getSolution().col_value)
 
     def groups(self, values: Floats) -> Ints:
         """By item, in the input's order."""
