@@ -29,7 +29,7 @@ PARTNERS = 32
 CHOICES_SHARE = 0.25  # of the items, at most, so that the same best partner does not keep winning
 MOST_GROUPS = 48
 SHIFT_SHARE = 0.1  # where the counts are limited. Where they are not, every move is a shift.
-SHIFTING = AnnealParameters(hottest=0.15, coldest=0.005, first_round=50)
+SHIFTING = AnnealParameters(hottest=0.3, coldest=0.01, first_round=50)
 SWAPPING = AnnealParameters(hottest=0.1, coldest=0.002, first_round=50)
 EFFORT_PER_MOVE = 1e-4
 MOST_SIZE_CELLS = 20_000_000  # groups × items × sizes of a group
