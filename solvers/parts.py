@@ -5,7 +5,8 @@ parallel machines, group number m is machine m.
 """
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
@@ -33,6 +34,26 @@ class Step:
 
     groups: Iterable[Iterable[int]]
     signal: float
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """What is left of a run's budget. None stands for no limit."""
+
+    seconds: float | None = None
+    evaluations: int | None = None
+
+
+allowance_of_run: ContextVar[Callable[[], Allowance]] = ContextVar("allowance", default=Allowance)
+
+
+def budget() -> Allowance:
+    """What is left for the algorithm that calls this, as `seconds` and `evaluations`.
+
+    `seconds` is by the nearer of the limits on time and on CPU time. Either is None if the run has
+    no such limit. An answer after the limit is lost, so leave an outside solver a margin.
+    """
+    return allowance_of_run.get()()
 
 
 @dataclass(frozen=True)

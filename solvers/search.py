@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gestui.instances.model import Instance
+from gestui.solvers.budget import Budget
 from gestui.solvers.core.control import Control, signal_of
 from gestui.solvers.core.own_pieces import OwnPieces
 from gestui.solvers.kernels.arrays import NONE, Flags, Floats, Ints
@@ -66,6 +67,8 @@ class Search(ABC):
     """The best offspring of the last iteration, if that ran alone."""
     takes_notes: bool = False
     """Set before a single iteration, so that `explained_trial` can tell how it went."""
+    budget: Budget | None = None
+    """Set by its runner, who enforces it. Only a user's algorithm reads it."""
     notices: Sequence[str] = ()
     activity: str = ""
     effort: float = 0.0

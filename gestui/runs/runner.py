@@ -95,6 +95,7 @@ class Runner:
             self.search = self._reduction.settled_search()
         else:
             self.search = method.start(self.problem, parameters, spec.seed)
+        self.search.budget = spec.budget
         self.notices = list(self.search.notices)
         goes_step_by_step = self.search.evaluations_per_iteration is None
         compile_watch().has_short_steps = goes_step_by_step and self.problem.size <= FEW_ITEMS

@@ -19,11 +19,12 @@ from typing import Any
 import numpy as np
 
 from gestui.instances.model import Instance
+from gestui.solvers.budget import Budget
 from gestui.solvers.kernels.arrays import Floats, Ints
 from gestui.solvers.kernels.watch import Cancelled, CompileWatch, compile_watch, share_watch
 from gestui.solvers.operators.pool import ROW, better
 from gestui.solvers.parameters import Parameters
-from gestui.solvers.parts import Step, offspring, reinsert, start
+from gestui.solvers.parts import Allowance, Step, allowance_of_run, offspring, reinsert, start
 from gestui.solvers.problems.base import InfeasibleError, Problem, as_group_of
 from gestui.solvers.search import Search
 from gestui.solvers.user_code import AlgorithmError, at_line, described, place_of
@@ -77,6 +78,7 @@ class FunctionSearch(Search):
         return self._thread.cpu_seconds()
 
     def prepare(self) -> bool:
+        self._thread.budget = self.budget or Budget()
         self._first_row = self._rows(1)
         if self._best is None:
             if self.interruption() == "stopped":
@@ -130,6 +132,9 @@ class _FunctionThread:
         target: int,
     ) -> None:
         self.has_ended = False
+        self.budget = Budget()
+        self._yields = 0
+        self._seconds = 0.0  # in the batches that have ended
         self._code = inspect.unwrap(function).__code__
         self._problem = problem
         self._target = target
@@ -178,6 +183,21 @@ class _FunctionThread:
         by_clock = compile_watch().clock() - self._ordered_at
         return self._cpu_seconds_when_ordered + min(by_process, by_clock)
 
+    def _allowance(self) -> Allowance:
+        """The function asks this, in its own thread."""
+        budget = self.budget
+        seconds = self._seconds + compile_watch().clock() - self._ordered_at
+        times = [(budget.time_limit, seconds), (budget.cpu_limit, time.thread_time())]
+        first_is_free = 1  # the start is no iteration
+        counts = [(budget.evaluations, 0), (budget.iterations, first_is_free)]
+        return Allowance(
+            min((max(0.0, limit - used) for limit, used in times if limit), default=None),
+            min(
+                (max(0, n + more - self._yields) for n, more in counts if n is not None),
+                default=None,
+            ),
+        )
+
     def close(self) -> None:
         """A function that is busy gets an exception, so that it does not go on using a core."""
         self._orders.put(0)
@@ -197,6 +217,7 @@ class _FunctionThread:
 
     def _serve(self, watch: CompileWatch) -> None:
         share_watch(watch)
+        allowance_of_run.set(self._allowance)
         if hasattr(time, "pthread_getcpuclockid"):
             self._clock_id = time.pthread_getcpuclockid(threading.get_ident())
         evaluations = self._evaluations()
@@ -207,6 +228,7 @@ class _FunctionThread:
                 try:
                     for found in evaluations:
                         batch.append(found)
+                        self._yields += 1
                         is_late = time.perf_counter() > until
                         if len(batch) == count or is_late or found.objective <= self._target:
                             break
@@ -216,6 +238,7 @@ class _FunctionThread:
                     self._batches.put(error)
                     return
                 self._cpu_seconds = time.thread_time()
+                self._seconds += compile_watch().clock() - self._ordered_at
                 self._batches.put(batch)
 
     def _evaluations(self) -> Iterator[_Evaluation]:
