@@ -1,6 +1,7 @@
 """An experiment's two plots: how the gap closes, and how many runs reach the target."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -24,6 +25,14 @@ class Curve:
     """Of the gap to the bound, in per cent. It ends at the mean gap that the table gives."""
     quartiles: Floats  # two rows: the lower and the upper one
     reached: Floats
+
+    def until(self, end: float) -> "Curve":
+        """It stops where its longest run did."""
+        count = int(np.searchsorted(self.x, end)) + 1
+        x = np.minimum(self.x[:count], max(end, self.x[0]))
+        return Curve(
+            self.title, x, self.mean[:count], self.quartiles[:, :count], self.reached[:count]
+        )
 
 
 class Curves:
@@ -49,10 +58,10 @@ class Curves:
         references = self.comparison.bounds if self.has_bounds else self.comparison.lowest
         return 100 * (values - references[instance]) / (abs(references[instance]) or 1)
 
-    def along(self, axis: str, only: int | None = None) -> list[Curve]:
+    def along(self, axis: str, only: Sequence[int] | None = None) -> list[Curve]:
         """The target is the best value that any run found on the instance."""
         comparison = self.comparison
-        instances = range(len(comparison.bounds)) if only is None else [only]
+        instances = range(len(comparison.bounds)) if only is None else only
         runs = []
         for setup in range(len(comparison.titles)):
             rows = [(i, row.id) for i in instances for row in comparison.runs_of(i, setup)]
@@ -74,7 +83,8 @@ class Curves:
             gaps[place] = self.gap(instance, values)
             reached += values <= lowest + 1e-14 * abs(lowest)
         quartiles = np.percentile(gaps, [25, 75], axis=0)
-        return Curve(title, x, gaps.mean(axis=0), quartiles, reached / len(runs))
+        end = max(float(steps[axis][-1]) for _, steps in runs)
+        return Curve(title, x, gaps.mean(axis=0), quartiles, reached / len(runs)).until(end)
 
     def _read(self, run: int) -> dict[str, Floats]:
         if run not in self._steps:

@@ -4,13 +4,13 @@ import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import tomli_w
 from pydantic import BaseModel, ConfigDict, StrictInt, ValidationError
 
 from gestui.experiments.experiment import USUAL_SEEDS, Experiment
-from gestui.experiments.origin import Origin, origin_entry, origin_from, stated
+from gestui.experiments.origin import Origin, origin_entry, origin_from, relative, stated
 from gestui.instances.errors import InputError
 from gestui.instances.files import writing
 from gestui.instances.readers.sources.source import open_file
@@ -25,6 +25,9 @@ class ExperimentFile:
     seeds: int | Sequence[int]
     budget: Budget
     name: str = ""
+    results: Sequence[Path] = ()
+    best_known: Path | None = None
+    by: str = "instance"
 
     def experiment(self) -> Experiment:
         instances = [instance for origin in self.origins for instance in origin.load()]
@@ -40,6 +43,9 @@ class _File(BaseModel):
     seeds: StrictInt | list[StrictInt] = USUAL_SEEDS
     budget: dict[str, Any] = {}
     read: dict[str, Any] = {}
+    results: str | list[str] = []
+    best_known: str = ""
+    by: Literal["instance", "class"] = "instance"
 
 
 def read_experiment_file(path: Path) -> ExperimentFile:
@@ -48,7 +54,17 @@ def read_experiment_file(path: Path) -> ExperimentFile:
         file = _File(**tomllib.loads(open_file(path).text(None)))
         origins = [origin_from(entry, file.read, path.parent) for entry in file.instances]
         setups = [setup for entry in file.algorithms for setup in setups_from(entry)]
-        return ExperimentFile(origins, setups, file.seeds, Budget.parse(file.budget), file.name)
+        results = [file.results] if isinstance(file.results, str) else file.results
+        return ExperimentFile(
+            origins,
+            setups,
+            file.seeds,
+            Budget.parse(file.budget),
+            file.name,
+            results=[path.parent / name for name in results],
+            best_known=path.parent / file.best_known if file.best_known else None,
+            by=file.by,
+        )
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"it is not valid TOML: {error}", source=str(path)) from None
     except ValidationError as failure:
@@ -61,10 +77,14 @@ def read_experiment_file(path: Path) -> ExperimentFile:
 
 
 def write_experiment_file(plan: ExperimentFile, path: Path, overwrite: bool = False) -> None:
+    folder = path.absolute().parent
     document = {
         "name": plan.name,
+        "results": [relative(str(file), folder) for file in plan.results] or None,
+        "best_known": plan.best_known and relative(str(plan.best_known), folder),
+        "by": None if plan.by == "instance" else plan.by,
         "seeds": plan.seeds,
-        "instances": [origin_entry(origin, path.absolute().parent) for origin in plan.origins],
+        "instances": [origin_entry(origin, folder) for origin in plan.origins],
         "budget": stated(plan.budget.model_dump()),
         "algorithms": [
             stated({"name": s.algorithm, "preset": s.preset, "label": s.label, **s.values})

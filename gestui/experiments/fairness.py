@@ -2,16 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from statistics import fmean
+from typing import Any
 
 from gestui.experiments.experiment import Experiment
+from gestui.instances.errors import InputError, listed
 from gestui.runs.cores import lacked_a_core
+from gestui.runs.spec import value_text
 from gestui.runs.text import duration
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.store.rows import RunRow
 
 TOLERATED = 1.05  # a budget ends with a whole iteration, so equal ones differ a little
+UNEQUAL_SPEED = 4  # times the evaluations in a second; our own methods differ by less
+MOST_DIFFERENCES = 4  # between settings, that the verdict names
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,67 @@ def core_shares(rows: Sequence[RunRow]) -> str:
 
 
 def caveats(experiment: Experiment, rows: Sequence[RunRow]) -> list[Caveat]:
-    return list(filter(None, [_budget_caveat(experiment, rows), _core_caveat(experiment, rows)]))
+    budget = _budget_caveat(experiment, rows) or _speed_caveat(rows)
+    return list(filter(None, [budget, _core_caveat(experiment, rows), _preset_caveat(experiment)]))
+
+
+def _speed_caveat(rows: Sequence[RunRow]) -> Caveat | None:
+    """At equal time, the same method in slower code loses."""
+    runs: dict[str, list[RunRow]] = defaultdict(list)
+    for row in rows:
+        method = ALGORITHMS.get(row.algorithm)
+        if row.seconds and row.evaluations > 1 and not (method and method.counts_moves):
+            runs[row.label].append(row)
+    means = {title: fmean(row.evaluations for row in own) for title, own in runs.items()}
+    rates = {title: means[title] / fmean(row.seconds for row in own) for title, own in runs.items()}
+    timed_out = [title for title in runs if any(row.stop_reason == "time" for row in runs[title])]
+    if not timed_out:
+        return None
+    fastest = max(rates, key=rates.__getitem__)
+    slowest = min(timed_out, key=rates.__getitem__)
+    ratio = rates[fastest] / rates[slowest]
+    if ratio < UNEQUAL_SPEED:
+        return None
+    figures = ", ".join(f"{title} {mean:,.0f}" for title, mean in means.items())
+    sentence = (
+        f"Evaluations a run: {figures}. {fastest} makes {ratio:,.0f} times as many a second as "
+        f"{slowest}, so a lead may be that of its code. Set a limit on evaluations to tell."
+    )
+    return Caveat(", with unequal evaluations in equal time", sentence)
+
+
+def settings_in_use(experiment: Experiment) -> dict[str, dict[str, dict[str, Any]]]:
+    """By title and preset, the parameters. A plug-in that is not loaded has none."""
+    settings: dict[str, dict[str, dict[str, Any]]] = {}
+    for setup in experiment.setups:
+        settings[setup.title] = {}
+        if setup.algorithm in ALGORITHMS:
+            for preset, instance in {setup.preset_for(i): i for i in experiment.instances}.items():
+                with suppress(InputError):  # a plug-in may have lost a parameter since
+                    settings[setup.title][preset] = setup.parameters(instance).model_dump()
+    return settings
+
+
+def _preset_caveat(experiment: Experiment) -> Caveat | None:
+    """A preset that was picked by the instance may give one algorithm a value of its own."""
+    settings = settings_in_use(experiment)
+    sentences = []
+    for setup in (s for s in experiment.setups if settings[s.title] and s.preset is None):
+        for preset, values in settings[setup.title].items() if setup.method.choose_preset else ():
+            for name in sorted(setup.method.presets[preset].values.keys() - setup.values.keys()):
+                others = {
+                    f"{other.title} has {value_text(theirs[name])}"
+                    for other in experiment.setups
+                    if name not in other.values and preset not in settings[other.title]
+                    for theirs in settings[other.title].values()
+                    if theirs.get(name, values[name]) != values[name]
+                }
+                if others:
+                    sentences.append(
+                        f"{setup.title} has {name} {value_text(values[name])} from its automatic "
+                        f"preset {preset}, where {listed(sorted(others))}."
+                    )
+    return Caveat("", " ".join(sentences[:MOST_DIFFERENCES])) if sentences else None
 
 
 def _core_caveat(experiment: Experiment, rows: Sequence[RunRow]) -> Caveat | None:

@@ -93,17 +93,17 @@ def origin_from(entry: str | dict[str, Any], shared: dict[str, Any], folder: Pat
 def origin_entry(origin: Origin, folder: Path) -> str | dict[str, Any]:
     target = origin.target
     if not catalogue().matching(target):
-        target = _relative(target, folder)
+        target = relative(target, folder)
     options = stated(asdict(origin.options))
     if stock := origin.options.stock:
         options["stock"] = [
-            _relative(bars, folder) if names_a_file(bars) else bars for bars in stock
+            relative(bars, folder) if names_a_file(bars) else bars for bars in stock
         ]
     if (groups := origin.options.groups) and names_a_table(groups):
-        options["groups"] = _relative(groups, folder)
+        options["groups"] = relative(groups, folder)
     return {"file": target, **options} if options else target
 
 
-def _relative(file: str, folder: Path) -> str:
+def relative(file: str, folder: Path) -> str:
     path = Path(file).absolute()
     return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()

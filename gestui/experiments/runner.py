@@ -1,7 +1,7 @@
 """Carries out the cells of an experiment that the store does not hold yet."""
 
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from itertools import product
 
@@ -10,6 +10,7 @@ from gestui.experiments.comparison import Comparison
 from gestui.experiments.control import Control, Outcome
 from gestui.experiments.executors import Executor
 from gestui.experiments.experiment import Experiment
+from gestui.experiments.outside import Outside
 from gestui.experiments.reuse import changed_instances
 from gestui.experiments.strong_bound import (
     QUICK,
@@ -23,6 +24,8 @@ from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import Instance
 from gestui.instances.user_problems import with_its_code
 from gestui.runs.spec import RunSpec, Setup
+from gestui.runs.storing import StoreError
+from gestui.runs.text import counted
 from gestui.runs.warm_up import SPARSE_LOOP, VARIED_OFFSPRING, WarmUp
 from gestui.solvers.algorithms import ALGORITHMS
 from gestui.solvers.algorithms.ges.parameters import GesParameters
@@ -74,6 +77,12 @@ class ExperimentRunner:
             self.control.tell(self._notice)
         if others := comparison.other_versions():
             self.control.tell(_of_other_versions(others, experiment))
+        if comparison.has_fixed_bounds and comparison.finished == len(experiment):
+            if count := comparison.better_bounds():
+                self.control.tell(_of_better_bounds(count))
+            self._keep_notes()
+            return comparison
+        comparison.notes.pop("bounds", None)
         if comparison.finished < len(experiment):
             experiment.require_unchanged_plugins()
             if not self._is_checked and (changed := changed_instances(comparison)):
@@ -88,6 +97,21 @@ class ExperimentRunner:
             solving = sum(map(self._nominal_seconds, comparison.finished_rows()))
             self._work_out_bounds(max(least, BOUND_SHARE * solving), QUICK)
         return comparison
+
+    def join(self, outside: Outside) -> None:
+        self.comparison.join(outside)
+        self._keep_notes()
+
+    def update_bounds(self) -> None:
+        """To the best that the store knows."""
+        self.comparison.recall_bounds()
+        self._keep_notes()
+
+    def _keep_notes(self) -> None:
+        comparison = self.comparison
+        if len(comparison.rows) == len(comparison.experiment) and not comparison.own_bounds:
+            with suppress(StoreError):  # a store that can only be read still shows its tables
+                comparison.keep_notes()
 
     def _carry_out_missing(self, executor: Executor) -> None:
         comparison = self.comparison
@@ -124,7 +148,7 @@ class ExperimentRunner:
             work_out_bounds(instances, self.store, seconds, setup, self.control.stop)
         finally:
             self.control.status = ""
-        self.comparison.recall_bounds()
+        self.update_bounds()
 
     def _nominal_seconds(self, row: RunRow) -> float:
         """From the work done, so that a table with no time limit does not depend on the machine."""
@@ -177,6 +201,11 @@ def _of_other_versions(versions: list[str], experiment: Experiment) -> str:
     return (
         f"Its stored runs are from gestui {' and '.join(versions)}, {since}; --fresh repeats them."
     )
+
+
+def _of_better_bounds(count: int) -> str:
+    instances = counted(count, "instance")
+    return f"Later runs have proved better bounds for {instances}; --update-bounds takes them."
 
 
 def _changed_in_1_3(setup: Setup) -> bool:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +26,11 @@ class Listing:
     title: str
     finished: int
     total: int
+    created: float
+
+    @property
+    def when(self) -> str:
+        return time.strftime("%Y-%m-%d %H:%M", time.localtime(self.created))
 
 
 @tried_again
@@ -66,19 +72,45 @@ def recall(store: Store, number: int) -> Experiment:
 
 @tried_again
 def listings(store: Store, limit: int = 200) -> list[Listing]:
-    query = """SELECT id, definition,
+    query = """SELECT id, definition, created,
         (SELECT count(*) FROM runs WHERE experiment = experiments.id AND error IS NULL)
         FROM experiments WHERE NOT instr(definition, ?) ORDER BY id DESC LIMIT ?"""
     with store.database.transaction() as sql:
         rows = sql.execute(query, (json.dumps(TRIAL_NAME), limit)).fetchall()
     found = []
-    for number, definition, finished in rows:
+    for number, definition, created, finished in rows:
         parts = _parts_of(store, number, definition)
         titles = ", ".join(Setup(**setup).title for setup in parts["setups"])
         title = parts["name"] or f"{titles} on {counted(len(parts['instances']), 'instance')}"
         total = len(parts["instances"]) * len(parts["setups"]) * len(parts["seeds"])
-        found.append(Listing(number, title, finished, total))
+        found.append(Listing(number, title, finished, total, created))
     return found
+
+
+_FIRST_RUN = "SELECT id FROM runs WHERE experiment = ? AND error IS NULL ORDER BY cell LIMIT 1"
+
+
+@tried_again
+def notes_of(store: Store, number: int) -> dict[str, Any]:
+    """What was noted of an experiment beside its runs.
+
+    The notes are among the extras of its first run, so that the store needs no further table.
+    """
+    query = f"SELECT facts FROM extras WHERE run = ({_FIRST_RUN})"
+    with store.database.transaction() as sql:
+        found = sql.execute(query, (number,)).fetchone()
+    with suppress(json.JSONDecodeError):
+        return dict(json.loads(found[0]).get("experiment", {})) if found else {}
+    return {}
+
+
+@tried_again
+def keep_notes(store: Store, number: int, notes: dict[str, Any]) -> None:
+    query = f"""INSERT INTO extras SELECT id, json_object('experiment', json(?2))
+        FROM ({_FIRST_RUN.replace("?", "?1")}) WHERE true
+        ON CONFLICT (run) DO UPDATE SET facts = json_set(facts, '$.experiment', json(?2))"""
+    with store.database.transaction(writes=True) as sql:
+        sql.execute(query, (number, json.dumps(notes, allow_nan=False)))
 
 
 def _parts_of(store: Store, number: int, definition: str) -> Any:

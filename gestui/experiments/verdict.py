@@ -176,7 +176,7 @@ def _in_words(verdict: Verdict, all_tied: bool) -> list[str]:
     if rivals > 1:
         ranked = sorted(verdict.mean_ranks.items(), key=lambda entry: entry[1])
         ranks = ", ".join(f"{title} {rank:.2f}" for title, rank in ranked)
-        test = "" if verdict.friedman_p is None else f" (Friedman {_p_text(verdict.friedman_p)})"
+        test = "" if verdict.friedman_p is None else f" (Friedman {p_text(verdict.friedman_p)})"
         sentences.append(f"Mean ranks, lower is better: {ranks}{test}.")
     return [*sentences, *_what_next(verdict)]
 
@@ -211,7 +211,7 @@ def _pair_in_words(pair: Pair, verdict: Verdict) -> str:
     score = f"won {wins}, tied {pair.ties}, lost {losses}; {_size_in_words(pair, verdict)}"
     if pair.p_holm is None:
         return f"{first} against {second}: {score}; too few differences to test."
-    test = f"Wilcoxon {_p_text(pair.p_holm)} after Holm's correction"
+    test = f"Wilcoxon {p_text(pair.p_holm)} after Holm's correction"
     if not pair.winner:  # an effect that may be chance has no size worth naming
         return f"No clear lead of {first} over {second}: {score}; {test}."
     size = abs(pair.effect)
@@ -244,5 +244,5 @@ def _size_in_words(pair: Pair, verdict: Verdict) -> str:
     return f"{words} (95% interval {text(low)} to {text(high)})"
 
 
-def _p_text(p_value: float) -> str:
+def p_text(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"

@@ -59,7 +59,7 @@ def test_the_table_sums_up_the_same_runs_that_solve_makes():
         (min(values), mean(values), stdev(values))
     )
     assert (comparison.judgement().unit, comparison.judgement().samples) == ("instance", 3)
-    curve = Curves(comparison).along("evaluations", only=0)[1]
+    curve = Curves(comparison).along("evaluations", only=[0])[1]
     assert curve.mean[-1] == pytest.approx(100 * (sum(values) / 3 / cell["lower_bound"] - 1))
     assert curve.reached[-1] == values.count(comparison.lowest[0]) / 3
 

@@ -30,8 +30,8 @@ def test_gaps_are_against_the_strong_bound_which_is_remembered(monkeypatch, caps
 
 def test_no_hits_are_counted_where_no_optimum_is_known():
     comparison = gestui.compare("graph-dense-n060-01", ["dsatur"], seeds=1)
-    assert tables.totals(comparison.grid())[0]["optima hit"] == "unknown"
-    assert "over 1 seed. " in tables.caption(comparison)
+    assert tables.totals(comparison, comparison.grid())["optima hit"] == ["unknown"]
+    assert "over 1 run on each instance" in tables.caption(comparison)
     assert "No optimum is known" in tables.caption(comparison)
 
 
@@ -53,8 +53,8 @@ def test_a_verdict_on_unequal_budgets_says_so(algorithms, budget, words):
 
 
 def test_the_numbers_of_a_column_line_up():
-    _, body, _ = tables.cells(gestui.compare("batch-sm-la-n050-0[2-4]", ["ges"], seeds=3))
-    texts = [row[2][0] for row in body]
+    table = tables.table_of(gestui.compare("batch-sm-la-n050-0[2-4]", ["ges"], seeds=3))
+    texts = [row[2].text for row in table.body]
     assert len({(text.index("."), text.index("±"), len(text)) for text in texts}) == 1
 
 
@@ -96,7 +96,9 @@ def test_runs_without_a_core_of_their_own_are_told_of(limit, monkeypatch):
     assert 0 < waiting.cpu_seconds < 0.8 * waiting.seconds
     assert (waiting.cpu_seconds >= 0.1) == (limit == "cpu_limit")
     assert ("on shared cores" in comparison.verdict()) == (limit == "time_limit")
-    assert "did not have a core to themselves" in tables.caption(comparison)
+    for measure, is_told in (("time", True), ("mean", False)):
+        notes = " ".join(tables.table_of(comparison, measure=measure).notes)
+        assert ("did not have a core to themselves" in notes) == is_told
     assert comparison.to_dict()["runs"][0]["cpu_seconds"] == waiting.cpu_seconds
 
 

@@ -58,7 +58,9 @@ def test_the_critical_difference_diagram_joins_those_that_are_not_told_apart():
         ("<b> 1.55", "┘  "),
         ("c   3.45", "  ┐"),
     ]
-    drawing = ElementTree.fromstring(style.as_bytes(diagram(verdict), ".svg"))
+    drawing = ElementTree.fromstring(
+        style.as_bytes(diagram(verdict, {title: title for title in verdict.mean_ranks}), ".svg")
+    )
     assert "<b> (1.55)" in drawing.itertext()
     assert sum(part.get("id", "").startswith("clique") for part in drawing.iter()) == 2
 

@@ -7,6 +7,7 @@ trials again, finds their runs in the store, and thereby resumes.
 import math
 import random
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -27,6 +28,7 @@ from gestui.instances.errors import InputError
 from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import KINDS, Instance
 from gestui.runs.spec import Setup
+from gestui.runs.storing import StoreError
 from gestui.solvers.budget import Budget
 from gestui.solvers.problems import problem_for
 from gestui.store.rows import RunRow
@@ -178,7 +180,10 @@ class Tuner:
         if self.control.stop.is_set():
             return None
         train = [instance.name for instance in plan.train.instances]
-        return Tuning(best, train, self.trials, importance, comparison, plan.notice)
+        tuning = Tuning(best, train, self.trials, importance, comparison, plan.notice)
+        with suppress(StoreError):  # so that its experiment reopens with the report
+            comparison.keep_notes(tuning={"sentences": tuning.sentences(), "setup": best.stored()})
+        return tuning
 
     def _new_study(self) -> "optuna.Study":
         import optuna

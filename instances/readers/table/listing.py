@@ -11,6 +11,7 @@ from gestui.instances import limits
 from gestui.instances.advice import advice
 from gestui.instances.errors import InputError, listed, plural
 from gestui.instances.options import GOALS, ReadOptions
+from gestui.instances.quantities.units import meanings
 from gestui.instances.readers.account import Account, ColumnUse, Reason
 from gestui.instances.readers.grid import Grid, Row, filled, is_error
 from gestui.instances.readers.headers import is_known_title, is_size, role_of
@@ -99,8 +100,10 @@ class Listing:
             raise RowError(cause, "Mend it.", line=self.lines[cells.index(cell)])
         return cells
 
-    def numbers(self, column: int, allows_blanks: bool = False) -> list[float]:
-        """In the unit of the first. They may be below zero, and a blank is NaN."""
+    def numbers(
+        self, column: int, allows_blanks: bool = False, in_seconds: bool = False
+    ) -> list[float]:
+        """In one unit, which may be asked for. They may be below zero, and a blank is NaN."""
         cells = self.cells(column)
         is_given = [not (allows_blanks and is_blank(cell)) for cell in cells]
         given = list(compress(cells, is_given))
@@ -115,7 +118,9 @@ class Listing:
         mark = self.survey.options.decimal
         mark = mark or choose_mark([written], self._separator, None, self.account)
         parsed = parse_column(written, mark, self.account)
-        sizes = (value / parsed.denominator for value in parsed.values.tolist())
+        units = meanings(parsed.notation.unit) if in_seconds else ()
+        factor = next((unit.factor for unit in units if unit.kind == "duration"), 1)
+        sizes = (float(value * factor / parsed.denominator) for value in parsed.values.tolist())
         signed = (-size if _MINUS.match(cell) else size for cell, size in zip(given, sizes))
         return [next(signed) if flag else math.nan for flag in is_given]
 
