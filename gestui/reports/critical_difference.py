@@ -6,7 +6,8 @@ Its bars come from the verdict's own pairwise tests, so the two never disagree.
 from rich.cells import cell_len
 
 from gestui.experiments.verdict import Verdict
-from gestui.runs.text import fitted, printable
+from gestui.reports.labels import short_labels
+from gestui.runs.text import fitted
 
 LEGEND = "mean rank, 1 is best; a bar joins those that the tests do not tell apart"
 
@@ -17,7 +18,8 @@ def as_text(verdict: Verdict, width: int) -> list[str]:
     cliques = verdict.cliques()
     if len(ranking) < 2:
         return []
-    names = min(max(cell_len(printable(title)) for title in ranking), max(6, width // 3))
+    labels = short_labels(ranking, max(6, width // 3))
+    names = max(map(cell_len, labels))
     digits = len(f"{len(ranking):.2f}")
     cells = max(5, min(40, width - names - digits - 3 - 2 * len(cliques)))
     lines = []
@@ -26,9 +28,7 @@ def as_text(verdict: Verdict, width: int) -> list[str]:
         dot = round((rank - 1) / (len(ranking) - 1) * (cells - 1))
         scale = "─" * dot + "●" + "─" * (cells - 1 - dot)
         bars = (_bar_piece(clique, place) for clique in cliques)
-        lines.append(
-            f"{fitted(printable(title), names)} {rank:{digits}.2f} {scale} {' '.join(bars)}"
-        )
+        lines.append(f"{fitted(labels[place], names)} {rank:{digits}.2f} {scale} {' '.join(bars)}")
     return lines
 
 

@@ -1,7 +1,7 @@
 """Files for users. The extension picks the format, and nothing is overwritten unasked."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
@@ -13,13 +13,17 @@ from gestui.instances.model import Instance, SizedInstance
 from gestui.instances.options import Given
 from gestui.instances.readers.build.adjust import in_size_scale
 from gestui.reports import figures, iohprofiler, records, solutions, tables
+from gestui.reports.latex import latex
 from gestui.reports.plan_page import write_page
 from gestui.reports.plan_workbook import write_offcuts, write_workbook
 from gestui.reports.saw_plan import require_packing
 from gestui.runs.result import Result
+from gestui.runs.spec import parameter_columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from gestui.experiments.tuning.outcome import Tuning
 
 PLAN_FORMATS = (".html", ".xlsx")
 RUN_FORMATS = {
@@ -33,6 +37,7 @@ EXPERIMENT_FORMATS = {
     "trace": (".csv", ".jsonl", ".zip"),
     **dict.fromkeys(figures.OF_EXPERIMENTS, figures.FORMATS),
 }
+TUNING_FORMATS = {"trials": (".csv", ".jsonl", *figures.FORMATS)}
 _SOLUTION_WRITERS: dict[str, Callable[[IO[Any], Sequence[Result]], None]] = {
     **solutions.WRITERS,
     ".html": write_page,
@@ -49,15 +54,17 @@ def is_figure(path: Path) -> bool:
     return path.suffix.lower() in figures.FORMATS
 
 
-def write_figure(figure: "Figure", path: Path, overwrite: bool) -> None:
-    from gestui.reports.figures.style import as_bytes
+def write_figure(figure: "Figure", path: Path, overwrite: bool) -> str:
+    """Returns a notice, or nothing. An SVG leaves the fonts to whoever shows it."""
+    from gestui.reports.figures.style import as_bytes, missing_glyphs
 
     with writing(path, overwrite, binary=True) as file:
         file.write(as_bytes(figure, path.suffix.lower()))
+    return "" if path.suffix.lower() == ".svg" else missing_glyphs(figure)
 
 
 def check_target(
-    path: Path, what: str, formats: dict[str, tuple[str, ...]], overwrite: bool
+    path: Path, what: str, formats: Mapping[str, tuple[str, ...]], overwrite: bool
 ) -> str:
     """The file's format. Call this before long work."""
     if what not in formats:
@@ -87,7 +94,8 @@ def export_runs(
     what: str,
     overwrite: bool,
     min_offcut: Given | None = None,
-) -> None:
+) -> str:
+    """Returns a notice, or nothing."""
     suffix = check_target(path, what, RUN_FORMATS, overwrite)
     if min_offcut is not None and what != "offcuts":
         raise InputError("--min-offcut is for a file of offcuts", "Ask for one with --offcuts.")
@@ -95,8 +103,7 @@ def export_runs(
     if what == "chart":
         from gestui.reports.figures.of_runs import chart
 
-        write_figure(chart(results), path, overwrite)
-        return
+        return write_figure(chart(results), path, overwrite)
     with writing(path, overwrite, binary=suffix == ".xlsx") as file:
         if what == "trace":
             fields = records.trace_fields(result.params for result in results)
@@ -105,31 +112,68 @@ def export_runs(
             write_offcuts(file, results, min_offcut)
         else:
             _SOLUTION_WRITERS[suffix](file, results)
+    return ""
 
 
-def export_comparison(comparison: Comparison, path: Path, what: str, overwrite: bool) -> None:
+def export_comparison(
+    comparison: Comparison,
+    path: Path,
+    what: str,
+    overwrite: bool,
+    by: str | None = None,
+    measure: str = "mean",
+) -> str:
+    """Returns a notice, or nothing."""
     suffix = check_target(path, what, EXPERIMENT_FORMATS, overwrite)
-    if suffix == ".zip":
-        with writing(path, overwrite, binary=True) as archive:
-            iohprofiler.write(archive, comparison)
-        return
+    by = by or comparison.by
     if what in figures.OF_EXPERIMENTS:
         from gestui.reports.figures.of_experiments import draw
 
-        write_figure(draw(Curves(comparison), what), path, overwrite)
-        return
-    with writing(path, overwrite) as file:
-        if what == "trace":
+        return write_figure(draw(Curves(comparison), what), path, overwrite)
+    with writing(path, overwrite, binary=suffix == ".zip") as file:
+        if suffix == ".zip":
+            iohprofiler.write(file, comparison)
+        elif what == "trace":
             results = (comparison.store.result(row.id) for row in comparison.finished_rows())
             fields = records.trace_fields(comparison.store.parameters(comparison.number).values())
             records.write(file, records.trace_records(results), fields, suffix)
-        elif suffix == ".html":
-            from gestui.reports.html import report
-
-            file.write(report(comparison))
-        elif suffix in (".md", ".tex"):
-            file.write(tables.markdown(comparison) if suffix == ".md" else tables.latex(comparison))
+        elif suffix in (".csv", ".jsonl"):
+            rows = list(comparison.records()) if by == "instance" else comparison.table(by)
+            _write_rows(file, rows, suffix, RESULT_FIELDS if by == "instance" else ())
         else:
-            rows = list(comparison.records())
-            fields = [*RESULT_FIELDS, *(name for row in rows for name in row)]
-            records.write(file, rows, list(dict.fromkeys(fields)), suffix)
+            file.write(_table_text(comparison, suffix, by, measure))
+    return ""
+
+
+def _table_text(comparison: Comparison, suffix: str, by: str, measure: str) -> str:
+    table = tables.table_of(comparison, by, measure)
+    if suffix == ".html":
+        from gestui.reports.html import report
+
+        return report(comparison, table, by)
+    if suffix == ".md":
+        return tables.markdown(table, comparison.judgement())
+    label = f"tab:experiment-{comparison.number}-{measure}-by-{by}"
+    return latex(table, comparison.judgement(), label)
+
+
+def _write_rows(file: IO[str], rows: list[Any], suffix: str, first: Sequence[str]) -> None:
+    fields = dict.fromkeys([*first, *(name for row in rows for name in row)])
+    records.write(file, rows, list(fields), suffix)
+
+
+def export_tuning(tuning: "Tuning", path: Path, overwrite: bool) -> str:
+    """Returns a notice, or nothing."""
+    suffix = check_target(path, "trials", TUNING_FORMATS, overwrite)
+    if is_figure(path):
+        from gestui.reports.figures.of_tunings import trials
+
+        return write_figure(trials(tuning), path, overwrite)
+    first = ("trial", "score")
+    rows = [
+        {"trial": number, "score": trial.score, **parameter_columns(trial.values, first)}
+        for number, trial in enumerate(tuning.trials, 1)
+    ]
+    with writing(path, overwrite) as file:
+        _write_rows(file, rows, suffix, first)
+    return ""

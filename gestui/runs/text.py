@@ -9,7 +9,7 @@ from rich.cells import cell_len, set_cell_size
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _SPELLED = {"α": "alpha", "β": "beta", "λ": "lambda", "μ": "mu", "±": "+/-", "…": "...", "≤": "<="}
-_SPELLED |= {"×": "x", "·": "-", "–": "-", "→": "->", "≥": ">=", "ø": "o"}
+_SPELLED |= {"×": "x", "·": "-", "–": "-", "→": "->", "≥": ">=", "ø": "o", "†": "+"}
 
 
 def printable(text: str) -> str:

@@ -84,7 +84,7 @@ def test_labels_stay_text_in_an_experiments_exports():
     assert {row["algorithm"] for row in rows("r.csv") + rows("t.csv")} == {"'=1+1", *LABELS[1:]}
     assert r"| =1+1 | &lt;b&gt; | \[/bold\] 50%\_&amp; |" in markdown
     assert r"| &lt;i&gt;a\|b | 2 |" in markdown
-    assert r"\textless{}b\textgreater{} & {[}/bold{]} 50\%\_\& \\" in latex
+    assert r"$<$b$>$" in latex and r"{[}/bold{]} 50\%\_\&" in latex
     assert ("<b>" in html, "<i>a" in html, "&lt;b&gt;" in html) == (False, False, True)
     assert set(re.findall(r'(?:src|href)="(\w+)', html)) == {"data"}
 
