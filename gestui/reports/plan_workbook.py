@@ -10,7 +10,7 @@ from gestui.reports import records
 from gestui.reports.layouts import layout_of
 from gestui.reports.records import Record
 from gestui.reports.saw_plan import SawPlan
-from gestui.reports.solutions import group_facts, headline, left_out_texts
+from gestui.reports.solutions import group_facts, headline, left_out_parts, left_out_texts
 from gestui.runs.result import Result
 from gestui.runs.text import printable
 
@@ -136,8 +136,8 @@ def _offcuts(plan: SawPlan, shortest: Given | None = None) -> Iterator[Record]:
 
 
 def _left_out(plan: SawPlan) -> Iterator[Record]:
-    for part, count in plan.left_out().items():
-        length = _measured(plan, length=part.length)
+    for part, count in left_out_parts(plan.result).items():
+        length = _measured(plan, length=part.size)
         yield {"part": part.name, "material": part.material, **length, "count": count}
     for row in plan.result.skipped_rows:
         yield {"skipped row": row}

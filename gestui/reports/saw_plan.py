@@ -55,13 +55,6 @@ class Pattern:
     is_locked: bool = False
 
 
-@dataclass(frozen=True)
-class LeftOut:
-    name: str
-    material: str
-    length: int
-
-
 class _Part(NamedTuple):
     """All that tells one item from another at the saw."""
 
@@ -202,17 +195,6 @@ class SawPlan:
                 if pattern.offcut >= least:
                     offcuts[name, pattern.offcut] += pattern.copies
         return offcuts
-
-    def left_out(self) -> Counter[LeftOut]:
-        whole = self.whole
-        return Counter(
-            LeftOut(
-                name=whole.labels[item] if whole.labels else "",
-                material=whole.material_name(int(whole.material_of[item])),
-                length=int(whole.sizes[item]),
-            )
-            for item in whole.left_out
-        )
 
 
 def _with_rules(instance: Instance) -> ConstrainedPackingInstance:

@@ -4,7 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
-from typing import IO
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
@@ -122,6 +122,23 @@ def drawing(result: Result, width: int, with_contents: bool) -> Iterator[str]:
     if result.skipped_rows:
         yield from ("", "Left out as skipped:")
         yield from (f"  {printable(row)}" for row in result.skipped_rows)
+
+
+class LeftOut(NamedTuple):
+    name: str
+    material: str
+    size: int
+
+
+def left_out_parts(result: Result) -> Counter[LeftOut]:
+    instance: Any = result.instance
+    parts: Counter[LeftOut] = Counter()
+    for item in result.left_out:
+        name = instance.labels[item] if instance.labels else ""
+        has_materials = getattr(instance, "materials", ())
+        material = instance.materials[instance.material_of[item]] if has_materials else ""
+        parts[LeftOut(name, material, int(instance.sizes[item]))] += 1
+    return parts
 
 
 def left_out_texts(result: Result) -> list[str]:

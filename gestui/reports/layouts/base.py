@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, Generic, TypeVar
+from typing import ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 from rich.cells import cell_len
@@ -58,6 +58,8 @@ class Layout(ABC, Generic[Kind]):
     narrowest: ClassVar[int] = 44
     """The least width at which a row reads well."""
     keeps_group_order: ClassVar[bool] = False
+    goes_by_foremost: ClassVar[bool] = False
+    """Whether a group's cost is that of its foremost item alone."""
     draws_bars: ClassVar[bool] = False
     """Whether `draw` gives a picture, and not a list of the items."""
     foremost_word: ClassVar[str] = "foremost"
@@ -111,6 +113,29 @@ class Layout(ABC, Generic[Kind]):
         counts = self.counts.astype(float)
         heights = np.ones(len(self.instance))
         return Shape(heights, counts, top_label="most", figure_name="size", figures=counts)
+
+    @property
+    def cost_shape(self) -> Shape:
+        """As `shape`, with columns as high as what the objective is made of."""
+        return self.shape
+
+    @property
+    def costs(self) -> Floats:
+        """By group: what it adds to the cost that guides the search. Large classes guide best."""
+        return -(self.counts.astype(float) ** 2)
+
+    def change_text(self, group: int, earlier: Self, former: int) -> str:
+        """How a group differs from the group `former` of an earlier solution, after its name."""
+        count = counted(int(self.counts[group]), self.instance.item_word)
+        return f"now has {count}, not {earlier.counts[former]:,}"
+
+    def weightiest_change(self, before: Floats, after: Floats) -> int:
+        """Of some groups' costs that fell: the place of the one that explains the gain best."""
+        return int(np.argmax(before - after))
+
+    def mention(self, item: int) -> str:
+        """The item in a sentence."""
+        return printable(self.instance.label(item)) if self.instance.labels else self.brief(item)
 
     def group_text(self, group: int) -> str:
         return counted(int(self.counts[group]), self.instance.item_word)

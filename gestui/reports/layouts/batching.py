@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from gestui.instances.model import BatchingInstance
 from gestui.reports.layouts.base import Facts, Shape, Span
 from gestui.reports.layouts.packing import SizedLayout
 from gestui.runs.text import fitted, printable
-from gestui.solvers.kernels.arrays import Ints
+from gestui.solvers.kernels.arrays import Floats, Ints
 
 WIDTH_FOR_TIMELINE = 90
 
@@ -17,6 +18,7 @@ WIDTH_FOR_TIMELINE = 90
 class BatchingLayout(SizedLayout[BatchingInstance]):
     problem = "sbmp"
     narrowest = 70
+    goes_by_foremost = True
     foremost_word = "longest"
 
     @cached_property
@@ -44,6 +46,27 @@ class BatchingLayout(SizedLayout[BatchingInstance]):
         np.divide(self.instance.times, batch_times, out=busy, where=batch_times > 0)
         times = self.durations / self.instance.time_scale.denominator
         return replace(super().shape, figure_name="time", figures=times, busy=busy)
+
+    @cached_property
+    def cost_shape(self) -> Shape:
+        """A column is as high as its batch is long. Its jobs share that height by their sizes."""
+        shape = self.shape
+        scaling = shape.figures / shape.room
+        heights = shape.heights * scaling[self.solution.group_of]
+        return replace(shape, heights=heights, room=shape.figures, top_label="time")
+
+    @property
+    def costs(self) -> Floats:
+        return self.durations.astype(float)
+
+    def change_text(self, group: int, earlier: Self, former: int) -> str:
+        gain = int(earlier.durations[former] - self.durations[group])
+        amount = self.instance.time_scale.text(abs(gain))
+        return f"is now {amount} {'shorter' if gain > 0 else 'longer'}"
+
+    def mention(self, item: int) -> str:
+        name = printable(self.instance.label(item)) if self.instance.labels else "job"
+        return f"{name} of {self.instance.time_scale.text(self.instance.times[item])}"
 
     def brief(self, item: int) -> str:
         return f"t{self.instance.time_scale.number(self.instance.times[item])}"

@@ -19,7 +19,7 @@ from gestui.reports.layouts.base import Facts, Span
 from gestui.reports.layouts.batching import BatchingLayout
 from gestui.reports.layouts.packing import PackingLayout, SizedLayout
 from gestui.runs.text import counted, fitted, printable
-from gestui.solvers.kernels.arrays import Ints
+from gestui.solvers.kernels.arrays import Floats, Ints
 from gestui.solvers.problems.cut_plan import CutPlan
 
 Constrained = TypeVar("Constrained", bound=ConstrainedInstance)
@@ -229,6 +229,12 @@ class StockLayout(ConstrainedPackingLayout):
             return f"short of {printable(self.solution.shortage)}"
         price = self.instance.objective_scale.text(self.solution.objective)
         return f"price {price}, {super().summary()}"
+
+    @cached_property
+    def costs(self) -> Floats:
+        """The fill only breaks ties between prices."""
+        prices = np.array([bar.price for bar in self.plan.stock], np.float64)
+        return prices + super().costs / 4
 
     def _bars_text(self, groups: list[int]) -> str:
         size = self.instance.size_scale.text

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from rich.cells import cell_len
@@ -10,7 +11,7 @@ from gestui.instances.float_scale import tidy
 from gestui.instances.grouping import GroupingInstance
 from gestui.reports.layouts.base import Facts, Layout, Shape, Span
 from gestui.runs.text import counted, fitted, printable
-from gestui.solvers.kernels.arrays import Ints
+from gestui.solvers.kernels.arrays import Floats, Ints
 
 ROW_HEAD = 8  # the most cells that a row's number takes
 
@@ -42,6 +43,14 @@ class GroupingLayout(Layout[GroupingInstance]):
             figures=np.nan_to_num(self.solution.costs, posinf=0.0),
             free_word="free places" if (room > self.counts).any() else "",
         )
+
+    @property
+    def costs(self) -> Floats:
+        return self.shape.figures
+
+    def change_text(self, group: int, earlier: Self, former: int) -> str:
+        gain = earlier.costs[former] - self.costs[group]
+        return f"now costs {abs(gain):.4g} {'less' if gain > 0 else 'more'}"
 
     def group_order(self) -> Ints:
         if self.instance.groups:

@@ -1,13 +1,14 @@
 """Parallel machines as a Gantt chart."""
 
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from gestui.instances.model import MachinesInstance
 from gestui.reports.layouts.base import Facts, Layout, Shape, Span
 from gestui.runs.text import printable
-from gestui.solvers.kernels.arrays import Ints
+from gestui.solvers.kernels.arrays import Floats, Ints
 
 
 class MachinesLayout(Layout[MachinesInstance]):
@@ -54,6 +55,19 @@ class MachinesLayout(Layout[MachinesInstance]):
             figures=self.loads / self.instance.time_scale.denominator,
             free_word="idle",
         )
+
+    @property
+    def costs(self) -> Floats:
+        return self.loads.astype(float)
+
+    def change_text(self, group: int, earlier: Self, former: int) -> str:
+        gain = int(earlier.loads[former] - self.loads[group])
+        amount = self.instance.time_scale.text(abs(gain))
+        return f"now ends {amount} {'sooner' if gain > 0 else 'later'}"
+
+    def weightiest_change(self, before: Floats, after: Floats) -> int:
+        """The last machine counts, however little it gains."""
+        return int(np.argmax(before))
 
     def brief(self, item: int) -> str:
         return self.instance.time_scale.number(self.durations[item])

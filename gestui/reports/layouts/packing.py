@@ -2,14 +2,14 @@
 
 from collections.abc import Hashable
 from functools import cached_property
-from typing import TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
 
 from gestui.instances.model import PackingInstance, SizedInstance
 from gestui.reports.layouts.base import Facts, Layout, Shape, Span
 from gestui.runs.text import printable
-from gestui.solvers.kernels.arrays import Ints
+from gestui.solvers.kernels.arrays import Floats, Ints
 
 Sized = TypeVar("Sized", bound=SizedInstance)
 
@@ -105,6 +105,20 @@ class PackingLayout(SizedLayout[PackingInstance]):
 
     def draw(self, group: int, width: int) -> list[Span]:
         return self.filled_bar(group, width)
+
+    @cached_property
+    def costs(self) -> Floats:
+        """A bin costs more than any fill can make up for."""
+        return 2 - (self.loads / self.lengths()) ** 2
+
+    def change_text(self, group: int, earlier: Self, former: int) -> str:
+        now, before = self.fill_text(group), earlier.fill_text(former)
+        if self.length(group) != earlier.length(former):
+            text = self.instance.size_scale.text
+            return f"now takes {text(self.length(group))}, not {text(earlier.length(former))}"
+        if now == before:
+            return "is now fuller" if self.loads[group] > earlier.loads[former] else "is less full"
+        return f"is now {now} full, not {before}"
 
     def purchases(self) -> list[str]:
         return [f"{self.solution.group_count:,} x {self.instance.size_scale.text(self.length(0))}"]
