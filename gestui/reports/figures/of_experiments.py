@@ -8,11 +8,13 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gestui.experiments.comparison import Comparison, Summary
+from gestui.experiments.comparison import Comparison
 from gestui.experiments.curves import POINTS, Curves
 from gestui.experiments.fairness import fair_axis
+from gestui.experiments.summaries import Summary
 from gestui.instances.errors import InputError, unknown
 from gestui.reports.figures import OF_EXPERIMENTS, ranks, style
+from gestui.reports.tables import marked_titles
 from gestui.runs.spec import Setup, value_text
 
 MARKS_A_LINE = 6
@@ -31,11 +33,11 @@ def draw(curves: Curves, name: str) -> Figure:
         verdict = comparison.judgement()
         if not verdict.mean_ranks:
             raise InputError("ranks need two algorithms with finished runs", "Add one with -a.")
-        return ranks.diagram(verdict)
+        return ranks.diagram(verdict, dict(zip(comparison.titles, marked_titles(comparison))))
 
     figure = style.new_figure()
     plot = figure.subplots()
-    titles = comparison.titles
+    titles = marked_titles(comparison)
     if name == "sweep":
         titles = _sweep(plot, curves)
     elif name == "size-time":
@@ -47,6 +49,7 @@ def draw(curves: Curves, name: str) -> Figure:
         is_by_time = name.endswith("-time")
         axis = "seconds" if is_by_time else fair_axis(s.algorithm for s in experiment.setups)
         _progress(plot, curves, axis, shows_gap=name.startswith("gap"))
+        titles = titles[: len(experiment.setups)]  # outside results have no trace
     style.add_legend(figure, titles)
     return figure
 
@@ -81,16 +84,18 @@ def times_by_size(comparisons: Mapping[str, Comparison]) -> Figure:
 
 
 def time_by_size(plot: Axes, comparison: Comparison) -> None:
+    """Outside results have only a time by the clock."""
     has_cpu_times = all(row.cpu_seconds is not None for row in comparison.finished_rows())
+    has_cpu_times &= all(run.seconds is None for run in comparison.outside.runs)
     if has_cpu_times:
-        _by_size(plot, comparison, lambda instance, summary: summary.cpu_seconds or 0.0)
+        _by_size(plot, comparison, lambda instance, summary: summary.cpu_seconds)
     else:
         _by_size(plot, comparison, lambda instance, summary: summary.seconds)
-    plot.set_ylabel("CPU seconds a run" if has_cpu_times else "seconds a run")
+    plot.set_ylabel("CPU seconds a run" if has_cpu_times else "seconds a run, by the clock")
 
 
 def _progress(plot: Axes, curves: Curves, axis: str, shows_gap: bool) -> None:
-    """The middle half of the runs' gaps is shaded."""
+    """The middle half of the runs' gaps is shaded. A filled mark is the end of the longest run."""
     titles = curves.comparison.titles
     drawn = curves.along(axis)
     stride = POINTS // MARKS_A_LINE
@@ -99,12 +104,16 @@ def _progress(plot: Axes, curves: Curves, axis: str, shows_gap: bool) -> None:
         looks = style.line_style(place)
         first_mark = stride * place // len(titles)  # so that equal curves hide no marks
         y = curve.mean if shows_gap else 100 * curve.reached
-        plot.step(curve.x, y, where="post", markevery=(first_mark, stride), **looks)
+        marks = list(range(first_mark, len(y) - 2, stride))
+        plot.step(curve.x, y, where="post", markevery=marks, **looks)
+        colour = looks["color"]
+        plot.scatter(curve.x[-1], y[-1], 22, colour, marker=looks["marker"], zorder=3, linewidth=0)
         if shows_gap:
             low, high = curve.quartiles
             shade = {"color": looks["color"], "alpha": 0.12, "linewidth": 0}
             plot.fill_between(curve.x, low, high, step="post", **shade)
     style.use_logarithmic_x(plot)
+    axis = "seconds by the clock" if axis == "seconds" else axis
     if shows_gap:
         gaps = [gap for curve in drawn for gap in (*curve.mean, *curve.quartiles.flat)]
         style.magnify_small_values(plot, gaps)
@@ -113,13 +122,13 @@ def _progress(plot: Axes, curves: Curves, axis: str, shows_gap: bool) -> None:
         plot.set(xlabel=axis, ylabel="runs at the best found, %", ylim=(-3, 103))
 
 
-def _by_size(plot: Axes, comparison: Comparison, measure: Callable[[int, Summary], float]) -> None:
+def _by_size(plot: Axes, comparison: Comparison, measure: Callable[[int, Summary], Any]) -> None:
     sizes = list(map(len, comparison.experiment.instances))
     for place, column in enumerate(zip(*comparison.grid())):
         values = defaultdict(list)
         for instance, summary in enumerate(column):
-            if summary:
-                values[sizes[instance]].append(measure(instance, summary))
+            if summary and (value := measure(instance, summary)) is not None:
+                values[sizes[instance]].append(value)
         _plot_means(plot, values, place)
     _mark_values(plot, sorted(set(sizes)))
     plot.set(xlabel="items", ylim=(0, None))
@@ -135,7 +144,8 @@ def _sweep(plot: Axes, curves: Curves) -> list[str]:
     rivals: dict[str, float] = {}
     setups = comparison.experiment.setups
     is_numeric = all(type(s.values.get(parameter, 0)) in (int, float) for s in setups)
-    for setup, column in zip(setups, zip(*comparison.grid())):
+    outside = [Setup(title) for title in marked_titles(comparison)[len(setups) :]]
+    for setup, column in zip([*setups, *outside], zip(*comparison.grid())):
         gaps = [curves.gap(instance, s.mean) for instance, s in enumerate(column) if s]
         if gaps and parameter in setup.values:
             others = dict(setup.values)

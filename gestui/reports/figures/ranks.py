@@ -4,13 +4,17 @@ from matplotlib.figure import Figure
 
 from gestui.experiments.verdict import Verdict
 from gestui.reports.figures import style
+from gestui.reports.labels import short_labels
 
 ROW_INCHES = 0.19
 BAR_ROWS = 0.45
+LONGEST_LABEL = 18
 
 
-def diagram(verdict: Verdict) -> Figure:
+def diagram(verdict: Verdict, marked: dict[str, str]) -> Figure:
+    """`marked` has each title as tables show it."""
     ranking = verdict.ranking()
+    labels = short_labels([marked[title] for title in ranking], LONGEST_LABEL)
     cliques = verdict.cliques()
     count = len(ranking)
     half = (count + 1) // 2
@@ -24,7 +28,7 @@ def diagram(verdict: Verdict) -> Figure:
         end = 1 if is_left else count
         plot.plot([rank, rank, end], [0, row, row], color="black", linewidth=0.7, clip_on=False)
         plot.annotate(
-            f"{style.label(title, 17)} ({rank:.2f})",
+            f"{labels[place]} ({rank:.2f})",
             (end, row),
             xytext=(-3 if is_left else 3, 0),
             textcoords="offset points",

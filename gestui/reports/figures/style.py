@@ -12,14 +12,19 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator
 
+from gestui.instances.errors import listed
+from gestui.reports.labels import short_labels
 from gestui.runs.text import fitted, printable
 
 COLUMN_INCHES = 3.4
 LEGEND_ROW_INCHES = 0.17
 LEGEND_CHARACTERS = 58  # that fit beside each other; a sample of a line counts as eight
+LONGEST_LABEL = 48
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#222222", "#cc79a7", "#e69f00", "#56b4e9")
 DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 MARKERS = "os^Dv<>p"
@@ -37,6 +42,8 @@ _SETTINGS: Any = {
     "legend.frameon": False,
     "text.parse_math": False,  # a dollar in a user's label is a dollar
     "text.usetex": False,
+    "axes.formatter.use_mathtext": False,  # or its ticks would show their dollars
+    "ps.fonttype": 42,
     "pdf.fonttype": 42,  # publishers refuse the default, Type 3
     "svg.fonttype": "none",  # so that labels in any script stay text
     "svg.hashsalt": "gestui",
@@ -46,13 +53,42 @@ _drawing = threading.RLock()  # Matplotlib's settings are global
 
 @contextmanager
 def paper_style() -> Iterator[None]:
-    with _drawing, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    with _drawing, matplotlib.rc_context(_SETTINGS):
         yield
 
 
+class PaperFigure(Figure):
+    """Matplotlib reads some settings only when it draws, which a user may have it do later."""
+
+    def draw(self, renderer: Any) -> None:
+        with paper_style():
+            super().draw(renderer)
+
+    def savefig(self, *arguments: Any, **settings: Any) -> None:
+        with paper_style():
+            super().savefig(*arguments, **settings)
+
+
 def new_figure(height: float = 2.3) -> Figure:
-    return Figure(figsize=(COLUMN_INCHES, height), layout="constrained")
+    return PaperFigure(figsize=(COLUMN_INCHES, height), layout="constrained")
+
+
+def missing_glyphs(figure: Figure) -> str:
+    """A notice, if the font lacks some letters of the figure's text."""
+    missing: dict[str, None] = {}
+    for text in figure.findobj(Text):
+        properties = text.get_fontproperties()
+        families = (FontProperties(family=[family]) for family in properties.get_family())
+        fonts = [get_font(findfont(family)) for family in families]
+        for letter in (letter for letter in text.get_text() if not letter.isascii()):
+            if not any(font.get_char_index(ord(letter)) for font in fonts):
+                missing[letter] = None
+    if not missing:
+        return ""
+    return (
+        f"The figure's font lacks {listed(list(missing))}, which show as boxes. Write it as .svg, "
+        "or name a font that has them in Matplotlib's font.family."
+    )
 
 
 def line_style(place: int) -> dict[str, Any]:
@@ -63,13 +99,13 @@ def line_style(place: int) -> dict[str, Any]:
     }
 
 
-def label(text: str, most: int = 48) -> str:
+def label(text: str, most: int = LONGEST_LABEL) -> str:
     return fitted(printable(text), most).rstrip()
 
 
 def add_legend(figure: Figure, titles: Sequence[str]) -> None:
     """Above the plots, where it hides nothing. The figure grows to hold it."""
-    labels = list(map(label, titles))
+    labels = short_labels(titles, LONGEST_LABEL)
     columns = max(1, min(len(labels), LEGEND_CHARACTERS // (8 + max(map(len, labels)))))
     rows = math.ceil(len(labels) / columns)
     samples = [Line2D([], [], **line_style(place)) for place in range(len(labels))]
@@ -128,6 +164,7 @@ def as_bytes(figure: Figure, suffix: str) -> bytes:
     """With no date in it, so that the same results give the same file."""
     undated = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
     data = io.BytesIO()
-    with paper_style():
+    with _drawing, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # `missing_glyphs` tells once
         figure.savefig(data, format=suffix[1:], dpi=300, metadata=undated.get(suffix))
     return data.getvalue()
