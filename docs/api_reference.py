@@ -17,7 +17,7 @@ INTERNAL_ARGUMENTS = {"self", "notices", "doubts", "columns_used"}
 INTERNAL_ARGUMENTS |= {"has_objective", "revision", "revised", "made_from"}
 INTERNAL_ARGUMENTS |= {"rules", "start_plan", "group_names", "unmerged"}
 METHODS = {
-    "Tuning": ["to_dict"],
+    "Tuning": ["to_dict", "figure", "export"],
     "Result": ["to_dict", "to_frame", "figure", "export"],
     "Comparison": ["table", "verdict", "results", "to_dict", "to_frame", "figure", "export"],
 }

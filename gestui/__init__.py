@@ -8,8 +8,7 @@ from gestui.version import __version__ as __version__
 if TYPE_CHECKING:
     from gestui import parts as parts
     from gestui.api.functions import compare, load, load_all, solve, tune
-    from gestui.api.results import Comparison, Result
-    from gestui.experiments.tuning.outcome import Tuning
+    from gestui.api.results import Comparison, Result, Tuning
     from gestui.instances.constrained import (
         ConstrainedBatchingInstance,
         ConstrainedPackingInstance,
@@ -65,7 +64,7 @@ _HOMES = {
     "algorithm": "gestui.runs.plugins",
     "variant": "gestui.runs.plugins",
     "Result": "gestui.api.results",
-    "Tuning": "gestui.experiments.tuning.outcome",
+    "Tuning": "gestui.api.results",
 }
 _HOMES |= {
     name: "gestui.instances.constrained"

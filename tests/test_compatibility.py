@@ -71,7 +71,7 @@ def surface(capsys):
     found["JSON of tune"] = list(tuned.objects[0])
     found["figures"] = list(OF_EXPERIMENTS)
     for kind in (gestui.Result, gestui.Comparison, gestui.Tuning):
-        found[f"methods of {kind.__name__}"] = [name for name in vars(kind) if name[0] != "_"]
+        found[f"methods of {kind.__name__}"] = [name for name in dir(kind) if name[0] != "_"]
     found["reading options"] = list(vars(ReadOptions()))
     found["problems"] = command(capsys, "algorithms", "ges", "--json").objects[0]["problems"]
     return found

@@ -7,12 +7,12 @@ from os import PathLike, fspath
 from typing import Any
 from warnings import warn
 
-from gestui.api.results import Comparison, Result
+from gestui.api.results import Comparison, Result, Tuning
 from gestui.experiments import tuning
 from gestui.experiments.executors import executor_for
 from gestui.experiments.experiment import USUAL_SEEDS, Experiment
+from gestui.experiments.outside import Outside
 from gestui.experiments.runner import ExperimentRunner
-from gestui.experiments.tuning.outcome import Tuning
 from gestui.experiments.tuning.tuner import Tuner, TuningPlan
 from gestui.instances.errors import InputError
 from gestui.instances.model import Instance
@@ -23,6 +23,7 @@ from gestui.instances.readers.in_memory import read_values, separate_sources
 from gestui.instances.scalars import as_builtin
 from gestui.reports.earlier_plans import Start
 from gestui.reports.start_plans import Lock, with_start
+from gestui.reports.tables import require_known
 from gestui.runs import plugins
 from gestui.runs.live_run import LiveRun
 from gestui.runs.spec import Setup, setups_from, value_text
@@ -154,6 +155,10 @@ def compare(
     scheduler: str | None = None,
     name: str = "",
     fresh: bool = False,
+    results: Files = (),
+    best_known: str | PathLike[str] | None = None,
+    by: str = "instance",
+    update_bounds: bool = False,
     plugin: Files = (),
     **options: Any,
 ) -> Comparison:
@@ -168,6 +173,10 @@ def compare(
         scheduler: The address of a Dask scheduler to send the runs to.
         name: The experiment's title in lists and reports.
         fresh: Whether to run again what the store holds already.
+        results: A table of other solvers' results, or several. They join the table and the tests.
+        best_known: A table of best known values.
+        by: `instance`; or `class`, for tables with a row for each family and size.
+        update_bounds: Whether a finished experiment takes the bounds that later runs have proved.
         plugin: A Python file of algorithms or problems to load first, or several.
         **options: The reading options of `load`.
 
@@ -185,13 +194,22 @@ def compare(
     budget = Budget.of(iterations, evaluations, time_limit, cpu_limit)
     experiment = Experiment.of(loaded, setups, seeds, budget, name)
     executor = executor_for(as_builtin(jobs), scheduler)
+    require_known(by)
+    files: list[Any] = list(results) if isinstance(results, list | tuple) else [results]
+    outside = Outside.read(experiment.instances, files, best_known)
     with Store() as store:
         runner = ExperimentRunner.of(store, experiment, fresh)
+        runner.comparison.join(outside)
+        if update_bounds:
+            runner.update_bounds()
         runner.control.tell = lambda notice: warn(notice, stacklevel=2)
         runner.work(executor)
-        for notice in store.database.notices:
+        comparison = Comparison(experiment, runner.comparison.number, store)
+        comparison.join(outside)
+        comparison.by = by
+        for notice in [*store.database.notices, *outside.notices, *comparison.outside_faults()]:
             warn(notice, stacklevel=2)
-        return Comparison(experiment, runner.comparison.number, store)
+        return comparison
 
 
 def tune(
@@ -248,7 +266,8 @@ def tune(
         found = tuner.work(executor_for(as_builtin(jobs), scheduler))
         assert found  # only Ctrl-C stops it, and that raises
         test = found.comparison
-        return replace(found, comparison=Comparison(test.experiment, test.number, store))
+        public = replace(found, comparison=Comparison(test.experiment, test.number, store))
+        return Tuning(**vars(public))
 
 
 def _as_vary_text(name: str, values: object) -> str:

@@ -5,9 +5,11 @@ from dataclasses import fields
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from warnings import warn
 
 from gestui.experiments import comparison
 from gestui.experiments.curves import Curves
+from gestui.experiments.tuning import outcome
 from gestui.instances.errors import unknown
 from gestui.reports import exports, records, solutions
 from gestui.runs import result
@@ -52,7 +54,7 @@ class Result(result.Result):
 
         Args:
             path: The file to write.
-            what: `solution`, as .csv, .json or .txt, or for packing as a cut plan in .html or
+            what: `solution`, as .csv, .json or .txt, or as a plan to hand out in .html or
                 .xlsx; `trace`, as .csv or .jsonl; or `offcuts`, as a .csv file of stock. A name
                 that ends in .pdf, .svg or .png gets the `chart`.
             overwrite: Whether a file that exists may be replaced.
@@ -63,7 +65,7 @@ class Result(result.Result):
         """
         if what == "solution" and exports.is_figure(Path(path)):
             what = "chart"
-        exports.export_runs([self], Path(path), what, overwrite, min_offcut)
+        _warn_of(exports.export_runs([self], Path(path), what, overwrite, min_offcut))
 
     def figure(self) -> "Figure":
         """The chart of its fitness, α and success rate, as a Matplotlib figure."""
@@ -118,7 +120,12 @@ class Comparison(comparison.Comparison):
         return [Result.of(self.store.result(row.id)) for row in self.finished_rows()]
 
     def export(
-        self, path: str | PathLike[str], what: str = "results", overwrite: bool = False
+        self,
+        path: str | PathLike[str],
+        what: str = "results",
+        overwrite: bool = False,
+        by: str | None = None,
+        measure: str = "mean",
     ) -> None:
         """Write the experiment to a file, whose extension picks the format.
 
@@ -128,13 +135,34 @@ class Comparison(comparison.Comparison):
                 .zip for IOHanalyzer; or the name of a figure, as .pdf, .svg or .png. With such an
                 extension and no name, it is `gap`.
             overwrite: Whether a file that exists may be replaced.
+            by: As for `table`.
+            measure: What the cells of a table show, as for `--measure`.
 
         Raises:
             InputError: The format is unknown, or the file exists or cannot be written.
         """
         if what == "results" and exports.is_figure(Path(path)):
             what = "gap"
-        exports.export_comparison(self, Path(path), what, overwrite)
+        _warn_of(exports.export_comparison(self, Path(path), what, overwrite, by, measure))
+
+
+class Tuning(outcome.Tuning):
+    __doc__ = outcome.Tuning.__doc__
+
+    def figure(self) -> "Figure":
+        """Its trials' scores, as a Matplotlib figure."""
+        from gestui.reports.figures.of_tunings import trials
+
+        return trials(self)
+
+    def export(self, path: str | PathLike[str], overwrite: bool = False) -> None:
+        """Write a row for each trial, as .csv or .jsonl; or their figure, as .pdf, .svg or .png."""
+        _warn_of(exports.export_tuning(self, Path(path), overwrite))
+
+
+def _warn_of(notice: str) -> None:
+    if notice:
+        warn(notice, stacklevel=3)
 
 
 def _frame(rows: Mapping[str, Iterable[records.Record]], what: str) -> Any:

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from gestui.experiments.experiment import Experiment
     from gestui.store.runs import Store
 
+MEASURE_NAMES = "mean, best, gap, best-known, optima, evaluations, time or cpu-time"
+
 
 @with_reading_options
 def compare(
@@ -65,6 +67,22 @@ def compare(
             metavar="FILE", help="Write all traces: .csv, .jsonl, or .zip for IOHanalyzer."
         ),
     ] = None,
+    by: Annotated[
+        str | None,
+        typer.Option(metavar="instance|class", help="A row for each instance, or family and size."),
+    ] = None,
+    measure: Annotated[
+        str, typer.Option(metavar="NAME", help=f"What the table's cells show: {MEASURE_NAMES}.")
+    ] = "mean",
+    results: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="Join other solvers' results: instance, algorithm, objective."
+        ),
+    ] = None,
+    best_known: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Best known values: instance, value.")
+    ] = None,
     resume: Annotated[
         int | None, typer.Option(metavar="NUMBER", help="Go on with, or show, a stored experiment.")
     ] = None,
@@ -77,6 +95,9 @@ def compare(
     fresh: options.Fresh = False,
     force: options.Force = False,
     strong_bound: options.StrongBound = False,
+    update_bounds: Annotated[
+        bool, typer.Option("--update-bounds", help="Take the bounds that later runs have proved.")
+    ] = False,
     plugins: options.Plugins = None,
 ) -> None:
     """Run algorithms on instances with several seeds, and say which is better.
@@ -94,11 +115,13 @@ def compare(
     from gestui.experiments.executors import executor_for
     from gestui.experiments.experiment import USUAL_SEEDS, Experiment
     from gestui.experiments.experiment_file import read_experiment_file
+    from gestui.experiments.outside import Outside
     from gestui.experiments.runner import ExperimentRunner
-    from gestui.reports import exports
+    from gestui.reports import exports, tables
     from gestui.runs.spec import parse_assignments, parse_setups
     from gestui.solvers.budget import Budget
 
+    tables.require_known(by or "instance", measure)
     files = _files(outs or [], figures or [], traces)
     for path, what in files:
         exports.check_target(path, what, exports.EXPERIMENT_FORMATS, force)
@@ -113,36 +136,52 @@ def compare(
                 raise InputError(
                     "--resume takes the experiment as it is", "Leave its settings out."
                 )
-            runner = ExperimentRunner(store, storage.recall(store, resume), resume)
+            experiment = storage.recall(store, resume)
         elif follow_up is not None:
             if has_settings:
                 raise InputError("--follow-up keeps the first one's settings", "Leave them out.")
-            runner = ExperimentRunner.of(store, _follow_up_of(store, follow_up), fresh)
+            experiment = _follow_up_of(store, follow_up)
         elif targets and len(targets) == 1 and targets[0].lower().endswith(".toml"):
             plan = read_experiment_file(Path(targets[0]))
             plan = replace(
                 plan, setups=setups or plan.setups, seeds=plan.seeds if seeds is None else seeds
             )
             plan = plan if budget.is_open else replace(plan, budget=budget)
-            runner = ExperimentRunner.of(store, plan.experiment(), fresh)
+            experiment = plan.experiment()
+            results = results or list(plan.results)
+            best_known = best_known or plan.best_known
+            by = by or plan.by
         else:
             instances = options.load_targets(targets or [], reading)
             experiment = Experiment.of(
                 instances, setups, USUAL_SEEDS if seeds is None else seeds, budget
             )
+        outside = Outside.read(experiment.instances, results or [], best_known)
+        if resume is None:
             runner = ExperimentRunner.of(store, experiment, fresh)
-        run_with_progress([runner], executor)
+        else:
+            runner = ExperimentRunner(store, experiment, resume)
         comparison = runner.comparison
+        comparison.by = by or comparison.by
+        if resume is None or results or best_known:
+            comparison.join(outside)
+        for notice in comparison.outside.notices:
+            output.say(notice)
+        if update_bounds:
+            runner.update_bounds()
+        run_with_progress([runner], executor)
         if strong_bound:
             with output.progress(lambda: ("computing strong bounds", None)):
                 runner.strengthen_bounds()
+        for fault in comparison.outside_faults() if as_json else ():
+            output.say(fault)
         with output.printing(bool(files)):
             if as_json:
                 output.print_json(comparison.to_dict())
             else:
-                _print(comparison, plugins or [])
+                _print(comparison, measure, plugins or [])
         for path, what in files:
-            exports.export_comparison(comparison, path, what, force)
+            output.say(exports.export_comparison(comparison, path, what, force, measure=measure))
     raise typer.Exit(1 if comparison.failures() else 0)
 
 
@@ -167,25 +206,28 @@ def _files(outs: list[Path], figures: list[str], traces: Path | None) -> list[tu
 def _follow_up_of(store: "Store", number: int) -> "Experiment":
     from gestui.experiments import storage
     from gestui.experiments.comparison import Comparison
-    from gestui.experiments.follow_up import follow_up
 
     first = storage.recall(store, number)
-    if offer := follow_up(first, Comparison(first, number, store).judgement()):
+    comparison = Comparison(first, number, store)
+    if offer := comparison.follow_up(comparison.judgement()):
         return offer.experiment()
     cause = f"experiment {number} has no open lead, or no family with more instances"
     raise InputError(cause, f"See its verdict with: gestui compare --resume {number}")
 
 
-def _print(comparison: "Comparison", plugins: list[Path]) -> None:
-    from gestui.experiments.follow_up import follow_up
+def _print(comparison: "Comparison", measure: str, plugins: list[Path]) -> None:
     from gestui.reports import tables
 
-    head, body, foot = tables.cells(comparison)
-    output.print_table(head, ([text for text, _ in row] for row in body + foot))
-    print(f"\nExperiment {comparison.number}. {tables.caption(comparison)}\n")
+    table = tables.table_of(comparison, measure=measure)
+    output.print_table(table.head, ([text for text, _ in row] for row in table.body + table.totals))
+    notes = [f"Experiment {comparison.number}. {table.caption}", *table.notes]
+    print("", *map(printable, notes), "", sep="\n")
     verdict = comparison.judgement()
     print("\n".join(map(printable, verdict.sentences)))
-    if offer := follow_up(comparison.experiment, verdict):
+    for sentence in comparison.notes.get("tuning", {}).get("sentences", ()):
+        if sentence not in verdict.sentences:
+            print(printable(sentence))
+    if offer := comparison.follow_up(verdict):
         words = ["gestui", "compare", "--follow-up", str(comparison.number)]
         for plugin in plugins:
             words += ["--plugin", str(plugin)]

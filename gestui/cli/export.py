@@ -58,7 +58,8 @@ def export(
         what = "chart"
     with output.open_store() as store:
         numbers = [number for word in runs for number in _numbers(word, store)]
-        exports.export_runs(map(store.result, dict.fromkeys(numbers)), out, what, force, min_offcut)
+        results = map(store.result, dict.fromkeys(numbers))
+        output.say(exports.export_runs(results, out, what, force, min_offcut))
     output.say(f"Wrote the {what} to {out}.")
 
 

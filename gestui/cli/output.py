@@ -23,6 +23,9 @@ Reading = tuple[str, float | None]  # words, and the share that is done
 
 
 def say(message: str) -> None:
+    """An empty message is none."""
+    if not message:
+        return
     try:
         print(printable(message), file=sys.stderr)
     except BrokenPipeError:

@@ -35,11 +35,12 @@ def runs(
             listings = storage.listings(store, limit or -1)
             records = [asdict(listing) for listing in listings]
             rows = [
-                [entry.id, f"{entry.finished}/{entry.total}", entry.title] for entry in listings
+                [entry.id, f"{entry.finished}/{entry.total}", entry.when, entry.title]
+                for entry in listings
             ]
-            head = ["experiment", "runs", "title"]
+            head = ["experiment", "runs", "begun", "title"]
             total = len(rows)
-            left = [2]
+            left = [2, 3]
         else:
             query = " ".join(words or [])
             found = store.rows(query, limit or -1)

@@ -121,7 +121,8 @@ def solve(
                 status = output.INTERRUPTED
                 break
     for what, path in files.items() if results else ():
-        exports.export_runs(results, path, what, force, min_offcut if what == "offcuts" else None)
+        shortest = min_offcut if what == "offcuts" else None
+        output.say(exports.export_runs(results, path, what, force, shortest))
     raise typer.Exit(status)
 
 

@@ -1,5 +1,6 @@
 """gestui tune"""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -38,7 +39,17 @@ def tune(
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
+    outs: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write the trials as .csv or .jsonl; or their figure, as .pdf, .svg or .png.",
+        ),
+    ] = None,
     fresh: options.Fresh = False,
+    force: options.Force = False,
     plugins: options.Plugins = None,
 ) -> None:
     """Search for better parameters on half of the instances, and judge them on the others.
@@ -52,9 +63,12 @@ def tune(
     """
     from gestui.experiments.executors import executor_for
     from gestui.experiments.tuning.tuner import Tuner, TuningPlan
+    from gestui.reports import exports
     from gestui.runs.spec import parse_assignments, parse_setups
     from gestui.solvers.budget import Budget
 
+    for path in outs or []:
+        exports.check_target(path, "trials", exports.TUNING_FORMATS, force)
     executor = executor_for(jobs, scheduler)
     budget = Budget.of(iterations, evaluations, time_limit, cpu_limit)
     options.load_plugins(plugins)
@@ -73,8 +87,11 @@ def tune(
         if tuning is None:
             output.say("Stopped. Finished runs are stored, and the same command goes on from here.")
             raise typer.Exit(output.INTERRUPTED)
-        if as_json:
-            output.print_json(tuning.to_dict())
-        else:
-            print("\n".join(map(printable, tuning.sentences())))
-            print(f"For the test's table: gestui compare --resume {tuning.comparison.number}")
+        with output.printing(bool(outs)):
+            if as_json:
+                output.print_json(tuning.to_dict())
+            else:
+                print("\n".join(map(printable, tuning.sentences())))
+                print(f"For the test's table: gestui compare --resume {tuning.comparison.number}")
+        for path in outs or []:
+            output.say(exports.export_tuning(tuning, path, force))
