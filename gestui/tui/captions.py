@@ -44,7 +44,7 @@ def caption_for(shown: ShownRun, bound: int) -> str:
     if snapshot.solution is None:
         return f"{spec.label} is loading, and building its first solution."
     if snapshot.trial:
-        return f"{_step(spec, snapshot)} Arrows select a {spec.instance.group_word}."
+        return f"{_STEP_KEYS} Arrows select a {spec.instance.group_word}, and r goes on."
     summary = _summary(spec.instance, snapshot.solution)
     alpha = _alpha(spec, snapshot.trace)
     if snapshot.state == "done":
@@ -92,7 +92,8 @@ def _rewound(shown: ShownRun, rewind: Rewind) -> str:
         side = "later" if rewind.missed > 0 else "earlier"
         return f"There is no success {side} than iteration {rewind.iteration:,}. Esc returns."
     if snapshot.trial:
-        return f"{_step(shown.live.spec, snapshot)} Esc returns."
+        word = shown.live.spec.instance.group_word
+        return f"> and < go by successes. Arrows select a {word}, and Esc returns."
     summary = _summary(shown.live.spec.instance, snapshot.solution)
     keys = "[ and ] move, > and < go by successes, Esc returns."
     return f"Iteration {rewind.iteration:,}: {summary}. {keys}"
@@ -103,8 +104,8 @@ def _summary(instance: Instance, solution: Solution) -> str:
     return layout_of(instance, solution).outcome()
 
 
-def _step(spec: RunSpec, snapshot: Snapshot) -> str:
-    """What became of the offspring. The pictures tell how it was made."""
+def step_verdict(spec: RunSpec, snapshot: Snapshot, cause: str) -> str:
+    """What became of the offspring and why; and then, on a line of its own, of α."""
     assert snapshot.trial
     trial = snapshot.trial[0]
     ges = spec.ges
@@ -119,14 +120,15 @@ def _step(spec: RunSpec, snapshot: Snapshot) -> str:
     }[trial.verdict]
     is_population = "population" in spec.params or "particles" in spec.params
     rival = "the best's" if is_population else "the parent's"
-    sentences = [
-        f"{fate}: fitness {trial.fitness:.5g} against {rival} {trial.previous_fitness:.5g}."
-    ]
-    if alpha := _alpha(spec, snapshot.trace):
-        sentences.append(alpha)
-    if trial.verdict != "better":
-        sentences.append("> finds the next success.")
-    return " ".join(sentences)
+    now, before = _told_apart(trial.fitness, trial.previous_fitness)
+    verdict = f"{fate}: fitness {now} against {rival} {before}. {cause}"
+    return f"{verdict}\n{_alpha(spec, snapshot.trace)}".strip()
+
+
+def _told_apart(one: float, other: float) -> tuple[str, str]:
+    """With five digits, or as many more as it takes."""
+    pairs = [(f"{one:.{digits}g}", f"{other:.{digits}g}") for digits in range(5, 11)]
+    return next((pair for pair in pairs if pair[0] != pair[1]), pairs[0])
 
 
 def _alpha(spec: RunSpec, trace: Trace) -> str:
@@ -140,8 +142,12 @@ def _alpha(spec: RunSpec, trace: Trace) -> str:
     if iteration % window or not iteration:
         return f"α {alpha:.3g} adapts in {counted(window - iteration % window, 'iteration')}."
     change = np.sign(alpha - trace["signal"][-2])
-    successes = f"{round(trace['success_rate'][-1] * window)} of {window} succeeded"
-    moves = {1: "rises to {:.3g}: bolder", -1: "falls to {:.3g}: gentler", 0: "stays at {:.3g}"}
+    successes = round(trace["success_rate"][-1] * window)
+    moves = {1: "rises to", -1: "falls to", 0: "stays at"}[int(change)]
     if "adapt" in ges.own_pieces:
-        return f"{successes}, and by your adapt α {moves[int(change)].format(alpha)}."
-    return f"{successes}, so α {moves[int(change)].format(alpha)}."
+        return f"{successes} of {window} succeeded, and by your adapt α {moves} {alpha:.3g}."
+    is_enough = successes >= ges.success_rule(alpha).successes_needed
+    against = f"{'at least' if is_enough else 'below'} P_s = {ges.threshold:.2g}"
+    limit = "" if change or ges.adaptation == 1 else ", its limit"
+    outcome = f"α {moves} {alpha:.3g}{limit}"
+    return f"Success rule: {successes} of {window} succeeded, {against}, so {outcome}."

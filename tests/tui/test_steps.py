@@ -42,7 +42,7 @@ async def test_a_student_steps_through_ges(size, snapshot):
     [
         ("gga3", ["One parent gives a section of", "The other dissolves the", "Child: makespan"]),
         ("gpso", ["Particle: two pulls", "own ", "lead ", "New position: makespan"]),
-        ("gsa", ["a mutation dissolves", "loose, put back: t", "Mutant: makespan"]),
+        ("gsa", ["a mutation dissolves", "Mutant: makespan"]),
     ],
 )
 async def test_the_rivals_show_their_own_operators(algorithm, words):

@@ -7,8 +7,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
+from rich.console import Console
 from rich.segment import Segment
 from rich.style import Style
+from rich.text import Text
 
 from gestui.instances.division import divide_up
 from gestui.runs.text import counted, fitted, number
@@ -18,11 +20,12 @@ from gestui.tui.pictures.columns import Columns
 from gestui.tui.pictures.inks import DOTS, Cell, Inks, ink_numbers
 from gestui.tui.pictures.scene import Foot, Picture, Scene, Tone
 
+_CONSOLE = Console()  # which only turns the names of styles into styles
 MARGIN = 5  # cells left of the columns, for the names of the axis and the feet
 WIDEST_PITCH = 8  # cells from one column to the next
 PITCH_FOR_HUNDREDTHS = len(".00 ")
 ROWS_FOR_OPTIONAL = 6  # that each picture must get, before optional ones are shown
-ROWS_FOR_A_LINE_OF_PREAMBLE = 9
+ROWS_FOR_A_LINE_OF_PREAMBLE = 12
 CHANGED_MARK = "•"
 
 TextLine = list[Segment]
@@ -106,9 +109,11 @@ class Canvas:
     def _text_above(self, picture: Picture) -> list[TextLine]:
         """Where changes are marked, the last line is left blank for the marks."""
         words = self._appearance.words
-        most = max(1, self._height // ROWS_FOR_A_LINE_OF_PREAMBLE)
-        preamble = words(picture.preamble)
-        wrapped = textwrap.wrap(preamble, max(8, self._width), max_lines=most, placeholder=" …")
+        most = self._height // ROWS_FOR_A_LINE_OF_PREAMBLE
+        preamble = words(picture.preamble) if most else ""
+        wrapped = textwrap.wrap(
+            preamble, max(8, self._width), max_lines=most or 1, placeholder=" …"
+        )
         lines = [[Segment(text)] for text in wrapped]
         if picture.heading:
             lines.append([Segment(fitted(words(picture.heading), self._width), Style(bold=True))])
@@ -142,7 +147,7 @@ class Canvas:
             shades = np.where(is_odd & (dots < Tone.FREE), 1 - shades, shades)
         inks = ink_numbers(dots, shades, self._changed(columns)[:, None])
         for row, cells in enumerate(self._inks.cells(inks)):
-            label = picture.layout.shape.top_label if row == 0 else ""
+            label = picture.shape.top_label if row == 0 else ""
             yield [self._margin(label, "┤" if label else "│"), *self._segments(cells)]
 
     def _segments(self, cells: Sequence[Cell]) -> Iterator[Segment]:
@@ -172,17 +177,16 @@ class Canvas:
 
     def _foot(self, columns: Columns, foot: Foot, cursor: int | None) -> TextLine:
         values = columns.means(foot.values)
-        text = self._shares(values) if foot.is_share else self._figures(values)
-        if cursor is None:
-            return [self._margin(foot.name), Segment(text, self._muted)]
-        start = cursor * self._pitch
-        end = start + max(1, self._pitch - 1)
-        return [
-            self._margin(foot.name),
-            Segment(text[:start], self._muted),
-            Segment(text[start:end], Style(reverse=True)),
-            Segment(text[end:], self._muted),
-        ]
+        if foot.is_share:
+            line = Text(self._shares(values))
+            line.stylize(self._muted)
+        else:
+            marked = foot.is_marked if foot.is_marked is not None else np.zeros(len(foot.values))
+            line = self._figures(values, columns.means(marked.astype(float)) > 0)
+        if cursor is not None:
+            start = cursor * self._pitch
+            line.stylize("reverse", start, start + max(1, self._pitch - 1))
+        return [self._margin(foot.name), *line.render(_CONSOLE)]
 
     def _shares(self, values: Floats) -> str:
         def text(share: float) -> str:
@@ -194,18 +198,32 @@ class Canvas:
 
         return "".join(self._centred(text(share)) for share in values.tolist())
 
-    def _figures(self, values: Floats) -> str:
+    def _figures(self, values: Floats, is_marked: Flags) -> Text:
         """Where the numbers are wider than the columns, some are left out, as on an axis."""
         texts = ["" if np.isnan(value) else _short(value) for value in values.tolist()]
         widest = max(map(len, texts))
-        if widest < self._pitch:
-            return "".join(map(self._centred, texts))
-        stride = divide_up(widest + 1, self._pitch)
-        line = "".join(text.ljust(stride * self._pitch) for text in texts[::stride])
         room = most_columns(self._width)
-        if len(line.rstrip()) > room:  # a number that is cut would be another number
-            line = line[: line.rfind(" ", 0, room + 1)]
-        return line.ljust(room)
+        cells = " " * room
+        marked = np.flatnonzero(is_marked).tolist()
+        stride = divide_up(widest + 1, self._pitch)
+        # Among marked numbers, others would be taken for theirs.
+        others = range(0, len(texts), stride) if stride == 1 or not marked else []
+        spans = []
+        for column in [*marked, *others]:
+            text = texts[column]
+            start = column * self._pitch
+            start += len(self._centred(text)) - len(self._centred(text).lstrip()) if text else 0
+            if column in marked:
+                start = min(start, room - len(text))
+            end = start + len(text)
+            if end <= room and not cells[max(0, start - 1) : end + 1].strip():
+                cells = cells[:start] + text + cells[end:]
+                spans += [(start, end)] if column in marked else []
+        line = Text(cells)
+        line.stylize(self._muted)
+        for span in spans:
+            line.stylize(Style(color=self._appearance.accent, bold=True, underline=True), *span)
+        return line
 
     def _centred(self, text: str) -> str:
         return text.center(self._pitch - 1).ljust(self._pitch)

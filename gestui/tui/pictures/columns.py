@@ -33,7 +33,7 @@ class Columns:
 
         The shade is 0 and 1 in turns, which tells an item from the one below it.
         """
-        shape = self.picture.layout.shape
+        shape = self.picture.shape
         dot = (float(shape.room.max()) or 1.0) / height
         column, heights, tones = self._summed(tones) if self.is_summed else self._single(tones)
         if not len(column):  # only empty groups are shown, so one item of no height stands in
@@ -64,7 +64,7 @@ class Columns:
         # By the picture's own tones, so that tracing an item does not move it.
         items = np.lexsort((layout.item_rank(), self.picture.tones, column))
         items = items[column[items] != NONE]
-        return column[items], layout.shape.heights[items], tones[items]
+        return column[items], self.picture.shape.heights[items], tones[items]
 
     def _summed(self, tones: Ints) -> tuple[Ints, Floats, Ints]:
         """As `_single`, with one block for each tone in a column: its mean height in a group."""
@@ -72,6 +72,6 @@ class Columns:
         column = self._column_of[layout.solution.group_of]
         is_shown = column != NONE
         blocks = (column * len(Tone) + tones)[is_shown]
-        sums = np.bincount(blocks, layout.shape.heights[is_shown], self.count * len(Tone))
+        sums = np.bincount(blocks, self.picture.shape.heights[is_shown], self.count * len(Tone))
         block_column, block_tone = np.divmod(np.arange(len(sums)), len(Tone))
         return block_column, sums / np.maximum(self._group_counts[block_column], 1), block_tone

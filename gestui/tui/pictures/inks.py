@@ -27,6 +27,7 @@ _CHARACTERS = {  # for the two shades
     Tone.UNTOUCHED: "--",
     Tone.KEPT: "==",
     Tone.INJECTED: "##",
+    Tone.HOME: "~~",
     Tone.LOOSE: "++",
     Tone.TRACED: "@@",
     Tone.FREE: "..",
@@ -37,7 +38,8 @@ _STRENGTHS = {  # how much of its colour a tone has, against the background
     Tone.WAITS_LONG: 0.3,
     Tone.UNTOUCHED: 0.3,
     Tone.KEPT: 0.8,
-    Tone.LOOSE: 0.85,
+    Tone.HOME: 0.28,
+    Tone.LOOSE: 0.95,
     Tone.FREE: 0.16,
     Tone.NOTHING: 0.0,
 }
@@ -111,6 +113,7 @@ class _Palette:
         self, run_colour: str, other: str, traced: str, free: str, accent: str, background: Color
     ) -> None:
         hues = {Tone.INJECTED: other, Tone.LOOSE: accent, Tone.TRACED: traced, Tone.FREE: free}
+        hues[Tone.HOME] = accent
         self.free_mark = free
         self.full: list[str] = []
         self.blended: list[str] = []

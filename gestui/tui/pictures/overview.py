@@ -58,6 +58,7 @@ def overview(layout: Layout[Instance], order: Ints, changed: Flags | None = None
         order,
         tones,
         describe=partial(_describe, layout, order),
+        shape=shape,
         feet=[Foot(shape.figure_name, shape.figures)],
         changed=np.zeros(layout.solution.group_count, bool) if changed is None else changed,
     )

@@ -42,6 +42,9 @@ def following(old: Layout[Instance], old_order: Ints, new: Layout[Instance]) -> 
     for group in shown[np.argsort(claims[shown], kind="stable")].tolist():
         if claims[group] and wanted[group] != NONE:
             order[wanted[group]] = group  # a stronger claim comes later, and overwrites
+    for group in shown[~np.isin(shown, order)].tolist():  # one that dissolved may form again
+        if wanted[group] != NONE and order[wanted[group]] == NONE and new.reinserted is not None:
+            order[wanted[group]] = group
     homeless = shown[~np.isin(shown, order)]
     order[np.flatnonzero(order == NONE)[: len(homeless)]] = homeless
     return order

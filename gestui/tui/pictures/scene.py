@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from gestui.instances.model import Instance
-from gestui.reports.layouts.base import Layout
+from gestui.reports.layouts.base import Layout, Shape
 from gestui.solvers.kernels.arrays import Flags, Floats, Ints
 
 
@@ -19,10 +19,11 @@ class Tone(IntEnum):
     UNTOUCHED = 4
     KEPT = 5
     INJECTED = 6
-    LOOSE = 7
-    TRACED = 8  # an item of the selected group, wherever it is shown
-    FREE = 9
-    NOTHING = 10
+    HOME = 7  # let go, and put back where it was
+    LOOSE = 8
+    TRACED = 9  # an item of the selected group, wherever it is shown
+    FREE = 10
+    NOTHING = 11
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Foot:
 
     name: str
     values: Floats
+    is_marked: Flags | None = None
+    """These stand out, and are the last to give way where the columns are narrow."""
     is_share: bool = False
     """A share lies between 0 and 1, and a narrow column shows its tenths."""
 
@@ -45,6 +48,7 @@ class Picture:
     tones: Ints  # by item
     describe: Callable[[int], tuple[str, str]]
     """For a place: a sentence on its group, and the group's items."""
+    shape: Shape
     heading: str = ""
     preamble: str = ""
     """Text above the heading, which is cut where the room ends."""
@@ -60,3 +64,5 @@ class Scene:
     legend: Mapping[str, Sequence[Tone]]
     traceable: Flags | None = None
     """The items that light up in all pictures when their group is selected in one."""
+    cause: str = ""
+    """Of a step: why it is better or worse."""

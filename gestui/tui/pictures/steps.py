@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,12 +14,14 @@ from gestui.runs.text import counted
 from gestui.solvers.kernels.arrays import NONE, Flags, Ints
 from gestui.solvers.lineage import Crossover, Elimination, Flight, Guide, Inheritance
 from gestui.solvers.search import Trial
-from gestui.tui.pictures.overview import MOST_FOLLOWED, MOST_ITEMS_LISTED
+from gestui.tui.pictures.changes import Changes
+from gestui.tui.pictures.overview import MOST_ITEMS_LISTED
 from gestui.tui.pictures.places import changed_groups, following, place_of_groups
 from gestui.tui.pictures.scene import Foot, Picture, Scene, Tone
 
 MOST_LOOSE_LISTED = 150
-_MOVE_LEGEND = {"kept": [Tone.KEPT], "let go, put back": [Tone.LOOSE]}
+HOME = "→home"
+_MOVE_LEGEND = {"kept": [Tone.KEPT], "went home": [Tone.HOME], "moved": [Tone.LOOSE]}
 
 
 def step_scene(
@@ -28,15 +31,20 @@ def step_scene(
     layouts = [layout_of(offspring.instance, solution) for solution in relatives]
     match trial.lineage:
         case Inheritance() as lineage:
-            return _inheritance(lineage, layouts[0], offspring, trial.reinserted, most_columns)
+            return _inheritance(lineage, layouts[0], offspring, trial, most_columns)
         case Crossover() as lineage:
             return _crossover(lineage, layouts[0], layouts[1], offspring, trial.reinserted)
         case Elimination() as lineage:
-            return _elimination(lineage, layouts[0], offspring, trial.reinserted)
+            return _elimination(lineage, layouts[0], offspring, trial)
         case Flight() as lineage:
-            return _flight(lineage, layouts, offspring, trial.reinserted)
-    move = _Move(offspring, offspring, trial.reinserted)  # the search tells of no parent
-    return Scene([move.after("Offspring")], _MOVE_LEGEND)
+            return _flight(lineage, layouts, offspring, trial)
+    order = offspring.shown_order()  # the search tells of no parent
+    tones = np.where(trial.reinserted, Tone.LOOSE, Tone.KEPT)
+    heading = f"Offspring: {_objective(offspring)}"
+    picture = Picture(
+        offspring, order, tones, _listing(offspring, order), offspring.cost_shape, heading
+    )
+    return Scene([picture], {"kept": [Tone.KEPT], "put back": [Tone.LOOSE]})
 
 
 class _Move:
@@ -46,7 +54,7 @@ class _Move:
         self.parent = parent
         self.child = child
         self.loose = loose
-        self.tones = np.where(loose, Tone.LOOSE, Tone.KEPT)
+        self.is_left_alone = np.zeros(len(loose), bool)
         self.parent_order = parent.shown_order()
         self.child_order = _aligned(parent, self.parent_order, child)
         self.word = parent.instance.group_word
@@ -56,6 +64,24 @@ class _Move:
         parent_groups = self.parent.solution.group_of[items]
         self.parent_order = self.parent_order[np.isin(self.parent_order, parent_groups)]
         self.child_order = following(self.parent, self.parent_order, self.child)
+
+    @cached_property
+    def changes(self) -> Changes:
+        return Changes(self.parent, self.child, (self.parent_order, self.child_order))
+
+    @cached_property
+    def tones(self) -> Ints:
+        kinds = [self.loose & self.changes.has_moved, self.loose, self.is_left_alone]
+        return np.select(kinds, [Tone.LOOSE, Tone.HOME, Tone.UNTOUCHED], Tone.KEPT)
+
+    def scene(self, pictures: list[Picture], trial: Trial) -> Scene:
+        legend = _MOVE_LEGEND | (
+            {"left alone": [Tone.UNTOUCHED]} if self.is_left_alone.any() else {}
+        )
+        is_gain = trial.verdict in ("better", "refused")
+        if isinstance(trial.lineage, Flight):  # whose verdict is against the swarm's best
+            is_gain = self.child.costs.sum() < self.parent.costs.sum()
+        return Scene(pictures, legend, traceable=self.loose, cause=self.changes.cause(is_gain))
 
     def before(self, heading: str, why: Callable[[int], str], feet: Sequence[Foot] = ()) -> Picture:
         """`why` goes on from a group's name, and says why it let go of what it did."""
@@ -68,28 +94,46 @@ class _Move:
                 return sentence, self.parent.contents(group, MOST_ITEMS_LISTED)
             return sentence, f"It lets go of {self._journeys(let_go)}"
 
-        return Picture(self.parent, self.parent_order, self.tones, describe, heading, feet=feet)
+        feet = [*feet, _contributions(self.parent, self.changes.in_parent())]
+        shape = self.parent.cost_shape
+        return Picture(
+            self.parent, self.parent_order, self.tones, describe, shape, heading, feet=feet
+        )
 
     def after(self, name: str) -> Picture:
-        loose = np.flatnonzero(self.loose)
-        in_turn = loose[np.argsort(self.child.item_rank()[loose], kind="stable")]
+        moved = np.flatnonzero(self.loose & self.changes.has_moved)
+        in_turn = moved[np.argsort(self.child.item_rank()[moved], kind="stable")]
         journeys = self._journeys(in_turn[:MOST_LOOSE_LISTED].tolist())
+        preamble = f"{len(moved):,} of {self.loose.sum():,} loose moved: {journeys}"
+        if not len(moved):
+            preamble = f"{self.loose.sum():,} loose, and all went home" if self.loose.any() else ""
+        is_changed = self.changes.in_child()
         numbers = place_of_groups(self.child_order, self.child.solution.group_count) + 1
         return Picture(
             self.child,
             self.child_order,
             self.tones,
             describe=_listing(self.child, self.child_order),
+            shape=self.child.cost_shape,
             heading=f"{name}: {_objective(self.child)}",
-            preamble=f"{len(loose):,} loose, put back: {journeys}" if len(loose) else "",
-            feet=[Foot("no.", numbers.astype(float))],
+            preamble=preamble,
+            feet=[
+                _contributions(self.child, is_changed),
+                Foot("no.", numbers.astype(float), is_changed),
+            ],
         )
 
     def _journeys(self, items: Sequence[int]) -> str:
         """Each item, with an arrow to the number of its group in the offspring."""
         places = place_of_groups(self.child_order, self.child.solution.group_count)
         goals = places[self.child.solution.group_of[list(items)]] + 1
-        return " ".join(f"{self.child.brief(item)}→{goal}" for item, goal in zip(items, goals))
+        arrows = (f"→{goal}" for goal in goals)
+        ends = (arrow if self.changes.has_moved[i] else HOME for i, arrow in zip(items, arrows))
+        return " ".join(self.child.brief(item) + end for item, end in zip(items, ends))
+
+
+def _contributions(layout: Layout[Instance], is_changed: Flags) -> Foot:
+    return Foot(layout.shape.figure_name, layout.shape.figures, is_changed)
 
 
 def _objective(layout: Layout[Instance]) -> str:
@@ -98,8 +142,6 @@ def _objective(layout: Layout[Instance]) -> str:
 
 
 def _aligned(layout: Layout[Instance], order: Ints, other: Layout[Instance]) -> Ints:
-    if len(order) > MOST_FOLLOWED:
-        return other.shown_order()
     return following(layout, order, other)
 
 
@@ -120,9 +162,10 @@ def _inheritance(
     lineage: Inheritance,
     parent: Layout[Instance],
     child: Layout[Instance],
-    loose: Flags,
+    trial: Trial,
     most_columns: int,
 ) -> Scene:
+    loose = trial.reinserted
     move = _Move(parent, child, loose)
     has_drawn = np.isfinite(lineage.draws)
     own = lineage.own_pieces
@@ -146,20 +189,18 @@ def _inheritance(
         return words
 
     heading = f"Parent: each {move.word} draws the share to let go"
-    legend = _MOVE_LEGEND
     if lineage.is_sparse:
         is_touched = has_drawn[lineage.parent]
-        move.tones[~is_touched & ~loose] = Tone.UNTOUCHED
+        move.is_left_alone = ~is_touched
         groups = counted(parent.solution.group_count, move.word)
         heading = f"Parent: {has_drawn.sum():,} of {groups} draw a share to let go"
-        legend = legend | {"left alone": [Tone.UNTOUCHED]}
         if parent.solution.group_count > most_columns and is_touched.any():
             move.show_only(is_touched | loose)
     if by_your := _by_your(own, "share", "keep"):  # the end gives way, so that it fits 80 columns
         heading = heading.replace("Parent", f"Parent{by_your}", 1).removesuffix(" to let go")
     before = move.before(heading, why, [Foot("draw", lineage.draws, is_share=True)])
     after = move.after(f"Offspring{_by_your(own, 'order', 'place')}")
-    return Scene([before, after], legend, traceable=loose)
+    return move.scene([before, after], trial)
 
 
 def _by_your(own_pieces: Sequence[str], *wanted: str) -> str:
@@ -168,15 +209,15 @@ def _by_your(own_pieces: Sequence[str], *wanted: str) -> str:
 
 
 def _elimination(
-    lineage: Elimination, parent: Layout[Instance], child: Layout[Instance], loose: Flags
+    lineage: Elimination, parent: Layout[Instance], child: Layout[Instance], trial: Trial
 ) -> Scene:
-    move = _Move(parent, child, loose)
+    move = _Move(parent, child, trial.reinserted)
     dissolved = counted(int(lineage.is_dissolved.sum()), move.word)
     before = move.before(
         f"Parent: a mutation dissolves {dissolved}",
         lambda group: "dissolves" if lineage.is_dissolved[group] else "stays",
     )
-    return Scene([before, move.after("Mutant")], _MOVE_LEGEND, traceable=loose)
+    return move.scene([before, move.after("Mutant")], trial)
 
 
 def _crossover(
@@ -193,7 +234,9 @@ def _crossover(
 
     def picture(layout: Layout[Instance], own_tones: Ints, heading: str) -> Picture:
         order = np.arange(layout.solution.group_count)
-        return Picture(layout, order, own_tones, _listing(layout, order), heading)
+        return Picture(
+            layout, order, own_tones, _listing(layout, order), layout.cost_shape, heading
+        )
 
     section = counted(len(lineage.section), word)
     dissolved = counted(int(lineage.is_dissolved.sum()), word)
@@ -212,11 +255,11 @@ def _crossover(
 
 
 def _flight(
-    lineage: Flight, relatives: Sequence[Layout[Instance]], child: Layout[Instance], loose: Flags
+    lineage: Flight, relatives: Sequence[Layout[Instance]], child: Layout[Instance], trial: Trial
 ) -> Scene:
     """A particle copies no items from its guides. It takes how far its groups are from theirs."""
     particle, own_best, leader = relatives
-    move = _Move(particle, child, loose)
+    move = _Move(particle, child, trial.reinserted)
 
     def why(group: int) -> str:
         def pull(guide: Guide) -> str:
@@ -234,7 +277,8 @@ def _flight(
         tones = np.where(differs[group_of], Tone.INJECTED, Tone.UNTOUCHED)
         groups = counted(len(differs), move.word)
         heading = f"{name}: {differs.sum():,} of its {groups} differ, and so pull"
-        return Picture(layout, order, tones, _listing(layout, order), heading, is_optional=True)
+        describe = _listing(layout, order)
+        return Picture(layout, order, tones, describe, layout.cost_shape, heading, is_optional=True)
 
     feet = [
         Foot("own", lineage.own_best.pull, is_share=True),
@@ -247,4 +291,4 @@ def _flight(
         move.before("Particle: two pulls add to v, the share let go", why, feet),
         replace(move.after("New position"), preamble=""),
     ]
-    return Scene(pictures, _MOVE_LEGEND, traceable=loose)
+    return move.scene(pictures, trial)

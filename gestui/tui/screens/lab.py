@@ -12,6 +12,7 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
+from textual.widgets import Static
 
 from gestui.experiments.origin import Origin
 from gestui.instances.errors import InputError
@@ -23,6 +24,7 @@ from gestui.runs.spec import RunSpec, Setup
 from gestui.solvers.budget import Budget
 from gestui.store.runs import Store
 from gestui.tui import captions
+from gestui.tui.appearance import appearance_of
 from gestui.tui.command_line import UNNAMED, solve_command
 from gestui.tui.form_values import (
     LabSettings,
@@ -75,12 +77,14 @@ class LabScreen(SetupTab):
         self.solutions = Solutions(self.lab_runs)
         self.layout_view = self.solutions.main
         self.run_list = RunList(self.lab_runs)
+        self.verdict = Static(id="verdict")
         self._stage = Vertical(self.charts, self.solutions, self.run_list)
         self._drawn: tuple[tuple[object, ...], object] | None = None
         self._next_frame = 0.0
 
     def body(self) -> ComposeResult:
         yield Horizontal(self.setup, self._stage)
+        yield self.verdict
 
     def home_panel(self) -> Widget:
         return self.run_list
@@ -147,6 +151,7 @@ class LabScreen(SetupTab):
 
     def update_panels(self) -> None:
         self.top_bar.say(self.lab_runs.status())
+        self.set_class(self.run_list.has_focus, "-terse")  # a step then gets the caption's row
         focused = self.run_list.current
         for run in self.lab_runs.runs:
             if run is not focused:
@@ -194,7 +199,18 @@ class LabScreen(SetupTab):
         # A step needs the charts' room. A rewind keeps that shape, or it would jump at the start.
         is_step = bool(focused and focused.snapshot.trial)
         if is_step or not (focused and focused.rewind):
-            self._stage.set_class(is_step, "-stepping")
+            self.set_class(is_step, "-stepping")
+        self.on_solution_view_drawn()
+
+    def on_solution_view_drawn(self) -> None:
+        """The verdict on a step stays in sight, whatever the caption tells of."""
+        shown = self.run_list.current
+        canvas = self.layout_view.canvas
+        words = ""
+        if shown and shown.snapshot.trial:
+            cause = canvas.scene.cause if canvas else ""
+            words = captions.step_verdict(shown.live.spec, shown.snapshot, cause)
+        self.verdict.update(appearance_of(self).text(words), layout=False)
 
     def _show_charts(self) -> None:
         runs = self.lab_runs.runs or self._start()

@@ -1,5 +1,6 @@
 """The lab's three charts, with all runs overlaid."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Container
+from textual.containers import Container, Vertical
 
 from gestui.experiments.curves import AXES
 from gestui.experiments.fairness import fair_axis
@@ -54,9 +55,10 @@ class LiveCharts(Container):
             "success",
             starts_at_zero=True,
         )
+        self._signals = Vertical(self.signal, self.success, id="signals")
 
     def compose(self) -> ComposeResult:
-        yield from (self.fitness, self.signal, self.success)
+        yield from (self.fitness, self._signals)
 
     def switch_view(self) -> None:
         self.shows_objective = not self.shows_objective
@@ -81,6 +83,15 @@ class LiveCharts(Container):
         self._redraw_fitness()
         self._show_signal(drawn, lead, end)
         self._show_success(drawn, lead, end)
+        if lead:  # a chart with nothing to show gives its room to the others
+            has_begun = len(lead.live.snapshot.trace) > 1
+            self.signal.display = bool(self.signal.lines) or (
+                bool(_signal_of(lead)) and not has_begun
+            )
+            self.success.display = bool(self.success.lines) or (
+                self.signal.display and not has_begun
+            )
+            self._signals.display = self.signal.display or self.success.display
 
     def _end_of(self, run: ShownRun) -> float:
         """While a run goes on, the axis spans its whole budget, and so stands still."""
@@ -131,25 +142,27 @@ class LiveCharts(Container):
         title = _SIGNALS.get(signal, signal.capitalize() or "Signal")
         if lead and np.isfinite(latest := _reading(lead, "signal")):
             title += f" {latest:.3g}"
-        self.signal.empty_text = "This run has none" if lead else "Mutation strength"
+        self.signal.empty_text = "Its signal" if lead else "Mutation strength"
         self.signal.plot(title, lines, self.axis, end)
 
     def _show_success(self, drawn: list[ShownRun], lead: ShownRun | None, end: float) -> None:
         lines = []
-        title = "Success rate"
+        guide = ""
         if lead and (ges := lead.live.spec.ges) and "adapt" not in ges.own_pieces:
             threshold = ges.threshold
             windows = self._line(lead, "success_rate")
             lines.append(self._guide(threshold, end))
             muted = appearance_of(self).muted
             lines.append(replace(windows, colour=muted, marker=".", dotted=True))
-            is_wide = self.success.size.width > NARROW
-            title = f"Success rate · P_s {threshold:.2g}" if is_wide else "Success, P_s"
+            guide = f" · P_s {threshold:.2g}"
         for run in drawn:
             line = self._line(run, "success_rate")
             lines.append(replace(line, y=rolling_mean(line.y, ROLLING_ITERATIONS)))
-        has_begun = lead and len(lead.live.snapshot.trace) > 1
-        self.success.empty_text = "This run has none" if has_begun else "How often it improves"
+        rate = _success_rate(lead) if lead else math.nan
+        figure = "" if math.isnan(rate) else f" {rate:.0%}"
+        is_wide = self.success.size.width > NARROW + len(figure)
+        title = f"Success rate{figure}{guide}" if is_wide else f"Success{figure}"
+        self.success.empty_text = "How often it improves"
         self.success.plot(title, lines, self.axis, end)
 
 
@@ -177,6 +190,12 @@ def _reading(run: ShownRun, column: str) -> float:
     if run.rewind and run.rewind.is_behind:
         return float(run.rewind.trace[column][run.rewind.row])
     return float(run.snapshot.trace[column][-1])
+
+
+def _success_rate(run: ShownRun) -> float:
+    """The rolling mean, where the run stands."""
+    rates = run.snapshot.trace["success_rate"][-ROLLING_ITERATIONS:]
+    return float(rolling_mean(rates, ROLLING_ITERATIONS)[-1])
 
 
 def _signal_of(run: ShownRun) -> str:

@@ -7,6 +7,7 @@ from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
 from textual import events
+from textual.message import Message
 from textual.strip import Strip
 
 from gestui.instances.model import Instance
@@ -31,6 +32,9 @@ class SolutionView(LayoutView):
     spot = Spot(0, 0)
     _make_scene: SceneMaker | None = None
     _strips: list[Strip] | None = None
+
+    class Drawn(Message):
+        """A step was drawn anew, perhaps with other numbers for its groups."""
 
     def show(
         self,
@@ -77,6 +81,8 @@ class SolutionView(LayoutView):
         self.spot = self.canvas.clamped(self.spot)
         self.border_subtitle = self._legend(self.canvas, inks)
         self.set_count(0)  # nothing scrolls
+        if scene.cause:
+            self.post_message(self.Drawn())
 
     def _legend(self, canvas: Canvas, inks: Inks) -> Text:
         """What does not fit is left off its end."""
