@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from gestui.instances import limits
 from gestui.instances.code_keys import is_ours
 from gestui.instances.doubts import Doubt
-from gestui.instances.errors import InputError, listed, plural
+from gestui.instances.errors import InputError, listed, plural, quoted
 from gestui.instances.options import RULES
 from gestui.instances.rule_checks import require_room, require_sound_rules
 from gestui.instances.rules import NO_RULES, Positions, Rules, StartPlan, positions_within
@@ -448,8 +448,10 @@ class ColouringInstance(Instance):
 
     def require_room_for(self, bundle_of: Positions) -> None:
         tails, heads = bundle_of[self.edges].T
-        has_edge = np.bincount(tails[tails == heads], minlength=1)
-        require_room(self, bundle_of, has_edge, "include two neighbours")
+        for edge in np.flatnonzero(tails == heads)[:1]:
+            ends = " and ".join(quoted(self.label(end)) for end in self.edges[edge])
+            is_its_bundle = np.arange(tails[edge] + 1) == tails[edge]
+            require_room(self, bundle_of, is_its_bundle, f"include the neighbours {ends}")
 
     def degrees(self) -> Integers:
         return np.bincount(self.edges.ravel(), minlength=self.vertices)

@@ -137,7 +137,9 @@ async def test_every_key_is_safe_on_every_problem(target):
         await run_to_the_end(pilot)
         await pilot.press("P")
         first = await settled(pilot)
-        await pilot.press("s", "n", "enter", "f", "S", "-", "end", "pageup", "left", "right")
+        is_colouring = target.startswith("graph")  # where few swaps are free of conflicts
+        await pilot.press("enter" if is_colouring else "s", "n", "enter")
+        await pilot.press("f", "S", "-", "end", "pageup", "left", "right")
         assert (await settled(pilot)).result.stop_reason == "edited"
         await pilot.press("u")
         assert app.plan.desk.plan is first
