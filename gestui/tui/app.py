@@ -40,7 +40,7 @@ IDLE_SECONDS = 0.3
 class GestuiApp(App[None]):
     TITLE = "gestui"
     CSS_PATH = "styles.tcss"
-    ALLOW_IN_MAXIMIZED_VIEW = "Footer, TopBar, #caption"
+    ALLOW_IN_MAXIMIZED_VIEW = "Footer, TopBar, #caption, #verdict"
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
     VERTICAL_BREAKPOINTS = [(0, "-short"), (36, "-tall")]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -66,7 +66,7 @@ class GestuiApp(App[None]):
         self.precompiler: Precompiler | None = None
         self._ascii_filter = AsciiFilter()
         self.lab = LabScreen(self.store, self.library, unread, opening)
-        self.compare = CompareScreen(self.store, self.library)
+        self.compare = CompareScreen(self.store, self.library, opening.comparison)
         self.history = HistoryScreen(self.store, self.library)
         desk = PlanDesk(self.store, self.lab.lab_runs.closing)
         self.plan = PlanScreen(self.store, self.library, desk)
@@ -101,6 +101,7 @@ class GestuiApp(App[None]):
         setup = self.lab.setup
         if setup.picks:
             left = Opening(setup.list.forms, setup.form.settings_texts, self.theme)
+            left.comparison = self.compare.as_left()
             remember(setup.picks[0].origin, left)
 
     def get_line_filters(self) -> Sequence[LineFilter]:

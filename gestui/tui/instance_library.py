@@ -18,7 +18,7 @@ from gestui.plans.shelf import last_setup
 from gestui.store.home import catalogue
 
 FIRST_INSTANCE = "batch-sm-me-n100-04"  # GES gains on it in each of the ten seconds of a paced run
-FIRST_COMPARISON = "batch-sm-rl-n050-*"
+FIRST_COMPARISON = "batch-sm-me-n[01][05]0-*"  # where GES and GPSO have the same R
 
 
 @dataclass(eq=False)

@@ -11,8 +11,24 @@ from gestui.experiments.origin import Origin, origin_entry, origin_from
 from gestui.instances.errors import InputError
 from gestui.instances.files import writing
 from gestui.store.home import home
-from gestui.tui.form_values import LabSettings, SetupForm
+from gestui.tui.form_values import ExperimentSettings, LabSettings, SetupForm
 from gestui.tui.instance_library import InstanceLibrary
+
+
+@dataclass
+class LeftComparison:
+    """The Compare tab. An instance that no file or name stands for has no origin."""
+
+    instances: list[tuple[str, Origin | None]]
+    forms: list[SetupForm]
+    settings: dict[str, str]
+    experiment: int | None
+    title: str
+    seeds: list[int]
+    by: str
+    results: tuple[Path, ...]
+    best_known: Path | None
+    has_samples: bool
 
 
 @dataclass
@@ -25,6 +41,7 @@ class Opening:
     opens_plans: bool = False
     """Whether a table of one's own goes to the Plan tab."""
     first_tab: Literal["lab", "plan", "last plan"] = "lab"
+    comparison: LeftComparison | None = None
 
 
 class _Form(BaseModel):
@@ -46,21 +63,73 @@ class _Record(BaseModel):
     theme: str
 
 
+class _Comparison(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+    instances: list[tuple[str, str | dict[str, Any] | None]]
+    forms: list[_Form]
+    settings: dict[str, str]
+    experiment: int | None
+    title: str
+    seeds: list[int]
+    by: Literal["instance", "class"]
+    results: tuple[Path, ...]
+    best_known: Path | None
+    has_samples: bool
+
+
 def record_path() -> Path:
     return home() / "lab.json"
 
 
 def remember(origin: Origin | None, opening: Opening) -> None:
-    forms = [
-        _Form(algorithm=form.algorithm, preset=form.preset, texts=form.texts, label=form.label)
-        for form in opening.forms
-    ]
-    instance = origin_entry(origin, home().absolute()) if origin else None
-    record = _Record(instance=instance, forms=forms, settings=opening.settings, theme=opening.theme)
+    forms = list(map(_kept, opening.forms))
+    record = _Record(
+        instance=_entry(origin), forms=forms, settings=opening.settings, theme=opening.theme
+    )
+    _write(record_path(), record)
+    if left := opening.comparison:
+        instances = [(name, _entry(origin)) for name, origin in left.instances]
+        kept: dict[str, Any] = {"instances": instances, "forms": list(map(_kept, left.forms))}
+        _write(home() / "compare.json", _Comparison(**vars(left) | kept))
+
+
+def _kept(form: SetupForm) -> _Form:
+    return _Form(algorithm=form.algorithm, preset=form.preset, texts=form.texts, label=form.label)
+
+
+def _entry(origin: Origin | None) -> str | dict[str, Any] | None:
+    return origin_entry(origin, home().absolute()) if origin else None
+
+
+def _write(path: Path, record: BaseModel) -> None:
     with suppress(InputError, OSError, ValueError):  # the lab works without its memory
         home().mkdir(parents=True, exist_ok=True)
-        with writing(record_path(), overwrite=True) as file:
+        with writing(path, overwrite=True) as file:
             file.write(record.model_dump_json(indent=2))
+
+
+def _recalled_comparison() -> LeftComparison | None:
+    """An algorithm that is gone is left out."""
+    with suppress(OSError, ValueError):
+        record = _Comparison.model_validate_json((home() / "compare.json").read_bytes())
+        folder = home().absolute()
+        instances = [
+            (name, origin_from(entry, {}, folder) if entry else None)
+            for name, entry in record.instances
+        ]
+        forms = []
+        for entry in record.forms:
+            with suppress(InputError):
+                forms.append(_restored(entry))
+        settings = _known(record.settings, ExperimentSettings)
+        restored: dict[str, Any] = {"instances": instances, "forms": forms, "settings": settings}
+        return LeftComparison(**vars(record) | restored)
+    return None
+
+
+def _known(texts: dict[str, str], model: type[BaseModel]) -> dict[str, str]:
+    return {name: text for name, text in texts.items() if name in model.model_fields}
 
 
 def recalled_theme() -> str:
@@ -88,9 +157,8 @@ def recall(library: InstanceLibrary) -> Opening:
             forms.append(_restored(entry))
         except InputError as error:
             library.notices.append(f"Left out {entry.algorithm} from last time: {error}")
-    known = LabSettings.model_fields
-    settings = {name: text for name, text in record.settings.items() if name in known}
-    return Opening(forms, settings, record.theme)
+    settings = _known(record.settings, LabSettings)
+    return Opening(forms, settings, record.theme, comparison=_recalled_comparison())
 
 
 def _reopen(entry: str | dict[str, Any] | None, library: InstanceLibrary) -> None:
@@ -104,6 +172,5 @@ def _restored(entry: _Form) -> SetupForm:
     form = SetupForm(entry.algorithm, entry.preset, label=entry.label)
     form.algorithm = form.method.name
     form.setups(sweeps=False)  # refuses a preset that is gone
-    known = form.method.parameters.model_fields
-    form.texts = {name: text for name, text in entry.texts.items() if name in known}
+    form.texts = _known(entry.texts, form.method.parameters)
     return form

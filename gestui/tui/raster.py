@@ -46,7 +46,9 @@ def rasterise(
             codes[number] = np.where(_pixels(line, width, height), ord(line.marker), 0)
     owner = _owners(codes > 0, np.array([line.dotted for line in lines]))
     if braille:
-        shown = np.bitwise_or.reduce(codes)
+        is_full = np.array([not line.dotted for line in lines])
+        full = np.bitwise_or.reduce(codes[is_full], initial=0)
+        shown = np.where(full > 0, full, np.bitwise_or.reduce(codes))  # dots would blur a line
     else:
         shown = np.take_along_axis(codes, np.maximum(owner, 0)[None], 0)[0]
     characters = np.where(owner >= 0, shown, ord(" "))

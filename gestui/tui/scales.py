@@ -1,7 +1,8 @@
 """How a chart turns values into heights and widths, and how it labels them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +39,17 @@ class Scale:
         for row in range(3, rows - 2, 3):
             labels[row] = _roundest(*self._range_of(row, rows, dots))
         return labels
+
+    def rounded_out(self) -> "Scale":
+        """With ends of two digits at most."""
+        low = _two_digits(self.low, math.floor)
+        high = _two_digits(self.high, math.ceil)
+        return replace(self, low=low, high=high)
+
+    def round_labels(self, rows: int, dots: int) -> dict[int, float]:
+        """Each is the roundest number that is drawn in its row."""
+        inner = range(2, rows - 2, 2 if rows < 9 else 3)
+        return {row: _roundest(*self._range_of(row, rows, dots)) for row in (0, *inner, rows - 1)}
 
     def _range_of(self, row: int, rows: int, dots: int) -> tuple[float, float]:
         """The least and the most that is drawn in a row."""
@@ -158,6 +170,13 @@ def tick_text(value: float) -> str:
         if value >= least:
             return f"{value / size:.3g}{letter}"
     return f"{value:.0f}" if value >= 100 else f"{value:.2g}"
+
+
+def _two_digits(value: float, rounding: Callable[[float], int]) -> float:
+    if not value:
+        return value
+    decimals = 1 - math.floor(math.log10(abs(value)))
+    return round(rounding(value * 10.0**decimals) / 10.0**decimals, decimals)
 
 
 def _is_level(low: float, high: float) -> bool:

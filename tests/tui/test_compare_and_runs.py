@@ -1,3 +1,4 @@
+import re
 import threading
 from pathlib import Path
 
@@ -6,6 +7,8 @@ import pytest
 import gestui
 from gestui.experiments.experiment_file import read_experiment_file
 from gestui.experiments.runner import ExperimentRunner
+from gestui.tui.instance_library import InstanceLibrary
+from gestui.tui.opening import recall
 from tests.tui.driving import (
     LARGE,
     SMALL,
@@ -24,7 +27,7 @@ async def run_experiment(pilot, runs):
     await until(pilot, f"{runs}/{runs} · done")
     view = pilot.app.compare.view
     await until(
-        pilot, lambda: view._shown and not view._shown[-1] and view._not_before < float("inf")
+        pilot, lambda: view._shown and not view._shown[2] and view._not_before < float("inf")
     )
     await settle(pilot)
 
@@ -34,7 +37,7 @@ async def test_a_researcher_compares_three_algorithms_on_20_instances(size, snap
     async with running(size=size) as (app, pilot):
         await pilot.press("2", "i", *"sm-[mr]?-n050", "ctrl+a", "enter")
         await until(pilot, "20 instances")
-        await tick_algorithms(pilot, "ffd")
+        await tick_algorithms(pilot, "gpso", "ffd")
         await fill(pilot, "seeds", "2")
         await fill(pilot, "evaluations", "600")
         await run_experiment(pilot, 120)
@@ -49,32 +52,35 @@ async def test_a_researcher_compares_three_algorithms_on_20_instances(size, snap
     assert Path("experiment-1-results.tex").read_text().count("batch-sm-") == 20
 
 
-async def test_the_tab_opens_ready_on_equal_budgets():
+async def test_the_first_press_of_r_gives_a_verdict_on_equal_budgets():
     async with running(size=LARGE) as (app, pilot):
         await pilot.press("2")
-        await run_experiment(pilot, 100)
-        assert {row.evaluations // 20 for row in app.store.rows() if not row.optimal} <= {329, 330}
+        await until(pilot, "Press r to start 270 runs")
+        await run_experiment(pilot, 270)
+        assert {row.evaluations // 40 for row in app.store.rows() if not row.optimal} <= {164, 165}
+        assert "ges is the best over 30 instances" in screen_text(app)
         assert "unequal" not in screen_text(app).lower()
-        assert "Critical difference" in screen_text(app)
+        assert re.search(r"ges +1\.\d\d", screen_text(app))  # the diagram of ranks
 
 
 async def test_one_opened_instance_gets_enough_seeds_for_a_verdict():
     async with running("pack-triplet-n060-01", size=LARGE) as (app, pilot):
         await pilot.press("2")
-        await run_experiment(pilot, 30)
+        await run_experiment(pilot, 45)
         assert "Too few samples" not in screen_text(app)
 
 
 async def test_a_sweep_is_sorted_saved_and_loaded():
     async with running("batch-sm-me-n0[5]0-0[123]", size=LARGE) as (app, pilot):
         await pilot.press("2")
-        await tick_algorithms(pilot, "gga3")
+        await tick_algorithms(pilot, "gga3", "gpso")
+        await fill(pilot, "seeds", "5")
         await fill(pilot, "alpha0", "2,8")
         await fill(pilot, "iterations", "20")
         await run_experiment(pilot, 30)
         await pilot.press("y", "y")
         table = app.compare.view.table
-        means = [table._grid[row][0].mean for row in table._order]
+        means = [table.figures.grid[row][0].mean for row in table._order]
         assert means == sorted(means, reverse=True)
         await pilot.press("f", "enter")
         await until(pilot, Path("experiment.toml").exists)
@@ -93,7 +99,8 @@ async def test_a_stored_experiment_reopens():
     gestui.compare("pack-uniform-n030-0[12]", ["ffd", "bfd"], seeds=1, name="[/bold] <b>")
     async with running() as (_, pilot):
         await pilot.press("2", "l")
-        await until(pilot, "4/4  [/bold] <b>")
+        await until(pilot, "[/bold] <b>")
+        assert re.search(r"4/4 +\d{4}-\d\d-\d\d", screen_text(pilot.app))
         await pilot.press("enter")
         await until(pilot, "all: gap")
 
@@ -126,13 +133,17 @@ async def test_tuning_leads_to_the_labs_form():
     async with running("pack-triplet-n060-0[1-8]", size=LARGE) as (app, pilot):
         await pilot.press("2")
         await fill(pilot, "evaluations", "60")
-        await pilot.press("escape", "T", *"beta=1..2", "tab", *"3")
+        await pilot.press("escape", "T")
+        await until(pilot, "Tune which?")
+        await pilot.press("enter", *"beta=1..2", "tab", *"3")
         await until(pilot, "varies 1 parameter on 2 instances")
         await pilot.press("enter")
         await until(pilot, "The best of 3 trials")
         await pilot.press("enter")
         await until(pilot, lambda: app.screen is app.lab and app.lab.setup.form.edited.texts)
         assert 1 <= float(app.lab.setup.form.edited.texts["beta"]) <= 2
+        await pilot.press("2", "l", "enter")
+        await until(pilot, "The best of 3 trials")  # a stored tuning opens with its report
 
 
 async def test_an_open_verdict_leads_to_a_new_test(monkeypatch):
@@ -155,3 +166,42 @@ async def test_an_open_verdict_leads_to_a_new_test(monkeypatch):
         await pilot.press("n")
         await until(pilot, lambda: app.compare.setup.picks[0].name == "batch-sm-la-n050-11")
         assert app.compare.setup.form.settings_texts["evaluations"] == "60"
+
+
+async def small_experiment(pilot):
+    await pilot.press("2")
+    await fill(pilot, "evaluations", "60")
+    await pilot.press("escape")
+    await run_experiment(pilot, 27)
+
+
+async def test_the_tab_reopens_as_it_was_left():
+    async with running(size=LARGE) as (app, pilot):
+        await pilot.press("2", "i", *"sm-me-n050-0[123]", "ctrl+a", "enter")
+        await until(pilot, "3 instances")
+        await small_experiment(pilot)
+        await pilot.press("c")
+        await until(pilot, "batch-sm-me, n=50")
+        app.remember_lab()
+    async with running(size=LARGE, opening=recall(InstanceLibrary())) as (app, pilot):
+        await pilot.press("2")
+        await until(pilot, "batch-sm-me, n=50")
+        assert "27/27" in screen_text(app)
+        assert app.compare.setup.form.settings_texts["evaluations"] == "60"
+
+
+async def test_t_tunes_the_algorithm_under_the_cursor():
+    async with running("batch-sm-me-n050-0[123]", size=LARGE) as (_, pilot):
+        await small_experiment(pilot)
+        await pilot.press("right", "right", "T")
+        await until(pilot, "Tune gpso")
+
+
+async def test_outside_results_join_the_table():
+    rows = [f"cp,batch-sm-me-n050-0{n},9999" for n in (1, 2, 3)]
+    Path("cp.csv").write_text("\n".join(["algorithm,instance,objective", *rows]))
+    async with running("batch-sm-me-n050-0[123]", size=LARGE) as (app, pilot):
+        await small_experiment(pilot)
+        await pilot.press("O", *"cp.csv", "enter")
+        await until(pilot, "9999")
+        assert app.compare.runner.comparison.titles[-1] == "cp"

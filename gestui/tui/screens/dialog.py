@@ -7,7 +7,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.screen import ModalScreen
-from textual.widgets import Button, Static
+from textual.widgets import Button, OptionList, Static
 
 from gestui.tui.appearance import appearance_of
 from gestui.tui.widgets.cursor_view import CursorView
@@ -94,6 +94,24 @@ class Confirm(Dialog[bool]):
 
     def action_accept(self) -> None:
         self.answer(True)
+
+
+class Menu(Dialog[int]):
+    """It answers with the place of the choice."""
+
+    DEFAULT_CLASSES = "-small"
+    buttons = ()
+
+    def __init__(self, heading: str, choices: Sequence[str]) -> None:
+        super().__init__()
+        self.heading = heading
+        self.choices = choices
+
+    def body(self) -> ComposeResult:
+        yield OptionList(*map(appearance_of(self).text, self.choices), compact=True)
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        self.answer(event.option_index)
 
 
 class Note(Dialog[None]):

@@ -25,7 +25,7 @@ class ExperimentList(CursorView, can_focus=False):
         entry = self.listings[index]
         runs = f"{entry.finished:,}/{entry.total:,}"
         return [
-            (f"{entry.id:>4} {runs:>13}  ", appearance.muted),
+            (f"{entry.id:>4} {runs:>11}  {entry.when}  ", appearance.muted),
             (appearance.words(entry.title), "none"),
         ]
 

@@ -44,7 +44,7 @@ _OF_EXPERIMENTS = (
     ("results", ".html", "Report with plots, as one HTML file"),
     ("results", ".tex", "Table in LaTeX"),
     ("results", ".md", "Table in Markdown"),
-    ("results", ".csv", "Results as CSV, a row a run"),
+    ("results", ".csv", "Results as CSV, a row a run or a class"),
     ("results", ".jsonl", "Results as JSON Lines"),
     ("trace", ".zip", "All traces for IOHanalyzer, in its own format"),
     ("trace", ".csv", "All traces as CSV"),
@@ -57,13 +57,13 @@ _OF_EXPERIMENTS = (
 class Offer:
     description: str
     file_name: str
-    write: Callable[[Path, bool, str], None]
-    """Takes the path, whether to overwrite it, and the shortest offcut."""
+    write: Callable[[Path, bool, str], str | None]
+    """Takes the path, whether to overwrite it, and the shortest offcut. It may return a notice."""
     asks_length: bool = False
 
 
-def _write_runs(runs: Sequence[Result], what: str, path: Path, overwrite: bool, least: str) -> None:
-    export_runs(runs, path, what, overwrite, (least or None) if what == "offcuts" else None)
+def _write_runs(runs: Sequence[Result], what: str, path: Path, overwrite: bool, least: str) -> str:
+    return export_runs(runs, path, what, overwrite, (least or None) if what == "offcuts" else None)
 
 
 class OfferList(CursorView, can_focus=False):
@@ -112,9 +112,9 @@ class ExportDialog(ListDialog[None]):
         return cls(offers)
 
     @classmethod
-    def for_experiment(cls, comparison: Comparison) -> "ExportDialog":
-        def write(what: str, path: Path, overwrite: bool, least: str) -> None:
-            export_comparison(comparison, path, what, overwrite)
+    def for_experiment(cls, comparison: Comparison, measure: str) -> "ExportDialog":
+        def write(what: str, path: Path, overwrite: bool, least: str) -> str:
+            return export_comparison(comparison, path, what, overwrite, measure=measure)
 
         stem = f"experiment-{comparison.number}"
         return cls(
@@ -153,11 +153,12 @@ class ExportDialog(ListDialog[None]):
             return
         self.say("Writing...")
         try:
-            await asyncio.to_thread(offer.write, path, exists, self.shortest.value.strip())
+            notice = await asyncio.to_thread(offer.write, path, exists, self.shortest.value.strip())
         except InputError as error:
             self.say(error, wrong=True)
             return
-        self.notify(appearance_of(self).words(f"Wrote {path.absolute()}"), markup=False)
+        words = f"Wrote {path.absolute()}" + (f". {notice}" if notice else "")
+        self.notify(appearance_of(self).words(words), markup=False, timeout=5 + len(words) / 30)
         self.call_after_refresh(self.answer, None)
 
     def on_input_submitted(self) -> None:

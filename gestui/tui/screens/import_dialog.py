@@ -28,7 +28,7 @@ from gestui.store.home import catalogue
 from gestui.tui.appearance import appearance_of
 from gestui.tui.import_choices import GUESSED, ROLES, UNUSED, with_role, with_row_toggled
 from gestui.tui.instance_library import InstanceLibrary, Pick
-from gestui.tui.screens.dialog import Dialog
+from gestui.tui.screens.dialog import Dialog, Menu
 from gestui.tui.screens.stock_dialog import Entries, StockDialog
 from gestui.tui.widgets.option_fields import OptionFields
 from gestui.tui.widgets.parameter_form import MoreOptions
@@ -40,22 +40,6 @@ _KEYS = {
     OptionList: "enter take this answer  tab next",
 }
 _USUAL_KEYS = "shift+tab to the table  ctrl+t stock  enter open"
-
-
-class RoleMenu(Dialog[str]):
-    DEFAULT_CLASSES = "-small"
-    buttons = ()
-    CHOICES = (*ROLES, UNUSED, GUESSED)
-
-    def __init__(self, title: str) -> None:
-        super().__init__()
-        self.heading = f"Read {quoted(title, 24)} as"
-
-    def body(self) -> ComposeResult:
-        yield OptionList(*self.CHOICES, compact=True)
-
-    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        self.answer(self.CHOICES[event.option_index])
 
 
 class ImportDialog(Dialog[Sequence[Pick]]):
@@ -108,11 +92,15 @@ class ImportDialog(Dialog[Sequence[Pick]]):
         titles = self.preview.excerpt.titles
         roles = self.preview.excerpt.roles
 
-        def give(role: str | None) -> None:
-            if role:
+        choices = (*ROLES, UNUSED, GUESSED)
+
+        def give(place: int | None) -> None:
+            if place is not None:
+                role = choices[place]
                 self._change(lambda options: with_role(options, titles, roles, event.column, role))
 
-        self.app.push_screen(RoleMenu(titles[event.column] or str(event.column + 1)), give)
+        title = quoted(titles[event.column] or str(event.column + 1), 24)
+        self.app.push_screen(Menu(f"Read {title} as", choices), give)
 
     def on_more_options_toggled(self) -> None:
         self.form.toggle()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
+from itertools import product
 from typing import ClassVar
 
 from textual import events
@@ -59,6 +60,9 @@ class InstancePicker(ListDialog[Sequence[Pick] | str]):
         self.buttons = (*elsewhere, *ticking, ("Pick", "accept"))
         known = {pick.name: pick for pick in library.picks()}
         self.all = [pick for pick in current if pick.name not in known] + list(known.values())
+        if many:  # ticks stand first, where they are seen
+            names = {pick.name for pick in current}
+            self.all.sort(key=lambda pick: pick.name not in names)
         self.list = PickList()
         self.preview = Preview(classes="panel")
         self.list.ticked = {pick.name: pick for pick in current} if many else None
@@ -66,7 +70,8 @@ class InstancePicker(ListDialog[Sequence[Pick] | str]):
 
     def body(self) -> ComposeResult:
         yield Input(
-            placeholder="Type to filter: triplet, sm-la-n100, colouring, *n050-01", compact=True
+            placeholder="Type to filter: triplet, sm-la-n100, *n050-01. A comma means or.",
+            compact=True,
         )
         yield Horizontal(self.list, self.preview)
 
@@ -79,10 +84,13 @@ class InstancePicker(ListDialog[Sequence[Pick] | str]):
     def on_input_changed(self, event: Input.Changed) -> None:
         self._filter(event.value.lower().strip())
 
-    def _filter(self, pattern: str) -> None:
+    def _filter(self, typed: str) -> None:
+        patterns = [part.strip() for part in typed.split(",") if part.strip()] or [""]
+
         def matches(pick: Pick) -> bool:
             texts = pick.name.lower(), pick.problem, KINDS[pick.problem].title.lower()
-            return any(pattern in text or fnmatchcase(text, f"*{pattern}*") for text in texts)
+            pairs = product(patterns, texts)
+            return any(part in text or fnmatchcase(text, f"*{part}*") for part, text in pairs)
 
         self.list.picks = list(filter(matches, self.all))
         self.list.set_count(len(self.list.picks))
@@ -90,7 +98,7 @@ class InstancePicker(ListDialog[Sequence[Pick] | str]):
 
     def on_cursor_view_moved(self) -> None:
         self.preview.show(self.list.picks[self.list.cursor :][:1])
-        ticked = "" if self.list.ticked is None else f", {len(self.list.ticked)} ticked"
+        ticked = "" if self.list.ticked is None else f", {len(self._ticked_in_sight())} ticked"
         self.list.border_title = f"{len(self.list.picks):,} shown{ticked}"
 
     def on_click(self, event: events.Click) -> None:
@@ -120,10 +128,12 @@ class InstancePicker(ListDialog[Sequence[Pick] | str]):
         self.answer(action)
 
     def action_accept(self) -> None:
-        if (
-            picks := list((self.list.ticked or {}).values())
-            or self.list.picks[self.list.cursor :][:1]
-        ):
+        if picks := self._ticked_in_sight() or self.list.picks[self.list.cursor :][:1]:
             self.answer(picks)
+
+    def _ticked_in_sight(self) -> list[Pick]:
+        """A tick that the filter hides does not count."""
+        shown = {pick.name for pick in self.list.picks}
+        return [pick for name, pick in (self.list.ticked or {}).items() if name in shown]
 
     on_input_submitted = on_cursor_view_chosen = action_accept

@@ -1,4 +1,4 @@
-"""The keys of the Lab and Plan tabs. Each tooltip is a line in the help and in the palette."""
+"""The keys of the tabs. Each tooltip is a line in the help and in the command palette."""
 
 from textual.binding import Binding, BindingType
 
@@ -39,6 +39,25 @@ LAB_KEYS: list[BindingType] = [
     _unlisted("f", "fold", "Fold identical bins into patterns"),
     _unlisted("b", "strong_bound", "Work out a stronger bound, in up to ten seconds"),
     _unlisted("c", "clear", "Clear the charts; runs stay stored"),
+]
+
+COMPARE_KEYS: list[BindingType] = [
+    _listed("r", "start", "Run", "Run the experiment, or resume it"),
+    _unlisted("R", "start(True)", "Run it afresh, ignoring stored runs"),
+    _listed("x", "stop", "Stop", "Stop; finished runs stay stored"),
+    _listed("e", "export", "Export", "Export tables, traces or the report"),
+    _unlisted("v", "switch_measure", "Show the next measure in the table"),
+    _unlisted("c", "switch_rows", "Show a row for each family and size, or for each instance"),
+    _unlisted("y", "sort", "Sort by the cursor's column"),
+    _unlisted("w", "side_by_side", "Show two solutions side by side"),
+    _listed("z", "switch_axis", "Axis", "Chart by evaluations, seconds or iterations"),
+    _unlisted("O", "join_outside", "Join other solvers' results, or best known values"),
+    _unlisted("b", "strong_bound", "Work out stronger bounds, ten seconds each"),
+    _unlisted("B", "update_bounds", "Take the bounds that later runs have proved"),
+    _unlisted("n", "follow_up", "Set up the test that would settle it"),
+    _listed("T", "tune", "Tune", "Tune the algorithm under the cursor"),
+    _listed("f", "save_plan", "Save", "Save the experiment as a TOML file"),
+    _listed("l", "load", "Load", "Load a TOML file, or a stored experiment"),
 ]
 
 PLAN_KEYS: list[BindingType] = [

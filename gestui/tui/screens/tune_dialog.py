@@ -9,7 +9,6 @@ from textual.containers import VerticalScroll
 from textual.widgets import Static
 
 from gestui.experiments.tuning import USUAL_SEEDS, USUAL_TRIALS
-from gestui.experiments.tuning.outcome import Tuning
 from gestui.experiments.tuning.tuner import MOST_TRIALS, TuningPlan
 from gestui.instances.errors import InputError
 from gestui.runs.spec import value_text
@@ -77,9 +76,9 @@ class TunedDialog(Dialog[bool]):
     keys = "enter load into the lab"
     buttons = (("Close", "cancel"), ("Load into the lab", "accept"))
 
-    def __init__(self, tuning: Tuning) -> None:
+    def __init__(self, sentences: list[str]) -> None:
         super().__init__()
-        self.sentences = tuning.sentences()
+        self.sentences = sentences
 
     def body(self) -> ComposeResult:
         appearance = appearance_of(self)

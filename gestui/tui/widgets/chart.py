@@ -35,8 +35,12 @@ class Chart(Widget, can_focus=True):
         chart: "Chart"
         cells: int
 
-    def __init__(self, help_text: str, id: str, starts_at_zero: bool = False) -> None:
+    def __init__(
+        self, help_text: str, id: str, starts_at_zero: bool = False, has_round_labels: bool = False
+    ) -> None:
+        """Without `has_round_labels`, the highest, the lowest and the best value are labelled."""
         super().__init__(id=id)
+        self._has_round_labels = has_round_labels
         self._starts_at_zero = starts_at_zero
         self.help_text = help_text
         self.empty_text = ""
@@ -87,7 +91,8 @@ class Chart(Widget, can_focus=True):
     def on_resize(self) -> None:
         name = ""
         if self.lines and self._has_axis:
-            name = f"{self._axis}, {'log-log' if self._trend else 'log'}"
+            axis = "clock seconds" if self._axis == "seconds" else self._axis
+            name = f"{axis}, {'log-log' if self._trend else 'log'}"
         if (self.border_subtitle or "") != name:
             self.border_subtitle = name
         self._strips = None
@@ -119,7 +124,12 @@ class Chart(Widget, can_focus=True):
         has_dots = not appearance.uses_markers
         rows = height - 1 if self._has_axis else height
         y_scale = self._y_scale()
-        labels = _margin(y_scale.labels(rows, DOTS_DOWN if has_dots else 1), rows)
+        dots = DOTS_DOWN if has_dots else 1
+        if self._has_round_labels:
+            y_scale = y_scale.rounded_out()
+            labels = _margin(y_scale.round_labels(rows, dots), rows)
+        else:
+            labels = _margin(y_scale.labels(rows, dots), rows)
         self._label_width = len(labels[0])
         inner = max(1, width - self._label_width)
         placed = [

@@ -1,59 +1,101 @@
-"""An experiment's table: a row an instance, a column an algorithm. It sorts by any column."""
+"""An experiment's table: a row an instance or a class, a column an algorithm. It sorts."""
 
-import math
+from dataclasses import dataclass
 from typing import ClassVar
 
+from rich.cells import cell_len
 from textual import events
 from textual.binding import Binding, BindingType
 
-from gestui.experiments.comparison import Comparison, Summary
-from gestui.reports.tables import MEASURES, core_note, grid_texts, totals
+from gestui.experiments.comparison import Comparison, Grid, merged_row
+from gestui.experiments.summaries import Summary
+from gestui.reports.labels import short_labels
+from gestui.reports.measures import MEASURES, Measure, measure_for
+from gestui.reports.tables import core_note, marked_titles, totals
 from gestui.runs.text import fitted, number, shortened
 from gestui.tui.appearance import appearance_of
 from gestui.tui.widgets.cursor_view import Cells, CursorView, cursor_style
 
-BEST_MARK = " A * marks a row's best."
+BEST_MARK = "A * marks a row's best."
+LONGEST_TITLE = 22
 _MEASURE_NAMES = list(MEASURES)
+
+
+@dataclass(frozen=True)
+class Figures:
+    """All that the table shows. It takes a while to work out, so a thread does."""
+
+    comparison: Comparison
+    by: str
+    titles: list[str]
+    members: dict[str, list[int]]
+    grid: Grid
+    whole: list[Summary | None]
+    totals: dict[str, list[str]]
+    core_note: str
+
+    @classmethod
+    def of(cls, comparison: Comparison) -> "Figures":
+        by = comparison.by
+        by_instance = comparison.grid()
+        return cls(
+            comparison=comparison,
+            by=by,
+            titles=marked_titles(comparison),
+            members=comparison.row_members(by),
+            grid=by_instance if by == "instance" else comparison.grid(by),
+            whole=merged_row("all", by_instance),
+            totals=totals(comparison, by_instance),
+            core_note=core_note(comparison),
+        )
 
 
 class ResultsTable(CursorView):
     """Row 0 sums up all instances."""
 
     BORDER_TITLE = "Results"
-    BORDER_SUBTITLE = "v measure  y sort  enter runs  w solutions"
+    BORDER_SUBTITLE = "v measure  c classes  y sort  enter runs"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("left", "sideways(-1)", "Left", show=False),
         Binding("right", "sideways(1)", "Right", show=False),
     ]
     header_rows = 1
-    empty_text = "Press r to start. The table fills in as runs end."
 
     def __init__(self) -> None:
         super().__init__()
-        self.comparison: Comparison | None = None
+        self.figures: Figures | None = None
         self.measure = _MEASURE_NAMES[0]
         self.column = 0
-        self._grid: list[list[Summary | None]] = []
+        self._names: list[str] = []
+        self._labels: list[str] = []
         self._texts: list[list[str | None]] = []
-        self._totals: list[dict[str, str]] = []
-        self._core_note = ""
         self._order: list[int] = []
         self._sort: tuple[int, bool] | None = None  # column, descending
         self._name_width = self._cell_width = 10
 
     @property
-    def instance(self) -> int | None:
-        return self._order[self.cursor - 1] if self.cursor else None
+    def comparison(self) -> Comparison | None:
+        return self.figures.comparison if self.figures else None
 
-    def show(self, comparison: Comparison, grid: list[list[Summary | None]]) -> None:
-        if comparison is not self.comparison:
+    @property
+    def instances(self) -> list[int] | None:
+        """Those of the cursor's row. None stands for all."""
+        if not (self.figures and self.cursor):
+            return None
+        return self.figures.members[self._names[self._order[self.cursor - 1]]]
+
+    @property
+    def _measure(self) -> Measure:
+        return measure_for(self.measure, self.figures.by if self.figures else "instance")
+
+    def show(self, figures: Figures) -> None:
+        if figures.comparison is not self.comparison or self.column >= len(figures.titles):
             self.cursor = 0
             self.column = 0
             self._sort = None
-        self.comparison = comparison
-        self._grid = grid
-        self._totals = totals(grid)
-        self._core_note = core_note(comparison)
+        self.figures = figures
+        self._names = list(figures.members)
+        self._labels = short_labels(figures.titles, LONGEST_TITLE)
         self._arrange()
 
     def next_measure(self) -> None:
@@ -67,28 +109,29 @@ class ResultsTable(CursorView):
         self._arrange()
 
     def _arrange(self) -> None:
-        if self.comparison is None:
+        figures = self.figures
+        if figures is None:
             return
-        key = MEASURES[self.measure].key
-        self._texts = grid_texts(self._grid, self.measure)
-        self._order = list(range(len(self._grid)))
+        self._texts = self._measure.grid_texts(figures.grid)
+        self._order = list(range(len(figures.grid)))
         if self._sort:
-            column = [row[self._sort[0]] for row in self._grid]
-            values = [key(summary) if summary else math.inf for summary in column]
+            values = [self._measure.rank(row[self._sort[0]]) for row in figures.grid]
             self._order.sort(key=values.__getitem__, reverse=self._sort[1])
         texts = [text for row in self._texts for text in row if text]
+        texts += [f"{label}    " for label in self._labels]
         appearance = appearance_of(self)
-        titles = self.comparison.titles
-        self._cell_width = 2 + max(
-            11, *(len(appearance.words(t)) for t in texts + [t[:26] + "    " for t in titles])
-        )
-        self._name_width = max(13, *(len(i.name) for i in self.comparison.experiment.instances))
+        self._cell_width = 2 + max(11, *(cell_len(appearance.words(text)) for text in texts))
+        self._name_width = max(13, *map(len, self._names))
         warning = " · on shared cores" if self._core_note else ""
-        self.border_title = appearance.text(f"Results · {self.measure}{warning}")
-        self.set_count(len(self._grid) + 1)
+        self.border_title = appearance.text(f"Results · {self._measure.title}{warning}")
+        self.set_count(len(figures.grid) + 1)
+
+    @property
+    def _core_note(self) -> str:
+        return self.figures.core_note if self.figures and self.measure == "time" else ""
 
     def action_sideways(self, step: int) -> None:
-        self.column = max(0, min(self.column + step, len(self._totals) - 1))
+        self.column = max(0, min(self.column + step, len(self._labels) - 1))
         self.move_to(self.cursor)
 
     def on_click(self, event: events.Click) -> None:
@@ -107,70 +150,59 @@ class ResultsTable(CursorView):
         names = min(self._name_width, max(8, 2 * width // 5))
         fitting = max(1, (width - names) // self._cell_width)
         first = max(0, self.column - fitting + 1)
-        return names, range(first, min(first + fitting, len(self._totals)))
+        return names, range(first, min(first + fitting, len(self._labels)))
 
     def draw_header(self, width: int) -> Cells:
-        assert self.comparison
+        assert self.figures
         appearance = appearance_of(self)
         names, columns = self._columns_in_sight(width)
-        cells = [(fitted("‹ instance" if columns[0] > 0 else "instance", names), "none")]
+        by = self.figures.by
+        cells = [(fitted(f"‹ {by}" if columns[0] > 0 else by, names), "none")]
         for column in columns:
             arrow = {(column, False): " ▲", (column, True): " ▼"}.get(self._sort, "")  # type: ignore[arg-type]
-            name = appearance.words(self.comparison.titles[column])[:26]
-            title = f"{appearance.marker(column)} {name}{arrow}"
-            cells.append(
-                (
-                    fitted(title.rjust(self._cell_width - 1), self._cell_width),
-                    appearance.colour(column),
-                )
-            )
-        return [*cells, ("›" if columns[-1] < len(self._totals) - 1 else "", "none")]
+            title = f"{appearance.marker(column)} {appearance.words(self._labels[column])}{arrow}"
+            text = fitted(title.rjust(self._cell_width - 1), self._cell_width)
+            cells.append((text, appearance.colour(column)))
+        return [*cells, ("›" if columns[-1] < len(self._labels) - 1 else "", "none")]
 
     def draw(self, index: int, width: int) -> Cells:
-        assert self.comparison
+        assert self.figures
         appearance = appearance_of(self)
         names, columns = self._columns_in_sight(width)
-        key = MEASURES[self.measure].key
         if index:
-            row = self._grid[self._order[index - 1]]
-            name = self.comparison.experiment.instances[self._order[index - 1]].name
-            keys = {key(summary) for summary in row if summary}
-            best = min(keys) if len(keys) > 1 else None
-            texts = [
-                (text or "·") + ("*" if summary and key(summary) == best else " ")
-                for summary, text in zip(row, self._texts[self._order[index - 1]])
-            ]
+            row = self._order[index - 1]
+            name = self._names[row]
+            marks = (
+                "*" if best else " " for best in self._measure.are_best(self.figures.grid[row])
+            )
+            texts = [(text or "·") + mark for text, mark in zip(self._texts[row], marks)]
         else:
-            total = self.measure if self.measure in self._totals[0] else "gap to the bound"
-            name = f"all: {total.partition(' ')[0]}"
-            texts = [t[total] + " " for t in self._totals]
+            total = self.measure if MEASURES[self.measure].total else "gap"
+            name = f"all: {total}"
+            texts = [f"{text or '-'} " for text in MEASURES[total].texts_of(self.figures.whole)]
         cells = [(shortened(appearance.words(name), names), "none" if index else "bold")]
         for column in columns:
             style = "bold" if texts[column].endswith("*") or not index else "none"
-            here = index == self.cursor and column == self.column
-            cells.append(
-                (
-                    appearance.words(texts[column]).rjust(self._cell_width),
-                    str(cursor_style(self)) if here else style,
-                )
-            )
+            if index == self.cursor and column == self.column:
+                style = str(cursor_style(self))
+            cells.append((appearance.words(texts[column]).rjust(self._cell_width), style))
         return cells
 
     @property
     def help_text(self) -> str:  # type: ignore[override]
-        if self.comparison is None:
+        figures = self.figures
+        if figures is None:
             return ""
-        if self.instance is None:
-            figures = ", ".join(
-                f"{name} {text}" for name, text in self._totals[self.column].items()
-            )
-            title = self.comparison.titles[self.column]
-            return f"{title} on all instances: {figures}.{self._core_note or BEST_MARK}"
-        summary = self._grid[self.instance][self.column]
+        title = figures.comparison.titles[self.column]
+        if figures.comparison.is_outside(self.column):
+            title += ", unchecked,"
+        if not self.cursor:
+            words = ", ".join(f"{name} {own[self.column]}" for name, own in figures.totals.items())
+            return f"{title} on all instances: {words}. {self._core_note or BEST_MARK}"
+        summary = figures.grid[self._order[self.cursor - 1]][self.column]
         if summary is None:
-            return "No run of this cell has ended yet."
-        figures = ", ".join(
-            f"{name.split()[0]} {measure.texts([summary])[0]}" for name, measure in MEASURES.items()
-        )
-        bound = "none" if summary.lower_bound is None else number(summary.lower_bound)
-        return f"{summary.algorithm} on {summary.instance}: {figures}, bound {bound}."
+            return "This cell has no result yet."
+        texts = {name: measure.texts([summary])[0] for name, measure in MEASURES.items()}
+        words = ", ".join(f"{name} {text}" for name, text in texts.items() if text != "unknown")
+        bound = "none" if summary.lower_bound is None else number(summary.lower_bound, 2)
+        return f"{title} on {summary.instance}: {words}, bound {bound}."
