@@ -28,6 +28,15 @@ DOCS = Path(__file__).parent
 WIDTH = 9  # of a cell, in pixels
 HEIGHT = 18
 FRAME_SECONDS = 0.4
+CUT_LIST = """part,length (mm),qty
+rail,1190,6
+post,1795,4
+brace,845,6
+slat,560,9
+sill,2150,2
+peg,140,5
+"""
+STOCK = ("2400:price=9", "3600:price=12.50")
 BRAILLE_DOTS = ((0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3))
 
 
@@ -111,8 +120,27 @@ async def shoot(
         while is_working(app):
             await asyncio.sleep(0.1)
         await asyncio.sleep(5)
-        image = paint(app, screen_of(app))
+        save_screen(app, name)
+
+
+def save_screen(app: GestuiApp, name: str) -> None:
+    image = paint(app, screen_of(app))
     image.quantize(256).save(DOCS / "images" / f"{name}.png", optimize=True)
+
+
+async def shoot_plan(path: Path, size: tuple[int, int]) -> None:
+    """A cut list with one bar locked, and a part that is being moved."""
+    path.write_text(CUT_LIST)
+    library = InstanceLibrary()
+    library.open_all([str(path)], ReadOptions(stock=STOCK, kerf="3"))
+    app = GestuiApp(library)
+    async with app.run_test(size=size) as pilot:
+        await app.action_tab("Plan")
+        while app.plan.desk.plan is None:
+            await asyncio.sleep(0.1)
+        await pilot.press("l", "down", "down", "right", "right", "m")
+        await asyncio.sleep(2)
+        save_screen(app, "plan")
 
 
 async def film(name: str, target: str, algorithms: list[str], size: tuple[int, int]) -> None:
@@ -148,3 +176,4 @@ if __name__ == "__main__":
         asyncio.run(film("lab", "batch-sm-me-n100-04", ["ges", "gga3"], (132, 38)))
         asyncio.run(shoot("step", "batch-sm-me-n050-01", ["ges"], (80, 24), ">"))
         asyncio.run(shoot("compare", "batch-sm-rl-n100-*", ["ges", "gga3", "gpso"], (132, 42), "r"))
+        asyncio.run(shoot_plan(Path(folder) / "shed.csv", (80, 24)))
