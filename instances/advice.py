@@ -20,6 +20,12 @@ def any_of(pieces: Iterable[str]) -> str:
     return f"{', '.join(earlier)} or {last}" if earlier else last
 
 
+def within_limit(message: str) -> str:
+    """Pieces past the first few stay in the text, but are no longer marked for pasting."""
+    first = list(dict.fromkeys(_PIECE.findall(message)))[:MOST_ADVICE]
+    return _PIECE.sub(lambda match: match[0] if match[1] in first else match[1], message)
+
+
 def replace_advice(message: str, change: Callable[[list[str]], str]) -> str:
     """The message with each piece of advice as `change` writes it from its words."""
 

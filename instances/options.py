@@ -6,10 +6,11 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from gestui.instances.errors import InputError, quoted, unknown
+from gestui.instances.quantities.units import meanings
 from gestui.instances.scalars import as_builtin
 
 Given = str | int | float
-GRAPH_FORMATS = ("dimacs", "edges", "enrolments", "matrix")
+GRAPH_FORMATS = ("dimacs", "edges", "enrolments", "rosters", "matrix")
 NUMBER_FORMATS = ("bpplib", "cutting-stock", "stocks", "vbp", "orlib", "machines", "alb")
 FORMATS = ("table", "list", *NUMBER_FORMATS, *GRAPH_FORMATS)
 CHOICES = {
@@ -75,6 +76,7 @@ class ReadOptions:
     balance: str | None = None
     mix: str | None = None
     wishes: str | None = None
+    unit: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -85,6 +87,8 @@ class ReadOptions:
         if self.header and not re.fullmatch(r"[1-9]\d{0,8}|none", self.header):
             cause = f"--header {quoted(self.header)} is no line number"
             raise InputError(cause, "Give one, such as `--header 1`, or `--header none`.")
+        if self.unit and not meanings(self.unit):
+            raise InputError(f"--unit {quoted(self.unit)} is no unit", "Give one such as mm or kg.")
         self.skipped_lines()
         self.kept_lines()
 
@@ -150,7 +154,7 @@ class ReadOptions:
     def picks_item_columns(self) -> bool:
         """Such as a graph cannot have."""
         picks = [self.size_column, self.time_column, self.name_column, self.quantity_column]
-        return any([*picks, self.fill_down, self.limit, self.names_materials])
+        return any([*picks, self.fill_down, self.unit, self.limit, self.names_materials])
 
     def rule_columns(self) -> dict[str, str]:
         given = {name: getattr(self, name) for name in RULES}
@@ -163,7 +167,16 @@ class ReadOptions:
 
     def skipped_lines(self) -> list[range]:
         parts = [part for part in _parts(self.skip_rows) if part != NO_SIZE]
-        return [_lines("--skip-rows", part) for part in parts]
+        return [_lines("--skip-rows", part) for part in parts if "=" not in part]
+
+    def skipped_kinds(self) -> list[tuple[str, str]]:
+        """Each as a column, and the value that marks the rows to leave out."""
+        parts = (part.partition("=") for part in _parts(self.skip_rows) if "=" in part)
+        return [(column.strip(), value.strip()) for column, _, value in parts]
+
+    def skipped_words(self) -> list[str]:
+        """The parts of --skip-rows that are no lines."""
+        return [part for part in _parts(self.skip_rows) if part == NO_SIZE or "=" in part]
 
     def kept_lines(self) -> list[range]:
         return [_lines("--keep-rows", part) for part in _parts(self.keep_rows)]
@@ -215,7 +228,8 @@ def _lines(option: str, part: str) -> range:
     lines = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
     if not lines or lines.start == 0:
         cause = f"{option} {quoted(part)} names no lines"
-        raise InputError(cause, "Write their numbers as 5 or as 5,8-12.")
+        kinds = ", or give COLUMN=VALUE" if option == "--skip-rows" else ""
+        raise InputError(cause, f"Write their numbers as 5 or as 5,8-12{kinds}.")
     return lines
 
 

@@ -50,7 +50,10 @@ _GROUPS = {
         "size_column": ("COLUMN", "The sizes; or none, for a seat a row with --max-items."),
         "time_column": ("COLUMN", "The times; one column for each machine, with commas; or none."),
         "quantity_column": ("COLUMN", "The quantities; A*B for a product; or none."),
-        "name_column": ("COLUMN", "The names, or none. For a graph, its two columns."),
+        "name_column": (
+            "COLUMN",
+            "The names, or none. For a graph its two columns, such as people,exams.",
+        ),
         "material_column": ("COLUMN,...", "Items that differ here never share a group; or none."),
         "fill_down": ("COLUMN,...", "In these columns, a blank means the same as above."),
     },
@@ -61,7 +64,7 @@ _GROUPS = {
         "skip_rows": (
             "LINES",
             "Leave out lines, such as 5,8-12. The word no-size means all "
-            "rows whose size is missing or zero.",
+            "rows whose size is missing or zero, and COLUMN=VALUE all rows with that value.",
         ),
         "keep_rows": ("LINES", "Read these lines as items, whatever they look like."),
         "hidden_rows": ("read|skip", "What to do with a workbook's hidden and filtered rows."),
@@ -70,6 +73,7 @@ _GROUPS = {
         "problem": ("NAME[:KEY=VALUE,...]", "Read it as a problem of your own, from --plugin."),
         "format": ("NAME", f"Overrule the layout that is recognised: {', '.join(FORMATS)}."),
         "separator": ("CHAR", "What separates cells: a character, tab or space."),
+        "unit": ("UNIT", "The unit of the sizes that state none, such as mm."),
         "decimal": ("point|comma", "The decimal mark."),
         "encoding": ("NAME", "The text encoding, such as cp1251."),
     },

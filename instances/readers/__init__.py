@@ -30,6 +30,7 @@ from gestui.instances.readers.sources.source import Source
 from gestui.instances.readers.sources.too_large import require_few_lines, require_few_numbers
 from gestui.instances.readers.sources.tree import Tree
 from gestui.instances.readers.sources.typed_lines import as_one_column, tidied
+from gestui.instances.readers.table.row_kinds import without_kinds
 from gestui.instances.readers.values.column import advising_to_skip
 
 TextReader = Callable[[Source, str, ReadOptions], list[Instance] | None]
@@ -75,6 +76,7 @@ TEXT_READERS: list[TextReader] = [_alb, _graph, _orlib, _pair, _plain_numbers]
 
 def read(source: Source, options: ReadOptions) -> list[Instance]:
     """The instances in a file. `source.account` then tells how it was read, even on an error."""
+    source.account.is_part_chosen = bool(options.header or options.table)
     try:
         with without_garbage_collection():
             if workbook.is_workbook(source.data):
@@ -132,12 +134,13 @@ def _without_skipped_lines(text: str, options: ReadOptions, account: Account) ->
 
 
 def _asks_for_table(options: ReadOptions) -> bool:
-    has_row_options = options.header or options.skips_sizeless
+    has_row_options = options.header or options.skipped_words()
     return bool(options.format == "table" or options.picks_columns or has_row_options)
 
 
 def _read_items(source: Source, grid: Grid, options: ReadOptions) -> Instance:
     source.account.open_grid(grid)  # so that the import dialog has rows to show, whatever follows
+    grid = without_kinds(grid, options)
     if options.wants_teams:
         return teams_instance(grid, grid.name or source.path.stem, options, source.account)
     if grid.titles is None and not _asks_for_table(options):

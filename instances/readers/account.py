@@ -14,8 +14,9 @@ import numpy as np
 from gestui.instances.advice import advice
 from gestui.instances.doubts import Doubt
 from gestui.instances.errors import InputError, listed, plural, quoted
-from gestui.instances.readers.grid import Grid, Row
+from gestui.instances.readers.grid import Grid, Row, filled
 
+LEAST_REST = 3  # rows; fewer that look like items are no part of a job
 LONGEST_ROW = 200  # letters that are kept of a skipped row
 
 
@@ -51,6 +52,9 @@ class Reason(Enum):
         self.clause = clause
 
 
+_GUESSED = (Reason.ABOVE, Reason.NOTE, Reason.TITLE)
+
+
 @dataclass(frozen=True)
 class ColumnUse:
     title: str
@@ -66,6 +70,8 @@ class Account:
         """The path by which advice can name the file, if it has one."""
         self.lists_stock = False
         """Whether a table, a sheet or a key was passed over because it holds stock."""
+        self.is_part_chosen = False
+        """Whether the user has said which part of the file is the job."""
         self.doubts: list[Doubt] = []
         self.columns: dict[int, ColumnUse] = {}
         self.left_out: dict[int, Reason] = {}
@@ -73,6 +79,7 @@ class Account:
         self._skipped: dict[int, Row] = {}
         self._first_words: dict[Reason, tuple[int, str]] = {}
         self._used: list[Sequence[int]] = []
+        self._passed_over: list[tuple[int, str, str]] = []
         self.last_line = 0
         self.row_at: Callable[[int], Row] = lambda line: []
 
@@ -110,6 +117,10 @@ class Account:
         if any(cell.strip() for cell in row):
             self._skipped[line] = row
 
+    def pass_over(self, rows: int, name: str, advice: str) -> None:
+        """For a sheet or a table with so many rows of numbers, which a guess has left out."""
+        self._passed_over.append((rows, name, advice))
+
     def tell(self, notice: str) -> None:
         """Say what was assumed."""
         if notice not in self._remarks:
@@ -131,6 +142,8 @@ class Account:
         """The notices. Raises InputError if some line is neither used nor set aside."""
         if self.last_line:
             self._require_all_lines()
+        if not self.is_part_chosen:
+            self._mind_the_rest()
         told = sorted(self._first_words, key=self._first_words.__getitem__)
         return (*self._remarks, *(self._notice(reason) for reason in told if reason.clause))
 
@@ -146,6 +159,27 @@ class Account:
                 skipped = [n for n, why in self.left_out.items() if why is Reason.SKIPPED]
                 skip = advice("--skip-rows", ",".join(map(str, [*skipped, line + 1])))
                 raise _unaccounted(quoted(content), f"If it holds no item, add {skip}.", line + 1)
+
+    def _mind_the_rest(self) -> None:
+        """To solve a small part of a file is never a mere notice."""
+        used = sum(map(len, self._used))
+        larger = sorted((part for part in self._passed_over if part[0] > used), reverse=True)
+        if larger and used:
+            rows, name, _ = larger[0]
+            finding = f"Read {used:,} of the file's rows, and left out {name}, which has {rows:,}."
+            self.doubt(finding, "If the items are there", *(piece for _, _, piece in larger))
+        guessed = [line for line, reason in self.left_out.items() if reason in _GUESSED]
+        if not used or len(guessed) < max(used, LEAST_REST):
+            return
+        lines = sorted(line for own in self._used for line in own)
+        shapes = {_shape(self.row_at(line)) for line in lines}
+        alike = sorted(line for line in guessed if _shape(self.row_at(line)) in shapes)
+        if len(alike) >= max(used, LEAST_REST):
+            cause = f"only {used:,} rows would be read, and {len(alike):,} like them left out"
+            headers = [line for line, reason in self.left_out.items() if reason is Reason.HEADER]
+            only = advice("--header", min(headers, default="none"))
+            remedy = f"Give each measure a column. To solve only line {lines[0]} on, add {only}."
+            raise InputError(cause, remedy, line=alike[0])
 
     def for_one_of_many(self) -> "Account":
         """Closes this account, and starts one instance's own with its notices."""
@@ -180,6 +214,11 @@ class Account:
         row = f", the {quoted(words, 40)} row" if words else ""
         more = f" Likewise {plural('line', others)} {listed(others)}." if others else ""
         return f"Left out line {first}{row}: {reason.clause}.{more}"
+
+
+def _shape(row: Row) -> tuple[bool, ...]:
+    """For each cell, whether it starts as a number does."""
+    return tuple(cell[0].isdigit() for cell in filled(row))
 
 
 def _unaccounted(what: str, remedy: str, line: int) -> InputError:

@@ -14,6 +14,7 @@ from gestui.instances.readers.sources.grids import table_in
 from gestui.instances.readers.sources.source import open_file
 from gestui.instances.readers.table.listing import Listing
 from gestui.instances.readers.table.picks import picked_one
+from gestui.instances.readers.table.row_kinds import without_kinds
 
 _notices: ContextVar[list[str] | None] = ContextVar("notices", default=None)
 
@@ -47,7 +48,8 @@ def read_columns(
     numbers = [numbers] if isinstance(numbers, str) else numbers
     source = open_file(Path(path))
     try:
-        listing = Listing(table_in(source, reading), reading, source.account, [*text, *numbers])
+        grid = without_kinds(table_in(source, reading), reading)
+        listing = Listing(grid, reading, source.account, [*text, *numbers])
         titles = listing.survey.titles
         columns: dict[str, list[Any]] = {}
         for title in text:

@@ -97,7 +97,7 @@ class Grid:
             self,
             rows=[self.rows[place] for place in kept],
             lines=[self.lines[place] for place in kept],
-            skipped={self.lines[place]: self.rows[place] for place in gone},
+            skipped={**self.skipped, **{self.lines[place]: self.rows[place] for place in gone}},
         )
 
 

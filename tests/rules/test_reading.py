@@ -126,7 +126,7 @@ def test_bad_positions_are_refused(rules, words):
 
 def test_neighbours_cannot_go_together_and_a_graph_has_no_columns():
     graph = gestui.ColouringInstance(vertices=3, edges=[(0, 1)])
-    with pytest.raises(gestui.InputError, match="include the neighbours .1. and .2."):
+    with pytest.raises(gestui.InputError, match="include the neighbours '#1' and '#2'"):
         gestui.load(graph, together=[[0, 2], [1, 2]])
     with pytest.raises(gestui.InputError, match="graph, so --apart has no column"):
         gestui.load(write("a.col", "p edge 2 1\ne 1 2\n"), apart="x")

@@ -12,9 +12,8 @@ from gestui.instances.errors import InputError
 from gestui.instances.model import Integers
 from gestui.instances.readers.account import Account, Reason
 from gestui.instances.readers.table.materials import MaterialColumns
-from gestui.instances.readers.values.column import RowError
 from gestui.instances.readers.values.further_limits import LimitedColumn
-from gestui.instances.readers.values.numbers import Numbers
+from gestui.instances.readers.values.numbers import Numbers, whole_counts
 from gestui.instances.readers.values.rule_cells import RuleColumns
 from gestui.instances.readers.values.settings import Settings
 from gestui.instances.readers.values.stock_line import StockLine
@@ -66,10 +65,7 @@ class Items:
         """The row of each item, once quantities are expanded."""
         if self.quantities is None:
             return np.arange(len(self.lines))
-        counts, fractions = np.divmod(self.quantities.values, self.quantities.denominator)
-        if fractions.any():
-            line = self.lines[int(fractions.argmax())]
-            raise RowError("the quantity is not a whole number", "Correct it.", line=line)
+        counts = whole_counts(self.quantities, self.lines)
         if (total := sum(counts.tolist())) > limits.MAX_ITEMS:
             cause = f"the quantities make {total:,} items, over the limit of {limits.MAX_ITEMS:,}"
             raise InputError(cause, "Split the order.", line=self.lines[int(counts.argmax())])

@@ -1,25 +1,21 @@
 """Cells that are left empty: they may mean "as above", or that the row is no item."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import compress
 
-from gestui.instances.advice import advice, any_of
-from gestui.instances.errors import InputError, listed, plural
+from gestui.instances.advice import advice
+from gestui.instances.errors import listed, plural
 from gestui.instances.options import NO_SIZE
 from gestui.instances.readers.account import Reason
-from gestui.instances.readers.grid import filled, is_error, places_without_digit
+from gestui.instances.readers.grid import filled, is_error
 from gestui.instances.readers.headers import is_size
 from gestui.instances.readers.table.body import Body
 from gestui.instances.readers.table.roles import Roles
 from gestui.instances.readers.table.survey import Survey
 from gestui.instances.readers.table.totals import speaks_of_total
-from gestui.instances.readers.values.column import RowError
 from gestui.instances.readers.values.numbers import Numbers
 
 AS_ABOVE = {"", '"', "''", "〃", "„", "”", '-"-', "do", "do.", "ditto", "dito", "dto.", "idem"}
-_NONE = {"-", "–", "—", "n/a"}
 _ZERO = re.compile(r"[0.,]*0 ?[^\d]{0,8}")
 
 
@@ -45,48 +41,24 @@ def set_aside_sizeless(body: Body, survey: Survey, roles: Roles) -> None:
     if not survey.options.skips_sizeless:
         return
     cells = body.columns[roles.main]
-    sizeless = set(filter(_is_sizeless, set(cells)))
+    sizeless = set(filter(is_sizeless, set(cells)))
     places = [place for place, cell in enumerate(cells) if cell in sizeless]
     body.set_aside(dict.fromkeys(places, Reason.NO_SIZE))
 
 
-def _is_sizeless(cell: str) -> bool:
+def is_sizeless(cell: str) -> bool:
     return bool(_ZERO.fullmatch(cell)) or not (is_size(cell) or is_error(cell))
 
 
-@contextmanager
-def advising_on_blanks(body: Body, survey: Survey, roles: Roles) -> Iterator[None]:
-    """If a row is refused because a number is missing, says what the blank could mean."""
-    try:
-        yield
-    except RowError as error:
-        place = body.lines.index(error.line)
-        for column in (roles.main, *roles.times, *roles.quantities, *roles.limited):
-            if body.columns[column][place].lower() in AS_ABOVE | _NONE:
-                raise _missing(body, survey, roles, column, place) from None
-        sizes = body.columns[roles.main]
-        wordy = [row for row in places_without_digit(sizes) if _is_sizeless(sizes[row])]
-        if place in wordy and len(wordy) > 1:
-            skip = advice(*survey.options.adding("skip_rows", NO_SIZE))
-            error.remedy += f" To leave out all {len(wordy):,} such rows, add {skip}."
-        raise
-
-
-def _missing(body: Body, survey: Survey, roles: Roles, column: int, place: int) -> InputError:
-    options = survey.options
-    line = body.lines[place]
-    pieces = [advice(*options.adding("skip_rows", NO_SIZE if column == roles.main else line))]
-    is_filled_down = column in (survey.picked_by("fill_down") or ())
-    if place > 0 and body.columns[column][place].lower() in AS_ABOVE and not is_filled_down:
-        pieces.append(advice(*options.adding("fill_down", survey.naming([column]))))
-    cause = f"the {roles.by_column()[column]} is missing"
-    return InputError(cause, f"Fill it in, or add {any_of(pieces)}.", line=line)
-
-
-def doubt_zero_sizes(body: Body, survey: Survey, sizes: Numbers) -> None:
+def doubt_zero_sizes(
+    body: Body, survey: Survey, sizes: Numbers, quantities: Numbers | None
+) -> None:
     """Hardware in a cut list often has the length 0. Files and jobs may truly be that small."""
     is_zero = sizes.values == 0
-    if is_zero.any() and not is_zero.all() and sizes.notation.style != "bytes":
+    are_all_zero = is_zero.all()
+    if quantities:
+        is_zero &= quantities.values > 0
+    if is_zero.any() and not are_all_zero and sizes.notation.style != "bytes":
         lines = list(compress(body.lines, is_zero))
         body.account.doubt(
             f"The size is 0 on {plural('line', lines)} {listed(lines)}.",

@@ -83,7 +83,11 @@ class Measures:
             cells = list(compress(cells, wanted))
             lines = list(compress(lines, wanted))
         role = self.roles.by_column()[column]
-        return Column(role, cells, lines, self.survey.header.units[column])
+        unit = self.survey.header.units[column]
+        is_main = column == self.roles.main
+        if is_main:
+            unit = self.survey.options.unit or unit
+        return Column(role, cells, lines, unit, takes_unit_option=is_main)
 
     def _refuse_contradiction(self, column: int, units: list[str]) -> None:
         stated = self.survey.header.units[column]

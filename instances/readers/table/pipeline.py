@@ -8,13 +8,20 @@ from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account
 from gestui.instances.readers.grid import Grid
-from gestui.instances.readers.table import blanks, other_rows, stray_rows, totals, unused
+from gestui.instances.readers.table import (
+    blanks,
+    other_rows,
+    row_faults,
+    stray_rows,
+    totals,
+    unused,
+)
 from gestui.instances.readers.table.body import Body
 from gestui.instances.readers.table.frame import Frame, find_frame
 from gestui.instances.readers.table.materials import MaterialColumns, read_materials
 from gestui.instances.readers.table.measures import Measures
 from gestui.instances.readers.table.questions import capacities_among
-from gestui.instances.readers.table.roles import Roles, assign_roles, enter_roles
+from gestui.instances.readers.table.roles import Roles, assign_roles, doubt_size, enter_roles
 from gestui.instances.readers.table.rule_columns import read_rule_columns
 from gestui.instances.readers.table.survey import Survey
 from gestui.instances.readers.values.further_limits import (
@@ -23,7 +30,7 @@ from gestui.instances.readers.values.further_limits import (
     limit_texts,
 )
 from gestui.instances.readers.values.millicores import in_cores, mixes_cores_and_millicores
-from gestui.instances.readers.values.numbers import Numbers
+from gestui.instances.readers.values.numbers import Numbers, whole_counts
 from gestui.instances.readers.values.rule_cells import RuleColumns
 from gestui.instances.readers.values.settings import Settings, capacity_option, settings_from
 
@@ -61,15 +68,18 @@ def read_table(grid: Grid, options: ReadOptions, account: Account) -> Table:
     other_rows.mind_hidden_cells(frame.grid, body, roles, options)
     if grid.titles is None:
         setting_rows += other_rows.settings_within(body, roles, options)
-    keep_rows_with_a_size(body, survey, roles)
+    with row_faults.advising(body, survey, roles):
+        keep_rows_with_a_size(body, survey, roles)
     stated = settings_from(setting_rows, survey.options, account)
     options = _with_whole_cores(body, survey, roles)
 
     capacity = capacity_option(options) or stated.capacity
     measures = Measures(body, survey, roles, grid.separator, capacity)
     _take_capacity_column(measures, stated)
-    with blanks.advising_on_blanks(body, survey, roles):
+    with row_faults.advising(body, survey, roles):
         main, quantities = _item_numbers(measures, grid.has_sums)
+        if quantities:
+            whole_counts(quantities, body.lines)
         times = [main if c == roles.main else measures.numbers(c) for c in roles.times]
         limited = [
             LimitedColumn(survey.titles[column], measures.numbers(column, limit), limit)
@@ -77,10 +87,11 @@ def read_table(grid: Grid, options: ReadOptions, account: Account) -> Table:
         ]
 
     stray_rows.refuse_sizes_in_names(measures, main, quantities, bool(grid.shown_as))
+    doubt_size(survey, roles, body.account)
     stray_rows.doubt_last_rows(body, roles, main, options)
     is_for_machines = options.wants_machines or len(roles.times) > 1
     if not is_for_machines:
-        blanks.doubt_zero_sizes(body, survey, main)
+        blanks.doubt_zero_sizes(body, survey, main, quantities)
     blanks.doubt_blank_materials(body, survey, roles)
     rule_columns = read_rule_columns(body, survey, roles)
     unused.account_for_unused_columns(body, survey, roles, main, quantities)

@@ -11,7 +11,7 @@ from gestui.instances.quantities.units import meanings
 from gestui.instances.readers.account import Account, Reason
 from gestui.instances.readers.grid import Grid, filled
 from gestui.instances.readers.headers import joined_material
-from gestui.instances.readers.table import blanks, totals
+from gestui.instances.readers.table import blanks, row_faults, totals
 from gestui.instances.readers.table.body import Body
 from gestui.instances.readers.table.frame import find_frame
 from gestui.instances.readers.table.materials import MaterialColumns
@@ -64,7 +64,7 @@ def read_stock_table(
     body.set_aside({place: Reason.TOTAL for place, why in suspects.items() if why in _SURE_TOTALS})
     account.use(body.lines)
 
-    with blanks.advising_on_blanks(body, survey, roles):
+    with row_faults.advising(body, survey, roles):
         lines = _stock_lines(body, survey, own, roles, picks, grid.separator)
     blanks.doubt_blank_materials(body, survey, roles)
     doubt_unused_columns(survey, own, picks, parts, account)

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
-from gestui.instances.advice import advice
+from gestui.instances.advice import advice, within_limit
 from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
 
@@ -20,7 +20,7 @@ def advising_to_skip(options: ReadOptions) -> Iterator[None]:
         yield
     except RowError as error:
         skip = advice(*options.adding("skip_rows", error.line))
-        error.remedy += f" To leave the row out, add {skip}."
+        error.remedy = within_limit(f"{error.remedy} To leave the row out, add {skip}.")
         raise
 
 
@@ -31,6 +31,7 @@ class Column:
     lines: Sequence[int]
     unit: str = ""
     """What the header states, for cells that state none. It may also be `h:mm` or `m:ss`."""
+    takes_unit_option: bool = False
 
     @cached_property
     def text(self) -> str:

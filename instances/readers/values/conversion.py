@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from statistics import median_high
 
+from gestui.instances.advice import advice, any_of
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.quantities.grammar import Exact, Quantity, Style
 from gestui.instances.quantities.units import Kind, Unit, meanings, of_one_kind
@@ -13,6 +14,13 @@ from gestui.instances.readers.values.column import Column
 
 Parsed = dict[str, Quantity]
 _STYLES_BY_RANK: tuple[Style, ...] = ("feet", "clock", "spelled", "fraction", "")
+_USUAL_UNITS = {
+    "length": "mm cm m",
+    "mass": "g kg t",
+    "volume": "ml l",
+    "bytes": "B kB MB GB",
+    "duration": "s min h",
+}
 SAME_MAGNITUDE = 5  # a bare number this close to its neighbours is in their unit
 
 
@@ -116,7 +124,31 @@ def _unit_of_bare(column: Column, parsed: Parsed, used: list[Unit], account: Acc
     if inches or (len(used) == 1 and all(low <= value <= high for value in bare.values())):
         account.tell(f"Read {quoted(example)} as {used[0].symbol}, like the cells around it.")
         return used[0]
-    raise _mixed(column, [next(cell for cell, found in parsed.items() if found.unit), example])
+    marked_cell = next(cell for cell, found in parsed.items() if found.unit)
+    cause = f"{column.role} {quoted(example)} has no unit, while {quoted(marked_cell)} has one"
+    if not column.takes_unit_option:
+        raise column.fault(example, cause, "Write the unit in the header.")
+    pieces = (advice("--unit", unit.symbol) for unit in _likely_units(parsed, used[0].kind))
+    raise column.fault(example, cause, f"For the unit of bare numbers, add {any_of(pieces)}.")
+
+
+def _likely_units(parsed: Parsed, kind: Kind) -> list[Unit]:
+    """First those in which the bare numbers are about as large as the others."""
+
+    def unit_of(spelling: str) -> Unit:
+        return next(unit for unit in meanings(spelling) if unit.kind == kind)
+
+    marked = [found for found in parsed.values() if found.unit]
+    usual = median_high(found.value * unit_of(found.unit).factor for found in marked) or 1
+    bare = median_high(found.value for found in parsed.values() if found.value and not found.unit)
+    used = [unit_of(found.unit) for found in marked]
+    units = dict.fromkeys([*used, *map(unit_of, _USUAL_UNITS[kind].split())])
+
+    def distance(unit: Unit) -> Fraction:
+        ratio = bare * unit.factor / usual
+        return max(ratio, 1 / ratio)
+
+    return sorted(units, key=distance)
 
 
 def _mixed(column: Column, cells: list[str]) -> InputError:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -21,7 +22,7 @@ from gestui.instances.quantities.grammar import (
 )
 from gestui.instances.readers.account import Account
 from gestui.instances.readers.grid import Unreadable
-from gestui.instances.readers.values.column import Column
+from gestui.instances.readers.values.column import Column, RowError
 from gestui.instances.readers.values.conversion import Notation, in_one_unit
 from gestui.instances.scale import Scale
 
@@ -53,6 +54,14 @@ class Numbers:
 
     def scale(self, denominator: int) -> Scale:
         return Scale(denominator, self.notation.unit, self.notation.style)
+
+
+def whole_counts(quantities: Numbers, lines: Sequence[int]) -> Integers:
+    counts, fractions = np.divmod(quantities.values, quantities.denominator)
+    if fractions.any():
+        line = lines[int(fractions.argmax())]
+        raise RowError("the quantity is not a whole number", "Correct it.", line=line)
+    return counts
 
 
 def denominator_for(value: Fraction) -> int:

@@ -23,6 +23,11 @@ def is_blank(cell: str) -> bool:
     return name_key(cell) in _BLANKS
 
 
+def listed_names(cell: str) -> list[str]:
+    """The names in a cell such as `Algebra; Botany`."""
+    return [name.strip() for name in re.split(r"[;,|]", cell) if name.strip()]
+
+
 def entries_of(cell: str, names: Container[str]) -> list[str]:
     """What a cell lists. A name may hold a comma, and spaces may part names too."""
     entries: list[str] = []

@@ -114,7 +114,7 @@ def test_what_is_no_item_is_left_out_with_a_notice(content, notice):
         ("part,size,qty\na,500,2 kg\n", {}, "quantity is in kg"),
         ("size (mm),unit\n500,m\n", {}, "header says mm"),
         ("size\n1.2\n", {"capacity": "2400mm"}, "in no stated unit"),
-        ("size\n2.4 m\n800\n", {}, "mixes units"),
+        ("size\n2.4 m\n800\n", {}, "add `--unit mm`"),
         ("2900\ta\n850\tb\n", {"capacity": "4.7G"}, "in no stated unit"),
         ("3\n4\n", {"capacity": "96,72"}, "two numbers"),
         ("3\n4\n", {"capacity": "96 72"}, "several numbers"),
