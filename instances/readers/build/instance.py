@@ -1,5 +1,9 @@
 """From items and options to a checked instance of the problem that they amount to."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from gestui.instances.advice import within_limit
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
@@ -9,6 +13,7 @@ from gestui.instances.readers.build.machines import machines_instance
 from gestui.instances.readers.build.rules import items_by_row, with_rules
 from gestui.instances.readers.build.sized import sized_instance
 from gestui.instances.readers.grid import Grid
+from gestui.instances.readers.other_jobs import as_seats
 from gestui.instances.readers.table import seats
 from gestui.instances.readers.table.pipeline import read_table
 from gestui.instances.readers.values.column import advising_to_skip
@@ -44,7 +49,7 @@ def instance_of_table(grid: Grid, name: str, options: ReadOptions, account: Acco
             account.tell(f"A later --limit replaces {quoted(entry)}.")
     if seats.are_seats(options):
         grid, options = seats.with_seats(grid, options, account)
-    with advising_to_skip(options):
+    with _advising_seats(options), advising_to_skip(options):
         table = read_table(grid, options, account)
         is_limit_the_capacity = table.options.gives_room and not options.gives_room
         items = Items(
@@ -65,6 +70,19 @@ def instance_of_table(grid: Grid, name: str, options: ReadOptions, account: Acco
             capacity_limit=str(table.options.size_column) if is_limit_the_capacity else "",
         )
         return build_instance(items, table.options)
+
+
+@contextmanager
+def _advising_seats(options: ReadOptions) -> Iterator[None]:
+    """With only a count for each group, the numbers that were taken for sizes may be none."""
+    try:
+        yield
+    except InputError as error:
+        has_other_room = options.gives_room or options.wants_machines or options.limit
+        may_be_seats = options.max_items is not None and not (has_other_room or options.size_column)
+        if may_be_seats and as_seats(options) not in error.remedy:
+            error.remedy = within_limit(f"{as_seats(options)} {error.remedy}")
+        raise
 
 
 def _states_machines(items: Items, options: ReadOptions) -> bool:

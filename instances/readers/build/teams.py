@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
+from itertools import zip_longest
 
 from gestui.instances.errors import InputError, listed, quoted
 from gestui.instances.model import Instance
@@ -15,7 +16,7 @@ from gestui.instances.readers.build.rules import with_rules
 from gestui.instances.readers.grid import Grid
 from gestui.instances.readers.table.listing import Listing
 from gestui.instances.readers.values.column import RowError, advising_to_skip
-from gestui.instances.readers.values.rule_cells import is_blank, name_key
+from gestui.instances.readers.values.rule_cells import is_blank, listed_names, name_key
 from gestui.instances.teams import BLANK, TeamsInstance
 
 _OF_ANY_LIST = ("name_column", "sheet", "table", "hidden_rows", "encoding", "separator", "decimal")
@@ -29,11 +30,12 @@ def teams_instance(grid: Grid, name: str, options: ReadOptions, account: Account
         balanced, mixed, wished = (listing.take(getattr(options, goal), goal) for goal in GOALS)
         names = listing.names()
         groups = group_list(options, len(listing.lines), account)
+        ranks = _ranks(listing, wished, groups.names)
         if wished or options.after:
-            groups = _named_by_wishes(groups, listing, wished)
+            groups = _named_by_wishes(groups, ranks)
         marks = tuple(_marks(listing, column) for column in balanced)
         values = tuple(_values(listing, column) for column in mixed)
-        wishes = _wishes(listing, wished, groups.names)
+        wishes = _wishes(listing, ranks, groups.names)
         rules = listing.rule_columns(names)
     instance = TeamsInstance(
         name=name,
@@ -97,11 +99,21 @@ def _values(listing: Listing, column: int) -> tuple[str, ...]:
     return values
 
 
-def _named_by_wishes(groups: GroupList, listing: Listing, columns: list[int]) -> GroupList:
+def _ranks(listing: Listing, columns: list[int], names: Sequence[str]) -> list[list[str]]:
+    """The first wishes, the second ones, and so on. A lone column may list them, as `2,1,4`."""
+    ranks = [listing.cells(column) for column in columns]
+    if len(ranks) != 1:
+        return ranks
+    whole = set(map(name_key, names))
+    lists = [[cell] if name_key(cell) in whole else listed_names(cell) for cell in ranks[0]]
+    return [list(rank) for rank in zip_longest(*lists, fillvalue="")] or ranks
+
+
+def _named_by_wishes(groups: GroupList, ranks: list[list[str]]) -> GroupList:
     """Groups that were only counted go by numbers, or by the names that people wish for."""
     if groups.names:
         return groups
-    cells = (cell for column in columns for cell in listing.cells(column) if not is_blank(cell))
+    cells = (cell for rank in ranks for cell in rank if not is_blank(cell))
     spelling: dict[str, str] = {}
     for cell in cells:
         spelling.setdefault(name_key(cell), cell)
@@ -117,12 +129,11 @@ def _named_by_wishes(groups: GroupList, listing: Listing, columns: list[int]) ->
 
 
 def _wishes(
-    listing: Listing, columns: list[int], names: Sequence[str]
+    listing: Listing, ranks: list[list[str]], names: Sequence[str]
 ) -> tuple[tuple[int, ...], ...]:
     position = {name_key(name): place for place, name in enumerate(names)}
     wishes = []
-    for column in columns:
-        cells = listing.cells(column)
+    for cells in ranks:
         for cell, line in zip(cells, listing.lines):
             if name_key(cell) not in position and not is_blank(cell):
                 close = get_close_matches(cell, names, n=1)

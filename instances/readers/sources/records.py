@@ -5,13 +5,13 @@ A record's place in its list stands for the line.
 
 from dataclasses import replace
 
-from gestui.instances.advice import advice, any_of
+from gestui.instances.advice import advice, any_of, within_limit
 from gestui.instances.errors import InputError, listed, plural, quoted, unknown
 from gestui.instances.options import NO_SIZE, ReadOptions
 from gestui.instances.quantities.grammar import Exact
 from gestui.instances.readers.account import Account
 from gestui.instances.readers.grid import Grid, Row
-from gestui.instances.readers.headers import MEASURES, role_of, speaks_of_stock
+from gestui.instances.readers.headers import MEASURES, is_size, role_of, speaks_of_stock
 from gestui.instances.readers.sources.mappings import grid_of_mapping
 from gestui.instances.readers.sources.nested_keys import with_nested_keys
 from gestui.instances.readers.sources.tree import SHAPES, Pairs, Tree, cell, from_columns, is_flat
@@ -124,6 +124,9 @@ class _Descent:
         if len({len(values) for values in columns.values()}) != 1:
             pieces = any_of(self._table_advice(key) for key in lists)
             remedy = f"If one of them holds the sizes, add {pieces}."
+            people = "If each key is a person with their exams, add `--format enrolments`."
+            has_sizes = all(is_size(cell(values[0])) for values in lists.values())
+            remedy = within_limit(f"{remedy} {people}" if has_sizes else f"{people} {remedy}")
             raise InputError("its lists differ in length", remedy)
         self.unused += [key for key, value in nested if value and key not in columns]
         if len(columns) == 1:

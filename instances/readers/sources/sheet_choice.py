@@ -7,6 +7,8 @@ from gestui.instances.readers.account import Account
 from gestui.instances.readers.grid import Grid
 from gestui.instances.readers.headers import MEASURES, role_of, speaks_of_stock
 
+COUNTED_ROWS = 10_000
+
 
 def item_sheet(sheets: list[Grid], has_stock: bool, account: Account) -> Grid:
     """`has_stock` says that --stock is given, which may name the same workbook."""
@@ -21,6 +23,12 @@ def item_sheet(sheets: list[Grid], has_stock: bool, account: Account) -> Grid:
         tables = of_parts or tables
     if len(tables) > 1:
         raise _which_sheet("items", sorted(tables, key=lambda sheet: speaks_of_stock(sheet.name)))
+    for sheet in with_numbers:
+        if sheet is not tables[0] and not speaks_of_stock(sheet.name):
+            rows = sum(any(map(is_quantity, row)) for row in sheet.rows[:COUNTED_ROWS])
+            account.pass_over(
+                rows, f"the sheet {quoted(sheet.name)}", advice("--sheet", sheet.name)
+            )
     others = listed([quoted(sheet.name) for sheet in sheets if sheet is not tables[0]])
     account.tell(f"Read the sheet {quoted(tables[0].name)}, and not {others}; see --sheet.")
     return tables[0]

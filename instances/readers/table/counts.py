@@ -28,6 +28,10 @@ def doubt_counts(
 
     # One row cannot show whether a column is constant.
     candidates = varied + [column for column in constant if len(body) == 1 or is_named_so(column)]
+    # A row that is not settled yet may have a blank or a word in place of its count.
+    rows = min(len(body), SAMPLE_ROWS)
+    nearly = [c for c in candidates if 4 * len(survey.values(c)) >= 3 * rows and c not in numbers]
+    numbers = numbers | {column: np.array(survey.values(column)) for column in nearly}
     columns = [c for c in candidates if c in numbers and _may_count(survey, c, numbers[c])]
     columns.sort(key=lambda column: (not is_named_so(column), np.median(numbers[column])))
     if roles.quantities:
@@ -51,7 +55,8 @@ def _may_count(survey: Survey, column: int, values: Floats) -> bool:
         return False
     if headers.names_a_dimension(survey.titles[column]):
         return False
-    are_plain = all(cell.removesuffix(".0").isdecimal() for cell in survey.cells[column])
+    written = (cell for cell in survey.cells[column] if any(map(str.isdigit, cell)))
+    are_plain = all(cell.removesuffix(".0").isdecimal() for cell in written)
     return bool(are_plain and (values != 1).any() and np.median(values) <= USUAL_COUNT)
 
 
@@ -60,7 +65,8 @@ def _product_advice(
 ) -> str:
     """The table may hold the product already."""
     cells = body.columns[quantity][:SAMPLE_ROWS]
-    if all(cell.isdecimal() and len(cell) < 10 for cell in cells):
+    are_plain = all(cell.isdecimal() and len(cell) < 10 for cell in cells)
+    if are_plain and len(cells) == len(numbers[factor]):
         product = np.array(cells, np.int64) * numbers[factor]
         for column, values in numbers.items():
             if np.array_equal(values, product):

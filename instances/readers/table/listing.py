@@ -13,7 +13,7 @@ from gestui.instances.errors import InputError, listed, plural
 from gestui.instances.options import GOALS, ReadOptions
 from gestui.instances.quantities.units import meanings
 from gestui.instances.readers.account import Account, ColumnUse, Reason
-from gestui.instances.readers.grid import Grid, Row, filled, is_error
+from gestui.instances.readers.grid import Grid, Row, column_of, filled, is_error
 from gestui.instances.readers.headers import is_known_title, is_size, role_of
 from gestui.instances.readers.table import blanks, other_rows
 from gestui.instances.readers.table.body import Body
@@ -201,7 +201,10 @@ def header_of_list(
     usual = median_high(map(len, rows.values()))
     place, cells = next((n, cells) for n, cells in rows.items() if len(cells) >= usual)
     has_title = any(role_of(cell) or is_known_title(cell) for cell in cells)
-    if named or (has_title and not any(map(is_size, cells))):
+    below = [grid.rows[n] for n in rows if n > place]
+    columns = (filled(column_of(below, column)) for column in range(len(grid.rows[place])))
+    heads_numbers = any(len(own) > 1 and all(map(is_size, own)) for own in columns)
+    if named or ((has_title or heads_numbers) and not any(map(is_size, cells))):
         return place
     line = grid.lines[place]
     account.doubt(f"Gave line {line} a seat.", "If it is the header", f"`--header {line}`")

@@ -1,11 +1,12 @@
 """The refusals for a table that leaves something open, with the likeliest answers first."""
 
-from gestui.instances.advice import advice, any_of
+from gestui.instances.advice import advice, any_of, within_limit
 from gestui.instances.errors import InputError, listed, quoted
 from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.grammar import is_quantity
 from gestui.instances.readers.headers import totalled_role
-from gestui.instances.readers.table.survey import Survey, most
+from gestui.instances.readers.other_jobs import other_jobs
+from gestui.instances.readers.table.survey import SAMPLE_ROWS, Survey, most
 
 _SEPARATORS = {":": ":", "=": "=", ",": ",", ";": ";", "|": "|", "\t": "tab", " ": "space"}
 
@@ -68,11 +69,17 @@ def capacities_among(survey: Survey, size: int, others: list[int]) -> list[str]:
 def no_size(survey: Survey) -> InputError:
     titles = ", ".join(map(quoted, survey.titles[:12]))
     if survey.numeric:
+        cause = f"none of the columns {titles} is a size"
         pieces = [survey.advice("size", column) for column in survey.largest_first(survey.numeric)]
-        return InputError(f"none of the columns {titles} is a size", f"Add {any_of(pieces)}.")
-    pieces = [advice("--separator", name) for name in _separators_before_numbers(survey)]
-    remedy = f"Add {any_of(pieces)}." if pieces else "Give each item a size."
-    return InputError(f"no column holds numbers (there are {titles})", remedy)
+    else:
+        cause = f"no column holds numbers (there are {titles})"
+        pieces = [advice("--separator", name) for name in _separators_before_numbers(survey)]
+    sized = f"Add {any_of(pieces[:2])}." if pieces else "Give each item a size."
+    rows = survey.grid.rows
+    if survey.header.stated:
+        rows = [survey.titles, *rows[survey.header.first_row :][:SAMPLE_ROWS]]
+    others = other_jobs(rows, survey.options)
+    return InputError(cause, within_limit(f"{sized} {others}"))
 
 
 def _separators_before_numbers(survey: Survey) -> list[str]:

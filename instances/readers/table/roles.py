@@ -13,6 +13,9 @@ from gestui.instances.readers.table.questions import no_size, which_column
 from gestui.instances.readers.table.survey import DATE, Survey
 from gestui.instances.readers.values.settings import capacity_option
 
+SURE_RATE = 5  # distinct values; fewer may agree by chance
+FAR_LARGER = 5
+
 
 @dataclass
 class Roles:
@@ -98,6 +101,9 @@ def _quantities(survey: Survey, account: Account) -> list[int]:
     found = survey.find("quantity")
     if survey.picks["quantity"] is not None:
         return found
+    for rate, measure in survey.rates.items():
+        if survey.meaning[rate] == "quantity" and not found:
+            _tell_of_rate(survey, rate, measure, account)
     totals = [c for c in survey.spare if headers.totalled_role(survey.titles[c]) == "quantity"]
     if not found:
         return totals
@@ -107,15 +113,26 @@ def _quantities(survey: Survey, account: Account) -> list[int]:
     return found + [column for column in totals if survey.cells[column] != survey.cells[found[0]]]
 
 
+def _tell_of_rate(survey: Survey, rate: int, measure: int, account: Account) -> None:
+    finding = f"{survey.shown(rate)} is a rate that follows from {survey.shown(measure)}."
+    if len(set(survey.cells[rate])) >= SURE_RATE:
+        account.tell(f"{finding} So it is no quantity; see --quantity-column.")
+    else:
+        account.doubt(finding, "If it says how many are needed", survey.advice("quantity", rate))
+
+
 def _measures(
     survey: Survey, spare: list[int], has_quantity: bool, account: Account
 ) -> tuple[list[int], list[int]]:
     """The columns that could be the size, and those of the times."""
     times = survey.find("time")
     sizes = survey.find("size")
-    if len(sizes) > 1 or not times:
-        sizes = _like_the_capacity(survey, sizes, [] if times else spare)
-    sizes = _lengths_if_plain(survey, sizes)
+    fitting = _like_the_capacity(survey, sizes, times, spare)
+    if len(fitting) == 1 and fitting[0] in times:
+        for size in sizes:
+            account.tell(f"The capacity is a duration, so {survey.shown(size)} is not the size.")
+        return [], fitting
+    sizes = _lengths_if_plain(survey, [c for c in fitting if c not in times] or sizes)
     on_machines = _is_for_machines(survey)
     if on_machines and (settled := _machine_measures(survey, sizes, times, spare, account)):
         return settled
@@ -128,7 +145,7 @@ def _measures(
     if not sizes and not times:
         return _unnamed_size(survey, spare, has_quantity, account), []
     for role, found in (("size", sizes), ("time", times)):
-        if len(found) == 1:
+        if len(found) == 1 and found != fitting:
             _check_guess(survey, found[0], role, spare, account)
     return sizes, times
 
@@ -158,27 +175,42 @@ def _machine_measures(
     return None
 
 
-def _like_the_capacity(survey: Survey, sizes: list[int], unnamed: list[int]) -> list[int]:
-    """Of a length and a weight, a capacity in millimetres asks for the length."""
+def _like_the_capacity(
+    survey: Survey, sizes: list[int], times: list[int], spare: list[int]
+) -> list[int]:
+    """The columns that the capacity's unit speaks for: `6h` for durations, `12m` for lengths."""
     capacity = capacity_option(survey.options)
     if capacity is None or survey.picks["size"] is not None:
-        return sizes
+        return []
     kinds = {unit.kind for unit in meanings(capacity.unit)}
-    fitting = [column for column in sizes if kinds & (_kinds_of(survey, column) or kinds)]
-    if not fitting and len(sizes + unnamed) > 1:
-        fitting = [column for column in unnamed if kinds & _kinds_of(survey, column)]
-    return fitting or sizes
+    if capacity.style in ("clock", "spelled"):
+        kinds = {"duration"}
+    if kinds == {"duration"}:
+        tiers = [sizes, times, spare]
+    elif any(not _kinds_of(survey, column) for column in sizes):  # any unit may be theirs
+        return [column for column in sizes if kinds & (_kinds_of(survey, column) or kinds)]
+    else:
+        tiers = [sizes, spare]
+    for columns in tiers:
+        own = {column: _kinds_of(survey, column) for column in columns}
+        if sure := [column for column in columns if own[column] and own[column] <= kinds]:
+            return sure
+    return [column for column in sizes or spare if kinds & _kinds_of(survey, column)]
 
 
 def _kinds_of(survey: Survey, column: int) -> set[Kind]:
     """What it may measure, by its unit or else its header. Empty if nothing tells."""
     first = in_either_mark(survey.cells[column][0])
+    if first and first.style in ("clock", "spelled"):
+        return {"duration"}
     units = meanings(survey.header.units[column]) or meanings(first.unit if first else "")
     words = set(survey.words(column))
     if units:
         return {unit.kind for unit in units}
     if words & (headers.LENGTHS | headers.WIDTHS):
         return {"length"}
+    if survey.meaning[column] == "time":
+        return {"duration"}
     return {"mass"} if words & headers.WEIGHTS else set()
 
 
@@ -205,6 +237,19 @@ def _check_guess(
         raise which_column(survey, role, [column, *rivals])
     if survey.is_loose(column):
         _tell_of_guess(survey, column, role, account)
+
+
+def doubt_size(survey: Survey, roles: Roles, account: Account) -> None:
+    """A width beside an unknown column of far larger numbers is more likely a cross-section."""
+    size = roles.size
+    if size is None or survey.picks["size"] or not headers.names_a_dimension(survey.titles[size]):
+        return
+    unknown = [c for c in survey.spare if not headers.is_known_title(survey.titles[c])]
+    for rival in survey.largest_first(c for c in unknown if c not in roles.by_column())[:1]:
+        is_larger = survey.usual(rival) >= FAR_LARGER * survey.usual(size)
+        if is_larger and len(set(survey.cells[rival])) >= len(set(survey.cells[size])):
+            finding = f"Took {survey.shown(size)} for the size, and not {survey.shown(rival)}."
+            account.doubt(finding, "If that is the length to cut", survey.advice("size", rival))
 
 
 def _tell_of_guess(survey: Survey, column: int, role: str, account: Account) -> None:

@@ -70,6 +70,12 @@ def choose_sections(
     for section in sections:
         tables.setdefault(section.key, []).append(section)
     chosen = _choose(list(tables.values()), grid, wants_stock, options)
+    for number, table in enumerate(tables.values(), 1):
+        if table is not chosen and not (table[0].is_stock or wants_stock or options.table):
+            rows = (row for section in table for row in grid.rows[section.start : section.stop])
+            name = f"the table on line {grid.lines[table[0].top]}"
+            count = sum(any(map(is_size, row)) for row in rows)
+            account.pass_over(count, name, advice("--table", number))
     chosen_tops = {section.top for section in chosen}
     for section in sections:
         reasons = _reasons(section, section.top in chosen_tops)

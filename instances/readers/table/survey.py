@@ -19,6 +19,7 @@ from gestui.instances.readers.table.picks import naming, picked, picked_one, pic
 from gestui.instances.readers.values.further_limits import limit_texts
 
 SAMPLE_ROWS = 200
+MOST_RATES = 12  # columns of numbers that are tried as rates of each other
 DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./])\d\d?\1\d{4}")
 _ROW_NUMBERS = re.compile(r"|no|nr|pos|position|index|row|unnamed 0|id|item|line")
 _VAST = Fraction(10**18)
@@ -35,6 +36,7 @@ class Survey:
         picks: For each role, the columns that an option names, or None if it is left open.
         rules: For each rule that an option gives, its column.
         taken: All columns that an option names.
+        rates: For a column such as pieces a day, the column from which it follows.
         spare: The columns of numbers that nothing explains.
     """
 
@@ -42,6 +44,7 @@ class Survey:
         self.header = frame.header
         self.titles = frame.header.titles
         self.options = options
+        self.grid = frame.grid
         sample = [row for row in frame.rows[:SAMPLE_ROWS] if any(map(str.strip, row))]
         if not sample:
             raise InputError("the file holds no items", "Add a row for each item under the header.")
@@ -55,6 +58,7 @@ class Survey:
         self.rules = picked_rules(self.titles, options)
         self._picked = {column for picked in self.picks.values() for column in picked or ()}
         self.taken = {*self._picked, *self.rules.values()}
+        self.rates = self._rates()
         self.spare = [column for column in self.numeric if self._is_spare(column)]
 
     def picked_by(self, option: str) -> list[int] | None:
@@ -66,7 +70,7 @@ class Survey:
             return chosen
         named = [c for c, meaning in enumerate(self.meaning) if meaning == role and self.cells[c]]
         taken = self._picked if role == "name" else self.taken  # a name may be a label too
-        found = [column for column in named if column not in taken]
+        found = [column for column in named if column not in (*taken, *self.rates)]
         if role in ("name", "unit"):
             return found
         # A column named as a measure is one even if it holds text: its cells are then refused.
@@ -93,8 +97,11 @@ class Survey:
         found = filter(None, map(in_either_mark, self.cells[column]))
         return [as_float(quantity) for quantity in found]
 
+    def usual(self, column: int) -> float:
+        return median(self.values(column) or [0])
+
     def largest_first(self, columns: Iterable[int]) -> list[int]:
-        return sorted(columns, key=lambda column: -median(self.values(column) or [0]))
+        return sorted(columns, key=lambda column: -self.usual(column))
 
     def shown(self, column: int) -> str:
         """How a message names it."""
@@ -143,7 +150,36 @@ class Survey:
 
     def _is_spare(self, column: int) -> bool:
         is_index = self.header.stated and self.counts_rows(column)
-        return self.meaning[column] is None and column not in self.taken and not is_index
+        is_explained = column in self.taken or column in self.rates or is_index
+        return self.meaning[column] is None and not is_explained
+
+    def _rates(self) -> dict[int, int]:
+        """A header that is just the word for a quantity is believed, whatever the numbers."""
+        numeric = self.numeric[:MOST_RATES]
+        picked = [*(self.picks["size"] or ()), *(self.picks["time"] or ())]
+        measures = [c for c in numeric if self.meaning[c] in headers.MEASURES or c in picked]
+        rates = {}
+        for column in (c for c in numeric if c not in self.taken and c not in measures):
+            is_counted = self.meaning[column] == "quantity"
+            if (
+                is_counted
+                and len(self.titles[column].split()) < 2
+                and "/" not in self.titles[column]
+            ):
+                continue
+            for other in measures or (numeric if is_counted else ()):
+                if other != column and _is_rate(self.values(column), self.values(other)):
+                    rates[column] = other
+        return rates
+
+
+def _is_rate(rates: list[float], measures: list[float]) -> bool:
+    """Whether each is one and the same amount divided by its measure, and then rounded."""
+    if len(rates) != len(measures) or len(set(rates)) < 3 or min(rates + measures) <= 0:
+        return False
+    amount = median(rate * measure for rate, measure in zip(rates, measures))
+    errors = [abs(rate - amount / measure) for rate, measure in zip(rates, measures)]
+    return all(error <= min(1, rate / 20) + rate / 200 for error, rate in zip(errors, rates))
 
 
 def as_float(quantity: Quantity) -> float:

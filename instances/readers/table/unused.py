@@ -105,7 +105,7 @@ def _reason(body: Body, survey: Survey, sample: _Sample, column: int) -> str:
         return "index"
     if cells.count(cells[0]) == len(cells):
         return "constant"
-    if column in sample.others and _follows_from_others(sample, column):
+    if column in survey.rates or (column in sample.others and _follows_from_others(sample, column)):
         return "derived"
     return "unused"
 
