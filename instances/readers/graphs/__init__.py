@@ -15,12 +15,14 @@ from gestui.instances.readers.graphs import (
     matrix,
     pajek,
 )
+from gestui.instances.readers.graphs.enrolment_columns import find_header
 from gestui.instances.readers.grid import Grid
 from gestui.instances.readers.sources.delimited import split_names
 from gestui.instances.readers.sources.foreign import refuse_foreign_text
 from gestui.instances.readers.sources.source import Source
 from gestui.instances.readers.sources.too_large import require_few_lines
 from gestui.instances.readers.sources.tree import Tree
+from gestui.instances.readers.table.row_kinds import without_kinds
 
 _SAMPLE_CHARACTERS = 20_000
 _SPARE_LINES = 60  # around a matrix, whose rows may have empty lines between them
@@ -58,6 +60,11 @@ def from_grid(grid: Grid, name: str, options: ReadOptions, account: Account) -> 
 def from_tree(tree: Tree, name: str, options: ReadOptions, account: Account) -> Instance | None:
     if not _may_be_graph(options) or _may_be_only_enrolments(options):
         return None
+    if options.format in ("enrolments", "rosters"):
+        grid = json_graphs.lists_by_name(tree)
+        if grid is None or options.name_column or options.table:
+            return None
+        return _read(grid, options.format, name, replace(options, header="none"), account)
     return json_graphs.from_json(tree, name, options, account)
 
 
@@ -87,7 +94,7 @@ def _first_lines(text: str) -> str:
 
 
 def _layout_of(grid: Grid) -> str | None:
-    if enrolments.find_header(grid):
+    if find_header(grid):
         return "enrolments"
     return "edges" if edge_list.is_edge_list(grid) else None
 
@@ -109,7 +116,8 @@ def _read(
     layout = layout or _layout_of(grid)
     if layout is None:
         return None
+    grid = without_kinds(grid, options)
     account.open_grid(grid)
-    if layout in ("enrolments", "cliques"):
-        return enrolments.read(grid, name, layout == "cliques", options, account)
+    if layout in ("enrolments", "rosters", "cliques"):
+        return enrolments.read(grid, name, layout, options, account)
     return edge_list.read(grid, name, is_asked_for, options, account)

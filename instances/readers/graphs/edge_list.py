@@ -5,6 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from gestui.instances.advice import within_limit
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.model import ColouringInstance
 from gestui.instances.options import ReadOptions
@@ -14,7 +15,9 @@ from gestui.instances.readers.graphs.building import Vertices, build_graph
 from gestui.instances.readers.graphs.named_rows import NamedRows, named_header
 from gestui.instances.readers.grid import Grid, Row, filled
 from gestui.instances.readers.headers import names_a_machine, role_of
+from gestui.instances.readers.other_jobs import other_jobs
 
+LEAST_LIST = 4  # rows
 _ENDS = [("source", "target"), ("from", "to"), ("tail", "head"), ("src", "dst"), ("u", "v")]
 _NUMBERED_END = re.compile(r"(.*?[^\W\d_]{3})(?:[ _]?[12]|[ _][ab])")
 _EMPTY_OR_RULE = re.compile(r"\n[-=:]*\n")
@@ -93,7 +96,7 @@ def read(
         account.columns[2] = ColumnUse("3", "unused", is_used=False)
         account.tell("Did not use the weights or other data of the edges.")
     if header is None and not is_asked_for and names:
-        _refuse_possible_enrolments(ends, len(names))
+        _refuse_possible_list(ends, len(names), rows)
         first_two = " and ".join(map(quoted, names[:2]))
         account.tell(f"Read as an edge list with no header: {first_two} are vertices.")
     if header is None and not options.header and not _doubt_counts_line(rows, len(ends) // 2):
@@ -186,11 +189,17 @@ def _says_something(extra: Row) -> bool:
     return extra not in ([], ["{}"])
 
 
-def _refuse_possible_enrolments(ends: NDArray[np.int32], vertices: int) -> None:
+def _refuse_possible_list(ends: NDArray[np.int32], vertices: int, rows: NamedRows) -> None:
     """If no name stands in both columns, two colours would do, which nobody needs to ask."""
     left, right = (np.bincount(ends[side::2], minlength=vertices) for side in (0, 1))
-    if not (left * right).any() and min(left.max(), right.max()) > 1:
+    if (left * right).any():
+        return
+    if min(left.max(), right.max()) > 1:
         raise InputError(
             "no name stands in both columns, so the rows could be edges or enrolments",
             "Add `--format edges`, or `--format enrolments` if the first column holds the people.",
         )
+    if left.max() == 1 and left.sum() >= LEAST_LIST:
+        cause = "no name stands in both columns, so the rows could be edges or a list of people"
+        others = other_jobs(rows.grid.rows, rows.options)
+        raise InputError(cause, within_limit(f"For edges, add `--format edges`. {others}"))

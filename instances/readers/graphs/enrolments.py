@@ -1,68 +1,37 @@
 """Who takes what: exams that share a student clash, and so need different slots."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations, product
+from typing import Any
 
 import numpy as np
 
 from gestui.instances import limits
-from gestui.instances.advice import advice, any_of
-from gestui.instances.errors import InputError, listed, quoted
+from gestui.instances.advice import advice
+from gestui.instances.errors import InputError, quoted
 from gestui.instances.model import ColouringInstance, Instance, PackingInstance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account, Reason
 from gestui.instances.readers.build.rules import with_rules
 from gestui.instances.readers.graphs.building import Vertices, build_graph, tell_of_near_names
+from gestui.instances.readers.graphs.enrolment_columns import (
+    BLANKS,
+    SAMPLE_ROWS,
+    columns_under,
+    find_header,
+    is_ticked,
+)
 from gestui.instances.readers.graphs.named_rows import NamedRows, named_header
 from gestui.instances.readers.grid import Grid, Row, column_of, filled, stripped
-from gestui.instances.readers.headers import MEASURES, is_size, names_a_machine, role_of, words_of
-from gestui.instances.readers.table.picks import naming, picked_rules
-from gestui.instances.readers.values.rule_cells import NameColumn, RuleColumns
+from gestui.instances.readers.headers import is_size, words_of
+from gestui.instances.readers.table.picks import picked_rules
+from gestui.instances.readers.values.rule_cells import NameColumn, RuleColumns, listed_names
 from gestui.instances.readers.values.settings import parse_option
 from gestui.instances.rules import Rules
 
-_PEOPLE = {"student", "pupil", "candidate", "person", "attendee", "participant", "learner"}
-_PEOPLE |= {"member", "speaker", "employee", "teacher", "schuler", "etudiant", "eleve", "alumno"}
-_PEOPLE |= {"matric"}
-_EVENTS = {"exam", "course", "subject", "module", "class", "paper", "session", "talk", "meeting"}
-_EVENTS |= {"event", "workshop", "committee", "examination", "prufung", "fach", "kurs", "examen"}
-_NO_NAME = {"date", "time", "duration", "length", "room", "size", "count", "credits", "fee"}
-_NO_NAME |= {"hours"}
-_TICKS = {"1", "x", "y", "yes", "true", "✓"}
-_BLANKS = {"", "0", "-", "n", "no", "false"}
-_SAMPLE_ROWS = 500
-
-
-def _titled(titles: list[str], words: set[str]) -> list[int]:
-    """The columns named so, those with codes first: two students may share a name."""
-    found = [
-        (column, title_words)
-        for column, title_words in enumerate(set(words_of(re.sub(r"\d+", " ", t))) for t in titles)
-        if words & {form for word in title_words for form in (word, word[:-1], word[:-2])}
-        and not title_words & _NO_NAME
-    ]
-    return [
-        column
-        for column, title_words in sorted(found, key=lambda f: not f[1] & {"id", "code", "no"})
-    ]
-
-
-def find_header(grid: Grid) -> tuple[int, int, list[int]] | None:
-    """The header's row, the column of people, and those of what they take."""
-    for place, row in enumerate(map(stripped, grid.rows[:10])):
-        if "capacity" in map(role_of, row) or any(map(names_a_machine, row)):
-            return None
-        events = _event_columns(row)
-        people = _people_columns(row)
-        if people and not events and _is_ticked(grid, place, people[0]):
-            return place, people[0], [column for column in range(len(row)) if column != people[0]]
-        if people and events and not any(map(str.isdigit, row[people[0]])):
-            return place, people[0], events
-        if len(filled(row)) > 1 and not row[0].startswith("#"):
-            return None
-    return None
+LEAST_SWAPPED = 8  # exams; in a smaller example, they may well outnumber the people
 
 
 def holds_nothing_else(grid: Grid, options: ReadOptions) -> bool:
@@ -73,79 +42,110 @@ def holds_nothing_else(grid: Grid, options: ReadOptions) -> bool:
     place, person, events = found
     titles = stripped(grid.rows[place])
     taken = {person, *events, *picked_rules(titles, options).values()}
-    rows = grid.rows[place + 1 :][:_SAMPLE_ROWS]
+    rows = grid.rows[place + 1 :][:SAMPLE_ROWS]
     others = (filled(column_of(rows, c)) for c in range(len(titles)) if c not in taken)
     has_numbers = any(any(map(is_size, cells)) for cells in others)
     return not has_numbers or options.capacity is None
 
 
-def _event_columns(titles: Row) -> list[int]:
-    """Several if they are numbered, as Exam 1 and Exam 2 are; else the best one."""
-    events = _titled(titles, _EVENTS)
-    numbered = [column for column in events if re.search(r"\d", titles[column])]
-    return numbered if len(numbered) > 1 else events[:1]
+def read(grid: Grid, name: str, layout: str, options: ReadOptions, account: Account) -> Instance:
+    """Without a header, a row holds a person and then what they take.
 
-
-def _people_columns(titles: Row) -> list[int]:
-    people = _titled(titles, _PEOPLE)
-    if not people and {*MEASURES}.isdisjoint(map(role_of, titles)):
-        people = [c for c, title in enumerate(titles) if words_of(title) in (["name"], ["id"])]
-    return [column for column in people if column not in _titled(titles, _EVENTS)]
-
-
-def _is_ticked(grid: Grid, header: int, person: int) -> bool:
-    """Whether each exam has a column, with a tick for each person who takes it."""
-    rows = map(stripped, grid.rows[header + 1 :][:500])
-    cells = {cell.lower() for row in rows for cell in row[:person] + row[person + 1 :]}
-    return len(grid.rows[header]) > 2 and bool(cells & _TICKS) and cells <= _TICKS | _BLANKS
-
-
-def read(
-    grid: Grid, name: str, one_person_a_row: bool, options: ReadOptions, account: Account
-) -> Instance:
-    """Without a header, a row holds a person and then what they take, or only the latter."""
-    found, person, events = find_header(grid) or (None, 0, [])
-    header = named_header(grid, options, found)
+    In the layout `cliques` it holds only the latter, and in `rosters` an exam and then its people.
+    """
+    if layout == "rosters":
+        grid = _with_people_beside(grid, account)
+    known = find_header(grid)
+    header = named_header(grid, options, known[0] if known else None)
     rows = NamedRows(grid, header, options, account)
+    is_guess = False
     if pair := rows.picked_pair():
-        person, *events = pair
-    elif header != found:
-        person, events = _columns_under(rows)
+        first, *others = pair
+    elif known and known[0] == header:
+        _, first, others = known
+        layout = "enrolments" if layout == "rosters" else layout  # the header says which is which
+    elif layout == "enrolments":
+        sample = [
+            row for row in map(stripped, grid.rows[rows.first :][:SAMPLE_ROWS]) if _has_names(row)
+        ]
+        first, others = columns_under(rows.titles, sample, sample[0] if sample else [])
+        is_guess = True
+    else:
+        first, *others = range(max(1, len(rows.titles)))
     rules = picked_rules(rows.titles, options)
-    events = [column for column in events if column not in rules.values()]
+    others = [column for column in others if column not in rules.values()]
     roles = {column: rule for rule, column in rules.items()}
-    rows.use_columns(roles | {person: "people"} | dict.fromkeys(events, "vertices"))
-    names_in = _name_reader(rows, header, person, events, one_person_a_row)
+    own, theirs = ("vertices", "people") if layout == "rosters" else ("people", "vertices")
+    rows.use_columns(roles | {first: own} | dict.fromkeys(others, theirs))
+    names_in = _name_reader(rows, header, first, others, layout == "cliques")
+    has_lists = bool(known and rows.titles) and _holds_lists(grid, rows, first, may_be_names=True)
 
     vertices = Vertices()
     taken: dict[object, set[int]] = {}
     ruled: list[tuple[Row, int, list[int]]] = []  # the rows with a rule: lines, and vertices
-    owner: object = None
+    owners: Sequence[Any] = [None]
     for row, line in rows:
-        row += [""] * (max([len(rows.titles) - 1, person, *events]) + 1 - len(row))
-        if one_person_a_row:
-            owner = line
-        elif row[person]:
-            owner = row[person]
+        row += [""] * (max([len(rows.titles) - 1, first, *others]) + 1 - len(row))
+        if layout == "cliques":
+            owners = [line]
+        elif row[first]:
+            owners = listed_names(row[first]) if has_lists else [row[first]]
         else:
             account.tell("Gave rows with no person to the person above.")
-        names = names_in(row)
-        if not names:
-            account.set_aside(line, Reason.EMPTY, row[person])
-        taken.setdefault(owner, set()).update(map(vertices.number, names))
+        names = _without_brackets(names_in(row))
+        people, exams = (names, owners) if layout == "rosters" else (owners, names)
+        if not any(exams):
+            account.set_aside(line, Reason.EMPTY, row[first])
+        numbers = list(map(vertices.number, filter(None, exams)))
+        for person in people:
+            taken.setdefault(person, set()).update(numbers)
         if any(row[column] for column in rules.values()):
-            ruled.append((row, line, list(map(vertices.number, names))))
+            ruled.append((row, line, numbers))
 
     tell_of_near_names([owner for owner in taken if isinstance(owner, str)], account)
-    if header is None and not one_person_a_row:
+    if header is None and layout == "enrolments":
         account.tell("Read the first column as people, and every row as an enrolment.")
         rows.doubt_first_row()
+    if is_guess:
+        _doubt_which_is_which(len(vertices.names), list(taken.values()), account)
     bare = replace(options, capacity=None, **dict.fromkeys(rules))
     graph = build_graph(name, vertices.names, _clashes(taken.values()), bare, account)
     instance = graph if options.capacity is None else _with_seats(graph, taken.values(), options)
     if not rules:
         return instance
     return with_rules(instance, *_rule_columns(graph, ruled, rules, rows.titles))
+
+
+def _has_names(row: Row) -> bool:
+    return any(row) and not row[0].startswith(("# ", "% ", "//"))
+
+
+def _doubt_which_is_which(exams: int, taken: list[set[int]], account: Account) -> None:
+    """People outnumber exams, and nearly all of them take one."""
+    people = sum(map(bool, taken))
+    idle = len(taken) - people
+    if idle >= people or exams >= max(LEAST_SWAPPED, 2 * people):
+        finding = f"Read {exams:,} exams, and only {people:,} people who take any."
+        account.doubt(finding, "If each exam comes before its people", "`--format rosters`")
+
+
+def _with_people_beside(grid: Grid, account: Account) -> Grid:
+    """Where each exam has a line of its own and its people the next, the two become one row."""
+    placed = [(row, line) for row, line in zip(map(filled, grid.rows), grid.lines) if row]
+    exams = placed[::2]
+    people = placed[1::2]
+    if len(exams) != len(people) or any(len(row) > 1 for row, _ in exams):
+        return grid
+    account.use([line for _, line in people])
+    rows = [exam + own for (exam, _), (own, _) in zip(exams, people)]
+    return replace(grid, rows=rows, lines=[line for _, line in exams])
+
+
+def _without_brackets(names: Row) -> Row:
+    """Of a list as Python prints it."""
+    if names and names[0][:1] + names[-1][-1:] in ("[]", "{}"):
+        return filled([name.strip("[]{}'\" ") for name in names])
+    return names
 
 
 def _with_seats(
@@ -193,31 +193,13 @@ def _rule_columns(
     return table, [[exam] for exam in range(len(graph))]
 
 
-def _columns_under(rows: NamedRows) -> tuple[int, list[int]]:
-    """Those of the people and of what they take, under a header that the user has named."""
-    titles = rows.titles
-    person = next(iter(_people_columns(titles)), 0)
-    others = [column for column in range(len(titles)) if column != person]
-    if events := [column for column in _event_columns(titles) if column != person]:
-        return person, events
-    sample = rows.grid.rows[rows.first :][:_SAMPLE_ROWS]
-    values = {column: set(filled(column_of(sample, column))) for column in others}
-    draw_on_one_list = sum(map(len, values.values())) > len(set().union(*values.values()))
-    if len(others) < 2 or draw_on_one_list:
-        return person, others
-    others.sort(key=lambda column: -len(values[column]))
-    pieces = [advice("--name-column", naming(titles, [person, column])) for column in others]
-    cause = f"the exams could be in the columns {listed([quoted(titles[c]) for c in others])}"
-    raise InputError(cause, f"Name the people's column and theirs: {any_of(pieces)}.")
-
-
 def _name_reader(
     rows: NamedRows, header: int | None, person: int, events: list[int], one_person_a_row: bool
 ) -> Callable[[Row], Row]:
     """How a row names what its person takes."""
     titles = rows.titles
-    if header is not None and _is_ticked(rows.grid, header, person):
-        return lambda row: [titles[c] for c in events if row[c].lower() not in _BLANKS]
+    if header is not None and is_ticked(rows.grid, header, person):
+        return lambda row: [titles[c] for c in events if row[c].lower() not in BLANKS]
     if not events:
         return lambda row: filled(row if one_person_a_row else row[1:])
 
@@ -226,7 +208,7 @@ def _name_reader(
         return filled([*(row[column] for column in events), *beyond_header])
 
     if titles and len(events) == 1 and _holds_lists(rows.grid, rows, events[0]):
-        return lambda row: filled(re.split(r"[;,|]", ";".join(cells(row))))
+        return lambda row: listed_names(";".join(cells(row)))
     return cells
 
 
@@ -238,13 +220,21 @@ def _clashes(taken: Iterable[set[int]]) -> list[int]:
     return [end for courses in distinct for pair in combinations(courses, 2) for end in pair]
 
 
-def _holds_lists(grid: Grid, rows: NamedRows, column: int) -> bool:
-    """Whether cells such as `Algebra; Botany` name several exams. One name may hold a comma too."""
+def _holds_lists(grid: Grid, rows: NamedRows, column: int, may_be_names: bool = False) -> bool:
+    """Whether cells such as `Algebra; Botany` name several exams. One name may hold a comma too.
+
+    A person's name, such as `Reed, Bo`, is a list only under a header in the plural.
+    """
+    is_plural = "".join(words_of(rows.titles[column])).endswith("s")
+    if may_be_names and not is_plural:
+        return False
     cells = set(column_of(grid.rows[rows.first :], column))
     lists = [re.split(r"\s*[;,|]\s*", cell) for cell in cells if re.search("[;,|]", cell)]
     parts = [part for listed in lists for part in listed]
     recurs = len(set(parts)) < len(parts) or bool(cells.intersection(parts))
-    several = bool(lists) and (recurs or "".join(words_of(rows.titles[column])).endswith("s"))
+    several = bool(lists) and (recurs or is_plural)
+    if may_be_names:
+        several = recurs and any(len(names) > 2 for names in lists)
     if lists:
         example = quoted(min(cell for cell in cells if re.search("[;,|]", cell)))
         rows.account.tell(f"Read {example} as {'several names' if several else 'one name'}.")

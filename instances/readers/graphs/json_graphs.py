@@ -7,6 +7,8 @@ from gestui.instances.model import ColouringInstance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account
 from gestui.instances.readers.graphs.building import Vertices, build_graph, tell_of_attributes
+from gestui.instances.readers.graphs.enrolment_columns import find_header
+from gestui.instances.readers.grid import Grid
 from gestui.instances.readers.headers import is_size, role_of, words_of
 from gestui.instances.readers.sources.tree import Pairs, Tree, cell, is_flat
 
@@ -30,6 +32,21 @@ def from_json(
     else:
         return None
     return build_graph(name, labels, ends, options, account)
+
+
+def lists_by_name(tree: Tree) -> Grid | None:
+    """A row for each name and each entry of its list. None if the lists may be columns."""
+    while isinstance(tree, Pairs) and len(tree) == 1 and isinstance(tree[0][1], Pairs):
+        tree = tree[0][1]
+    if not (isinstance(tree, Pairs) and tree and all(is_flat(entries) for _, entries in tree)):
+        return None
+    keys = [cell(key) for key, _ in tree]
+    if len({len(entries) for _, entries in tree}) == 1 and find_header(Grid([keys], [1])):
+        return None
+    rows = [
+        [key, cell(entry)] for key, (_, entries) in zip(keys, tree) for entry in entries or [""]
+    ]
+    return Grid(rows, range(1, len(rows) + 1))
 
 
 def _from_links(given: Record, links: list[Tree], account: Account) -> tuple[list[str], list[int]]:

@@ -21,14 +21,23 @@ from gestui.instances.readers.grid import (
 )
 from gestui.instances.readers.sources.lazy_rows import BLOCK_ROWS
 from gestui.instances.readers.table.header_row import header_place
-from gestui.instances.readers.table.picks import picked
+from gestui.instances.readers.table.picks import picked, title_key
+
+SEARCHED_ROWS = 60
 
 
 def named_header(grid: Grid, options: ReadOptions, found: int | None) -> int | None:
     """The place of the header that --header names, or else of the one that was found."""
     if not options.header:
-        return found
+        return _header_with(grid, options.name_column or "") if found is None else found
     return None if options.header == "none" else header_place(grid, options.header)
+
+
+def _header_with(grid: Grid, names: str) -> int | None:
+    """The first row that has one of the titles that --name-column gives."""
+    titles = {title_key(name) for name in names.split(",") if not name.strip().isdecimal()} - {""}
+    rows = enumerate(grid.rows[:SEARCHED_ROWS]) if titles else ()
+    return next((place for place, row in rows if titles & set(map(title_key, row))), None)
 
 
 class NamedRows:

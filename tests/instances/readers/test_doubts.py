@@ -10,9 +10,11 @@ import pytest
 from tests.helpers import DATA, command, write
 from tests.instances.readers.following import answers, attempt, attempts
 
-DOUBTFUL = DATA / "doubtful"
-with (DOUBTFUL / "expected.csv").open(encoding="utf-8") as file:
-    CASES = list(csv.DictReader(file))
+CASES = [
+    case | {"folder": DATA / folder}
+    for folder in ("doubtful", "strangers")
+    for case in csv.DictReader((DATA / folder / "expected.csv").read_text("utf-8").splitlines())
+]
 REBAR = "Mark,Dia,Length,Qty\nm0,12,2400,2\nm1,16,3100,1\nm2,12,900,2\nm3,16,1200,1\n"
 
 
@@ -21,12 +23,12 @@ def is_right(case, tried):
     if tried.result is None:
         return "error" in allowed
     objective, items = tried.answer
-    return f"{objective:g}" in allowed and items == int(case["items"])
+    return f"{objective:g}" in allowed and str(items) == case["items"]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
-def test_the_doubtful_files(case, monkeypatch):
-    monkeypatch.chdir(DOUBTFUL)
+def test_doubtful_and_strange_files(case, monkeypatch):
+    monkeypatch.chdir(case["folder"])
     tries = list(attempts(case["file"], case["options"], int(case["steps"])))
     assert any(is_right(case, tried) for tried in tries)
     if case["says"] == "-":
