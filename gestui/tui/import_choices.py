@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from gestui.instances.errors import InputError
-from gestui.instances.options import NO_SIZE, RULES, ReadOptions
+from gestui.instances.options import GOALS, RULES, ReadOptions
 from gestui.instances.readers.table.picks import naming, picked
 
-ROLES = ("size", "quantity", "name", "material", "time", *RULES)
+ROLES = ("size", "quantity", "name", "material", "time", *RULES, *GOALS)
+_OF_SEVERAL = ("material", *GOALS)
 UNUSED = "not used"
 GUESSED = "as gestui guesses"
 
@@ -20,20 +21,34 @@ def with_role(
     """`roles` are those that the columns have now. `wanted` is one of ROLES, UNUSED or GUESSED."""
     changes: dict[str, Any] = {}
     for role in ROLES:
-        field = role if role in RULES else f"{role}_column"
+        field = role if role in (*RULES, *GOALS) else f"{role}_column"
         holders = [holder for holder in range(len(titles)) if roles[holder] == role]
         with suppress(InputError):  # a name that was typed wrongly gives way
             holders = picked(titles, getattr(options, field)) or holders
         others = [holder for holder in holders if holder != column]
         if role == wanted:
-            changes[field] = naming(titles, [*others, column] if role == "material" else [column])
+            changes[field] = naming(titles, [*others, column] if role in _OF_SEVERAL else [column])
         elif {role, wanted} & {*RULES} and "name" in (role, wanted):
             continue  # a name may be a label too
         elif column in holders and others:
             changes[field] = naming(titles, others)
         elif column in holders:
-            changes[field] = "none" if wanted == UNUSED and role not in ("size", *RULES) else None
+            changes[field] = (
+                "none" if wanted == UNUSED and role not in ("size", *RULES, *GOALS) else None
+            )
     return replace(options, **changes)
+
+
+def as_read(
+    options: ReadOptions, titles: Sequence[str], roles: Sequence[str], option: str
+) -> ReadOptions:
+    """With that option set to what the reader has guessed, if it names the columns of a role."""
+    role = option.removeprefix("--").removesuffix("-column")
+    if not option.endswith("-column") or role == "name":
+        return options
+    holders = [column for column in range(len(titles)) if roles[column] == role]
+    joint = "*" if role == "quantity" else ","
+    return options.following([option, naming(titles, holders, joint) or "none"])
 
 
 def with_row_toggled(options: ReadOptions, line: int, is_left_out: bool) -> ReadOptions:
@@ -47,7 +62,7 @@ def with_row_toggled(options: ReadOptions, line: int, is_left_out: bool) -> Read
         kept.append(range(line, line + 1))
     else:
         skipped.append(range(line, line + 1))
-    words = [NO_SIZE] if options.skips_sizeless else []
+    words = options.skipped_words()
     return replace(options, skip_rows=_text(skipped, words), keep_rows=_text(kept, []))
 
 

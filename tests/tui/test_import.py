@@ -47,7 +47,7 @@ async def test_a_role_is_set_on_its_column_and_a_row_is_left_out_on_the_row():
 
 async def test_a_doubt_opens_the_dialog_and_is_answered_there():
     async with running(DATA / "doubtful" / "rebar-dia.csv", capacity="12000") as (app, pilot):
-        await until(pilot, "use --material-column Dia")
+        await until(pilot, "keep apart what differs in 'Dia'")
         assert table_words(app, 1) == [["NAME", "in", "doubt", "SIZE", "QUANTITY"]]
         await pilot.press("up", "enter")
         await until(pilot, "2 materials")
@@ -59,7 +59,7 @@ async def test_a_doubt_opens_the_dialog_and_is_answered_there():
 
 async def test_a_doubt_that_is_left_open_stands_beside_the_result():
     async with running(DATA / "doubtful" / "rebar-dia.csv", capacity="12000") as (app, pilot):
-        await until(pilot, "use --material-column Dia")
+        await until(pilot, "keep apart what differs in 'Dia'")
         await pilot.press("enter")
         await until(pilot, lambda: app.lab.setup.picks[0].name == "rebar-dia")
         await settle(pilot)
@@ -96,3 +96,37 @@ async def test_the_row_numbers_show_though_the_table_was_drawn_before_they_were_
         preview.render_line(2)
         await settle(pilot)
         assert table_words(app, 3)[2] == ["987", "rail", "700"]
+
+
+async def test_questions_come_one_at_a_time_and_in_words():
+    rows = "Part,Wood,Width,Cut,Off\na,oak,70,2040,2\nb,oak,89,3550,4\nc,fir,70,562,3\n"
+    rows += "d,fir,89,TBC,1\ne,oak,70,900,2\nf,fir,70,1150,4\n"
+    async with running(write("a.csv", rows), capacity="4800") as (app, pilot):
+        await until(pilot, "Which column is the size")
+        await pilot.press("up")
+        for answer in [
+            "The size is in 'Cut'",
+            "Leave out line 5",
+            "The quantity is in 'Off'",
+            "keep apart what differs in 'Width'",
+        ]:
+            await until(pilot, answer)
+            assert "--" not in screen_text(app).partition("gestui solve")[0]
+            await pilot.press("enter")
+        await until(pilot, "2 materials")
+        assert "--size-column Cut --quantity-column Off" in str(app.screen.command.content)
+
+
+async def test_a_no_settles_the_doubt():
+    async with running(DATA / "doubtful" / "rebar-dia.csv", capacity="12000") as (app, pilot):
+        await until(pilot, "Yes, they can share")
+        await pilot.press("up", "end", "enter")
+        await until(pilot, lambda: "--material-column none" in str(app.screen.command.content))
+        await until(pilot, lambda: not app.screen.answers.display)
+
+
+async def test_the_stock_table_offers_the_materials_before_there_is_a_capacity():
+    async with running(write("a.csv", "material,length\noak,700\nfir,500\n")) as (app, pilot):
+        await until(pilot, "capacity is needed")
+        await pilot.press("ctrl+t")
+        await until(pilot, lambda: getattr(app.screen, "materials", None) == ["oak", "fir"])

@@ -14,19 +14,20 @@ from textual.widgets import OptionList, Static
 
 from gestui.experiments.origin import Origin
 from gestui.instances import readers
-from gestui.instances.advice import advice_in
-from gestui.instances.doubts import sentences
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account
 from gestui.instances.readers.build.stock_files import stock_lines
+from gestui.instances.readers.grid import stripped
+from gestui.instances.readers.headers import joined_material
 from gestui.instances.readers.sources.archive import is_archive
 from gestui.instances.readers.sources.source import open_file
 from gestui.instances.readers.sources.workbook import is_workbook
 from gestui.store.home import catalogue
 from gestui.tui.appearance import appearance_of
-from gestui.tui.import_choices import GUESSED, ROLES, UNUSED, with_role, with_row_toggled
+from gestui.tui.import_choices import GUESSED, ROLES, UNUSED, as_read, with_role, with_row_toggled
+from gestui.tui.import_questions import Question, answer_text, of_doubt, of_refusal
 from gestui.tui.instance_library import InstanceLibrary, Pick
 from gestui.tui.screens.dialog import Dialog, Menu
 from gestui.tui.screens.stock_dialog import Entries, StockDialog
@@ -63,10 +64,14 @@ class ImportDialog(Dialog[Sequence[Pick]]):
         self.form = OptionFields(origin.options)
         self.more = MoreOptions("▸ more options")
         self.command = Static(id="command")
-        self._advice: list[list[str]] = []
+        self.question = Static(id="question")
+        self._asked = Question("", "", [])
+        self._instance: Instance | None = None
+        self._passed: set[str] = set()  # the findings of doubts that were answered with no
 
     def body(self) -> ComposeResult:
-        yield from (self.preview, self.message, self.answers, self.form, self.more, self.command)
+        yield from (self.preview, self.message, self.question, self.answers)
+        yield from (self.form, self.more, self.command)
 
     def on_descendant_focus(self) -> None:
         keys = next((k for kind, k in _KEYS.items() if isinstance(self.focused, kind)), _USUAL_KEYS)
@@ -81,8 +86,25 @@ class ImportDialog(Dialog[Sequence[Pick]]):
             self._try_reading()
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        words = self._advice[event.option_index]
-        self._change(lambda options: options.following(words))
+        if event.option_index < len(self._asked.answers):
+            words = self._asked.answers[event.option_index]
+            self._change(lambda options: options.following(words))
+        else:
+            self._leave_as_read()
+
+    def _leave_as_read(self) -> None:
+        """An option then says so, once no other doubt is open that it would silence too."""
+        self._passed.add(self._asked.finding)
+        option = self._asked.answers[0][0]
+        excerpt = self.preview.excerpt
+        if any(question.answers[0][0] == option for question in self._open_doubts()):
+            self._try_reading()
+        else:
+            self._change(lambda options: as_read(options, excerpt.titles, excerpt.roles, option))
+
+    def _open_doubts(self) -> list[Question]:
+        questions = map(of_doubt, self._instance.doubts if self._instance else ())
+        return [each for each in questions if each.answers and each.finding not in self._passed]
 
     def on_reading_preview_row_toggled(self, event: ReadingPreview.RowToggled) -> None:
         is_left_out = event.row.mark not in ("", REFUSED)
@@ -121,15 +143,25 @@ class ImportDialog(Dialog[Sequence[Pick]]):
             options = self.form.options()
             capacity = () if options.capacity is None else (str(options.capacity),)
             lines = stock_lines(with_stock(options, options.stock or capacity), Account())
-            self.app.push_screen(StockDialog(lines, read), use)
+            self.app.push_screen(StockDialog(lines, read, self._materials()), use)
         except InputError as error:
             self.say(error, wrong=True)
+
+    def _materials(self) -> list[str]:
+        """From the rows in sight, since a job that lacks its stock is not built yet."""
+        excerpt = self.preview.excerpt
+        columns = [column for column, role in enumerate(excerpt.roles) if role == "material"]
+        rows = (stripped(row.cells) for row in excerpt.rows if not row.mark)
+        names = (joined_material([row[c] for c in columns if c < len(row)]) for row in rows)
+        return list(
+            dict.fromkeys([*getattr(self._instance, "materials", ()), *filter(None, names)])
+        )
 
     def on_field_edited(self) -> None:
         self._try_reading()
 
     def on_mount(self) -> None:
-        self.answers.display = False
+        self._ask(self._asked)
         self._try_reading()
 
     def action_accept(self, keep: bool = False) -> None:
@@ -154,22 +186,32 @@ class ImportDialog(Dialog[Sequence[Pick]]):
         except InputError as error:
             if error.source == str(Path(self.origin.target)):
                 error.source = ""
-            self.say(error, wrong=True)
-            self._offer(advice_in(error.remedy))
+            self._instance = None
+            question = of_refusal(error)
+            self.say(question.finding, wrong=True)
+            self._ask(question)
             return
-        self.say(_outcome(instances[0]))
-        self._offer(advice_in(" ".join(sentences(instances[0].doubts))))
+        self._instance = instances[0]
+        questions = self._open_doubts()
+        self.say(_outcome(instances[0], questions))
+        self._ask(questions[0] if questions else Question("", "", []))
         if accept:
             self.answer(self.library.add(instances, origin))
 
-    def _offer(self, pieces: list[list[str]]) -> None:
-        self._advice = [words for n, words in enumerate(pieces) if words not in pieces[:n]]
-        prompts = (f"> use {shlex.join(words)}" for words in self._advice)
-        self.answers.set_options(map(appearance_of(self).text, prompts))
-        if not pieces and self.answers.has_focus:
+    def _ask(self, question: Question) -> None:
+        self._asked = question
+        text = appearance_of(self).text
+        answers = [answer_text(words, self.preview.excerpt.titles) for words in question.answers]
+        if question.doubt:
+            is_of_classes = question.doubt.classes is not None
+            answers.append("Yes, they can share" if is_of_classes else "It is right as it was read")
+        self.question.update(text(question.text))
+        self.answers.set_options(text(f"> {answer}") for answer in answers)
+        if not answers and self.answers.has_focus:
             self.form.fields["capacity"].editor.focus()
-        self.answers.display = bool(pieces)
-        self.answers.highlighted = 0 if pieces else None
+        self.question.display = bool(answers)
+        self.answers.display = bool(answers)
+        self.answers.highlighted = 0 if answers else None
 
 
 def _read(origin: Origin) -> tuple[Excerpt, list[Instance] | InputError]:
@@ -188,9 +230,11 @@ def _read(origin: Origin) -> tuple[Excerpt, list[Instance] | InputError]:
     return Excerpt.of(account, 0), instances
 
 
-def _outcome(instance: Instance) -> str:
-    """The doubts come before the notices, since the message may be cut short."""
+def _outcome(instance: Instance, questions: list[Question]) -> str:
+    """The notices wait until nothing is asked, and then each has a line."""
     total = f", total {instance.total()}" if instance.total() else ""
-    doubts = [f"{doubt.finding} {doubt.condition}, answer below." for doubt in instance.doubts]
     summary = f"{instance.title}: {instance.summary()}{total}."
-    return " ".join([summary, *doubts, *instance.notices])
+    if not questions:
+        return "\n".join([summary, *instance.notices])
+    count = f" (1 of {len(questions)} questions)" if len(questions) > 1 else ""
+    return f"{summary}\n{questions[0].finding}{count}"

@@ -2,7 +2,7 @@
 
 from textual.containers import Container
 
-from gestui.instances.options import CHOICES, COUNTS, REPEATABLE, RULES, ReadOptions
+from gestui.instances.options import CHOICES, COUNTS, GOALS, REPEATABLE, RULES, ReadOptions
 from gestui.tui.widgets.fields import Field
 
 AUTO = "auto"
@@ -15,10 +15,12 @@ _BLANKS = {
     "trim": "0",
     "machines": "or split evenly",
     "speeds": "all 1",
+    "groups": "number of teams",
+    "unit": "of bare sizes",
     "limit": "column=value; ...",
     "max_items": "no limit",
     "fill_down": "no column",
-    **dict.fromkeys(RULES, "no column"),
+    **dict.fromkeys((*RULES, *GOALS), "no column"),
 }
 _SET_ON_THE_TABLE = ("_column", "skip_rows", "keep_rows")
 
