@@ -57,8 +57,8 @@ def _from_file(given: str, people: int, account: Account) -> GroupList:
         groups = _read(listing, people)
         notices = source.account.close()
     except InputError as error:
-        error.source = source.shown
-        raise
+        # No RowError may pass, since --skip-rows would reach the people and not this table.
+        raise InputError(error.cause, error.remedy, source=source.shown, line=error.line) from None
     for notice in [*notices, *(doubt.finding for doubt in source.account.doubts)]:
         account.tell(f"{source.path.name}: {notice}")
     return groups

@@ -66,7 +66,7 @@ class Listing:
             cells = filled(body.row(place))
             if not cells:
                 reasons[place] = None
-            elif all(re.fullmatch(r"[-=_:+ ]{3,}", cell) for cell in cells):
+            elif all(re.fullmatch(r"[-–—=_:+ ]+", cell) for cell in cells):
                 reasons[place] = Reason.RULE
             elif list(map(title_key, cells)) == header and frame.header.stated:
                 reasons[place] = Reason.HEADER

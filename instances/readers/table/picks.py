@@ -66,6 +66,8 @@ def _no_such_column(
     titles: Sequence[str], parts: Sequence[str], wrong: str, option: str
 ) -> InputError:
     remedy = f"There are {listed([quoted(title) for title in titles if title], most=30)}."
+    if not any(titles):
+        remedy = "No line has that title. Give the column's number, or add `--header 1`."
     known = _known_names(titles)
     closest = [get_close_matches(part, known, n=1) for part in parts]
     if all(closest):

@@ -189,3 +189,19 @@ def test_a_small_sheet_or_table_beside_a_larger_one_is_a_doubt():
 def test_the_last_of_several_blocks_is_solved_only_if_the_user_says_so():
     path = write("a.txt", "Stroje\n2\nObjem\n4\n5\n6\nTime\n7\n8\n9\n")
     assert answers(path, "--machines 2") == [None, (15, 3)]
+
+
+def test_a_row_of_dashes_is_no_person():
+    path = write("a.csv", "name,mark\n,-\nAda,3\nBo,4\n")
+    assert len(gestui.load(path, groups=2, balance="mark")) == 2
+
+
+def test_a_fault_in_the_table_of_groups_never_advises_skipping_people():
+    groups = write("groups.csv", "name,least,most\nArt,x,2\nLaw,1,2\n")
+    refused = attempt(write("a.csv", "name\nAda\nBo\n"), f"--groups {groups}")
+    assert ("line 2" in refused.message, refused.advice) == (True, [])
+
+
+def test_a_title_that_no_line_has_leads_to_the_header():
+    path = write("a.csv", "Who Id,What,How\na,x,w\na,y,w\nb,y,w\n")
+    assert (2, 2) in answers(path, "--format enrolments --name-column who_id,whot", 2)
