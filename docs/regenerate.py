@@ -116,9 +116,11 @@ async def shoot(
     tab = "Compare" if name == "compare" else "Lab"
     async with opened(tab, target, algorithms, size) as (app, pilot):
         app.lab.lab_runs.pace = FULL_SPEED
-        await pilot.press(*keys)
-        while is_working(app):
-            await asyncio.sleep(0.1)
+        for key in keys:
+            await pilot.press(key)
+            await asyncio.sleep(1)
+            while is_working(app):
+                await asyncio.sleep(0.1)
         await asyncio.sleep(5)
         save_screen(app, name)
 
@@ -138,7 +140,7 @@ async def shoot_plan(path: Path, size: tuple[int, int]) -> None:
         await app.action_tab("Plan")
         while app.plan.desk.plan is None:
             await asyncio.sleep(0.1)
-        await pilot.press("l", "down", "down", "right", "right", "m")
+        await pilot.press("l", "down", "down", "right", "enter", "n")
         await asyncio.sleep(2)
         save_screen(app, "plan")
 
@@ -174,6 +176,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.environ["GESTUI_HOME"] = folder
         asyncio.run(film("lab", "batch-sm-me-n100-04", ["ges", "gga3"], (132, 38)))
-        asyncio.run(shoot("step", "batch-sm-me-n050-01", ["ges"], (80, 24), ">"))
-        asyncio.run(shoot("compare", "batch-sm-rl-n100-*", ["ges", "gga3", "gpso"], (132, 42), "r"))
+        asyncio.run(shoot("step", "batch-sm-me-n050-01", ["ges"], (80, 24), ">" * 9))
+        asyncio.run(
+            shoot("compare", "batch-sm-me-n[01][05]0-*", ["ges", "gga3", "gpso"], (132, 42), "r")
+        )
         asyncio.run(shoot_plan(Path(folder) / "shed.csv", (80, 24)))

@@ -31,6 +31,7 @@ class Hand:
         self._bare = replace(self._instance, rules=NO_RULES, start_plan=None, labels=())
         self._count_limits = plan.problem.count_limits()
         self._stock_objections: dict[object, str] = {}
+        self._room_objections: dict[object, str] = {}
         self.items = self._with_partners(items)
         self.homes = set(plan.group_of[self.items].tolist())
         self.objection = cache(self._objection)
@@ -49,7 +50,7 @@ class Hand:
     def groups_worth_trying(self, is_swap: bool) -> Ints:
         """Among thousands of full bins, the sizes alone rule out nearly all."""
         if is_swap:
-            return np.unique(self.plan.group_of[self._may_swap])
+            return np.setdiff1d(self.plan.group_of[self._may_swap], list(self.homes))
         groups = np.arange(self.plan.solution.group_count + (self.new_group is not None))
         if not isinstance(self._instance, SizedInstance):
             return groups
@@ -112,6 +113,17 @@ class Hand:
             yield self._lack_of_stock(self._instance, group_of, members)
 
     def _lack_of_room(self, members: Ints) -> str:
+        """Bars in sight often hold the same sizes, so each such filling is judged once."""
+        if not isinstance(self._bare, SizedInstance):
+            return self._judge_room(members)
+        needs = (getattr(self._bare, name, ()) for name in ("sizes", "material_of", "usage"))
+        rows = np.column_stack([need[members] for need in needs if len(need)]).tolist()
+        filling = tuple(sorted(map(tuple, rows)))
+        if filling not in self._room_objections:
+            self._room_objections[filling] = self._judge_room(members)
+        return self._room_objections[filling]
+
+    def _judge_room(self, members: Ints) -> str:
         try:
             if isinstance(self._bare, SizedInstance):
                 self._bare.part(members).require_room_for(np.zeros(len(members), np.int64))

@@ -11,6 +11,7 @@ from gestui.solvers.kernels.arrays import Floats
 
 EARLIEST_SECONDS = 1e-5
 MOST_DECIMALS = 6
+ROUNDEST_FIRST = (1, 2, 5, 3, 4, 6, 8, 1.5, 2.5)
 FINEST_STEP = 1 / 200  # of the whole descent; smaller steps than this are not magnified further
 MOST_BEYOND = 0.2  # of the descent's height, for what lies past the best value
 
@@ -47,9 +48,16 @@ class Scale:
         return replace(self, low=low, high=high)
 
     def round_labels(self, rows: int, dots: int) -> dict[int, float]:
-        """Each is the roundest number that is drawn in its row."""
-        inner = range(2, rows - 2, 2 if rows < 9 else 3)
-        return {row: _roundest(*self._range_of(row, rows, dots)) for row in (0, *inner, rows - 1)}
+        """Round numbers, each beside the row in which it is drawn, with a free row between."""
+        top = math.floor(math.log10(max(abs(self.high), 1e-300)))
+        powers = [10.0**power for power in range(top, top - 4, -1)]
+        labels: dict[int, float] = {}
+        for value in (0, *(digit * power for digit in ROUNDEST_FIRST for power in powers)):
+            if self.low <= value <= self.high:
+                row = self._row_of(value, rows, dots)
+                if not labels.keys() & {row - 1, row, row + 1}:
+                    labels[row] = value
+        return labels if len(labels) > 1 else self.labels(rows, dots)
 
     def _range_of(self, row: int, rows: int, dots: int) -> tuple[float, float]:
         """The least and the most that is drawn in a row."""

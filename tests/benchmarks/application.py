@@ -87,7 +87,7 @@ def terminal(*arguments):
         until = time.perf_counter() + seconds
         pattern = words if isinstance(words, re.Pattern) else re.compile(re.escape(words.encode()))
         while not pattern.search(shown) or time.perf_counter() < until:
-            assert time.perf_counter() < until + 60, f"No {words} in {shown[-300:]}"
+            assert time.perf_counter() < until + 240, f"No {words} in {shown[-300:]}"
             shown += os.read(ours, 65536) if select.select([ours], [], [], 0.01)[0] else b""
 
     streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)

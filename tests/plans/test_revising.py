@@ -255,3 +255,9 @@ def test_the_store_holds_the_last_edit_once_and_no_statistic_sees_it(capsys):
         assert f"edited by hand; run {run}" in file.read()
     compared = gestui.compare(f"run:{run}", ["bfd", "ffd"], seeds=1)
     assert [(row["algorithm"], row["runs"]) for row in compared.table()] == [("bfd", 1), ("ffd", 1)]
+
+
+def test_a_swap_is_never_sought_in_the_items_own_group():
+    plan = plan_of("name,time\na,3\nb,3\nc,3\nd,3\n", machines=2)
+    hand = Hand(plan, [0])
+    assert hand.groups_worth_trying(is_swap=True).tolist() == [1 - plan.group_of[0]]
