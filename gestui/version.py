@@ -1,3 +1,3 @@
 """The release. It stands alone, so that any layer may import it."""
 
-__version__ = "1.3.0.dev0"
+__version__ = "1.3.0"

@@ -16,6 +16,9 @@ from gestui.instances.generators import FAMILIES
 from gestui.instances.generators.base import Family
 from gestui.instances.model import KINDS, Instance
 
+WITH_RULES = "+rules"
+"""Ends the name of a file with rules. Releases before 1.3 cannot open one, and so pass it over."""
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -33,11 +36,9 @@ class Catalogue:
 
     def entries(self) -> dict[str, Entry]:
         imported = {
-            unquote(file.stem): Entry(
-                unquote(file.stem), file.suffix[1:], "imported", partial(_load, file)
-            )
+            unquote(file.stem): Entry(unquote(file.stem), problem, "imported", partial(_load, file))
             for file in sorted(self.folder.glob("*.*"), key=lambda file: file.stem)
-            if file.suffix[1:] in KINDS
+            if (problem := file.suffix[1:].removesuffix(WITH_RULES)) in KINDS
         }
         return _built_in(len(FAMILIES)) | imported
 
@@ -74,7 +75,8 @@ class Catalogue:
                 return instance.name
             number += 1
             instance = replace(instance, name=f"{stem}-{number}")
-        path = self.folder / f"{quote(instance.name, safe='')}.{instance.problem}"
+        mark = WITH_RULES if instance.rules or instance.start_plan else ""
+        path = self.folder / f"{quote(instance.name, safe='')}.{instance.problem}{mark}"
         with writing(path, binary=True) as file:
             file.write(codec.encode(instance))
         entry = Entry(instance.name, instance.problem, "imported", partial(_load, path))
@@ -112,3 +114,5 @@ def _load(file: Path) -> Instance:
         return codec.decode(file.read_bytes())
     except (OSError, zlib.error, ValueError, KeyError):
         raise InputError("it is damaged", "Delete it and import again.", source=str(file)) from None
+    except TypeError:
+        raise InputError("a newer gestui wrote it", "Upgrade.", source=str(file)) from None

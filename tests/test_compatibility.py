@@ -16,6 +16,7 @@ import gestui
 from gestui import parts
 from gestui.cli.main import app
 from gestui.instances import codec
+from gestui.instances.model import KINDS
 from gestui.instances.options import ReadOptions
 from gestui.reports.figures import OF_EXPERIMENTS
 from gestui.solvers.algorithms import ALGORITHMS
@@ -173,3 +174,23 @@ def test_an_experiment_of_1_2_on_a_users_problem_resumes_by_its_number(capsys):
     done = command(capsys, "compare", "--resume", 1, "--json", "--plugin", plugin)
     assert "7 of 12 runs are in the store already" in done.err
     assert done.objects[0]["finished"] == 12
+
+
+def test_a_tuning_of_1_2_goes_on_from_its_trials(capsys):
+    shutil.copytree(DATA / "release-1.2", ".", dirs_exist_ok=True)
+    with Store() as store:
+        before = store.count()
+    words = ["tune", "pack-uniform-n030-0[12]", "--vary", "beta=1..9", "--evaluations", 30]
+    assert command(capsys, *words, "--seeds", 1, "--trials", 3).status == 0
+    with Store() as store:
+        assert store.count() == before
+    assert command(capsys, "compare", "--resume", 5, "--json").objects[0]["finished"] == 30
+
+
+def test_earlier_releases_pass_over_a_catalogue_entry_with_rules(capsys):
+    """They list only the files whose suffix is a problem."""
+    path = write("kits.csv", "name,size,kit\na,3,x\nb,4,x\n")
+    command(capsys, "import", path, "--capacity", 9, "--together", "kit")
+    (file,) = (home() / "catalogue").iterdir()
+    assert file.suffix[1:] not in KINDS
+    assert gestui.load("kits").rules.together == ((0, 1),)
