@@ -260,9 +260,13 @@ class Layout(ABC, Generic[Kind]):
     def heading(self, row: int) -> str:
         return f"{len(self.rows[row])}x" if self.fold else str(row + 1)
 
+    @cached_property
+    def _group_names(self) -> Sequence[str]:
+        return self.instance.names_of_groups
+
     def group_name(self, row: int) -> str:
         """Such as `batch 3`, or the group's own name in full."""
-        names = self.instance.names_of_groups
+        names = self._group_names
         name = printable(names[self.rows[row][0]]) if names else str(row + 1)
         return f"{self.instance.group_word} {name}" if name.isdecimal() else name
 
