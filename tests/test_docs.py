@@ -11,6 +11,7 @@ import pytest
 from tests.helpers import GESTUI, ROOT, command, finish, start, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TABLE_NAMES = {"problems.md": "people.csv", "teams.md": "class.csv", "experiments.md": "cpsat.csv"}
 
 
 def blocks(page, language):
@@ -22,7 +23,7 @@ def test_the_commands(page, capsys):
     lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
     lines += [f"gestui compare {write('plan.toml', plan)}" for plan in blocks(page, "toml")]
     for table in blocks(page, "csv"):
-        write("people.csv" if page.name == "problems.md" else "cuts.csv", table)
+        write(TABLE_NAMES.get(page.name, "cuts.csv"), table)
     if page.name in ("plugins.md", "problems.md", "variants.md"):
         write("mine.py", blocks(page, "python")[0])
     for line in lines:

@@ -42,7 +42,7 @@ def test_a_cut_plan_does_not_mix_up_bars_whose_like_parts_go_together():
 
 async def test_the_import_dialog_offers_a_rule_and_the_lab_shows_it(compiled):
     async with running(FOLDER / "line.csv", capacity="12") as (app, pilot):
-        await until(pilot, "use --after needs")
+        await until(pilot, "'needs' says what must come first")
         app.screen.answers.focus()
         await pilot.press("enter")
         await until(pilot, "AFTER")

@@ -13,8 +13,8 @@ from gestui.instances.readers.build.machines import machines_instance
 from gestui.instances.readers.build.rules import items_by_row, with_rules
 from gestui.instances.readers.build.sized import sized_instance
 from gestui.instances.readers.grid import Grid
-from gestui.instances.readers.other_jobs import as_seats
 from gestui.instances.readers.table import seats
+from gestui.instances.readers.table.other_jobs import as_seats
 from gestui.instances.readers.table.pipeline import read_table
 from gestui.instances.readers.values.column import advising_to_skip
 from gestui.instances.readers.values.further_limits import limit_texts

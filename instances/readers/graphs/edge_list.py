@@ -15,7 +15,7 @@ from gestui.instances.readers.graphs.building import Vertices, build_graph
 from gestui.instances.readers.graphs.named_rows import NamedRows, named_header
 from gestui.instances.readers.grid import Grid, Row, filled
 from gestui.instances.readers.headers import names_a_machine, role_of
-from gestui.instances.readers.other_jobs import other_jobs
+from gestui.instances.readers.table.other_jobs import other_jobs
 
 LEAST_LIST = 4  # rows
 _ENDS = [("source", "target"), ("from", "to"), ("tail", "head"), ("src", "dst"), ("u", "v")]

@@ -5,7 +5,7 @@ from gestui.instances.errors import InputError, listed, quoted
 from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.grammar import is_quantity
 from gestui.instances.readers.headers import totalled_role
-from gestui.instances.readers.other_jobs import other_jobs
+from gestui.instances.readers.table.other_jobs import other_jobs
 from gestui.instances.readers.table.survey import SAMPLE_ROWS, Survey, most
 
 _SEPARATORS = {":": ":", "=": "=", ",": ",", ";": ";", "|": "|", "\t": "tab", " ": "space"}
