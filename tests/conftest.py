@@ -39,11 +39,17 @@ QUICK = (
     "experiments/test_verdict.py",
     "tui/test_drawing.py",
 )
+LONGEST = ("test_compare_and_runs.py", "test_lab.py", "test_cluster.py")
 
 
 def pytest_itemcollected(item):
     if item.path.relative_to(Path(__file__).parent).as_posix().startswith(QUICK):
         item.add_marker("quick")
+
+
+def pytest_collection_modifyitems(items):
+    """The long files that mostly wait go first, so that none is left running alone at the end."""
+    items.sort(key=lambda item: item.path.name not in LONGEST)
 
 
 def pytest_sessionstart(session):
