@@ -39,7 +39,7 @@ async def until(pilot, condition, seconds=30):
     deadline = time.monotonic() + seconds
     while not holds():
         assert time.monotonic() < deadline, f"{condition} never held:\n{screen_text(pilot.app)}"
-        await asyncio.sleep(0.03)
+        await asyncio.sleep(0.03 if callable(condition) else 0.12)  # drawing a screen is dear
     await pilot.pause()
 
 
