@@ -112,7 +112,8 @@ class PackingLayout(SizedLayout[PackingInstance]):
         return 2 - (self.loads / self.lengths()) ** 2
 
     def change_text(self, group: int, earlier: Self, former: int) -> str:
-        now, before = self.fill_text(group), earlier.fill_text(former)
+        now = self.fill_text(group)
+        before = earlier.fill_text(former)
         if self.length(group) != earlier.length(former):
             text = self.instance.size_scale.text
             return f"now takes {text(self.length(group))}, not {text(earlier.length(former))}"

@@ -259,7 +259,8 @@ class PlanBoard(ScrollView, can_focus=True):
             heading = [Segment(text, base + Style.parse(style)) for text, style in cells]
             segments += Strip(heading).adjust_cell_length(width, base)
         else:
-            segments.append(Segment(" " * (self._heading_width or INDENT), plain))
+            indent = self._heading_width or INDENT
+            segments.append(Segment(" " * indent, plain))
         if self._heading_width or line > self._first_lines[group]:
             segments += self._items(group, line - self._line_of(group, 0), plain)
         return Strip(segments).adjust_cell_length(self._width, plain)
