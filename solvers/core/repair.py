@@ -21,7 +21,6 @@ from gestui.solvers.core.rules import (
     earliest_rank,
     foes_in,
     is_allowed,
-    rings_of,
     rule_delta,
 )
 from gestui.solvers.core.solution import Solution, lack_of, relocate, start_from
@@ -138,7 +137,7 @@ def _lawful_candidates(mending: Any, solution: Any, item: int, may_open: bool) -
         return candidates, count
 
     groups = solution.used.size[0]
-    earliest = earliest_rank(rules, rings_of(solution), item)
+    earliest = earliest_rank(rules, solution, item)
     newest = groups
     older = 0
     if groups > mending.most_candidates and not solution.is_sorted:
@@ -184,7 +183,7 @@ def _is_misplaced(rules: Rules, solution: Solution, item: int, home: int) -> boo
         if there != home and rules.rank[there] >= rules.rank[home]:
             return True
     is_crowded = rules.load[home] > rules.most[home]
-    has_foes = foes_in(rules, rings_of(solution), item, home, NONE) > 0
+    has_foes = foes_in(rules, solution, item, home, NONE) > 0
     return is_crowded or has_foes or not is_allowed(rules, item, home)
 
 

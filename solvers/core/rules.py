@@ -41,31 +41,6 @@ class Rules(NamedTuple):
     state: Record  # the `violations` among the items that are in groups, and the `last_rank`
 
 
-class Rings(NamedTuple):
-    """What the rules read of a solution. Passing all of it would take far longer to compile."""
-
-    fixed_groups: int
-    group_of: Ints
-    size: Ints
-    first: Ints
-    following: Ints
-    used_place: Ints
-    used_count: Ints
-
-
-@inline
-def rings_of(solution: Any) -> Rings:
-    return Rings(
-        solution.fixed_groups,
-        solution.group_of,
-        solution.size,
-        solution.first,
-        solution.following,
-        solution.used.place,
-        solution.used.size,
-    )
-
-
 @hook
 def broken(rules: Any) -> int:
     """The violations in the solution as it now is. A loose item has none."""
@@ -106,25 +81,20 @@ def _broken(rules: Rules) -> int:
 
 @implements(rule_delta, Rules)
 def _rule_delta(rules: Rules, solution: Any, item: int, group: int, partner: int) -> int:
-    return _delta(rules, rings_of(solution), item, group, partner)
-
-
-@kernel
-def _delta(rules: Rules, rings: Rings, item: int, group: int, partner: int) -> int:
     """As if both left first, and then entered one after the other."""
-    home = rings.group_of[at(item)]
+    home = solution.group_of[at(item)]
     shifted = rules.weight[at(item)]
-    delta = _violations_in(rules, rings, item, group, partner, NONE)
+    delta = _violations_in(rules, solution, item, group, partner, NONE)
     if home != NONE:
-        delta -= _violations_in(rules, rings, item, home, partner, group)
+        delta -= _violations_in(rules, solution, item, home, partner, group)
     if partner != NONE:
         shifted -= rules.weight[at(partner)]
-        delta -= _violations_in(rules, rings, partner, group, item, NONE)
+        delta -= _violations_in(rules, solution, partner, group, item, NONE)
         if home != NONE:
-            delta += _violations_in(rules, rings, partner, home, item, group)
-    delta += _misload_delta(rules, rings, group, shifted)
+            delta += _violations_in(rules, solution, partner, home, item, group)
+    delta += _misload_delta(rules, solution, group, shifted)
     if home != NONE:
-        delta += _misload_delta(rules, rings, home, -shifted)
+        delta += _misload_delta(rules, solution, home, -shifted)
     return delta
 
 
@@ -132,16 +102,9 @@ def _delta(rules: Rules, rings: Rings, item: int, group: int, partner: int) -> i
 def _admits(
     rules: Rules, solution: Any, group: int, entering: tuple[int, int], leaving: tuple[int, int]
 ) -> bool:
-    return _are_welcome(rules, rings_of(solution), group, entering, leaving)
-
-
-@kernel
-def _are_welcome(
-    rules: Rules, rings: Rings, group: int, entering: tuple[int, int], leaving: tuple[int, int]
-) -> bool:
     for item in entering:
         if item != NONE:
-            violations = _violations_in(rules, rings, item, group, NONE, NONE)
+            violations = _violations_in(rules, solution, item, group, NONE, NONE)
             for other in leaving:
                 violations -= _shared_sets(rules, item, other)
             if violations:
@@ -151,17 +114,12 @@ def _are_welcome(
 
 @implements(heed, Rules)
 def _heed(rules: Rules, solution: Any, item: int, group: int, sign: int) -> None:
-    _count_violations(rules, rings_of(solution), item, group, sign)
-
-
-@kernel
-def _count_violations(rules: Rules, rings: Rings, item: int, group: int, sign: int) -> None:
     state = rules.state[0]
     if sign > 0:
-        rules.rank[at(group)] = _rank_with(rules, rings, item, group)
+        rules.rank[at(group)] = _rank_with(rules, solution, item, group)
         state["last_rank"] = max(state["last_rank"], rules.rank[at(group)])
-    state["violations"] += sign * _violations_in(rules, rings, item, group, NONE, NONE)
-    state["violations"] += _misload_delta(rules, rings, group, sign * rules.weight[at(item)])
+    state["violations"] += sign * _violations_in(rules, solution, item, group, NONE, NONE)
+    state["violations"] += _misload_delta(rules, solution, group, sign * rules.weight[at(item)])
     rules.load[at(group)] += sign * rules.weight[at(item)]
 
 
@@ -172,46 +130,46 @@ def _rank_by_number(rules: Rules, groups: int) -> None:
     rules.state[0]["last_rank"] = groups
 
 
-@inline
+@kernel
 def _violations_in(
-    rules: Rules, rings: Rings, item: int, group: int, other: int, others_group: int
+    rules: Rules, solution: Any, item: int, group: int, other: int, others_group: int
 ) -> int:
     """Those that the item has in that group, if the other item were in another one, or loose."""
-    violations = foes_in(rules, rings, item, group, other)
+    violations = foes_in(rules, solution, item, group, other)
     if not is_allowed(rules, item, group):
         violations += 1
-    rank = _rank_with(rules, rings, item, group)
+    rank = _rank_with(rules, solution, item, group)
     for link in range(rules.earlier.start[at(item)], rules.earlier.start[at(item + 1)]):
         linked = rules.earlier.entries[at(link)]
-        there = others_group if linked == other else rings.group_of[at(linked)]
+        there = others_group if linked == other else solution.group_of[at(linked)]
         if there != NONE and there != group and rules.rank[at(there)] >= rank:
             violations += 1
     for link in range(rules.later.start[at(item)], rules.later.start[at(item + 1)]):
         linked = rules.later.entries[at(link)]
-        there = others_group if linked == other else rings.group_of[at(linked)]
+        there = others_group if linked == other else solution.group_of[at(linked)]
         if there != NONE and there != group and rules.rank[at(there)] <= rank:
             violations += 1
     return violations
 
 
 @inline
-def foes_in(rules: Rules, rings: Rings, item: int, group: int, ignored: int) -> int:
+def foes_in(rules: Rules, solution: Any, item: int, group: int, ignored: int) -> int:
     """It looks through the item's sets or through the group, whichever is shorter."""
     first = rules.sets_of.start[at(item)]
     end = rules.sets_of.start[at(item + 1)]
     count = 0
-    if rules.foes[at(item)] <= rings.size[at(group)] * (2 + end - first):
+    if rules.foes[at(item)] <= solution.size[at(group)] * (2 + end - first):
         for apart in rules.sets_of.entries[first:end]:
             for place in range(rules.members.start[apart], rules.members.start[apart + 1]):
                 foe = rules.members.entries[at(place)]
-                if rings.group_of[at(foe)] == group and foe != item and foe != ignored:
+                if solution.group_of[at(foe)] == group and foe != item and foe != ignored:
                     count += 1
         return count
-    member = rings.first[at(group)]
-    for _ in range(rings.size[at(group)]):
+    member = solution.first[at(group)]
+    for _ in range(solution.size[at(group)]):
         if member != item and member != ignored:
             count += _shared_sets(rules, item, member)
-        member = rings.following[at(member)]
+        member = solution.following[at(member)]
     return count
 
 
@@ -247,42 +205,42 @@ def _lists(lists: Lists, number: int, wanted: int) -> bool:
 
 
 @inline
-def earliest_rank(rules: Rules, rings: Rings, item: int) -> float:
+def earliest_rank(rules: Rules, solution: Any, item: int) -> float:
     """That of the last group which holds an item that this one comes after."""
     earliest = -math.inf
     for link in range(rules.earlier.start[at(item)], rules.earlier.start[at(item + 1)]):
-        there = rings.group_of[at(rules.earlier.entries[at(link)])]
+        there = solution.group_of[at(rules.earlier.entries[at(link)])]
         if there != NONE:
             earliest = max(earliest, rules.rank[at(there)])
     return earliest
 
 
 @inline
-def _rank_with(rules: Rules, rings: Rings, item: int, group: int) -> float:
+def _rank_with(rules: Rules, solution: Any, item: int, group: int) -> float:
     """A group of the last commit keeps its rank while it is empty, so that a move can be undone."""
-    if rings.size[at(group)] or rings.used_place[at(group)] < rings.used_count[0]:
+    if solution.size[at(group)] or solution.used.place[at(group)] < solution.used.size[0]:
         return rules.rank[at(group)]
     latest = math.inf
     for link in range(rules.later.start[at(item)], rules.later.start[at(item + 1)]):
-        there = rings.group_of[at(rules.later.entries[at(link)])]
+        there = solution.group_of[at(rules.later.entries[at(link)])]
         if there != NONE:
             latest = min(latest, rules.rank[at(there)])
     if latest == math.inf:
         return rules.state[0]["last_rank"] + 1.0
-    earliest = earliest_rank(rules, rings, item)
+    earliest = earliest_rank(rules, solution, item)
     between = max((earliest + latest) / 2, latest - 0.5)
     return between if between > earliest else earliest + 0.5
 
 
 @inline
-def _misload_delta(rules: Rules, rings: Rings, group: int, added: int) -> int:
+def _misload_delta(rules: Rules, solution: Any, group: int, added: int) -> int:
     load = rules.load[at(group)]
-    return _misload(rules, rings, group, load + added) - _misload(rules, rings, group, load)
+    return _misload(rules, solution, group, load + added) - _misload(rules, solution, group, load)
 
 
 @inline
-def _misload(rules: Rules, rings: Rings, group: int, load: int) -> int:
+def _misload(rules: Rules, solution: Any, group: int, load: int) -> int:
     """The weight by which the group is too small or too large."""
-    if load == 0 and not rings.fixed_groups:
+    if load == 0 and not solution.fixed_groups:
         return 0
     return max(0, rules.least[at(group)] - load, load - rules.most[at(group)])

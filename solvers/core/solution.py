@@ -182,7 +182,7 @@ def move(model: Model, solution: Solution, item: int, group: int) -> None:
     carry_out(model, solution)
 
 
-@inline
+@kernel
 def carry_out(model: Model, solution: Solution) -> None:
     steps = solution.move
     for step in range(steps.state[0]["done"], steps.state[0]["steps"]):
@@ -190,7 +190,7 @@ def carry_out(model: Model, solution: Solution) -> None:
     steps.state[0]["done"] = steps.state[0]["steps"]
 
 
-@inline
+@kernel
 def undo(model: Model, solution: Solution) -> None:
     for step in range(solution.move.state[0]["done"]):
         item = solution.move.items[step]

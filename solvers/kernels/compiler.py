@@ -14,7 +14,13 @@ from numba.core.typing.templates import infer_global
 from numba.extending import intrinsic, overload
 
 from gestui.solvers.kernels import cache, registry
-from gestui.solvers.kernels.numba_glue import CalleeCompiler, caching_in, widen_arguments
+from gestui.solvers.kernels.by_reference import as_passed
+from gestui.solvers.kernels.numba_glue import (
+    CalleeCompiler,
+    caching_in,
+    comparing_flags_quickly,
+    widen_arguments,
+)
 from gestui.solvers.kernels.registry import Function, Kernel
 from gestui.solvers.kernels.request import Request
 from gestui.solvers.kernels.watch import compile_watch
@@ -77,7 +83,9 @@ def _build_and_seal(request: Request, folder: Path) -> Function:
 
 def _build(request: Request, folder: Path) -> Function:
     signature = tuple(map(numba.typeof, request.examples()))
-    with _numba_settings:
+    if request.is_portable:  # a user's kernel may do all that Numba allows with a tuple
+        signature = tuple(map(as_passed, signature))
+    with _numba_settings, comparing_flags_quickly():
         _register_new_kernels()
         compiled: Function
         try:

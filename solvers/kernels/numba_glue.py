@@ -1,4 +1,4 @@
-"""Where we reach into Numba: its cache, its callees, and its form of NumPy's generator.
+"""Where we reach into Numba: its cache, options and callees, and its form of NumPy's generator.
 
 Each patch of a private name is left out where that name is gone. Compiling is then slower.
 """
@@ -13,6 +13,7 @@ import numba
 import numpy as np
 from numba.core import cgutils
 from numba.core.compiler import Compiler
+from numba.core.targetconfig import TargetConfig
 from numba.extending import intrinsic
 
 _LIBRARY_STEPS = ("_optimize_final_module", "_finalize_final_module", "get_pointer_to_function")
@@ -53,6 +54,37 @@ def caching_in(folder: Path) -> Iterator[None]:
         yield
     finally:
         numba.config.CACHE_LOCATOR_CLASSES = usual
+
+
+@contextlib.contextmanager
+def comparing_flags_quickly() -> Iterator[None]:
+    """Numba lists all its options anew each time that it looks up an overload.
+
+    That is an eighth of the time to compile. Options that were set alike are equal anyway.
+    """
+    if "_values" not in getattr(TargetConfig, "__slots__", ()):
+        yield
+        return
+    usual_equality = TargetConfig.__eq__
+    usual_hash = TargetConfig.__hash__
+    hashes: dict[type, int] = {}  # Numba's own hash is that of the options' names
+
+    def equality(flags: Any, other: Any) -> Any:
+        is_alike = type(other) is type(flags) and other._values == flags._values
+        return is_alike or usual_equality(flags, other)
+
+    def known_hash(flags: Any) -> int:
+        if type(flags) not in hashes:
+            hashes[type(flags)] = usual_hash(flags)
+        return hashes[type(flags)]
+
+    TargetConfig.__eq__ = equality
+    TargetConfig.__hash__ = known_hash
+    try:
+        yield
+    finally:
+        TargetConfig.__eq__ = usual_equality
+        TargetConfig.__hash__ = usual_hash
 
 
 def widen_arguments(compiled: Any) -> None:

@@ -141,5 +141,7 @@ def _put_back(
     if not pieces.place:
         return repair(problem, group_of, groups, loose, count)
     mutation.plain.state[0]["listed"] = NONE  # since the solution is then the parent no more
-    model, solution, mending = mutation[:3]
+    model = mutation.model
+    solution = mutation.solution
+    mending = mutation.mending
     return repair_by_model(model, solution, mending, pieces, group_of, groups, loose, count, False)

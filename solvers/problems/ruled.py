@@ -155,17 +155,18 @@ def fixed_groups(arrays: RuledArrays) -> int:
 
 @implements(base.repair, RuledArrays)
 def repair(arrays: RuledArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
-    plain, model, solution, mending, first_fit = arrays
     if is_ascending(loose, count):  # the problem's own order, which the rules go before
         count = 0
-        for item in mending.turns:
+        for item in arrays.mending.turns:
             if group_of[item] == NONE:
                 loose[count] = item
                 count += 1
+    model = arrays.model
+    mending = arrays.mending
     groups = repair_by_model(
-        model, solution, mending, model, group_of, groups, loose, count, first_fit
+        model, arrays.solution, mending, model, group_of, groups, loose, count, arrays.first_fit
     )
-    return base.repair(plain, group_of, groups, loose, 0)  # which measures the groups
+    return base.repair(arrays.plain, group_of, groups, loose, 0)  # which measures the groups
 
 
 @implements(base.evaluate, RuledArrays)

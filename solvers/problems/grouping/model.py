@@ -272,9 +272,10 @@ def fixed_groups(arrays: GroupingArrays) -> int:
 
 @implements(base.repair, GroupingArrays)
 def repair(arrays: GroupingArrays, group_of: Ints, groups: int, loose: Ints, count: int) -> int:
-    model, solution, mending, first_fit = arrays
+    model = arrays.model
+    mending = arrays.mending
     return repair_by_model(
-        model, solution, mending, model, group_of, groups, loose, count, first_fit
+        model, arrays.solution, mending, model, group_of, groups, loose, count, arrays.first_fit
     )
 
 

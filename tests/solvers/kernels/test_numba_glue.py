@@ -3,10 +3,11 @@
 import numba
 import numpy as np
 import pytest
+from numba.core.compiler import Flags
 
 from gestui.solvers.kernels.compiler import CALLEE_OPTIONS
 from gestui.solvers.kernels.interpreter import is_jit_disabled
-from gestui.solvers.kernels.numba_glue import caching_in, widen_arguments
+from gestui.solvers.kernels.numba_glue import caching_in, comparing_flags_quickly, widen_arguments
 
 pytestmark = pytest.mark.skipif(is_jit_disabled(), reason="nothing is compiled")
 
@@ -49,3 +50,16 @@ def test_a_kernel_is_compiled_once_for_all_integers():
     assert numba.njit(lambda n: callee(np.int32(n)) + callee(np.uint32(n)) + callee(3))(1) == 10
     assert callee.signatures == [(numba.int64,)]
     widen_arguments(object())  # as with a Numba that lacks the method
+
+
+def test_options_are_compared_as_before_but_not_listed(monkeypatch):
+    plain, same, by_default, other = (Flags() for _ in range(4))
+    by_default.forceinline = False
+    other.forceinline = True
+    usual_hash = hash(plain)
+    with comparing_flags_quickly():
+        assert plain == by_default and plain != other and hash(plain) == usual_hash
+        monkeypatch.setattr(Flags, "values", None)
+        assert plain == same and hash(same) == usual_hash
+    with pytest.raises(TypeError):
+        hash(plain)
