@@ -19,7 +19,6 @@ from gestui.solvers.core.solution import (
     INFEASIBLE_COST,
     Move,
     Solution,
-    carry_out,
     commit,
     copy_move,
     keep_as_best,
@@ -29,9 +28,18 @@ from gestui.solvers.core.solution import (
     totals,
     undo,
 )
-from gestui.solvers.kernels import entry, inline
+from gestui.solvers.kernels import entry, inline, kernel
 from gestui.solvers.kernels.arrays import NONE, Floats, Ints, Rng, copy
-from gestui.solvers.operators.notes import CHILD, INHERITED, PARENT, Page, is_noting, note_child
+from gestui.solvers.operators.notes import (
+    CHILD,
+    INHERITED,
+    PARENT,
+    Notes,
+    Page,
+    is_noting,
+    note_child,
+    note_solution,
+)
 from gestui.solvers.operators.pool import Pool, is_record, log
 from gestui.solvers.operators.sparse_offspring import propose
 from gestui.solvers.problems.base import Problem, as_groups
@@ -94,8 +102,7 @@ def _fittest_offspring(
         if not violations and solution.move.state[0]["steps"]:
             judged = judge(model, solution, change)
         if is_noting(mutation.notes):
-            carry_out(model, solution)
-            note_child(mutation.notes, solution.group_of, judged, FORBIDDEN - violations)
+            _note_offspring(mutation.notes, solution, judged, FORBIDDEN - violations)
         if (violations, judged) < least:
             least = (violations, judged)
             its_change = change
@@ -106,6 +113,16 @@ def _fittest_offspring(
     if control.offspring > 1:
         copy_move(fittest, solution.move)
     return least[0], its_change, least[1]
+
+
+@kernel
+def _note_offspring(notes: Notes, solution: Solution, change: float, interest: int) -> None:
+    """The planned steps are made in the notes alone. In the rings they would change the run."""
+    note_solution(notes, CHILD, solution.group_of)
+    child = notes.solutions[notes.state[0]["scratch"]][CHILD]
+    for step in range(solution.move.state[0]["done"], solution.move.state[0]["steps"]):
+        child[solution.move.items[step]] = solution.move.groups[step]
+    note_child(notes, child, change, interest)
 
 
 @inline

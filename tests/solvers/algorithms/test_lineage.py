@@ -46,6 +46,16 @@ def test_taking_notes_does_not_change_a_run(algorithm):
 
 
 @pytest.mark.parametrize("name", EVERY)
+def test_taking_notes_does_not_change_a_modern_run(name):
+    """An exchange that is refused was only planned. To show it must not reorder the groups."""
+    values = {"mutation": "sparse", "replacement": True, "offspring": 1, "tolerance": 1.5}
+    *_, (runner, _) = steps(name, "ges", 200, **values)
+    plain = solve(name, "ges", iterations=200, params=WHOLE_BUDGET | values)
+    assert runner.recorder.so_far()["fitness"].tolist() == plain.trace["fitness"].tolist()
+    assert runner.solution().groups == plain.groups
+
+
+@pytest.mark.parametrize("name", EVERY)
 @pytest.mark.parametrize("values", [{}, {"mutation": "sparse"}, {"parents": 3, "alpha0": 2}])
 def test_each_group_keeps_what_its_draw_gives(name, values):
     for _, trial in steps(name, "ges", **values):
