@@ -185,6 +185,14 @@ def put_back(model: Model, solution: Solution, pieces: Any, item: int, first_fit
     return group
 
 
+@inline
+def put_all_back(model: Model, solution: Solution, pieces: Any, first_fit: bool) -> None:
+    """The loose items, in their order."""
+    for item in solution.loose[: solution.state[0]["loose"]]:
+        solution.state[0]["loose"] -= 1
+        put_back(model, solution, pieces, item, first_fit)
+
+
 @hook
 def choose_groups(model: Model, solution: Any, rng: Rng, picks: int) -> None:
     """Touch up to so many groups. A problem may know which ones have something to trade."""

@@ -19,7 +19,7 @@ from gestui.solvers.core.moves import (
     has_refill,
     may_shift,
     plan_swap,
-    put_back,
+    put_all_back,
     refill,
     swap_delta,
     touch,
@@ -204,9 +204,7 @@ def _reinsert(
             for item in solution.loose[:loose]:
                 pieces.priority[item] = 0.0  # and so by number
             sort_by(pieces.priority, solution.loose, 0, loose)
-        for item in solution.loose[:loose]:
-            state["loose"] -= 1
-            put_back(model, solution, pieces, item, mutation.first_fit)
+        put_all_back(model, solution, pieces, mutation.first_fit)
 
     violations, total = totals(model, solution, solution.touched, state["touched"])
     return violations - old_violations, beyond_noise(total - old_total, abs(old_total))

@@ -4,6 +4,7 @@ A job goes to the batch with the least room among those that take it and last at
 Failing that, it goes to the longest batch that takes it, ties to the least room.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +73,9 @@ class Batching(CapacityProblem[BatchingInstance]):
         return self.sized_model(self.times(), exponent)
 
     def move_settings(self) -> MoveSettings:
-        return self.sized_settings(temperature=1.0)
+        """A small job soon settles, and gains by being heated again. A large one has no time."""
+        hottest = min(3.0, max(1.0, 900 / self.size))
+        return replace(self.sized_settings(temperature=1.0), hottest=hottest)
 
     def lower_bound(self) -> int:
         return splitting_bound(*self.padded(), self.times())

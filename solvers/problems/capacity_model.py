@@ -53,8 +53,8 @@ class CapacityModel(NamedTuple):
     # The work space of refill.py:
     held: Ints
     waiting: Ints  # the groups that are yet to be refilled
-    worth: Floats  # by position among the loose items
-    best_so_far: Ints  # the most valuable one up to there
+    worth: Floats  # by item, while it is loose
+    best_so_far: Ints  # by position among the loose items: the most valuable one up to there
     state: Record
 
 
@@ -85,7 +85,7 @@ def new_model(
         place_in_order=places,
         held=indices(MOST_HELD),
         waiting=indices(MOST_LOOSE),
-        worth=np.zeros(MOST_LOOSE + 2),
+        worth=np.zeros(items),
         best_so_far=indices(MOST_LOOSE + 2),
         state=record(makespan=np.int64, item_charge=np.float64, time_charge=np.float64),
     )

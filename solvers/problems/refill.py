@@ -7,7 +7,8 @@ if that raises the worth of the group. The loose items are kept in ascending ord
 from typing import Any
 
 from gestui.solvers.core import moves
-from gestui.solvers.core.moves import put_back
+from gestui.solvers.core.moves import put_all_back, put_back
+from gestui.solvers.core.pieces import sort_by
 from gestui.solvers.core.rules import admits
 from gestui.solvers.core.solution import MOST_LOOSE, MOST_STEPS, Solution, carry_out, plan, sample
 from gestui.solvers.kernels import implements, inline
@@ -32,31 +33,45 @@ def _has_refill(model: CapacityModel) -> bool:
 
 @implements(moves.refill, CapacityModel)
 def _refill(model: CapacityModel, solution: Any, rng: Rng, first_fit: bool) -> None:
+    way = uniform(rng) if model.is_timed else 0.0
+    is_by_worth = way < REPLACING + BY_WORTH
+    if is_by_worth:
+        _draw_charges(model, solution, rng)
+    if way < REPLACING:
+        _replace(model, solution, first_fit)
+        return
+    loose = solution.state[0]["loose"]
+    for item in solution.loose[:loose]:
+        model.worth[at(item)] = _worth(model, item) if is_by_worth else 0.0
+    sort_by(model.worth, solution.loose, 0, loose)
+    put_all_back(model, solution, model, first_fit)
+
+
+@inline
+def _replace(model: CapacityModel, solution: Solution, first_fit: bool) -> None:
     """Fill one group after another as well as swaps can. What is left opens new groups."""
     state = solution.state[0]
-    _draw_charges(model, solution, rng)
-    way = uniform(rng) if model.is_timed else 0.0
     loose = state["loose"]
     state["loose"] = 0
     for position in range(loose):
         _list_as_loose(model, solution, solution.loose[position])
     waiting = 0
     for place in range(state["touched"]):
-        if way < REPLACING and solution.size[solution.touched[place]]:
+        if solution.size[solution.touched[place]]:
             model.waiting[at(waiting)] = solution.touched[place]
             waiting += 1
 
     while state["loose"]:
         group = _next_to_refill(model, solution, waiting)
         if group == NONE:
-            position = _next_loose(model, solution, REPLACING <= way < REPLACING + BY_WORTH)
-            group = put_back(model, solution, model, _take(solution, position), first_fit)
+            item = _take(solution, _foremost(solution))
+            group = put_back(model, solution, model, item, first_fit)
         for position in range(waiting):
             if model.waiting[position] == group:
                 waiting -= 1
                 model.waiting[position] = model.waiting[waiting]
                 break
-        while way < REPLACING and _may_swap(model, solution, group):
+        while _may_swap(model, solution, group):
             out, second_out, large, small = _best_swap(model, solution, group, first_fit)
             if large == NONE:
                 break
@@ -98,6 +113,7 @@ def _worth(model: CapacityModel, item: int) -> float:
 def _list_as_loose(model: CapacityModel, solution: Solution, item: int) -> None:
     position = solution.state[0]["loose"]
     size = model.sizes[at(item)]
+    model.worth[at(item)] = _worth(model, item)
     solution.state[0]["loose"] += 1
     while position and model.sizes[at(solution.loose[at(position - 1)])] > size:
         solution.loose[at(position)] = solution.loose[at(position - 1)]
@@ -116,16 +132,12 @@ def _take(solution: Solution, position: int) -> int:
 
 
 @inline
-def _next_loose(model: CapacityModel, solution: Solution, by_worth: bool) -> int:
-    """The position of the most valuable loose item; or else of the longest, or the largest."""
-    chosen = 0
-    most = -1e300
-    for position in range(solution.state[0]["loose"]):
-        item = solution.loose[position]
-        value = _worth(model, item) if by_worth else -float(item)
-        chosen = position if value > most else chosen
-        most = max(most, value)
-    return chosen
+def _foremost(solution: Solution) -> int:
+    """The position of the longest loose job, or the largest item. They are numbered that way."""
+    first = 0
+    for position in range(1, solution.state[0]["loose"]):
+        first = position if solution.loose[position] < solution.loose[at(first)] else first
+    return first
 
 
 @inline
@@ -139,7 +151,7 @@ def _next_to_refill(model: CapacityModel, solution: Solution, waiting: int) -> i
     for position in range(waiting - 1):
         if model.duration[model.waiting[position]] > model.duration[group]:
             group = model.waiting[position]
-    longest_job = solution.loose[at(_next_loose(model, solution, False))]
+    longest_job = solution.loose[at(_foremost(solution))]
     return NONE if model.times[at(longest_job)] > model.duration[group] else group
 
 
@@ -165,8 +177,8 @@ def _best_swap(
     count = solution.state[0]["loose"]
     best = 0
     for position in range(count):
-        model.worth[position] = _worth(model, loose[position])
-        best = position if model.worth[position] >= model.worth[at(best)] else best
+        is_best = model.worth[at(loose[position])] >= model.worth[at(loose[at(best)])]
+        best = position if is_best else best
         model.best_so_far[position] = best
 
     most_gain = 0.0
@@ -196,7 +208,9 @@ def _best_swap(
                     partner -= 1
                 reach = min(partner, large - 1)
                 small = model.best_so_far[at(reach)] if reach >= 0 else NONE
-                gained = model.worth[large] + (model.worth[at(small)] if small != NONE else 0.0)
+                gained = model.worth[at(loose[large])]
+                if small != NONE:
+                    gained += model.worth[at(loose[at(small)])]
                 if gained <= (lost + most_gain) * (1 + 1e-12):  # so rounding cannot make it cycle
                     continue
                 entering = (_item_at(loose, large), _item_at(loose, small))
