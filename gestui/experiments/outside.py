@@ -1,7 +1,6 @@
 """Results of other solvers, and best known values. We cannot check them, so they prove nothing."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -11,11 +10,9 @@ from typing import Any, NamedTuple
 
 from gestui.instances.errors import InputError, listed, plural, quoted
 from gestui.instances.model import Instance
-from gestui.instances.options import ReadOptions
 from gestui.instances.published import published
-from gestui.instances.readers.sources.grids import table_in
-from gestui.instances.readers.sources.source import open_file
 from gestui.instances.readers.table.listing import Listing
+from gestui.instances.readers.table.open_listing import open_listing
 from gestui.instances.readers.values.column import RowError
 from gestui.instances.readers.values.rule_cells import name_key
 
@@ -124,16 +121,10 @@ class _Reader:
     def _table(self, file: File) -> Iterator[Listing]:
         if not isinstance(file, str | PathLike):
             raise InputError("outside values come from a file", "Give its path.")
-        sheet = re.fullmatch(r"(.*\.(?:xls[xmb]?|ods)):(.+)", str(file), re.IGNORECASE)
-        source = open_file(Path(sheet[1] if sheet else file).expanduser())
-        options = ReadOptions(sheet=sheet[2] if sheet else None)
-        try:
-            yield Listing(table_in(source, options), options, source.account, ["instance"])
-            notices = [*source.account.close(), *(doubt.finding for doubt in source.account.doubts)]
-        except InputError as error:
-            error.source = source.shown
-            raise
-        self.notices += [f"{source.path.name}: {notice}" for notice in notices]
+        notices: list[str] = []
+        with open_listing(file, ["instance"], notices) as listing:
+            yield listing
+        self.notices += [f"{Path(file).name}: {notice}" for notice in notices]
 
     def _places_in(self, table: Listing) -> list[int | None]:
         """A name may be that of the instance's file, with its folder."""

@@ -4,17 +4,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from os import PathLike
-from pathlib import Path
 from typing import Any
 from warnings import warn
 
-from gestui.instances.errors import InputError
 from gestui.instances.options import ReadOptions
-from gestui.instances.readers.sources.grids import table_in
-from gestui.instances.readers.sources.source import open_file
-from gestui.instances.readers.table.listing import Listing
+from gestui.instances.readers.table.open_listing import open_listing
 from gestui.instances.readers.table.picks import picked_one
-from gestui.instances.readers.table.row_kinds import without_kinds
 
 _notices: ContextVar[list[str] | None] = ContextVar("notices", default=None)
 
@@ -46,10 +41,8 @@ def read_columns(
     reading = ReadOptions.of(options)
     text = [text] if isinstance(text, str) else text
     numbers = [numbers] if isinstance(numbers, str) else numbers
-    source = open_file(Path(path))
-    try:
-        grid = without_kinds(table_in(source, reading), reading)
-        listing = Listing(grid, reading, source.account, [*text, *numbers])
+    notices: list[str] = []
+    with open_listing(path, [*text, *numbers], notices, reading) as listing:
         titles = listing.survey.titles
         columns: dict[str, list[Any]] = {}
         for title in text:
@@ -57,15 +50,11 @@ def read_columns(
         for title in numbers:
             values = listing.numbers(picked_one(titles, title))
             columns[title] = [int(value) if value.is_integer() else value for value in values]
-        notices = [*source.account.close(), *(doubt.finding for doubt in source.account.doubts)]
-    except InputError as error:
-        error.source = source.shown
-        raise
     if (gathered := _notices.get()) is not None:
         gathered += notices
     else:
         for notice in notices:
-            warn(f"{source.shown}: {notice}", stacklevel=2)
+            warn(f"{path}: {notice}", stacklevel=2)
     return columns
 
 

@@ -9,9 +9,8 @@ from gestui.instances import limits
 from gestui.instances.errors import InputError, listed, quoted
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.account import Account
-from gestui.instances.readers.sources.grids import table_in
-from gestui.instances.readers.sources.source import open_file
 from gestui.instances.readers.table.listing import Listing
+from gestui.instances.readers.table.open_listing import open_listing
 from gestui.instances.readers.values.column import RowError
 from gestui.instances.readers.values.rule_cells import name_key
 
@@ -45,22 +44,14 @@ def group_list(options: ReadOptions, people: int, account: Account) -> GroupList
 
 
 def _from_file(given: str, people: int, account: Account) -> GroupList:
-    """A sheet's name may follow a colon."""
-    file = given
-    sheet = None
-    if match := re.fullmatch(r"(.*\.(?:xls[xmb]?|ods)):(.+)", given, re.IGNORECASE):
-        file, sheet = match.groups()
-    source = open_file(Path(file).expanduser())
-    options = ReadOptions(sheet=sheet)
+    notices: list[str] = []
     try:
-        listing = Listing(table_in(source, options), options, source.account, titles=["most"])
-        groups = _read(listing, people)
-        notices = source.account.close()
-    except InputError as error:
-        # No RowError may pass, since --skip-rows would reach the people and not this table.
-        raise InputError(error.cause, error.remedy, source=source.shown, line=error.line) from None
-    for notice in [*notices, *(doubt.finding for doubt in source.account.doubts)]:
-        account.tell(f"{source.path.name}: {notice}")
+        with open_listing(given, ["most"], notices) as listing:
+            groups = _read(listing, people)
+    except RowError as error:  # or else --skip-rows is advised, which would reach the people
+        raise InputError(error.cause, error.remedy, source=error.source, line=error.line) from None
+    for notice in notices:
+        account.tell(f"{Path(given).name}: {notice}")
     return groups
 
 
