@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations, product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,6 +32,15 @@ from gestui.instances.readers.values.settings import parse_option
 from gestui.instances.rules import Rules
 
 LEAST_SWAPPED = 8  # exams; in a smaller example, they may well outnumber the people
+_RuledRow = tuple[Row, int, list[int]]  # its cells, its line and its exams
+
+
+class _Columns(NamedTuple):
+    layout: str
+    first: int  # of the people; in the layout `rosters`, of the exams
+    others: list[int]
+    rules: dict[str, int]
+    is_guess: bool
 
 
 def holds_nothing_else(grid: Grid, options: ReadOptions) -> bool:
@@ -58,62 +67,79 @@ def read(grid: Grid, name: str, layout: str, options: ReadOptions, account: Acco
     known = find_header(grid)
     header = named_header(grid, options, known[0] if known else None)
     rows = NamedRows(grid, header, options, account)
-    is_guess = False
-    if pair := rows.picked_pair():
-        first, *others = pair
-    elif known and known[0] == header:
-        _, first, others = known
-        layout = "enrolments" if layout == "rosters" else layout  # the header says which is which
-    elif layout == "enrolments":
-        sample = [
-            row for row in map(stripped, grid.rows[rows.first :][:SAMPLE_ROWS]) if _has_names(row)
-        ]
-        first, others = columns_under(rows.titles, sample, sample[0] if sample else [])
-        is_guess = True
-    else:
-        first, *others = range(max(1, len(rows.titles)))
-    rules = picked_rules(rows.titles, options)
-    others = [column for column in others if column not in rules.values()]
-    roles = {column: rule for rule, column in rules.items()}
+    columns = _columns_of(rows, layout, known if known and known[0] == header else None)
+    layout = columns.layout
     own, theirs = ("vertices", "people") if layout == "rosters" else ("people", "vertices")
-    rows.use_columns(roles | {first: own} | dict.fromkeys(others, theirs))
-    names_in = _name_reader(rows, header, first, others, layout == "cliques")
-    has_lists = bool(known and rows.titles) and _holds_lists(grid, rows, first, may_be_names=True)
-
-    vertices = Vertices()
-    taken: dict[object, set[int]] = {}
-    ruled: list[tuple[Row, int, list[int]]] = []  # the rows with a rule: lines, and vertices
-    owners: Sequence[Any] = [None]
-    for row, line in rows:
-        row += [""] * (max([len(rows.titles) - 1, first, *others]) + 1 - len(row))
-        if layout == "cliques":
-            owners = [line]
-        elif row[first]:
-            owners = listed_names(row[first]) if has_lists else [row[first]]
-        else:
-            account.tell("Gave rows with no person to the person above.")
-        names = _without_brackets(names_in(row))
-        people, exams = (names, owners) if layout == "rosters" else (owners, names)
-        if not any(exams):
-            account.set_aside(line, Reason.EMPTY, row[first])
-        numbers = list(map(vertices.number, filter(None, exams)))
-        for person in people:
-            taken.setdefault(person, set()).update(numbers)
-        if any(row[column] for column in rules.values()):
-            ruled.append((row, line, numbers))
+    roles = {column: rule for rule, column in columns.rules.items()}
+    roles |= {columns.first: own} | dict.fromkeys(columns.others, theirs)
+    rows.use_columns(roles, "enrolments")
+    names_in = _name_reader(rows, header, columns.first, columns.others, layout == "cliques")
+    has_lists = bool(known and rows.titles)
+    has_lists = has_lists and _holds_lists(grid, rows, columns.first, may_be_names=True)
+    exams, taken, ruled = _gather(rows, columns, names_in, has_lists)
 
     tell_of_near_names([owner for owner in taken if isinstance(owner, str)], account)
     if header is None and layout == "enrolments":
         account.tell("Read the first column as people, and every row as an enrolment.")
         rows.doubt_first_row()
-    if is_guess:
-        _doubt_which_is_which(len(vertices.names), list(taken.values()), account)
-    bare = replace(options, capacity=None, **dict.fromkeys(rules))
-    graph = build_graph(name, vertices.names, _clashes(taken.values()), bare, account)
+    if columns.is_guess:
+        _doubt_which_is_which(len(exams.names), list(taken.values()), account)
+    bare = replace(options, capacity=None, **dict.fromkeys(columns.rules))
+    graph = build_graph(name, exams.names, _clashes(taken.values()), bare, account)
     instance = graph if options.capacity is None else _with_seats(graph, taken.values(), options)
-    if not rules:
+    if not columns.rules:
         return instance
-    return with_rules(instance, *_rule_columns(graph, ruled, rules, rows.titles))
+    return with_rules(instance, *_rule_columns(graph, ruled, columns.rules, rows.titles))
+
+
+def _columns_of(rows: NamedRows, layout: str, known: tuple[int, int, list[int]] | None) -> _Columns:
+    """By --name-column, or by the header that is `known`, or else by what the cells hold."""
+    is_guess = False
+    if pair := rows.picked_pair():
+        first, *others = pair
+    elif known:
+        _, first, others = known
+        layout = "enrolments" if layout == "rosters" else layout  # the header says which is which
+    elif layout == "enrolments":
+        some_rows = map(stripped, rows.grid.rows[rows.first :][:SAMPLE_ROWS])
+        sample = list(filter(_has_names, some_rows))
+        first, others = columns_under(rows.titles, sample, sample[0] if sample else [])
+        is_guess = True
+    else:
+        first, *others = range(max(1, len(rows.titles)))
+    rules = picked_rules(rows.titles, rows.options)
+    others = [column for column in others if column not in rules.values()]
+    return _Columns(layout, first, others, rules, is_guess)
+
+
+def _gather(
+    rows: NamedRows, columns: _Columns, names_in: Callable[[Row], Row], has_lists: bool
+) -> tuple[Vertices, dict[object, set[int]], list[_RuledRow]]:
+    """The exams, those that each person takes, and the rows that state a rule."""
+    vertices = Vertices()
+    taken: dict[object, set[int]] = {}
+    ruled = []
+    first = columns.first
+    width = max([len(rows.titles) - 1, first, *columns.others]) + 1
+    owners: Sequence[Any] = [None]
+    for row, line in rows:
+        row += [""] * (width - len(row))
+        if columns.layout == "cliques":
+            owners = [line]
+        elif row[first]:
+            owners = listed_names(row[first]) if has_lists else [row[first]]
+        else:
+            rows.account.tell("Gave rows with no person to the person above.")
+        names = _without_brackets(names_in(row))
+        people, exams = (names, owners) if columns.layout == "rosters" else (owners, names)
+        if not any(exams):
+            rows.account.set_aside(line, Reason.EMPTY, row[first])
+        numbers = list(map(vertices.number, filter(None, exams)))
+        for person in people:
+            taken.setdefault(person, set()).update(numbers)
+        if any(row[column] for column in columns.rules.values()):
+            ruled.append((row, line, numbers))
+    return vertices, taken, ruled
 
 
 def _has_names(row: Row) -> bool:
@@ -176,7 +202,7 @@ def _with_seats(
 
 
 def _rule_columns(
-    graph: Instance, ruled: list[tuple[Row, int, list[int]]], rules: dict[str, int], titles: Row
+    graph: Instance, ruled: list[_RuledRow], rules: dict[str, int], titles: Row
 ) -> tuple[RuleColumns, list[list[int]]]:
     """A table with a row for each exam, which has the rules of all rows that name it."""
     lines = [0] * len(graph)

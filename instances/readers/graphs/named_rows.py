@@ -20,24 +20,17 @@ from gestui.instances.readers.grid import (
     width_of,
 )
 from gestui.instances.readers.sources.lazy_rows import BLOCK_ROWS
-from gestui.instances.readers.table.header_row import header_place
-from gestui.instances.readers.table.picks import picked, title_key
-
-SEARCHED_ROWS = 60
+from gestui.instances.readers.table.header_row import header_place, row_with_titles
+from gestui.instances.readers.table.picks import picked
 
 
 def named_header(grid: Grid, options: ReadOptions, found: int | None) -> int | None:
-    """The place of the header that --header names, or else of the one that was found."""
-    if not options.header:
-        return _header_with(grid, options.name_column or "") if found is None else found
-    return None if options.header == "none" else header_place(grid, options.header)
-
-
-def _header_with(grid: Grid, names: str) -> int | None:
-    """The first row that has one of the titles that --name-column gives."""
-    titles = {title_key(name) for name in names.split(",") if not name.strip().isdecimal()} - {""}
-    rows = enumerate(grid.rows[:SEARCHED_ROWS]) if titles else ()
-    return next((place for place, row in rows if titles & set(map(title_key, row))), None)
+    """The place of the header: by --header, or as it was found, or by --name-column."""
+    if options.header:
+        return None if options.header == "none" else header_place(grid, options.header)
+    if found is not None:
+        return found
+    return row_with_titles(grid, (options.name_column or "").split(","), needs_all=False)
 
 
 class NamedRows:
@@ -56,7 +49,7 @@ class NamedRows:
                 reason = Reason.HEADER if place == header else above
                 account.set_aside(grid.lines[place], reason, cells[0])
 
-    def use_columns(self, roles: dict[int, str]) -> None:
+    def use_columns(self, roles: dict[int, str], reading: str = "a graph") -> None:
         """Gives these columns their roles, and names the others in a notice."""
         unused = []
         for column, title in enumerate(self.titles):
@@ -67,10 +60,9 @@ class NamedRows:
             if column not in roles and any(is_filled):
                 unused.append(quoted(title))
         if unused:
-            self.account.tell(
-                f"Read as a graph, and did not use the {plural('column', unused)} "
-                f"{listed(unused)}; to pack a column, give --capacity."
-            )
+            notice = f"Read as {reading}, and did not use the {plural('column', unused)} "
+            remedy = "; to pack a column, give --capacity" if reading == "a graph" else ""
+            self.account.tell(f"{notice}{listed(unused)}{remedy}.")
 
     def picked_pair(self) -> list[int] | None:
         """The columns that --name-column names: an edge's ends, or a person and what they take."""

@@ -1,5 +1,6 @@
 """Finds the header among a table's first rows."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from gestui.instances.errors import InputError
@@ -7,8 +8,9 @@ from gestui.instances.options import ReadOptions
 from gestui.instances.quantities.grammar import is_bare_number, is_measure
 from gestui.instances.readers.grid import Grid, Row, stripped, width_of
 from gestui.instances.readers.headers import is_size, is_unit, role_of, unit_of
+from gestui.instances.readers.table.picks import title_key
 
-_SEARCHED_ROWS = 60
+SEARCHED_ROWS = 60
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,9 @@ def find_header(grid: Grid, options: ReadOptions) -> Header:
         return Header(grid.titles, list(map(unit_of, grid.titles)), 0, 0, stated=True)
     if options.header:
         return _named_header(grid, options.header)
-    first_rows = grid.rows[: 20 * _SEARCHED_ROWS]
+    first_rows = grid.rows[: 20 * SEARCHED_ROWS]
     places = [place for place, row in enumerate(first_rows) if any(map(str.strip, row))]
-    rows = [stripped(grid.rows[place]) for place in places[:_SEARCHED_ROWS]]
+    rows = [stripped(grid.rows[place]) for place in places[:SEARCHED_ROWS]]
     if not rows:
         raise InputError("the file holds no items", "Add a row for each item.")
     merits = _merits(rows, options)
@@ -60,6 +62,16 @@ def header_place(grid: Grid, line: str) -> int:
     if place is None or not any(stripped(grid.rows[place])):
         raise InputError("--header names a line that holds nothing", line=int(line))
     return place
+
+
+def row_with_titles(grid: Grid, titles: Iterable[str], needs_all: bool = True) -> int | None:
+    """The first row that has these titles, or one of them. A column's number is no title."""
+    wanted = {title_key(title) for title in titles if not title.strip().isdecimal()} - {""}
+    for place, row in enumerate(grid.rows[:SEARCHED_ROWS]):
+        found = wanted.intersection(map(title_key, row))
+        if found and (found == wanted or not needs_all):
+            return place
+    return None
 
 
 def _named_header(grid: Grid, line: str) -> Header:

@@ -18,7 +18,12 @@ from gestui.instances.readers.headers import is_known_title, is_size, role_of
 from gestui.instances.readers.table import blanks, other_rows
 from gestui.instances.readers.table.body import Body
 from gestui.instances.readers.table.frame import Frame
-from gestui.instances.readers.table.header_row import find_header, header_place
+from gestui.instances.readers.table.header_row import (
+    SEARCHED_ROWS,
+    find_header,
+    header_place,
+    row_with_titles,
+)
 from gestui.instances.readers.table.picks import picked, title_key
 from gestui.instances.readers.table.roles import Roles, name_columns
 from gestui.instances.readers.table.rule_columns import doubt_rules, read_rule_columns
@@ -29,7 +34,6 @@ from gestui.instances.readers.values.decimal_mark import choose_mark
 from gestui.instances.readers.values.numbers import parse_column
 from gestui.instances.readers.values.rule_cells import RuleColumns, is_blank
 
-SEARCHED_ROWS = 60
 _MINUS = re.compile(r"[-−–](?=\s*[\d.,])")
 
 
@@ -194,9 +198,8 @@ def header_of_list(
     picks += [getattr(options, goal) for goal in GOALS]
     parts = [*titles, *(part for pick in filter(None, picks) for part in pick.split(","))]
     named = {title_key(part) for part in parts if not part.strip().isdecimal()} - {"none"}
-    for place, cells in rows.items():
-        if named and named <= set(map(title_key, cells)):
-            return place
+    if (place := row_with_titles(grid, named)) is not None:
+        return place
     # A title above the list is a lone cell. So is every row of a list with one column.
     usual = median_high(map(len, rows.values()))
     place, cells = next((n, cells) for n, cells in rows.items() if len(cells) >= usual)

@@ -3,10 +3,8 @@
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.grid import Grid, column_of, filled, stripped, width_of
-from gestui.instances.readers.table.header_row import find_header
+from gestui.instances.readers.table.header_row import SEARCHED_ROWS, find_header, row_with_titles
 from gestui.instances.readers.table.picks import picked_one, title_key
-
-SEARCHED_ROWS = 60
 
 
 def without_kinds(grid: Grid, options: ReadOptions) -> Grid:
@@ -26,10 +24,9 @@ def without_kinds(grid: Grid, options: ReadOptions) -> Grid:
 
 def _column_and_first_row(grid: Grid, options: ReadOptions, title: str) -> tuple[int, int]:
     """The header is the first row that has this title, since a list of names has no other sign."""
-    if grid.titles is None and not options.header and not title.isdecimal():
-        for place, row in enumerate(map(stripped, grid.rows[:SEARCHED_ROWS])):
-            if title_key(title) in map(title_key, row):
-                return picked_one(row, title), place + 1
+    place = row_with_titles(grid, [title])
+    if grid.titles is None and not options.header and place is not None:
+        return picked_one(stripped(grid.rows[place]), title), place + 1
     header = find_header(grid, options)
     width = width_of(grid.rows[:SEARCHED_ROWS])
     titles = [*header.titles, *[""] * (width - len(header.titles))]
