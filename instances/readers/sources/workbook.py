@@ -39,7 +39,7 @@ def read_sheets(data: bytes, wanted: str | None, account: Account) -> list[Grid]
         elif hidden := [quoted(name) for name in book.sheet_names if name not in names]:
             left = f"the hidden {plural('sheet', hidden)} {listed(hidden)}"
             account.tell(f"Did not read {left}; see --sheet.")
-        sheets = [book.get_sheet_by_name(name) for name in names]
+        sheets = [book.get_sheet_by_name(name, load_merged_cells=False) for name in names]
         for sheet in sheets:
             limits.require_at_most(sheet.height * sheet.width, limits.MAX_SHEET_CELLS, "cells")
         marks = _marks(data, account)
