@@ -5,6 +5,7 @@ import operator
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -219,7 +220,7 @@ class GroupingInstance(Instance):
     def fixed_groups(self) -> int:
         return self.groups or 0
 
-    @property
+    @cached_property
     def names_of_groups(self) -> tuple[str, ...]:
         return self.group_names or super().names_of_groups
 

@@ -134,7 +134,7 @@ class Instance(ABC):
         """The number of groups, if the instance fixes it. Else 0."""
         return 0
 
-    @property
+    @cached_property
     def names_of_groups(self) -> tuple[str, ...]:
         """Where their number is fixed. Groups without names have their numbers from 1."""
         return tuple(str(group + 1) for group in range(self.fixed_groups))
@@ -361,7 +361,7 @@ class MachinesInstance(Instance):
     def fixed_groups(self) -> int:
         return self.machines
 
-    @property
+    @cached_property
     def names_of_groups(self) -> tuple[str, ...]:
         return tuple(map(self.machine_name, range(self.machines)))
 

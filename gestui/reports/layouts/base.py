@@ -260,13 +260,9 @@ class Layout(ABC, Generic[Kind]):
     def heading(self, row: int) -> str:
         return f"{len(self.rows[row])}x" if self.fold else str(row + 1)
 
-    @cached_property
-    def _group_names(self) -> Sequence[str]:
-        return self.instance.names_of_groups
-
     def group_name(self, row: int) -> str:
         """Such as `batch 3`, or the group's own name in full."""
-        names = self._group_names
+        names = self.instance.names_of_groups
         name = printable(names[self.rows[row][0]]) if names else str(row + 1)
         return f"{self.instance.group_word} {name}" if name.isdecimal() else name
 

@@ -58,17 +58,13 @@ class Marks:
         if rule == "after":
             return list(dict.fromkeys(map(label, entries)))
         if rule == "allowed":
-            return [self._group_names[group] for group in entries]
+            return [self.instance.names_of_groups[group] for group in entries]
         names: list[str] = []
         for number in entries[: MOST_NAMED + 1]:
             own = self.rules.label_of(rule, number)
             members = getattr(self.rules, rule)[number][: MOST_NAMED + 2]
             names += [own] if own else [label(other) for other in members if other != item]
         return list(dict.fromkeys(names))
-
-    @cached_property
-    def _group_names(self) -> tuple[str, ...]:
-        return self.instance.names_of_groups
 
     def is_locked(self, items: list[int]) -> bool:
         plan = self.instance.start_plan
