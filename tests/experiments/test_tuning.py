@@ -52,9 +52,9 @@ def test_a_parameter_that_only_changes_the_luck_seldom_seems_a_gain():
     coin_tosser()
     settings = {"vary": {"noise": (1, 9)}, "trials": 4, "seeds": 1, "evaluations": 1}
     tunings = [
-        gestui.tune(one_cost_instances(28, 3 * n), "coin", seed=n, **settings) for n in range(20)
+        gestui.tune(one_cost_instances(28, 3 * n), "coin", seed=n, **settings) for n in range(30)
     ]
-    assert sum(min(trial.score for trial in tuning.trials) < 0 for tuning in tunings) > 10
+    assert sum(min(trial.score for trial in tuning.trials) < 0 for tuning in tunings) > 15
     assert sum(tuning.improves for tuning in tunings) <= 2
     assert all(("No gain" in str(tuning)) != tuning.improves for tuning in tunings)
 

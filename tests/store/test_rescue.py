@@ -129,8 +129,8 @@ def test_a_flipped_bit_in_the_header_or_the_schema_loses_nothing(name):
     path = filled(2)
     healthy = files_at_home()
     content = healthy[name]
-    header = [(place, (0, 1, 7)[place % 3]) for place in (*range(16, 32), *range(44, 68), 104)]
-    text = range(content.index(b"CREATE", 100) - 30, 4096, 47)
+    header = [(place, bit) for place in (*range(16, 32), *range(44, 68), 104) for bit in (0, 1, 7)]
+    text = range(content.index(b"CREATE", 100) - 30, 4096, 23)
     later = result_of(9)
     for place, bit in header + [(place, place % 8) for place in text]:
         flipped = bytearray(content)

@@ -275,7 +275,7 @@ async def test_random_keys_and_clicks(seed):
     kept = gestui.solve("pack-uniform-n030-01", "bfd")
     async with running("pack-uniform-n030-01", pace=200.0) as (app, pilot):
         app.store.delete = lambda runs: None
-        for _ in range(40):
+        for _ in range(70):
             key = dice.choice(KEYS)
             if dice.random() < 0.2:
                 await pilot.click(offset=(dice.randrange(80), dice.randrange(23)))

@@ -90,16 +90,15 @@ def test_a_huge_capacity_falls_back_to_a_cheaper_lp():
     assert lp_bound(gestui.PackingInstance(sizes=sizes, capacity=10**12)) == 15
 
 
-def test_no_bound_passes_a_public_optimum(public):
-    """Every third of the 1,615, cut short. The packing benchmark checks whole runs on all."""
+def test_no_bound_passes_any_of_the_1615_optima(public):
+    """Cut short, for speed. The packing benchmark checks the bounds of whole runs."""
     with (public / "bpplib" / "optima.csv").open() as file:
         optima = {row["instance"]: int(row["optimum"]) for row in csv.DictReader(file)}
-    instances = gestui.load_all(public / "bpplib")
-    assert len(instances) == 1615
-    results = [solve(instance, "ges-plus", iterations=16) for instance in instances[::3]]
+    results = [solve(i, "ges-plus", iterations=16) for i in gestui.load_all(public / "bpplib")]
+    assert len(results) == 1615
     assert [
         r.instance.name
         for r in results
         if not r.lower_bound <= optima[r.instance.name] <= r.objective
     ] == []
-    assert sum(result.optimal for result in results) > 390
+    assert sum(result.optimal for result in results) > 1200
