@@ -169,13 +169,13 @@ def _compiled(adapter: Adapter, code_key: str) -> Any:
 
     low, high, _ = _ANSWERS.get(adapter.piece, _ANY_NUMBER)
     is_yes_or_no = adapter.piece == "accept"
+    # Python never calls these, and the code that would let it takes long to compile.
+    inner = partial(numba.njit, no_cpython_wrapper=True, no_cfunc_wrapper=True)
     try:
-        function = rebuilt(
-            adapter.function, lambda plain, _: numba.njit(plain, boundscheck=True), True
-        )
-        call = numba.njit(adapter.calling(function))
+        function = rebuilt(adapter.function, lambda plain, _: inner(plain, boundscheck=True), True)
+        call = inner(adapter.calling(function))
 
-        @numba.njit
+        @inner
         def guarded(message: Any) -> float:
             message[ANSWER] = math.inf
             try:

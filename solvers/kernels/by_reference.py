@@ -92,10 +92,28 @@ def _load_constant(builder: Any, address: Any, layout: Any) -> Any:
 @unbox(Reference)
 def _copy_to_stack(kind: Reference, given: Any, call: Any) -> NativeValue:
     builder = call.builder
-    plain = call.unbox(kind.plain, given)
-    copy = cgutils.alloca_once_value(builder, plain.value)
+    copy = cgutils.alloca_once(builder, call.context.get_value_type(kind.plain))
+    has_failed = _copy_into(copy, kind.plain, given, call)
     address = builder.bitcast(copy, call.context.get_value_type(kind))
     # An empty instruction that may read anything. No constant load can then overtake the copying.
     barrier = ir.FunctionType(address.type, [address.type])
     address = builder.asm(barrier, "", "=r,0,~{memory}", [address], side_effect=True)
-    return NativeValue(address, is_error=plain.is_error, cleanup=plain.cleanup)
+    return NativeValue(address, is_error=has_failed)
+
+
+def _copy_into(target: Any, kind: Any, given: Any, call: Any) -> Any:
+    """Returns whether it failed. Numba's own way checks each array again, and compiles slowly."""
+    builder = call.builder
+    if isinstance(kind, types.Array):
+        status = call.pyapi.numba_array_adaptor(given, builder.bitcast(target, call.pyapi.voidptr))
+        return cgutils.is_not_null(builder, status)
+    if not isinstance(kind, types.BaseNamedTuple):
+        value = call.unbox(kind, given)
+        builder.store(value.value, target)
+        return value.is_error
+    has_failed = cgutils.false_bit
+    for place, field in enumerate(kind):
+        slot = cgutils.gep_inbounds(builder, target, 0, place)
+        part = call.pyapi.tuple_getitem(given, place)
+        has_failed = builder.or_(has_failed, _copy_into(slot, field, part, call))
+    return has_failed

@@ -130,13 +130,14 @@ def test_a_parameter_has_an_effect_exactly_where_it_is_offered(preset, kind):
     assert OTHER_VALUES.keys() == GesParameters.model_fields.keys() - {"stop_at_bound"}
     instance = INSTANCES[kind]()
     found = {}
+    plain = course(instance, {"preset": preset})
     for name, others in OTHER_VALUES.items():
         base = {"preset": preset}
         if name == "tversky_weight":
             base |= {"dissimilarity": "tversky", "alpha0": 4}
         if name == "alpha_min":  # which acts only when α falls
             base["success_threshold"] = 1
-        usual = course(instance, base)
+        usual = course(instance, base) if len(base) > 1 else plain
         found[name] = any(course(instance, base | {name: value}) != usual for value in others)
     parameters = Setup.of("ges", {"preset": preset, "dissimilarity": "tversky"}).parameters(None)
     idle = parameters.without_effect(problem_class(instance.problem))
