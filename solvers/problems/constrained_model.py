@@ -104,10 +104,11 @@ def _apply(model: StockModel, solution: Any, group: int, item: int, sign: int) -
 
 
 @kernel
-def _prices(supply: Supply, by_length: Ints, needed: Ints, cheapest: Ints) -> tuple[int, int]:
+def _prices(model: StockModel) -> tuple[int, int]:
     """The true price, as bar_choice.py has it; and the price if no bar ever ran out."""
+    supply = model.supply
     waiting = supply.left
-    copy(needed, waiting, len(waiting))
+    copy(model.needed, waiting, len(waiting))
     price = 0
     unlimited_price = 0
     for material in range(len(supply.longest)):
@@ -115,7 +116,7 @@ def _prices(supply: Supply, by_length: Ints, needed: Ints, cheapest: Ints) -> tu
         end = supply.start[material + 1]
         for bar in range(first, end):  # the cheapest bars take the fullest groups that they hold
             left = supply.stocked[bar]
-            for kind in by_length[first:end]:
+            for kind in model.by_length[first:end]:
                 if left and supply.room[kind] <= supply.room[bar]:
                     taken = min(left, waiting[kind])
                     waiting[kind] -= taken
@@ -123,7 +124,7 @@ def _prices(supply: Supply, by_length: Ints, needed: Ints, cheapest: Ints) -> tu
                     price += taken * supply.price[bar]
         for bar in range(first, end):
             price += waiting[bar] * supply.penalty
-            unlimited_price += needed[bar] * cheapest[bar]
+            unlimited_price += model.needed[bar] * model.cheapest[bar]
     return price, unlimited_price
 
 
@@ -132,7 +133,7 @@ def _judge(model: StockModel, solution: Any, change: float) -> float:
     if not model.state[0]["is_limited"]:
         return change
     carry_out(model, solution)
-    price, unlimited_price = _prices(model.supply, model.by_length, model.needed, model.cheapest)
+    price, unlimited_price = _prices(model)
     return change + (price - unlimited_price - model.state[0]["surcharge"])
 
 
@@ -155,7 +156,7 @@ def _score(model: StockModel, solution: Any) -> tuple[float, int]:
     state = model.state[0]
     if model.is_timed:
         return float(state["makespan"]), state["makespan"]
-    price, unlimited_price = _prices(model.supply, model.by_length, model.needed, model.cheapest)
+    price, unlimited_price = _prices(model)
     state["surcharge"] = price - unlimited_price
     return price - model.supply.price_unit * state["rewards"] / (solution.used.size[0] + 1), price
 

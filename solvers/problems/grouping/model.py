@@ -92,26 +92,9 @@ def _answers(
         cache = model.cache
         slot = at(key & (len(cache.hashes) - 1))
         if cache.hashes[slot] != key:
-            count = _send_group(
-                model.callback,
-                model.bundles,
-                solution.following,
-                solution.position,
-                solution.first[at(group)],
-                solution.size[at(group)],
-                leaving,
-                entering,
-                group,
-            )
-            cost = call(model.callback, model.cost_address, count)
-            if model.excess_address and cost < math.inf:
-                excess = call(model.callback, model.excess_address, count)
-            if is_halted(model.callback):
+            if not _ask_into(model, solution, group, leaving, entering, slot):
                 return math.inf, 0.0
             cache.hashes[slot] = key
-            cache.costs[slot] = cost
-            if model.excess_address:
-                cache.excesses[slot] = excess
         cost = cache.costs[slot]
         if model.excess_address:
             excess = cache.excesses[slot]
@@ -123,36 +106,48 @@ def _answers(
 
 
 @inline
+def _ask_into(
+    model: CostModel, solution: Solution, group: int, leaving: int, entering: int, slot: int
+) -> bool:
+    """Put the user's answers in that slot of the cache. Says whether there were any."""
+    count = _send_group(model, solution, group, leaving, entering)
+    cost = call(model.callback, model.cost_address, count)
+    excess = 0.0
+    if model.excess_address and cost < math.inf:
+        excess = call(model.callback, model.excess_address, count)
+    if is_halted(model.callback):
+        return False
+    model.cache.costs[at(slot)] = cost
+    if model.excess_address:
+        model.cache.excesses[at(slot)] = excess
+    return True
+
+
+@inline
 def _send_group(
-    callback: Callback,
-    bundles: Lists,
-    following: Ints,
-    position: Ints,
-    item: int,
-    members: int,
-    leaving: int,
-    entering: int,
-    group: int,
+    model: CostModel, solution: Solution, group: int, leaving: int, entering: int
 ) -> int:
     """Write its items into the message, and then its number. Returns the count of items."""
+    callback = model.callback
     if is_halted(callback):
         return 0
-    newcomer = NONE if entering == NONE else position[at(entering)]
+    newcomer = NONE if entering == NONE else solution.position[at(entering)]
     count = 0
-    for _ in range(members):
-        member = position[at(item)]
+    item = solution.first[at(group)]
+    for _ in range(solution.size[at(group)]):
+        member = solution.position[at(item)]
         if NONE < newcomer < member:
             callback.message[at(count)] = newcomer
             count += 1
             newcomer = NONE
         callback.message[at(count)] = member
         count += item != leaving  # else the next one overwrites it
-        item = following[at(item)]
+        item = solution.following[at(item)]
     if newcomer != NONE:
         callback.message[at(count)] = newcomer
         count += 1
-    if len(bundles.entries):
-        count = _unmerge(bundles, callback.message, count)
+    if len(model.bundles.entries):
+        count = _unmerge(model.bundles, callback.message, count)
     callback.message[at(count)] = group
     return count
 
