@@ -1,19 +1,26 @@
 """Reads back what `--start` names, as the rows of a solution's export."""
 
 import json
+import re
+from itertools import product
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
 from gestui.instances.errors import InputError, listed, quoted
+from gestui.instances.quantities.grammar import is_bare_number, value_of
 from gestui.instances.readers.sources.delimited import split_text
 from gestui.instances.readers.sources.source import open_file
+from gestui.instances.readers.values.column import Column
+from gestui.instances.readers.values.decimal_mark import proven_mark
+from gestui.instances.readers.values.rule_cells import name_key
 from gestui.reports.records import Record
 from gestui.reports.solutions import item_records
 from gestui.runs.result import Result
 from gestui.store.runs import Store
 
 Start = Result | int | str | PathLike[str]
+_NUMERIC = re.compile(r"size|time|use of .*|group_fill")
 _WHAT_SERVES = "Give a run's number, last, or a solution that was exported as .csv or .json."
 
 
@@ -49,7 +56,7 @@ def _last_run(store: Store) -> int:
 
 
 def _placed(records: list[Record]) -> list[Record]:
-    return [record for record in records if record.get("group") not in (None, "")]
+    return [record for record in records if record.get("group") not in (None, "", "-")]
 
 
 def _of_table(text: str) -> list[Record]:
@@ -58,8 +65,27 @@ def _of_table(text: str) -> list[Record]:
     for place, row in enumerate(rows):
         titles = [title if title.startswith("use of ") else title.lower() for title in row]
         if {"name", "group"} <= set(titles):
-            return [dict(zip(titles, cells)) for cells in rows[place + 1 :]]
+            return _with_numbers([dict(zip(titles, cells)) for cells in rows[place + 1 :]])
     raise InputError("it has no columns name and group", _WHAT_SERVES)
+
+
+def _with_numbers(records: list[Record]) -> list[Record]:
+    """A spreadsheet may have saved 1190.5 as 1.190,5, and the group 2 as 2.0."""
+    for record, title in product(records, ("group", "item")):
+        if whole := re.fullmatch(r"(\d+)[.,]0+", record.get(title, "")):
+            record[title] = whole[1]
+    figures = [
+        (record, title)
+        for record in records
+        for title, cell in record.items()
+        if _NUMERIC.fullmatch(title) and is_bare_number(cell)
+    ]
+    cells = [record[title] for record, title in figures]
+    mark = proven_mark(Column("number", cells, range(len(cells))))
+    for record, title in figures:
+        if mark and (value := value_of(record[title], mark)) is not None:
+            record[title] = int(value) if value.denominator == 1 else float(value)
+    return records
 
 
 def _of_json(text: str) -> list[Record]:
@@ -90,10 +116,11 @@ def _of_patterns(result: Any) -> list[Record]:
 
 
 def _of_instance(records: list[Record], name: str) -> list[Record]:
-    names = list(dict.fromkeys(filter(None, (record.get("instance") for record in records))))
+    written = [str(record.get("instance") or "") for record in records]
+    names = {name_key(other): other for other in dict.fromkeys(written) if other}
     if len(names) < 2:
         return records
-    if name not in names:
-        shown = listed([quoted(str(other)) for other in names])
+    if name_key(name) not in names:
+        shown = listed([quoted(other) for other in names.values()])
         raise InputError(f"it has plans for {shown}, and none for {quoted(name)}", "Export one.")
-    return [record for record in records if record.get("instance") == name]
+    return [record for record, own in zip(records, written) if name_key(own) == name_key(name)]

@@ -170,3 +170,21 @@ def test_a_plugin_is_never_worse_than_the_start():
     start = solve([4, 4, 4, 4, 4], "bfd", capacity=10)
     result = solve([4, 4, 4, 4, 4], "alone", capacity=10, start=start, params=WHOLE_BUDGET)
     assert result.groups == start.groups
+
+
+@pytest.mark.parametrize(
+    ("separator", "size"), [(",", '"1,190.5"'), (";", "1.190,5"), (";", "1\xa0190,5")]
+)
+def test_a_plan_that_a_spreadsheet_has_saved_again_locks_the_same_group(separator, size):
+    cuts = write("cuts.csv", "part,length\nrail,1190.5\npost,795\nslat,400\n")
+    rows = [
+        ["instance", "group", "name", "size"],
+        ["", "-", "", "mm"],
+        ["cuts", "2.0", "post", "795"],
+        ["CUTS", "1.0", "rail", size],
+        ["cuts", "2.0", "slat", "400"],
+    ]
+    plan = write("plan.csv", "\n".join(map(separator.join, rows)))
+    result = solve(cuts, "ges-plus", capacity=2400, start=plan, lock=[1])
+    assert [result.groups[place] for place in result.locked] == [[0]]
+    assert not [notice for notice in result.instance.notices if "plan.csv" in notice]
