@@ -44,6 +44,8 @@ def as_read(
 ) -> ReadOptions:
     """With that option set to what the reader has guessed, if it names the columns of a role."""
     role = option.removeprefix("--").removesuffix("-column")
+    if role in RULES:
+        return options.following([option, "none"])
     if not option.endswith("-column") or role == "name":
         return options
     holders = [column for column in range(len(titles)) if roles[column] == role]

@@ -1,9 +1,11 @@
 """Layouts and exports mark the rules, and keep the order of a line."""
 
 import csv
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
+from gestui import load
 from tests.helpers import DATA, command, solve, write
 from tests.tui.driving import run_to_the_end, running, screen_text, settle, until
 
@@ -51,3 +53,13 @@ async def test_the_import_dialog_offers_a_rule_and_the_lab_shows_it(compiled):
         await until(pilot, lambda: "Import" not in screen_text(app))
         (result,) = await run_to_the_end(pilot)
         assert (result.objective, result.optimal) == (4, True)
+
+
+async def test_the_answer_that_a_column_is_no_rule_settles_the_doubt_for_good():
+    line = partial(load, FOLDER / "line.csv", capacity=12, material_column="none")
+    assert line().doubts and not line(after="none").doubts
+    async with running(FOLDER / "line.csv", capacity="12") as (app, pilot):
+        await until(pilot, "It is right as it was read")
+        app.screen.answers.focus()
+        await pilot.press("end", "enter")
+        await until(pilot, "--after none")

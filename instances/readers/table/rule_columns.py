@@ -46,7 +46,10 @@ def _tells_rows_apart(cells: list[str]) -> bool:
 
 def doubt_rules(body: Body, survey: Survey, roles: Roles, unused: list[int]) -> list[int]:
     """Returns the columns in doubt."""
-    open_rules = [rule for rule in RULES[:3] if getattr(survey.options, rule) is None]
+    given = {rule: getattr(survey.options, rule) for rule in RULES[:3]}
+    if any(str(text).strip().lower() == "none" for text in given.values() if text):
+        return []
+    open_rules = [rule for rule, text in given.items() if text is None]
     is_batching = roles.size is not None and bool(roles.times)
     if is_batching or survey.options.stock:
         open_rules = [rule for rule in open_rules if rule != "after"]
