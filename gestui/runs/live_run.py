@@ -90,7 +90,7 @@ class LiveRun:
         self._notices: list[str] = []
         self._store_warning = ""
         self._steps: deque[Step] = deque()  # asked for, and not yet made
-        self._stopping = False
+        self.is_stopping = False
         self._wake = threading.Event()
         self._run: int | None = None
         self._iterations = 0
@@ -124,7 +124,7 @@ class LiveRun:
         self.pause(True)
 
     def stop(self) -> None:
-        self._stopping = True
+        self.is_stopping = True
         self._wake.set()
 
     def rate(self) -> float:
@@ -169,7 +169,7 @@ class LiveRun:
 
     def _run_to_the_end(self) -> Result:
         stays_open = self._closing is not None
-        runner = ReplayingRunner(self.spec, lambda: self._stopping, stays_open)
+        runner = ReplayingRunner(self.spec, lambda: self.is_stopping, stays_open)
         self._notices = runner.notices
         with contextlib.suppress(Cancelled):
             self._drive(runner)
@@ -187,7 +187,7 @@ class LiveRun:
         return self.result
 
     def _drive(self, runner: ReplayingRunner) -> None:
-        while not (runner.is_ready or runner.stop_reason or self._stopping):
+        while not (runner.is_ready or runner.stop_reason or self.is_stopping):
             runner.advance()
             if not runner.stop_reason:
                 runner.replay_if_compiled()
@@ -197,7 +197,7 @@ class LiveRun:
         checkpoint_due = last + max(CHECKPOINT_SECONDS, PAUSE_PER_COST * checking)
         credit = 0.0  # the iterations that the pace allows by now
         step: Step | None = None
-        while not (runner.stop_reason or self._stopping):
+        while not (runner.stop_reason or self.is_stopping):
             now = time.monotonic()
             rate = self.rate()
             earned = math.inf if rate == FULL_SPEED else credit + (now - last) * rate
@@ -277,7 +277,7 @@ class LiveRun:
     def _show_compiling(self) -> None:
         if not self.is_active:  # it is shown as done while it is timed again
             return
-        if self._stopping:
+        if self.is_stopping:
             raise Cancelled
         if self.snapshot.state != "compiling":
             self.snapshot = replace(self.snapshot, state="compiling")

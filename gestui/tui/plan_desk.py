@@ -120,7 +120,8 @@ class PlanDesk:
                     live.stop()
             if live.result:
                 return live.result
-        raise InputError(live.snapshot.note or "the search was stopped")
+        remedy = "Press r to plan again." if live.is_stopping and not self.version else ""
+        raise InputError(live.snapshot.note or "the search was stopped", remedy)
 
     def stop(self) -> None:
         if self.live:

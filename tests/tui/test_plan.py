@@ -6,8 +6,10 @@ from pathlib import Path
 import pytest
 
 from gestui.instances.options import ReadOptions
+from gestui.runs.runner import Runner
+from gestui.solvers.kernels.watch import Cancelled
 from gestui.tui.opening import Opening
-from tests.helpers import command, write
+from tests.helpers import command, wait_until, write
 from tests.tui.driving import LARGE, SMALL, run_to_the_end, running, screen_text, until
 
 CUTS = "part,length,qty\nrail,600,2\npost,400,2\nslat,300,3\ncap,50,1\n"
@@ -143,3 +145,21 @@ async def test_every_key_is_safe_on_every_problem(target):
         assert (await settled(pilot)).result.stop_reason == "edited"
         await pilot.press("u")
         assert app.plan.desk.plan is first
+
+
+async def test_a_search_that_is_stopped_before_its_first_plan_can_be_begun_again(monkeypatch):
+    write("cuts.csv", CUTS)
+
+    def wait_for_the_stop(runner, *arguments, **settings):
+        wait_until(runner._is_stopping)
+        raise Cancelled
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Runner, "advance", wait_for_the_stop)
+        async with on_plan("cuts.csv", options=STOCK) as (app, pilot):
+            await until(pilot, lambda: app.plan.desk.live)
+            await pilot.press("x")
+            await until(pilot, "Press r to plan again")
+            patch.undo()
+            await pilot.press("r")
+            assert (await settled(pilot)).result.objective == 27

@@ -43,6 +43,7 @@ class PlanScreen(PlanEditing):
     _next_watch = 0.0
     _is_outdated = False
     _preview: object = None
+    _opened: Pick | None = None
 
     def open(self, pick: Pick | None) -> None:
         """Its last plan comes back if there is one. With no pick, the last plan of all does."""
@@ -55,6 +56,8 @@ class PlanScreen(PlanEditing):
             result = self.desk.search([spec], True, is_wanted)
             return Version(Plan.of(result), pick.reading, _command(result, pick.origin))
 
+        self._opened = pick
+        self._preview = None
         self.desk.begin(None)
         self._start("Planning", work)
         self.show_plan(None)
@@ -95,8 +98,7 @@ class PlanScreen(PlanEditing):
     def revise(self, prepare: Callable[[Plan], Revision], reading: Reading | None = None) -> None:
         with self.telling_errors():
             plan = self.editable()
-            assert self.desk.version
-            reading = reading or self.desk.version.reading
+            reading = reading or self.editable_version().reading
 
             def work(is_wanted: Callable[[], bool]) -> Version:
                 revision = prepare(plan)
@@ -106,10 +108,11 @@ class PlanScreen(PlanEditing):
             self._start("Placing", work)
 
     def action_replan(self) -> None:
+        if self._opened and not (self.desk.plan or self.busy_with):  # it was stopped, or failed
+            self.open(self._opened)
+            return
         with self.telling_errors():
-            self.editable()
-            assert self.desk.version
-            reading = self.desk.version.reading
+            reading = self.editable_version().reading
             fixed = self.desk.fixed()
 
             def work(is_wanted: Callable[[], bool]) -> Version:
@@ -180,8 +183,7 @@ class PlanScreen(PlanEditing):
             self.app.push_screen(PartDialog(plan, item or 0, is_new), use)
 
     def _origin(self) -> Origin:
-        self.editable()
-        origin = self.desk.version.reading.origin if self.desk.version else None
+        origin = self.editable_version().reading.origin
         if origin is None or not is_one_file(origin):
             raise InputError("this plan's job does not come from one file")
         return origin
@@ -273,9 +275,7 @@ class PlanScreen(PlanEditing):
             return solve_command(LiveRun(spec, None), origin, _start_words(start))
 
         with self.telling_errors():
-            self.editable()
-            assert self.desk.version
-            version = self.desk.version
+            version = self.editable_version()
             if version.command:
                 show(version.command)
             else:
@@ -290,9 +290,7 @@ class PlanScreen(PlanEditing):
             return GoOnInLab(pick)
 
         with self.telling_errors():
-            self.editable()
-            assert self.desk.version
-            reading = self.desk.version.reading
+            reading = self.editable_version().reading
             fixed = self.desk.fixed()
             self.in_background(prepare, self.post_message)
 

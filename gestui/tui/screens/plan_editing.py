@@ -17,7 +17,7 @@ from gestui.runs.text import counted, printable
 from gestui.store.runs import Store
 from gestui.tui.appearance import appearance_of
 from gestui.tui.instance_library import InstanceLibrary
-from gestui.tui.plan_desk import PlanDesk
+from gestui.tui.plan_desk import PlanDesk, Version
 from gestui.tui.screens.tab import TabScreen
 from gestui.tui.widgets.plan_answer import Paragraph, PlanAnswer, paragraphs_of
 from gestui.tui.widgets.plan_board import CHANGED, PlanBoard
@@ -58,11 +58,14 @@ class PlanEditing(TabScreen):
             self.tell(error, "error")
 
     def editable(self) -> Plan:
+        return self.editable_version().plan
+
+    def editable_version(self) -> Version:
         if self.busy_with:
             raise InputError(f"{self.busy_with.lower()} is still under way", "Press x to stop it.")
-        if self.desk.plan is None:
+        if self.desk.version is None:
             raise InputError("there is no plan yet", "Press o to open your table.")
-        return self.desk.plan
+        return self.desk.version
 
     def show_plan(self, plan: Plan | None, item: int | None = None) -> None:
         self.board.selected = set()
