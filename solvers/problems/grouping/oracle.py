@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
 from numbers import Real
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -47,7 +48,9 @@ class Oracle:
 
     def cost_if_fit(self, group: list[int], number: int = 0) -> float:
         """What `cost` gives, or infinity if it does not fit."""
-        return self.cost(group, number) if self.fits(group, number) else math.inf
+        if self.instance.fits and not self.fits(group, number):
+            return math.inf
+        return self._number("cost", self._cost, group, number) if self._cost else 0.0
 
     def fits(self, group: list[int], number: int = 0) -> bool:
         function = self.instance.fits
@@ -58,14 +61,11 @@ class Oracle:
             raise self._wrong(function, f"fits gave {answer!r} for {self.named(group, number)}")
         return bool(answer)
 
-    def cost(self, group: list[int], number: int = 0) -> float:
-        return self._number("cost", group, number) if self._cost else 0.0
-
     def excess(self, group: list[int], number: int = 0) -> float:
-        return self._number("excess", group, number) if self.instance.excess else 0.0
+        function = self.instance.excess
+        return self._number("excess", function, group, number) if function else 0.0
 
-    def _number(self, name: str, group: list[int], number: int) -> float:
-        function = getattr(self.instance, name)
+    def _number(self, name: str, function: Function, group: list[int], number: int) -> float:
         answer = self._answer(function, group, number)
         fault = _fault_in(answer)
         if not fault and name == "excess" and answer < 0:
@@ -168,8 +168,10 @@ class Oracle:
         return (items, number) if self.instance.group_names else (items,)
 
     def _answer(self, function: Any, group: list[int], number: int) -> Any:
-        arguments = self._arguments(function, group, number)
         try:
+            if type(function) is FunctionType and not self.instance.group_names:
+                return function(group.copy())  # the usual case, in which every call counts
+            arguments = self._arguments(function, group, number)
             if is_compiled(function) and not function.signatures:
                 with compile_watch().setting_up():
                     return function(*arguments)
@@ -239,7 +241,9 @@ class Oracle:
 
 
 def _fault_in(answer: Any) -> str:
-    is_real = type(answer) is float or isinstance(answer, Real | Decimal | np.bool_)
+    if type(answer) in (float, int) and -LARGEST <= answer <= HIGHEST_COST:
+        return ""
+    is_real = isinstance(answer, Real | Decimal | np.bool_)
     if not is_real or answer != answer or answer in (math.inf, -math.inf):
         return "it must be a finite number"
     if not -LARGEST <= answer <= HIGHEST_COST:
