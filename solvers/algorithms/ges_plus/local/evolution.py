@@ -14,6 +14,7 @@ from gestui.solvers.kernels.arrays import NONE, Floats
 from gestui.solvers.operators.notes import NO_NOTES
 from gestui.solvers.operators.pool import ROW, SIGNAL, SUCCESS_RATE, new_pool
 from gestui.solvers.operators.variation import TABULATED
+from gestui.solvers.problems.constrained import Constrained
 from gestui.solvers.problems.packing import Packing
 
 FEWEST_OFFSPRING = 200  # in a sparse step
@@ -21,6 +22,7 @@ ITEMS_PER_PLAIN_STEP = 50_000  # iterations × items
 EFFORT_PER_CALL = 0.05
 EFFORT_PER_TOUCHED_GROUP = 7e-4
 SMALL_GROUP = 4  # items; a bin with more lets go of more, and takes longer to refill
+FEW_LENGTHS = 2.5  # of stock; with more, an offspring takes longer in proportion
 EFFORT_PER_OFFERED_ITEM = 1e-4
 EFFORT_PER_PLAIN_STEP = 3.0
 
@@ -61,7 +63,10 @@ def evolve_sparsely(incumbent: Incumbent) -> Steps:
 
 
 def _effort_per_group(incumbent: Incumbent) -> float:
-    """Only bins swap pairs of items, which is what grows so."""
+    """A bar's cost is sought among the lengths. Only bins swap pairs of items, which grows so."""
+    if isinstance(incumbent.problem, Constrained):
+        lengths = max(len(types.room) for types in incumbent.problem.bar_types.values())
+        return EFFORT_PER_TOUCHED_GROUP * max(1.0, lengths / FEW_LENGTHS)
     if incumbent.problem.name != Packing.name:
         return EFFORT_PER_TOUCHED_GROUP
     items = min(TABULATED, incumbent.problem.size / (int(incumbent.best.max()) + 1))
