@@ -48,11 +48,8 @@ def compare(
     as_json: options.Json = False,
     outs: Annotated[
         list[Path] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Write .csv, .jsonl, .md, .tex or .html; or a figure, as .pdf, .svg or .png.",
+        options.output_option(
+            "Write .csv, .jsonl, .md, .tex or .html; or a figure, as .pdf, .svg or .png."
         ),
     ] = None,
     figures: Annotated[
@@ -173,8 +170,8 @@ def compare(
         if strong_bound:
             with output.progress(lambda: ("computing strong bounds", None)):
                 runner.strengthen_bounds()
-        for fault in comparison.outside_faults() if as_json else ():
-            output.say(fault)
+        if as_json:  # which has no place for them
+            output.say("\n".join(comparison.outside_faults()))
         with output.printing(bool(files)):
             if as_json:
                 output.print_json(comparison.to_dict())

@@ -19,12 +19,7 @@ def export(
     ],
     out: Annotated[
         Path,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="The trace as .csv or .jsonl; or its chart as .pdf, .svg or .png.",
-        ),
+        options.output_option("The trace as .csv or .jsonl; or its chart as .pdf, .svg or .png."),
     ],
     solution: Annotated[
         bool,

@@ -28,6 +28,10 @@ def algorithm_option(meaning: str) -> Any:
     )
 
 
+def output_option(meaning: str) -> Any:
+    return typer.Option("--output", "-o", metavar="FILE", help=meaning)
+
+
 def targets_argument() -> Any:
     meaning = "A file, folder, zip, catalogue name or pattern; FILE:NAME; run:N; or - for a pipe."
     return typer.Argument(metavar="INSTANCE...", help=meaning, show_default=False)

@@ -31,7 +31,7 @@ def reproduce(
     as_json: options.Json = False,
     out: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Draw Figure 6: .pdf, .svg or .png."),
+        options.output_option("Draw Figure 6: .pdf, .svg or .png."),
     ] = None,
     force: options.Force = False,
 ) -> None:

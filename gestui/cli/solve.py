@@ -48,12 +48,9 @@ def solve(
     as_json: options.Json = False,
     out: Annotated[
         Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Write the solution: .csv, .json or .txt; a plan to hand out, .html or .xlsx; "
-            "or the chart of the run, .pdf, .svg or .png.",
+        options.output_option(
+            "Write the solution: .csv, .json or .txt; a plan to hand out, .html or .xlsx; "
+            "or the chart of the run, .pdf, .svg or .png."
         ),
     ] = None,
     offcuts: Annotated[
@@ -120,9 +117,10 @@ def solve(
             if interrupted.is_set():
                 status = output.INTERRUPTED
                 break
-    for what, path in files.items() if results else ():
-        shortest = min_offcut if what == "offcuts" else None
-        output.say(exports.export_runs(results, path, what, force, shortest))
+    if results:
+        for what, path in files.items():
+            shortest = min_offcut if what == "offcuts" else None
+            output.say(exports.export_runs(results, path, what, force, shortest))
     raise typer.Exit(status)
 
 

@@ -41,11 +41,8 @@ def tune(
     as_json: options.Json = False,
     outs: Annotated[
         list[Path] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Write the trials as .csv or .jsonl; or their figure, as .pdf, .svg or .png.",
+        options.output_option(
+            "Write the trials as .csv or .jsonl; or their figure, as .pdf, .svg or .png."
         ),
     ] = None,
     fresh: options.Fresh = False,

@@ -196,9 +196,8 @@ class Comparison:
             raise unknown("grouping", str(by), GROUPINGS, option="--by")
         members: dict[str, list[int]] = {}
         for place, instance in enumerate(self.experiment.instances):
-            members.setdefault(class_of(instance) if by == "class" else instance.name, []).append(
-                place
-            )
+            name = class_of(instance) if by == "class" else instance.name
+            members.setdefault(name, []).append(place)
         return members
 
     def grid(self, by: str = "instance") -> Grid:

@@ -18,6 +18,7 @@ from gestui.store.rows import RunRow
 TOLERATED = 1.05  # a budget ends with a whole iteration, so equal ones differ a little
 UNEQUAL_SPEED = 4  # times the evaluations in a second; our own methods differ by less
 MOST_DIFFERENCES = 4  # between settings, that the verdict names
+Settings = dict[str, dict[str, dict[str, Any]]]  # by title, preset and parameter
 
 
 @dataclass(frozen=True)
@@ -77,9 +78,9 @@ def _speed_caveat(rows: Sequence[RunRow]) -> Caveat | None:
     return Caveat(", with unequal evaluations in equal time", sentence)
 
 
-def settings_in_use(experiment: Experiment) -> dict[str, dict[str, dict[str, Any]]]:
+def settings_in_use(experiment: Experiment) -> Settings:
     """By title and preset, the parameters. A plug-in that is not loaded has none."""
-    settings: dict[str, dict[str, dict[str, Any]]] = {}
+    settings: Settings = {}
     for setup in experiment.setups:
         settings[setup.title] = {}
         if setup.algorithm in ALGORITHMS:
@@ -93,22 +94,31 @@ def _preset_caveat(experiment: Experiment) -> Caveat | None:
     """A preset that was picked by the instance may give one algorithm a value of its own."""
     settings = settings_in_use(experiment)
     sentences = []
-    for setup in (s for s in experiment.setups if settings[s.title] and s.preset is None):
-        for preset, values in settings[setup.title].items() if setup.method.choose_preset else ():
+    for setup in experiment.setups:
+        if not (settings[setup.title] and setup.preset is None and setup.method.choose_preset):
+            continue
+        for preset, values in settings[setup.title].items():
             for name in sorted(setup.method.presets[preset].values.keys() - setup.values.keys()):
-                others = {
-                    f"{other.title} has {value_text(theirs[name])}"
-                    for other in experiment.setups
-                    if name not in other.values and preset not in settings[other.title]
-                    for theirs in settings[other.title].values()
-                    if theirs.get(name, values[name]) != values[name]
-                }
-                if others:
+                if others := _other_values(experiment, settings, preset, name, values[name]):
                     sentences.append(
                         f"{setup.title} has {name} {value_text(values[name])} from its automatic "
-                        f"preset {preset}, where {listed(sorted(others))}."
+                        f"preset {preset}, where {listed(others)}."
                     )
     return Caveat("", " ".join(sentences[:MOST_DIFFERENCES])) if sentences else None
+
+
+def _other_values(
+    experiment: Experiment, settings: Settings, preset: str, name: str, value: Any
+) -> list[str]:
+    """Of the algorithms that lack this preset, and whose parameter the user did not set."""
+    found = set()
+    for other in experiment.setups:
+        if name in other.values or preset in settings[other.title]:
+            continue
+        for theirs in settings[other.title].values():
+            if theirs.get(name, value) != value:
+                found.add(f"{other.title} has {value_text(theirs[name])}")
+    return sorted(found)
 
 
 def _core_caveat(experiment: Experiment, rows: Sequence[RunRow]) -> Caveat | None:

@@ -168,9 +168,8 @@ class ExperimentRunner:
         wanted = []
         for instance, setup in product(samples.values(), experiment.setups):
             slow_pieces = _slow_pieces(setup, instance)
-            for notice in slow_pieces:
-                self.control.tell_once(notice)
-            for notice in setup.notices(instance) if experiment.name != storage.TRIAL_NAME else ():
+            notices = [] if experiment.name == storage.TRIAL_NAME else setup.notices(instance)
+            for notice in [*slow_pieces, *notices]:
                 self.control.tell_once(notice)
             warm_up = _warm_up_of(setup, instance)
             wanted.append(replace(warm_up, has_python_cost=has_python_cost or bool(slow_pieces)))

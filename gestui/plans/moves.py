@@ -35,8 +35,9 @@ class Hand:
         self.items = self._with_partners(items)
         self.homes = set(plan.group_of[self.items].tolist())
         self.objection = cache(self._objection)
-        for home in (home for home in self.homes if plan.is_locked[home]):
-            raise InputError(f"{plan.name_of(home)} is locked", "Press l to unlock it.")
+        for home in self.homes:
+            if plan.is_locked[home]:
+                raise InputError(f"{plan.name_of(home)} is locked", "Press l to unlock it.")
 
     @property
     def new_group(self) -> int | None:
@@ -100,13 +101,13 @@ class Hand:
         for changed, items in members.items():
             yield self._wrong_count(changed, len(items))
         yield self._lack_of_room(members[group])
-        for home in self.homes if is_swap else ():
-            if why := self._lack_of_room(members[home]):
+        for home in self.homes:
+            if is_swap and (why := self._lack_of_room(members[home])):
                 yield f"in {self._name_of(home)}, {why}"
-        rules = self._instance.rules
-        moved = np.flatnonzero(group_of != self.plan.group_of)
-        for breach in rule_breaches(rules.about(moved), group_of) if rules else ():
-            yield f"rule {breach.rule}: {printable(breach.text(self._instance))}"
+        if rules := self._instance.rules:
+            moved = np.flatnonzero(group_of != self.plan.group_of)
+            for breach in rule_breaches(rules.about(moved), group_of):
+                yield f"rule {breach.rule}: {printable(breach.text(self._instance))}"
         if self._instance.has_users_code:
             yield self._whole_objection(group_of)
         if isinstance(self._instance, StockInstance):

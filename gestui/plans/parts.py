@@ -188,9 +188,7 @@ def _set_measure(
     scaled = amount * measure.scale.denominator / measure.factor
     finer = scaled.denominator
     array = values[measure.array]
-    column = array if measure.column is None or measure.array == "times" else None
-    if column is None:
-        column = array[:, measure.column]
+    column = array[:, measure.column] if measure.array == "usage" else array
     limits.require_exact(max(math.ceil(scaled), int(column.max())) * finer, len(array))
     column *= finer
     if measure.array == "times" and measure.column is not None and not is_new:

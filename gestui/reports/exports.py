@@ -82,7 +82,9 @@ def check_run_target(
 ) -> None:
     """Raises InputError for what would make the export fail after the work."""
     check_target(path, what, RUN_FORMATS, overwrite)
-    for instance in instances if what == "offcuts" else ():
+    if what != "offcuts":
+        return
+    for instance in instances:
         require_packing(instance, "a list of offcuts")
         if min_offcut is not None and isinstance(instance, SizedInstance):
             in_size_scale(instance, "--min-offcut", min_offcut)

@@ -177,8 +177,8 @@ class Store:
             )
 
     def row(self, run: int) -> RunRow:
-        for row in self.rows(f"#{run}") if 0 < run < 2**62 else ():
-            return row
+        if 0 < run < 2**62 and (rows := self.rows(f"#{run}")):
+            return rows[0]
         raise InputError(f"there is no run {run}", "List them with: gestui runs")
 
     @tried_again

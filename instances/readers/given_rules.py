@@ -1,16 +1,13 @@
 """Rules for an instance that is already built: by positions, or from a user's problem's file."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from gestui.instances.errors import InputError, quoted
 from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import Instance
 from gestui.instances.options import ReadOptions
 from gestui.instances.readers.build.rules import with_rules
-from gestui.instances.readers.sources.grids import table_in
-from gestui.instances.readers.sources.source import open_file
-from gestui.instances.readers.table.listing import Listing
+from gestui.instances.readers.table.open_listing import open_listing
 from gestui.instances.readers.values.rule_cells import RuleColumns, name_key
 from gestui.instances.rule_checks import require_applicable
 
@@ -34,22 +31,18 @@ def with_rules_of_its_file(instance: Instance, options: ReadOptions) -> Instance
     if not options.rule_columns():
         return instance
     assert isinstance(instance, GroupingInstance)
-    source = open_file(Path(instance.made_from[1]))
-    try:
-        listing = Listing(table_in(source, options), options, source.account)
+    with open_listing(instance.made_from[1], (), [], options) as listing:
         columns = listing.rule_columns(listing.names())
         assert columns
         return with_rules(instance, columns, _items_of_rows(instance, columns))
-    except InputError as error:
-        error.source = source.shown
-        raise
 
 
 def _items_of_rows(instance: Instance, columns: RuleColumns) -> list[list[int]]:
     """By name if a column has the items' names, or else by their order."""
     keys = [name_key(label) for label in instance.labels]
-    for names in columns.names if len(set(keys)) == len(instance) else ():
-        if set(keys) <= names.rows_named.keys():
+    are_distinct = len(set(keys)) == len(instance)
+    for names in columns.names:
+        if are_distinct and set(keys) <= names.rows_named.keys():
             item_named = {key: [item] for item, key in enumerate(keys)}
             return [item_named.get(name_key(cell), []) for cell in names.cells]
     if len(columns.lines) != len(instance):

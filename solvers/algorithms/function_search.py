@@ -188,15 +188,13 @@ class _FunctionThread:
         budget = self.budget
         seconds = self._seconds + compile_watch().clock() - self._ordered_at
         times = [(budget.time_limit, seconds), (budget.cpu_limit, time.thread_time())]
-        first_is_free = 1  # the start is no iteration
-        counts = [(budget.evaluations, 0), (budget.iterations, first_is_free)]
-        return Allowance(
-            min((max(0.0, limit - used) for limit, used in times if limit), default=None),
-            min(
-                (max(0, n + more - self._yields) for n, more in counts if n is not None),
-                default=None,
-            ),
-        )
+        seconds_left = [max(0.0, limit - used) for limit, used in times if limit]
+        yields_left = []
+        if budget.evaluations is not None:
+            yields_left.append(max(0, budget.evaluations - self._yields))
+        if budget.iterations is not None:  # the first yield is the start, and no iteration
+            yields_left.append(max(0, budget.iterations + 1 - self._yields))
+        return Allowance(min(seconds_left, default=None), min(yields_left, default=None))
 
     def close(self) -> None:
         """A function that is busy gets an exception, so that it does not go on using a core."""

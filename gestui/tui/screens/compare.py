@@ -447,9 +447,7 @@ class CompareScreen(SetupTab):
         if isinstance(source, Path):
             plan = read_experiment_file(source)
             files = OutsideFiles(tuple(plan.results), plan.best_known)
-            _read_outside(
-                plan.experiment().instances, files
-            )  # faults show now, not at the first run
+            _read_outside(plan.experiment().instances, files)  # so that its faults show now
             self._outside = files
             self._by = plan.by
             return [

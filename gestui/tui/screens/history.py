@@ -103,8 +103,9 @@ class HistoryScreen(TabScreen):
                 return OpenPlan(self.library.pick_of(result.instance), result)
             results = [self.store.result(run) for run in runs if purpose == "show"]
             specs = [result.spec for result in results] or list(map(self.store.spec, runs))
-            for spec in specs if purpose != "show" else ():
-                find_algorithm(spec.algorithm)
+            if purpose != "show":
+                for spec in specs:
+                    find_algorithm(spec.algorithm)
             return OpenRuns(purpose, specs, results)
 
         if runs := self.table.chosen():

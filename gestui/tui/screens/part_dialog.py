@@ -46,8 +46,9 @@ class PartDialog(Dialog[Revision]):
         measures = {field.key: field.value for field in self.measures}
         part = Part(self.part_name.value, self.quantity.value, self.material.value, measures)
         try:
-            for title in (title for title, text in measures.items() if not text.strip()):
-                raise InputError(f"the {title} is missing")
+            for title, text in measures.items():
+                if not text.strip():
+                    raise InputError(f"the {title} is missing")
             self.answer(changing_part(self.plan, self.item, part, self.is_new))
         except InputError as error:
             self.say(error, wrong=True)

@@ -159,10 +159,11 @@ class _Column:
         """Such a label binds nothing, and so may be a slip."""
         names = reading.names
         lone = [label for label in lone if not self._is_own_name(label, reading)]
-        for label in lone[:20] if not shared and self._is_by_own_names(reading) else ():
-            if get_close_matches(label, names.cells[:MOST_COMPARED], cutoff=0.6):
+        row_names = names.cells[:MOST_COMPARED] if self._is_by_own_names(reading) else []
+        for label in lone[:20]:
+            if not shared and get_close_matches(label, row_names, cutoff=0.6):
                 raise self._unknown(reading.carriers[name_key(label)][0], label, "row", names.cells)
-        known = [*shared, *(names.cells if self._is_by_own_names(reading) else ())][:MOST_COMPARED]
+        known = [*shared, *row_names][:MOST_COMPARED]
         slips = [
             label
             for label in lone[:200]
@@ -189,6 +190,8 @@ class _Column:
                 if name_key(entry) not in number_of:
                     raise self._unknown(row, entry, group_word, group_names)
                 groups.add(number_of[name_key(entry)])
-            for item in self.items_of[row] if groups else ():
+            if not groups:
+                continue
+            for item in self.items_of[row]:
                 allowed[item] = allowed.get(item, set()) | groups
         return as_lists(allowed)

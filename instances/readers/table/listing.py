@@ -143,7 +143,8 @@ class Listing:
             self.give(column, "name")
         self._name = columns[0] if len(columns) == 1 else None
         names = [" ".join(filter(None, row)) for row in zip(*map(self.cells, columns))]
-        for line in [line for line, name in zip(self.lines, names) if not name][:1]:
+        if "" in names:
+            line = self.lines[names.index("")]
             skip = advice(*self.survey.options.adding("skip_rows", line))
             self.account.doubt(f"Line {line} has no name.", "If it is no one", skip)
         return names

@@ -161,13 +161,11 @@ class Survey:
         rates = {}
         for column in (c for c in numeric if c not in self.taken and c not in measures):
             is_counted = self.meaning[column] == "quantity"
-            if (
-                is_counted
-                and len(self.titles[column].split()) < 2
-                and "/" not in self.titles[column]
-            ):
+            title = self.titles[column]
+            is_plain_count = is_counted and len(title.split()) < 2 and "/" not in title
+            if is_plain_count or not (measures or is_counted):
                 continue
-            for other in measures or (numeric if is_counted else ()):
+            for other in measures or numeric:
                 if other != column and _is_rate(self.values(column), self.values(other)):
                     rates[column] = other
         return rates
