@@ -31,7 +31,17 @@ def cliques():
     return map(read_cliques, sorted(public("cliques-large").glob("*.txt")))
 
 
+def vectors():
+    """Random items with 3, 5 and 10 resources."""
+    random = np.random.RandomState(3)
+    for items, least, most in ((200, 20, 200), (500, 50, 500), (1000, 50, 350)):
+        for resources in (3, 5, 10):
+            table = {f"r{n}": random.randint(least, most, items) for n in range(resources)}
+            yield gestui.load(table, limit=dict.fromkeys(table, 1000))
+
+
 CASES = {
+    "unloading": vectors,
     "annealing": machines,
     "placing loose vertices": graphs,
     "removing conflicts": graphs,

@@ -10,6 +10,7 @@ from gestui.solvers.algorithms.ges_plus.local import (
     colour_crossing,
     evolution,
     machine_annealing,
+    overload,
     preferences,
     tabu_colouring,
     tabu_conflicts,
@@ -67,6 +68,7 @@ def planted_vectors():
         (evolution.evolve_plainly, planted_graph(40, 4, 0.4), 4),
         (machine_annealing.rebalance, planted_machines(), 300),
         (evolution.evolve_sparsely, planted_vectors(), 8),
+        (overload.unload, planted_vectors(), 8),
         (tabu_colouring.place_loose, planted_graph(120, 6, 0.3), 6),
         (colour_crossing.remove_conflicts, planted_graph(120, 6, 0.3), 6),
     ],
@@ -80,6 +82,14 @@ def test_it_goes_from_the_greedy_start_to_the_planted_optimum(search, instance, 
             break
     assert incumbent.objective == optimum
     checked_groups(incumbent)
+
+
+def test_unloading_offers_no_plan_while_a_bin_is_over_a_limit():
+    """The totals fit two bins, but any two items exceed one of the limits."""
+    table = {"a": [60, 60, 10], "b": [60, 10, 60], "c": [10, 60, 60]}
+    incumbent = started(gestui.load(table, limit=dict.fromkeys(table, 100)))
+    assert len(list(itertools.islice(overload.unload(incumbent), 20))) == 20
+    assert len(checked_groups(incumbent)) == 3
 
 
 @pytest.mark.parametrize("is_dense", [False, True])

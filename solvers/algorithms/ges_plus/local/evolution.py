@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from gestui.instances.model import Instance
 from gestui.solvers.algorithms.ges import family
 from gestui.solvers.algorithms.ges.parameters import PRESETS, GesParameters
 from gestui.solvers.algorithms.ges.sparse import SearchState
@@ -12,8 +13,9 @@ from gestui.solvers.effort import Steps
 from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels.arrays import NONE, Floats
 from gestui.solvers.operators.notes import NO_NOTES
-from gestui.solvers.operators.pool import ROW, SIGNAL, SUCCESS_RATE, new_pool
+from gestui.solvers.operators.pool import ROW, SIGNAL, SUCCESS_RATE, Pool, new_pool
 from gestui.solvers.operators.variation import TABULATED
+from gestui.solvers.problems.base import Problem
 from gestui.solvers.problems.constrained import Constrained
 from gestui.solvers.problems.packing import Packing
 
@@ -40,15 +42,24 @@ def run_and_offer(incumbent: Incumbent, state: SearchState, rows: Floats) -> Flo
     return rows
 
 
+def modern_search(problem: Problem[Instance], pool: Pool) -> SearchState:
+    parameters = GesParameters.parse(PRESETS["modern"].values)
+    parts = family.sparse_parts(problem, parameters, built_in_pieces(problem.size), NO_NOTES)
+    return SearchState(problem, *parts, pool)
+
+
+def new_rows(problem: Problem[Instance]) -> Floats:
+    """For the offspring of one step."""
+    return np.empty((max(FEWEST_OFFSPRING, problem.size // 100), len(ROW)))
+
+
 def evolve_sparsely(incumbent: Incumbent) -> Steps:
     """It starts again from the best solution whenever another method has found a better one."""
     problem = incumbent.problem
-    parameters = GesParameters.parse(PRESETS["modern"].values)
     pool = new_pool(1, problem.size, incumbent.seed, "sparse")
-    rows = np.empty((max(FEWEST_OFFSPRING, problem.size // 100), len(ROW)))
+    rows = new_rows(problem)
     while True:
-        parts = family.sparse_parts(problem, parameters, built_in_pieces(problem.size), NO_NOTES)
-        state = SearchState(problem, *parts, pool)
+        state = modern_search(problem, pool)
         state.start_from(incumbent.best)
         effort_per_group = _effort_per_group(incumbent)
         is_level = True
