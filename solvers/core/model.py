@@ -35,6 +35,8 @@ class MoveSettings:
     coldest: float = 0.01
     is_steered: bool = True
     """If so, heat is a share of the worse offspring. If not, it is a temperature."""
+    effort: float = 1.0
+    """What a touched group takes, against a bin of few items. ges-plus shares its time by this."""
 
 
 @hook

@@ -29,6 +29,7 @@ from gestui.solvers.problems.capacity import CapacityProblem, martello_toth_boun
 from gestui.solvers.problems.constrained_model import StockModel
 from gestui.solvers.problems.cut_plan import CutPlan
 
+FEW_LENGTHS = 2.5
 _PREFERENCES = {None: kernels.NO_PREFERENCE, "offcut": kernels.OFFCUT, "patterns": kernels.PATTERNS}
 
 
@@ -175,7 +176,9 @@ class Constrained(Problem[ConstrainedInstance]):
         )
 
     def move_settings(self) -> MoveSettings:
-        return MoveSettings(exchange_rate=0.5)
+        """A bar's cost is sought among the lengths, so many of them take longer."""
+        lengths = max(len(types.room) for types in self.bar_types.values())
+        return MoveSettings(exchange_rate=0.5, effort=max(1.0, lengths / FEW_LENGTHS))
 
     def _material(self) -> Ints:
         """By item of the search. The materials that have items are numbered from 0."""

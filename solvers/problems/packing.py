@@ -5,6 +5,7 @@ ones, and so guides a search where the count of bins does not change. The bound 
 Toth's L2.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,9 @@ from gestui.solvers.problems.capacity import (
 from gestui.solvers.problems.colouring import Colouring
 from gestui.solvers.problems.replacement import Replacement, new_replacement, replace_items
 
+FEW_ITEMS = 4  # in a bin
+MOST_COUNTED = 32  # since a sparse offspring draws no more of a bin's items
+
 
 class PackingArrays(NamedTuple):
     space: Space
@@ -59,7 +63,12 @@ class Packing(CapacityProblem[PackingInstance]):
         return self.sized_model(None, exponent)
 
     def move_settings(self) -> MoveSettings:
-        return self.sized_settings(temperature=0.07)  # bins differ far less than batches
+        """A bin with many items lets go of more, and has more pairs of them to swap."""
+        sizes, capacity = self.padded()
+        items_per_bin = min(MOST_COUNTED, capacity / max(1.0, sizes.mean()))
+        effort = max(1.0, items_per_bin / FEW_ITEMS) ** 1.5
+        settings = self.sized_settings(temperature=0.07)  # bins differ far less than batches
+        return replace(settings, effort=effort)
 
     def lower_bound(self) -> int:
         return martello_toth_bound(*self.padded())

@@ -1,7 +1,5 @@
 """GES as a method of ges-plus: the preset `modern` where that is quick, and else the paper's."""
 
-import math
-
 import numpy as np
 
 from gestui.instances.model import Instance
@@ -14,17 +12,12 @@ from gestui.solvers.incumbent import Incumbent
 from gestui.solvers.kernels.arrays import NONE, Floats
 from gestui.solvers.operators.notes import NO_NOTES
 from gestui.solvers.operators.pool import ROW, SIGNAL, SUCCESS_RATE, Pool, new_pool
-from gestui.solvers.operators.variation import TABULATED
 from gestui.solvers.problems.base import Problem
-from gestui.solvers.problems.constrained import Constrained
-from gestui.solvers.problems.packing import Packing
 
 FEWEST_OFFSPRING = 200  # in a sparse step
 ITEMS_PER_PLAIN_STEP = 50_000  # iterations × items
 EFFORT_PER_CALL = 0.05
 EFFORT_PER_TOUCHED_GROUP = 7e-4
-SMALL_GROUP = 4  # items; a bin with more lets go of more, and takes longer to refill
-FEW_LENGTHS = 2.5  # of stock; with more, an offspring takes longer in proportion
 EFFORT_PER_OFFERED_ITEM = 1e-4
 EFFORT_PER_PLAIN_STEP = 3.0
 
@@ -58,10 +51,10 @@ def evolve_sparsely(incumbent: Incumbent) -> Steps:
     problem = incumbent.problem
     pool = new_pool(1, problem.size, incumbent.seed, "sparse")
     rows = new_rows(problem)
+    effort_per_group = EFFORT_PER_TOUCHED_GROUP * problem.move_settings().effort
     while True:
         state = modern_search(problem, pool)
         state.start_from(incumbent.best)
-        effort_per_group = _effort_per_group(incumbent)
         is_level = True
         while is_level:
             before = incumbent.objective
@@ -71,17 +64,6 @@ def evolve_sparsely(incumbent: Incumbent) -> Steps:
                 effort += problem.size * EFFORT_PER_OFFERED_ITEM
             yield effort
             is_level = state.objective <= incumbent.objective
-
-
-def _effort_per_group(incumbent: Incumbent) -> float:
-    """A bar's cost is sought among the lengths. Only bins swap pairs of items, which grows so."""
-    if isinstance(incumbent.problem, Constrained):
-        lengths = max(len(types.room) for types in incumbent.problem.bar_types.values())
-        return EFFORT_PER_TOUCHED_GROUP * max(1.0, lengths / FEW_LENGTHS)
-    if incumbent.problem.name != Packing.name:
-        return EFFORT_PER_TOUCHED_GROUP
-    items = min(TABULATED, incumbent.problem.size / (int(incumbent.best.max()) + 1))
-    return EFFORT_PER_TOUCHED_GROUP * math.pow(max(1.0, items / SMALL_GROUP), 1.5)
 
 
 def evolve_plainly(incumbent: Incumbent) -> Steps:
