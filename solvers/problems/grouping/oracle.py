@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
 from numbers import Real
-from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -169,8 +168,6 @@ class Oracle:
 
     def _answer(self, function: Any, group: list[int], number: int) -> Any:
         try:
-            if type(function) is FunctionType and not self.instance.group_names:
-                return function(group.copy())  # the usual case, in which every call counts
             arguments = self._arguments(function, group, number)
             if is_compiled(function) and not function.signatures:
                 with compile_watch().setting_up():
@@ -242,7 +239,7 @@ class Oracle:
 
 def _fault_in(answer: Any) -> str:
     if type(answer) in (float, int) and -LARGEST <= answer <= HIGHEST_COST:
-        return ""
+        return ""  # the general test below would add 40% to a call of a quick function
     is_real = isinstance(answer, Real | Decimal | np.bool_)
     if not is_real or answer != answer or answer in (math.inf, -math.inf):
         return "it must be a finite number"
