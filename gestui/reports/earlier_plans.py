@@ -116,11 +116,16 @@ def _of_patterns(result: Any) -> list[Record]:
 
 
 def _of_instance(records: list[Record], name: str) -> list[Record]:
+    """Names match whatever their case, unless an export has plans for both `a` and `A`."""
     written = [str(record.get("instance") or "") for record in records]
-    names = {name_key(other): other for other in dict.fromkeys(written) if other}
-    if len(names) < 2:
-        return records
-    if name_key(name) not in names:
-        shown = listed([quoted(other) for other in names.values()])
-        raise InputError(f"it has plans for {shown}, and none for {quoted(name)}", "Export one.")
-    return [record for record, own in zip(records, written) if name_key(own) == name_key(name)]
+    keys = list(map(name_key, written))
+    if len(set(keys) - {""}) > 1:
+        if name_key(name) not in keys:
+            shown = listed([quoted(other) for other in dict.fromkeys(written) if other])
+            cause = f"it has plans for {shown}, and none for {quoted(name)}"
+            raise InputError(cause, "Export one.")
+        records = [record for record, key in zip(records, keys) if key == name_key(name)]
+    items = [record["item"] for record in records if record.get("item", "") != ""]
+    exact = [record for record in records if record.get("instance") == name]
+    has_several_plans = len(set(map(str, items))) < len(items)
+    return exact if has_several_plans and exact else records

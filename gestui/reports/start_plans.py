@@ -183,7 +183,7 @@ class _Matcher:
 
 
 def _value(cell: object) -> Hashable:
-    """A spreadsheet may have saved a number with a comma, or with fewer digits."""
+    """What cells are matched by. A spreadsheet may have saved a number with fewer digits."""
     try:
         return f"{float(str(cell).replace(',', '.')):.14g}"
     except ValueError:

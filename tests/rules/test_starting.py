@@ -188,3 +188,12 @@ def test_a_plan_that_a_spreadsheet_has_saved_again_locks_the_same_group(separato
     result = solve(cuts, "ges-plus", capacity=2400, start=plan, lock=[1])
     assert [result.groups[place] for place in result.locked] == [[0]]
     assert not [notice for notice in result.instance.notices if "plan.csv" in notice]
+
+
+def test_of_plans_for_names_that_differ_by_case_alone_the_start_is_its_own():
+    cuts = write("cuts.csv", "part,length\nrail,6\npost,3\nslat,4\n")
+    rows = ["CUTS,1,0,rail", "CUTS,1,2,slat", "CUTS,2,1,post"]
+    rows += ["cuts,1,0,rail", "cuts,1,1,post", "cuts,2,2,slat"]
+    plan = write("plan.csv", "\n".join(["instance,group,item,name", *rows]))
+    result = solve(cuts, "ges-plus", capacity=10, start=plan, lock=[1])
+    assert [result.groups[place] for place in result.locked] == [[0, 1]]
