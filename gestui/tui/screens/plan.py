@@ -92,16 +92,17 @@ class PlanScreen(PlanEditing):
             plan = self.desk.plan
             is_new = isinstance(outcome, Version) and plan
             self.show_plan(plan, min(plan.moved, default=None) if plan and is_new else None)
+            self.update_panels()  # or a warning about the file would outlive its plan
 
         self.in_background(guarded, finish)
 
     def revise(self, prepare: Callable[[Plan], Revision], reading: Reading | None = None) -> None:
         with self.telling_errors():
-            plan = self.editable()
-            reading = reading or self.editable_version().reading
+            version = self.editable_version()
+            reading = reading or version.reading
 
             def work(is_wanted: Callable[[], bool]) -> Version:
-                revision = prepare(plan)
+                revision = prepare(version.plan)
                 result = self.desk.search(revision.specs(), False, is_wanted)
                 return Version(revision.finished(result), reading)
 
