@@ -144,7 +144,7 @@ class ReadOptions:
 
     @property
     def names_materials(self) -> bool:
-        return (self.material_column or "none").strip().lower() != "none"
+        return not is_none(self.material_column or "none")
 
     @property
     def picks_columns(self) -> bool:
@@ -159,7 +159,7 @@ class ReadOptions:
     def rule_columns(self) -> dict[str, str]:
         given = {name: getattr(self, name) for name in RULES}
         columns = {name: text for name, text in given.items() if isinstance(text, str)}
-        return {name: text for name, text in columns.items() if text.strip().lower() != "none"}
+        return {name: text for name, text in columns.items() if not is_none(text)}
 
     def rules_by_position(self) -> dict[str, Any]:
         given = {name: getattr(self, name) for name in RULES}
@@ -217,6 +217,11 @@ class ReadOptions:
 def flag(name: str) -> str:
     """How the command line spells a field of ReadOptions."""
     return f"--{name.replace('_', '-')}"
+
+
+def is_none(text: object) -> bool:
+    """Whether an option says that no column has its role."""
+    return isinstance(text, str) and text.strip().lower() == "none"
 
 
 def _parts(text: str | None) -> list[str]:

@@ -83,7 +83,9 @@ def read(
     if vertex_count is not None:
         rows.titles = []
     columns = (rows.picked_pair() or (columns if header == found else [0, 1]))[:2]
-    rows.use_columns(dict.fromkeys(columns, "vertices"))
+    rows.use_columns(
+        dict.fromkeys(columns, "vertices"), "a graph", "; to pack a column, give --capacity"
+    )
     edges = _Edges(rows, columns, account)
     for chunk in rows.chunks():
         if not edges.read_if_plain(chunk):

@@ -49,7 +49,7 @@ class NamedRows:
                 reason = Reason.HEADER if place == header else above
                 account.set_aside(grid.lines[place], reason, cells[0])
 
-    def use_columns(self, roles: dict[int, str], reading: str = "a graph") -> None:
+    def use_columns(self, roles: dict[int, str], reading: str, remedy: str = "") -> None:
         """Gives these columns their roles, and names the others in a notice."""
         unused = []
         for column, title in enumerate(self.titles):
@@ -61,7 +61,6 @@ class NamedRows:
                 unused.append(quoted(title))
         if unused:
             notice = f"Read as {reading}, and did not use the {plural('column', unused)} "
-            remedy = "; to pack a column, give --capacity" if reading == "a graph" else ""
             self.account.tell(f"{notice}{listed(unused)}{remedy}.")
 
     def picked_pair(self) -> list[int] | None:

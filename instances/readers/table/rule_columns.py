@@ -2,7 +2,7 @@
 
 from gestui.instances.advice import advice
 from gestui.instances.errors import quoted
-from gestui.instances.options import RULES
+from gestui.instances.options import RULES, is_none
 from gestui.instances.readers.account import ColumnUse
 from gestui.instances.readers.table.body import Body
 from gestui.instances.readers.table.roles import Roles
@@ -47,7 +47,7 @@ def _tells_rows_apart(cells: list[str]) -> bool:
 def doubt_rules(body: Body, survey: Survey, roles: Roles, unused: list[int]) -> list[int]:
     """Returns the columns in doubt."""
     given = {rule: getattr(survey.options, rule) for rule in RULES[:3]}
-    if any(str(text).strip().lower() == "none" for text in given.values() if text):
+    if any(map(is_none, given.values())):
         return []
     open_rules = [rule for rule, text in given.items() if text is None]
     is_batching = roles.size is not None and bool(roles.times)

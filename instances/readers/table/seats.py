@@ -3,18 +3,17 @@
 from dataclasses import replace
 
 from gestui.instances.errors import InputError
-from gestui.instances.options import ReadOptions
+from gestui.instances.options import ReadOptions, is_none
 from gestui.instances.readers.account import Account
 from gestui.instances.readers.grid import Grid, stripped, width_of
 from gestui.instances.readers.table.listing import end_of_list, header_of_list
-from gestui.instances.readers.table.picks import title_key
 
 SEAT = "one seat a row"
 
 
 def are_seats(options: ReadOptions) -> bool:
-    has_no_size = title_key(options.size_column or "") == "none"
-    has_no_time = title_key(options.time_column or "none") == "none"
+    has_no_size = is_none(options.size_column)
+    has_no_time = is_none(options.time_column or "none")
     is_for_seats = options.max_items is not None and not options.wants_machines
     return has_no_size and has_no_time and is_for_seats
 
