@@ -42,7 +42,9 @@ def earlier_plan(start: Start, instance_name: str) -> tuple[str, list[Record]]:
     text = open_file(path).text(None)
     try:
         records = _of_json(text) if text.lstrip()[:1] in ("{", "[") else _of_table(text)
-        return path.name, _placed(_of_instance(records, instance_name))
+        if placed := _placed(_of_instance(records, instance_name)):
+            return path.name, placed
+        raise InputError("it puts no item in a group", _WHAT_SERVES)
     except InputError as error:
         error.source = word
         raise

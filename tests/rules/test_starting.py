@@ -197,3 +197,9 @@ def test_of_plans_for_names_that_differ_by_case_alone_the_start_is_its_own():
     plan = write("plan.csv", "\n".join(["instance,group,item,name", *rows]))
     result = solve(cuts, "ges-plus", capacity=10, start=plan, lock=[1])
     assert [result.groups[place] for place in result.locked] == [[0, 1]]
+
+
+def test_a_plan_with_a_header_alone_is_refused_as_empty():
+    plan = write("plan.csv", "name,group\n")
+    with pytest.raises(gestui.InputError, match="puts no item in a group"):
+        solve([4, 4], "bfd", capacity=10, start=plan, lock=[1])
