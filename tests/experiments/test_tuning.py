@@ -114,11 +114,18 @@ def test_a_trial_that_fails_ends_no_other():
 
 
 def test_what_mattered_is_the_change_that_made_the_gain_and_not_one_without_effect():
-    vary = {"replacement": [False, True], "tversky_weight": (0.1, 0.5)}  # Jaccard has no weight
+    vary = {"replacement": [False, True], "alpha_min": (0.01, 0.05)}  # α never falls so far
     tuning = gestui.tune(TRIPLETS, "ges", vary=vary, trials=4, evaluations=300)
-    assert tuning.best["replacement"] and tuning.best["tversky_weight"] != 0.75
-    assert tuning.importance == {"replacement": 1, "tversky_weight": 0}
+    assert tuning.best["replacement"] and tuning.best["alpha_min"] <= 0.05
+    assert tuning.importance == {"replacement": 1, "alpha_min": 0}
     assert "undone alone: replacement 100%." in str(tuning)
+
+
+def test_the_best_setting_does_not_change_a_parameter_that_it_never_reads():
+    vary = {"tversky_weight": (5, 9), "beta": (1, 9)}
+    tuning = gestui.tune(TRIPLETS, "ges", vary=vary, trials=2, seeds=1, evaluations=30)
+    assert all(trial.values["tversky_weight"] >= 5 for trial in tuning.trials)
+    assert tuning.best["tversky_weight"] == Setup("ges").parameters(None).tversky_weight < 5
 
 
 def test_copies_of_an_instance_count_once():

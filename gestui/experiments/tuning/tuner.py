@@ -170,13 +170,14 @@ class Tuner:
         if best_trial is None:
             raise InputError(f"every trial failed: {self._first_failure}")
 
-        best = self._setup_with(best_trial.values)
+        values = self._without_idle_changes(best_trial.values)
+        best = self._setup_with(values)
         rivals = replace(best, label=TUNED), replace(plan.start, label=START)
         self.test_runner = self._runner_of(replace(plan.test, setups=rivals), own_bounds=False)
         comparison = self.test_runner.work(executor)
         if self.control.stop.is_set():
             return None
-        importance = self._importance(best_trial.values, executor)
+        importance = self._importance(values, executor)
         if self.control.stop.is_set():
             return None
         train = [instance.name for instance in plan.train.instances]
@@ -194,6 +195,16 @@ class Tuner:
     def _best_trial(self) -> Trial | None:
         ran = [trial for trial in self.trials if trial.score is not None]
         return min(ran, key=lambda trial: trial.score or 0.0, default=None)
+
+    def _without_idle_changes(self, values: dict[str, Any]) -> dict[str, Any]:
+        """A value that the setting never reads goes back to the start's, and so cannot matter."""
+        instances = self.plan.test.instances
+        setup = self._setup_with(values)
+        idle = set(values).intersection(*map(setup.without_effect, instances))
+        if len(idle) == len(values):  # the user has asked for these, and a notice will say why not
+            return values
+        start = self.plan.start.parameters(instances[0])
+        return values | {name: getattr(start, name) for name in idle}
 
     def _settled_values(self) -> dict[str, Any]:
         """What the next trial takes over from the best so far, or must try. Optuna picks the rest.
