@@ -280,8 +280,9 @@ class PlanBoard(ScrollView, can_focus=True):
         if objection := self._objection(group):
             return [*cells, (fitted(f"no: {objection}", width), appearance.colour(_FORBIDDEN))]
         if objection is not None:
-            cells.append(("fits ", f"bold {appearance.colour(_FITS)}"))
-            width -= len("fits ")
+            verdict = "fits " if is_new or layout.draws_bars else "fits; now "
+            cells.append((verdict, f"bold {appearance.colour(_FITS)}"))
+            width -= len(verdict)
         if is_new:
             return cells
         if layout.draws_bars:
