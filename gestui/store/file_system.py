@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PurePath
 from urllib.parse import quote
 
-from filelock import FileLock
+from filelock import BaseFileLock
 
 MOUNTS = Path("/proc/self/mounts")
 _NO_LOCKS = (errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.ENOSYS)
@@ -84,9 +84,8 @@ def flush_folder(folder: Path) -> None:
 
 
 @contextmanager
-def locked(path: Path, seconds: float) -> Iterator[None]:
+def locked(lock: BaseFileLock, seconds: float) -> Iterator[None]:
     """Where the file system has no such locks, SQLite's own must do."""
-    lock = FileLock(f"{path}.lock")
     try:
         lock.acquire(seconds, poll_interval=0.002)
     except NotImplementedError:
