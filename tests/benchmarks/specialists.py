@@ -5,6 +5,7 @@ import sys
 from dataclasses import replace
 from unittest.mock import patch
 
+import numba
 import numpy as np
 
 import gestui
@@ -31,6 +32,21 @@ def cliques():
     return map(read_cliques, sorted(public("cliques-large").glob("*.txt")))
 
 
+def clusters():
+    """Points in a square. A group costs a fixed sum, and the squared distances to its centre."""
+    random = np.random.RandomState(1)
+    for items in (100, 200, 300):
+        yield gestui.GroupingInstance(items=items, cost=_cluster_cost(*random.rand(2, items)))
+
+
+def _cluster_cost(xs, ys):
+    @numba.njit
+    def cost(group):
+        return 0.4 + len(group) * (xs[group].var() + ys[group].var())
+
+    return cost
+
+
 def vectors():
     """Random items with 3, 5 and 10 resources."""
     random = np.random.RandomState(3)
@@ -40,13 +56,14 @@ def vectors():
             yield gestui.load(table, limit=dict.fromkeys(table, 1000))
 
 
-CASES = {
-    "unloading": vectors,
-    "annealing": machines,
-    "placing loose vertices": graphs,
-    "removing conflicts": graphs,
-    "regrouping": cliques,
-}
+CASES = [
+    ("unloading", vectors),
+    ("annealing", machines),
+    ("placing loose vertices", graphs),
+    ("removing conflicts", graphs),
+    ("regrouping", clusters),
+    ("regrouping", cliques),
+]
 
 
 def objectives(instances):
@@ -64,11 +81,13 @@ def with_modern_for(activity):
 
 
 if __name__ == "__main__":
-    head("local search", "runs", "it wins", "it loses", "modern is worse by, %")
-    for activity in sys.argv[1:] or CASES:
-        instances = list(CASES[activity]())
+    head("local search", "instances", "runs", "it wins", "it loses", "modern is worse by, %")
+    for activity, kind in CASES:
+        if sys.argv[1:] and activity not in sys.argv[1:]:
+            continue
+        instances = list(kind())
         ours = objectives(instances)
         with patch.object(search, "METHODS", with_modern_for(activity)):
             modern = objectives(instances)
         loss = 100 * math.fsum((modern - ours) / abs(ours)) / len(ours)
-        row(activity, len(ours), (ours < modern).sum(), (ours > modern).sum(), loss)
+        row(activity, kind.__name__, len(ours), (ours < modern).sum(), (ours > modern).sum(), loss)

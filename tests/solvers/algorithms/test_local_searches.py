@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 import gestui
+from gestui.instances.float_scale import rank_of
 from gestui.solvers.algorithms.ges_plus.local import (
     colour_crossing,
     evolution,
     machine_annealing,
     overload,
     preferences,
+    regrouping,
     tabu_colouring,
     tabu_conflicts,
 )
@@ -61,6 +63,14 @@ def planted_vectors():
     return gestui.load(table, limit={"a": 102, "b": 102})
 
 
+def planted_clusters():
+    """Twelve points at each of three places. No point gains enough to open a group by itself."""
+    places = np.tile([0, 2, 4], 12)
+    return gestui.GroupingInstance(
+        items=36, cost=lambda group: 20 + round(len(group) * places[group].var())
+    )
+
+
 @pytest.mark.parametrize(
     ("search", "instance", "optimum"),
     [
@@ -69,6 +79,7 @@ def planted_vectors():
         (machine_annealing.rebalance, planted_machines(), 300),
         (evolution.evolve_sparsely, planted_vectors(), 8),
         (overload.unload, planted_vectors(), 8),
+        (regrouping.regroup, planted_clusters(), rank_of(60.0)),
         (tabu_colouring.place_loose, planted_graph(120, 6, 0.3), 6),
         (colour_crossing.remove_conflicts, planted_graph(120, 6, 0.3), 6),
     ],
