@@ -130,7 +130,7 @@ def _pack_machines(incumbent: Incumbent, parameters: GesPlusParameters) -> Steps
 
 _SEARCHES = [
     _search("evolving", evolution.evolve_sparsely, _is_for_modern),
-    _search("unloading", overload.unload, overload.supports),
+    _search("unloading", overload.unload, overload.supports, share=2.0),
     _search("annealing", machine_annealing.rebalance, _rules_of(Machines)),
     _search("placing loose vertices", tabu_colouring.place_loose, _rules_of(Colouring), share=0.4),
     _search("removing conflicts", colour_crossing.remove_conflicts, _rules_of(Colouring)),

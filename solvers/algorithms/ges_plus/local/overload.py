@@ -24,6 +24,7 @@ from gestui.solvers.problems.base import Problem
 from gestui.solvers.problems.constrained import Constrained
 
 MOST_ITEMS = 2000  # it saves one bin at a time, which is too slow for more
+PATIENCE = 400  # steps; an attempt that is stuck for longer seldom succeeds
 GROWTH = 0.3  # of the weight of an exceeded limit, at each reweighing
 HEAVIEST = 1e6  # a weight that passes this starts again at 1
 FLAT_CHARGE = 0.05  # for any overload at all, as a share of the limit
@@ -73,6 +74,7 @@ def supports(problem: Problem[Instance]) -> bool:
 
 
 def unload(incumbent: Incumbent) -> Steps:
+    """Each attempt starts from the best plan, with fresh weights."""
     assert isinstance(incumbent.problem, Constrained)
     problem = FewerBins(incumbent.problem.instance)
     pool = new_pool(1, problem.size, incumbent.seed, "overload")
@@ -84,12 +86,14 @@ def unload(incumbent: Incumbent) -> Steps:
         problem.bins = int(incumbent.best.max())
         state = modern_search(problem, pool)
         state.start_from(_without_a_bin(problem, incumbent.best, random))
-        while state.objective and incumbent.objective == objective:
+        for _ in range(PATIENCE):
             made = state.run(rows)
             incumbent.evaluations += made
             if not state.objective:
                 incumbent.offer(pool.best)
             yield made * EFFORT_PER_OFFSPRING
+            if not state.objective or incumbent.objective < objective:
+                break
 
 
 def _without_a_bin(problem: FewerBins, group_of: Ints, random: np.random.RandomState) -> Ints:
