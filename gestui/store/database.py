@@ -10,8 +10,6 @@ from functools import wraps
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
-from filelock import FileLock
-
 from gestui.runs.storing import StoreError
 from gestui.runs.text import counted
 from gestui.store import rescue, schema
@@ -46,7 +44,6 @@ class Database:
         self._connection: sqlite3.Connection | None = None
         self._file: tuple[int, int] | None = None
         self._lock = threading.RLock()
-        self._shared_lock = FileLock(f"{path}.lock")  # kept, since a new one slows each write
         self._read_only_since: float | None = None
 
     @contextmanager
@@ -108,7 +105,7 @@ class Database:
             return self._connection
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            held.enter_context(locked(self._shared_lock, BUSY_SECONDS))
+            held.enter_context(locked(self.path, BUSY_SECONDS))
             return self._open_for_writing()
         except (sqlite3.OperationalError, OSError):
             if writes or not self.path.is_file() or rescue.is_waiting(self.path):
@@ -140,7 +137,7 @@ class Database:
     def _failure(self, error: Exception) -> StoreError:
         if is_damage(error, self.path) and self._connection and self._read_only_since is None:
             try:
-                with locked(self._shared_lock, BUSY_SECONDS):
+                with locked(self.path, BUSY_SECONDS):
                     if identity(self.path) == self._file:  # or else another process has seen to it
                         self._renew()
                 remedy = "A new one is begun; try again."

@@ -6,10 +6,11 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path, PurePath
 from urllib.parse import quote
 
-from filelock import BaseFileLock
+from filelock import BaseFileLock, FileLock
 
 MOUNTS = Path("/proc/self/mounts")
 _NO_LOCKS = (errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.ENOSYS)
@@ -83,9 +84,16 @@ def flush_folder(folder: Path) -> None:
             os.close(descriptor)
 
 
+@lru_cache(maxsize=8)
+def _lock_of(path: Path, process: int) -> BaseFileLock:
+    """Kept, since a new one slows each write. A forked process may not use its parent's."""
+    return FileLock(f"{path}.lock")
+
+
 @contextmanager
-def locked(lock: BaseFileLock, seconds: float) -> Iterator[None]:
+def locked(path: Path, seconds: float) -> Iterator[None]:
     """Where the file system has no such locks, SQLite's own must do."""
+    lock = _lock_of(path, os.getpid())
     try:
         lock.acquire(seconds, poll_interval=0.002)
     except NotImplementedError:

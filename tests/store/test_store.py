@@ -1,8 +1,10 @@
 """A store that is damaged, shared, locked for a while, or on a network."""
 
 import errno
+import multiprocessing
 import shutil
 import sqlite3
+import sys
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path, PurePosixPath, PureWindowsPath
@@ -181,6 +183,18 @@ def test_a_file_system_without_locks(error, monkeypatch):
     filled(2)
     with Store() as store:
         assert store.count() == 2
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_a_forked_process_writes_to_a_store_that_its_parent_has_used():
+    result = result_of(1)
+    with Store() as store:
+        store.save(result)
+    child = multiprocessing.get_context("fork").Process(target=store.save, args=[result])
+    child.start()
+    child.join()
+    with store:
+        assert (child.exitcode, store.count()) == (0, 2)
 
 
 @pytest.mark.parametrize("existed", [False, True])
