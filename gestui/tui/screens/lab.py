@@ -151,7 +151,7 @@ class LabScreen(SetupTab):
 
     def update_panels(self) -> None:
         self.top_bar.say(self.lab_runs.status())
-        self.set_class(self.run_list.has_focus, "-terse")  # a step then gets the caption's row
+        self.caption.set_class(self.run_list.has_focus, "-terse")  # a step then gets its row
         focused = self.run_list.current
         for run in self.lab_runs.runs:
             if run is not focused:
