@@ -21,7 +21,11 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("quick")
-gc.set_threshold(100_000)  # as the command does; it saves a twentieth of the time
+gc.set_threshold(500_000)  # screens and Numba make many objects, and most end with no collection
+# The README's install compiles no bytecode. Without this, each process that a test starts might
+# compile all that it imports anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 PUBLIC = os.environ.get("GESTUI_BENCHMARKS") and Path(os.environ["GESTUI_BENCHMARKS"]).absolute()
 
 QUICK = (
@@ -39,7 +43,15 @@ QUICK = (
     "experiments/test_verdict.py",
     "tui/test_drawing.py",
 )
-LONGEST = ("test_compare_and_runs.py", "test_lab.py", "test_cluster.py")
+LONGEST = (
+    "test_compare_and_runs.py",
+    "test_lab.py",
+    "test_cluster.py",
+    "test_docs.py",
+    "test_extending.py",
+    "test_pieces.py",
+    "test_rescue.py",
+)
 
 
 def pytest_itemcollected(item):
@@ -48,8 +60,13 @@ def pytest_itemcollected(item):
 
 
 def pytest_collection_modifyitems(items):
-    """The long files that mostly wait go first, so that none is left running alone at the end."""
+    """The long files go first, so that none is left running alone at the end."""
     items.sort(key=lambda item: item.path.name not in LONGEST)
+
+
+def pytest_collection_finish():
+    """The modules and tests stay to the end, so no garbage collection need walk them."""
+    gc.freeze()
 
 
 def pytest_sessionstart(session):
