@@ -82,7 +82,12 @@ def is_lasting() -> bool:
 
 def _name(request: Request) -> str:
     foreign = request.foreign_parts()
-    return f"{request.name}-{code_keys.of_foreign_code(foreign)}" if foreign else request.name
+    if not foreign:
+        return request.name
+    # Numba imports the module of each type that it has cached, and so would run a former file.
+    modules = [part.__module__ for part in foreign]
+    key = code_keys.key_of([code_keys.of_foreign_code(foreign), *modules])
+    return f"{request.name}-{key}"
 
 
 def _inside(root: Path, request: Request) -> Path:

@@ -89,6 +89,24 @@ def test_an_edited_helper_or_constant_of_a_user_is_compiled_again():
         assert python("import mine; print(mine.run(5))") == [expected]
 
 
+def test_a_users_file_runs_under_another_name_and_its_old_name_is_not_imported():
+    write(
+        "loop.py",
+        "from gestui.solvers.kernels import entry\n"
+        "@entry\ndef area(sides):\n    return sides.width * sides.height\n",
+    )
+    write(
+        "mine.py",
+        "import typing, loop\nclass Sides(typing.NamedTuple):\n    width: int\n    height: int\n"
+        "print(__name__, loop.area(Sides(2, 3)))\n",
+    )
+    assert python("import mine") == ["mine", "6"]
+    as_script = "import runpy; runpy.run_path('mine.py', run_name='__main__')"
+    assert python(as_script) == ["__main__", "6"]
+    Path("mine.py").rename("ours.py")
+    assert python("import ours") == ["ours", "6"]
+
+
 def test_a_warm_up_is_done_when_its_worker_ends_though_another_process_had_the_entry():
     program = """
 import threading
