@@ -288,3 +288,18 @@ async def test_random_keys_and_clicks(seed):
         assert app.is_running
         assert app.store.result(1).groups == kept.groups
         assert not [row.error for row in app.store.rows() if row.error]
+
+
+async def test_the_row_of_keys_follows_the_focus_and_is_built_only_when_it_changes():
+    async with running(size=LARGE) as (app, pilot):
+        await until(pilot, "q Quit")
+        keys = list(app.screen.query("FooterKey"))
+        await fill(pilot, "beta", "")
+        await settle(pilot)
+        assert keys and list(app.screen.query("FooterKey")) == keys
+        await pilot.press("escape", "3")
+        await until(pilot, "q Quit")
+        await pilot.press("slash")
+        await until(pilot, lambda: "q Quit" not in screen_text(app))  # the filter takes the letter
+        await pilot.press("enter")
+        await until(pilot, "q Quit")

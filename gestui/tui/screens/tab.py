@@ -11,7 +11,7 @@ from textual.message import Message
 from textual.notifications import SeverityLevel
 from textual.screen import Screen
 from textual.widget import Widget
-from textual.widgets import Footer, Static
+from textual.widgets import Static
 
 from gestui.instances.errors import InputError
 from gestui.runs.result import Result
@@ -19,6 +19,7 @@ from gestui.runs.spec import RunSpec, Setup
 from gestui.store.runs import Store
 from gestui.tui.appearance import appearance_of
 from gestui.tui.instance_library import InstanceLibrary, Pick
+from gestui.tui.widgets.key_bar import KeyBar
 from gestui.tui.widgets.top_bar import TopBar
 
 TICK_SECONDS = 0.1
@@ -110,7 +111,7 @@ class TabScreen(Screen[None]):
         yield self.top_bar
         yield from self.body()
         yield self.caption
-        yield Footer(compact=True, show_command_palette=False)
+        yield KeyBar()
 
     def on_mount(self) -> None:
         self.set_interval(TICK_SECONDS, self.tick)
