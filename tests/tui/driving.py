@@ -1,21 +1,32 @@
 import asyncio
 import re
+import shutil
 import time
 from contextlib import asynccontextmanager
+from pathlib import Path
 
 from gestui.instances.options import ReadOptions
 from gestui.runs.live_run import FULL_SPEED
 from gestui.tui.app import GestuiApp
 from gestui.tui.instance_library import InstanceLibrary
+from tests.helpers import DATA
 
 SMALL = (80, 24)
 LARGE = (160, 48)
 
 
+def short_name(target):
+    """Our data files are opened as copies, or lines would wrap by where the checkout lies."""
+    if isinstance(target, Path) and target.is_relative_to(DATA):
+        return shutil.copy(target, target.name)
+    return str(target)
+
+
 @asynccontextmanager
 async def running(*targets, size=SMALL, pace=FULL_SPEED, capacity=None, options=None, **settings):
     library = InstanceLibrary()
-    unread = library.open_all(list(map(str, targets)), options or ReadOptions(capacity=capacity))
+    names = list(map(short_name, targets))
+    unread = library.open_all(names, options or ReadOptions(capacity=capacity))
     app = GestuiApp(library, unread, **settings)
     app.lab.lab_runs.pace = pace or app.lab.lab_runs.pace
     async with app.run_test(size=size) as pilot:
