@@ -121,7 +121,7 @@ class Backup:
     def _connect(self) -> sqlite3.Connection:
         address = as_uri(self.path.absolute())
         return sqlite3.connect(
-            address, BUSY_SECONDS, uri=True, isolation_level=None, check_same_thread=False
+            address, timeout=BUSY_SECONDS, uri=True, isolation_level=None, check_same_thread=False
         )
 
     def _is_sound(self) -> bool:

@@ -152,7 +152,7 @@ class Database:
     def _connect(self, mode: str, is_new: bool = False) -> sqlite3.Connection:
         address = f"{as_uri(self.path.absolute())}?mode={mode}"
         connection = sqlite3.connect(
-            address, BUSY_SECONDS, uri=True, isolation_level=None, check_same_thread=False
+            address, timeout=BUSY_SECONDS, uri=True, isolation_level=None, check_same_thread=False
         )
         try:
             self._set_up(connection, mode == "rwc", is_new)

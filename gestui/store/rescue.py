@@ -71,7 +71,7 @@ def _copy_file(file: Path, new: sqlite3.Connection, outdated: Collection[Change]
         return
     mode = "ro" if Path(f"{file}-wal").exists() else "ro&immutable=1"
     address = f"{as_uri(file.absolute())}?mode={mode}"
-    with closing(sqlite3.connect(address, BUSY_SECONDS, uri=True)) as old:
+    with closing(sqlite3.connect(address, timeout=BUSY_SECONDS, uri=True)) as old:
         with _unless_damaged(file):
             old.execute("PRAGMA writable_schema = ON")  # so that it reads a file that was cut short
         for table in schema.NAMES:
