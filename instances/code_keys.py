@@ -17,6 +17,8 @@ import numpy as np
 _PLAIN = (int, float, complex, str, bytes, tuple, frozenset, type, type(None), np.generic)
 _PLAIN += (np.ndarray, types.CodeType, types.FunctionType)  # type: ignore[assignment]
 _WRITTEN_IN_PYTHON = 1 << 9  # among the flags of a class
+NEW_PYTHON = "Another version of Python, such as 3.13 after 3.11, counts as an edit."
+"""The keys are of bytecode, which differs between those versions."""
 
 
 def is_ours(thing: Callable[..., object] | type) -> bool:

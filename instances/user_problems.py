@@ -7,6 +7,7 @@ from typing import Protocol
 from weakref import WeakKeyDictionary
 
 from gestui.instances import codec
+from gestui.instances.code_keys import NEW_PYTHON
 from gestui.instances.errors import InputError, unknown
 from gestui.instances.grouping import GroupingInstance
 from gestui.instances.model import Instance
@@ -68,6 +69,7 @@ def with_its_code(instance: Instance) -> Instance:
         assert isinstance(fresh, GroupingInstance)
         if codec.digest(instance) not in map(codec.digest, [fresh, fresh.as_formerly_stored()]):
             cause = "its plug-in or its data was edited since it was stored"
-            raise InputError(cause, "Start anew, or restore them.", source=instance.name)
+            remedy = f"Start anew, or restore them. {NEW_PYTHON}"
+            raise InputError(cause, remedy, source=instance.name)
         _revived[instance] = fresh
     return _revived[instance]

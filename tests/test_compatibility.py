@@ -25,6 +25,7 @@ from gestui.store.runs import Store
 from tests.helpers import DATA, GESTUI, command, write
 
 PROMISED = json.loads((DATA / "promises.json").read_text(encoding="utf-8"))
+HAS_THEIR_PYTHON = sys.version_info[:2] == (3, 11)  # which wrote the releases' stores
 
 
 def surface(capsys):
@@ -153,11 +154,15 @@ def test_what_a_release_wrote_opens_whole_and_resumes(release, stored, capsys):
             found = store.result(fields["run"]).to_dict()
             assert {name: found[name] for name in fields} == fields
     done = command(capsys, "compare", "experiment.toml", "--json", *plugins)
-    assert f"{stored} of 12 runs are in the store already" in done.err
-    assert f"gestui {release}.0" in done.err
-    assert ("ges modern has changed since" in done.err) == (release == "1.1")
     runs = done.objects[0]["runs"]
     assert len(runs) == len(expected["objectives"])
+    if plugins and not HAS_THEIR_PYTHON:
+        assert "in the store already" not in done.err  # the plug-in counts as edited
+        stored = 0
+    else:
+        assert f"{stored} of 12 runs are in the store already" in done.err
+        assert f"gestui {release}.0" in done.err
+        assert ("ges modern has changed since" in done.err) == (release == "1.1")
     for cell, (run, objective) in enumerate(zip(runs, expected["objectives"])):
         if cell < stored or run["algorithm"] != "ges modern":  # whose new runs may differ
             assert run["objective"] == objective
@@ -173,7 +178,10 @@ def test_an_experiment_of_1_2_on_a_users_problem_resumes_by_its_number(capsys):
     plugin = Path("plugin.txt").rename("mine.py")
     done = command(capsys, "compare", "--resume", 1, "--json", "--plugin", plugin)
     assert "7 of 12 runs are in the store already" in done.err
-    assert done.objects[0]["finished"] == 12
+    if HAS_THEIR_PYTHON:
+        assert done.objects[0]["finished"] == 12
+    else:
+        assert (done.status, "Another version of Python" in done.err) == (2, True)
 
 
 def test_a_tuning_of_1_2_goes_on_from_its_trials(capsys):

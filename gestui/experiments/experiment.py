@@ -92,7 +92,8 @@ class Experiment:
         for setup in self.setups:
             if not has_revision(setup.method, setup.revision):
                 cause = f"{setup.algorithm} was edited since this experiment began"
-                raise InputError(cause, "Start a new experiment, or restore the plug-in.")
+                remedy = f"Start a new experiment, or restore the plug-in. {code_keys.NEW_PYTHON}"
+                raise InputError(cause, remedy)
 
     def as_formerly_stored(self) -> "Experiment":
         """With the keys that releases up to 1.2 gave users' code."""
