@@ -1,7 +1,6 @@
 import asyncio
 import csv
 import random
-import shutil
 from pathlib import Path
 
 import pytest
@@ -60,8 +59,7 @@ async def test_each_tab_opens_with_the_focus_at_home_and_nowhere_before(monkeypa
 
 @sizes
 async def test_a_planner_opens_a_spreadsheet_and_leaves_with_a_cut_list(size, snapshot):
-    sheet = Path(shutil.copy(INPUTS / "cut-list-excel-de.csv", ".")).name
-    async with running(sheet, size=size) as (app, pilot):
+    async with running(INPUTS / "cut-list-excel-de.csv", size=size) as (app, pilot):
         await until(pilot, "A capacity is needed")
         await pilot.press(*"2,4", "down", *"0.005")
         await until(pilot, "kerf 0.005")
